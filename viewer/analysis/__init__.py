@@ -1,0 +1,1 @@
+"""Measurements at the source's full resolution, in true metres."""

@@ -1,0 +1,1 @@
+"""The window: input, camera controls and panels."""

@@ -1,0 +1,25 @@
+"""Errors that a user can cause. A message is one line that names the cause and the remedy."""
+
+
+class ViewerError(Exception):
+    """The base of every failure that a user can cause."""
+
+
+class SourceError(ViewerError):
+    """A terrain, overlay or material cannot be read."""
+
+
+class LimitError(ViewerError):
+    """The input is past a stated limit."""
+
+
+class GraphicsError(ViewerError):
+    """There is no display, or no OpenGL 4.3."""
+
+
+class ShaderError(ViewerError):
+    """An elevation function does not compile. The message has the user's file name and line."""
+
+
+class CancelledError(ViewerError):
+    """Raised by a progress callback to stop long work."""

@@ -1,0 +1,1 @@
+"""The OpenGL context, shader loading, the tile kernels and their fenced readback."""

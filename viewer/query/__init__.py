@@ -1,0 +1,1 @@
+"""Questions to a snapshot of heights: samples, rays and the pick chain."""

@@ -1,0 +1,1 @@
+"""The passes that turn tiles into a picture, one to a file."""

@@ -1,0 +1,1 @@
+"""What a user keeps: points, paths, bookmarks and their files."""

@@ -1,0 +1,161 @@
+"""Every setting, declared once. Panels, `--set`, scene files and docs/settings.md derive from this table."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from viewer.errors import ViewerError
+
+Value = bool | int | float | str
+
+_WORDS = {"true": True, "on": True, "yes": True, "1": True, "false": False, "off": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    label: str
+    default: Value  # its type is the setting's type
+    help: str
+    limits: tuple[float, float] | None = None
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    logarithmic: bool = False  # how its slider moves
+
+    def parse(self, value: object) -> Value:
+        """The value in this setting's type, from that type or from text."""
+        if isinstance(self.default, bool):
+            if (word := str(value).strip().lower()) not in _WORDS:
+                raise ViewerError(f"{self.name} is on or off, not {value!r}")
+            return _WORDS[word]
+        if isinstance(self.default, str):
+            if not self.choices:
+                return str(value)
+            if (word := str(value).strip().lower()) not in self.choices:
+                raise ViewerError(f"{self.name} is one of {', '.join(self.choices)}, not {value!r}")
+            return word
+        return self._number(value)
+
+    def _number(self, value: object) -> int | float:
+        whole = isinstance(self.default, int)
+        low, high = self.limits or (-math.inf, math.inf)
+        try:
+            number = float(value) if isinstance(value, str | numbers.Real) and not isinstance(value, bool) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if not (math.isfinite(number) and low <= number <= high) or (whole and not number.is_integer()):
+            kind = "a whole number" if whole else "a number"
+            raise ViewerError(f"{self.name} is {kind} from {low:g} to {high:g}, not {value!r}")
+        return int(number) if whole else number
+
+
+STYLES = ("natural", "elevation", "slope", "aspect", "hillshade")
+COLOUR_MAPS = ("relief", "land-and-sea", "terrain", "earth", "batlow", "viridis", "cividis", "magma", "turbo", "grey")
+
+# fmt: off
+TABLE = (
+    Setting("exaggeration", "Exaggeration", 1.0, "Stretches heights in the picture. Numbers stay true.",
+            (0.01, 1000), "×", logarithmic=True),
+    Setting("style", "Style", "natural", "What colours the ground. A georeferenced DEM starts in `elevation`.",
+            choices=STYLES),
+    Setting("colormap", "Colour map", "relief",
+            "Colours of the elevation style. `land-and-sea` hinges at 0 m; terrain with a sea floor starts in it.",
+            choices=COLOUR_MAPS),
+    Setting("contours.enabled", "Contours", False, "Draws contour lines; every fifth is heavier."),
+    Setting("contours.interval", "Interval", 0.0, "Height between contour lines; 0 chooses one from the range.",
+            (0, 5000), "m", logarithmic=True),
+    Setting("overlay.opacity", "Overlay opacity", 1.0, "How much a draped picture covers the style.", (0, 1)),
+    Setting("water.enabled", "Water", False, "Floods the terrain up to the water level."),
+    Setting("water.level", "Water level", 0.0, "Elevation of the water's surface.", (-12000, 30000), "m"),
+    Setting("sun.azimuth", "Azimuth", 300.0, "Where the sun stands, clockwise from north.", (0, 360), "°"),
+    Setting("sun.elevation", "Elevation", 28.0, "The sun's height above the horizon.", (-90, 90), "°"),
+    Setting("sun.time", "Date and time", "",
+            "Places the sun over georeferenced terrain, such as 2026-06-21T18:30-07:00; UTC without an offset."),
+    Setting("shadows.enabled", "Shadows", True, "Lets the terrain cast shadows."),
+    Setting("shadows.softness", "Softness", 1.5, "Angular width of a shadow's edge.", (0.1, 10), "°"),
+    Setting("shadows.method", "Method", "maxmip", "`march` takes fixed steps, and is there for comparison.",
+            choices=("maxmip", "march")),
+    Setting("light.occlusion", "Occlusion", 1.0, "How much valleys and gullies are cut off from the sky.", (0, 2)),
+    Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
+    Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
+    Setting("materials.snow_line", "Snow line", 0.68, "Where snow starts, as a share of the elevation range.",
+            (0, 1.5)),
+    Setting("materials.grass_line", "Grass line", 0.45, "Where grass ends, as a share of the elevation range.",
+            (-0.5, 1.5)),
+    Setting("materials.sand_line", "Sand line", -0.1, "Where sand ends, as a share of the elevation range.",
+            (-0.5, 1.5)),
+    Setting("materials.warmth", "Warmth", 0.0, "Turns rock and sand from grey to banded desert red.", (0, 1)),
+    *(Setting(f"materials.{name}", name.capitalize(), "", f"A folder or zip of texture maps to use as {name}.")
+      for name in ("rock", "scree", "grass", "sand", "snow")),
+    Setting("pom.mode", "Relief", "pom", "How a material's height map shows up close.",
+            choices=("flat", "parallax", "pom")),
+    Setting("pom.amplitude", "Amplitude", 0.12, "From a material's deepest point to its highest.", (0, 1), "m"),
+    Setting("pom.steps", "Steps", 8, "Layers that the view ray is marched through.", (1, 128), logarithmic=True),
+    Setting("pom.secant", "Secant refinement", True, "Refines the hit between the last two layers."),
+    Setting("geometry", "Geometry", "tiles", "How the heights are meshed.", choices=("tiles", "slices")),
+    Setting("lod.pixel_error", "Pixel error", 2.0, "The most that the mesh may stray on screen; less is finer.",
+            (0.25, 16), "px", logarithmic=True),
+    Setting("lod.adaptive", "Stay responsive", True,
+            "On a slow driver, the window lowers resolution and effects while the camera moves."),
+    Setting("antialias.samples", "Anti-aliasing", 8, "Jittered frames averaged in a still view.", (1, 64), "frames",
+            logarithmic=True),
+    Setting("camera.fov", "Field of view", 45.0, "From the top of the picture to the bottom.", (5, 120), "°"),
+    Setting("pick.method", "Pick method", "maxmip", "`maxmip` is exact; `march` can step over a thin ridge.",
+            choices=("maxmip", "march")),
+    Setting("debug.wireframe", "Wireframe", False, "Draws the mesh's edges."),
+    Setting("debug.levels", "Colour by level", False, "Tints each tile by its depth in the quadtree."),
+    Setting("debug.boxes", "Bounding boxes", False, "Draws each tile's bounds."),
+    Setting("debug.freeze", "Freeze detail", False, "Keeps the current tiles while the camera moves."),
+)
+# fmt: on
+
+
+class Settings:
+    """Current values, over defaults that depend on the terrain."""
+
+    def __init__(self) -> None:
+        self.declared: dict[str, Setting] = {setting.name: setting for setting in TABLE}
+        self.defaults: dict[str, Value] = {setting.name: setting.default for setting in TABLE}
+        self.chosen: dict[str, Value] = {}  # what the user set: all that a scene needs to keep
+        self.revision = 0  # goes up with every change
+        self._values = dict(self.defaults)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def declaration(self, name: str) -> Setting:
+        if name not in self.declared:
+            near = difflib.get_close_matches(str(name), self.declared, n=1)
+            remedy = f"did you mean {near[0]}?" if near else "`terrain-viewer settings` lists them"
+            raise ViewerError(f"there is no setting {name!r}; {remedy}")
+        return self.declared[name]
+
+    def set(self, name: str, value: object) -> None:
+        self.chosen[name] = self.declaration(name).parse(value)
+        self._refresh()
+
+    def reset(self, name: str) -> None:
+        self.chosen.pop(name, None)
+        self._refresh()
+
+    def adopt(self, defaults: Mapping[str, Value], parameters: Iterable[Setting] = ()) -> None:
+        """Take a terrain's own defaults and its function's parameters, keeping the choices that still fit."""
+        self.declared = {setting.name: setting for setting in (*TABLE, *parameters)}
+        self.defaults = {name: setting.default for name, setting in self.declared.items()} | dict(defaults)
+        before, self.chosen = self.chosen, {}
+        for name, value in before.items():
+            try:
+                self.chosen[name] = self.declaration(name).parse(value)
+            except ViewerError:
+                continue
+        self.revision += 1
+        self._refresh()
+
+    def _refresh(self) -> None:
+        values = self.defaults | self.chosen
+        if values != self._values:
+            self._values = values
+            self.revision += 1

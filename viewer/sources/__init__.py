@@ -1,0 +1,1 @@
+"""Where heights come from: raster readers and GLSL functions."""

@@ -1,0 +1,1 @@
+"""Coordinate spaces: the sample grid, the camera and its frustum."""
