@@ -78,6 +78,7 @@ class Raster(HeightField):
     format: str = ""  # for `info`: "GeoTIFF"
     nodata: float | None = None  # the value that marks holes in the file, declared or detected
     in_memory: bool = True  # whether `read_shown` never waits for a disk or a network
+    range_is_estimate: bool = False  # whether `elevation_range` comes from a part of the samples
     revision: int = 0  # goes up when `read_shown` has better answers than it gave before
     activity: Activity | None = None
 

@@ -1,0 +1,154 @@
+"""The options of `viewer.open`, from Python, a scene file or the command line."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from viewer.errors import ViewerError
+
+METRES_PER_UNIT = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+ENCODINGS = ("terrain-rgb", "terrarium")
+BYTE_ORDERS = ("little", "big")
+INTERPOLATIONS = ("catmull-rom", "bspline", "linear")
+
+OPTION_HELP: dict[str, tuple[str, str]] = {
+    "spacing": ("METRES", "distance between samples; it replaces the file's own georeferencing"),
+    "height_range": ("LOW,HIGH", "metres at a heightmap's black and white, or at other data's lowest and highest"),
+    "nodata": ("VALUE", "the stored value that marks a hole; nan for none"),
+    "band": ("N", "the band that holds the heights, counted from 1"),
+    "variable": ("NAME", "the NetCDF variable that holds the heights"),
+    "z_unit": ("UNIT", "the unit of the stored heights: " + ", ".join(METRES_PER_UNIT)),
+    "encoding": ("NAME", "how a colour picture packs its heights: " + ", ".join(ENCODINGS)),
+    "raw_size": ("WxH", "the columns and rows of a raw file"),
+    "byte_order": ("ORDER", "the byte order of a raw file: " + ", ".join(BYTE_ORDERS)),
+    "interpolation": ("NAME", "the surface drawn between samples: " + ", ".join(INTERPOLATIONS)),
+    "size": ("METRES", "the side of a function's terrain"),
+}
+
+_UNIT_NAMES = {
+    "m": r"m|met(er|re)s?( ?a\.?[sm]\.?s?\.?l\.?| above .*)?|masl|gpm",
+    "dm": r"dm|decimet(er|re)s?",
+    "cm": r"cm|centimet(er|re)s?",
+    "mm": r"mm|millimet(er|re)s?",
+    "km": r"km|kilomet(er|re)s?",
+    "ft": r"ft|(international )?f(oo|ee)t( international)?",
+    "us-ft": r"us ?(survey )?f(oo|ee)?t|f(oo|ee)?t ?us|survey f(oo|ee)t",
+}
+_SHORTEST, _LONGEST = 1e-6, 1e8  # metres
+
+
+@dataclass(frozen=True)
+class OpenOptions:
+    spacing: float | None = None
+    height_range: tuple[float, float] | None = None
+    nodata: float | None = None
+    band: int | None = None
+    variable: str | None = None
+    z_unit: str | None = None
+    encoding: str | None = None
+    raw_size: tuple[int, int] | None = None
+    byte_order: str | None = None
+    interpolation: str = "catmull-rom"
+    size: float | None = None
+
+    @classmethod
+    def parse(cls, mapping: Mapping[str, Any]) -> "OpenOptions":
+        """Check Python values, TOML values or typed text. None leaves an option at its default."""
+        values = {}
+        for name, value in mapping.items():
+            if name not in _PARSERS:
+                raise ViewerError(f"there is no option {name!r}; the options are {', '.join(_PARSERS)}")
+            if value is None:
+                continue
+            parser, expected = _PARSERS[name]
+            try:
+                values[name] = parser(value)
+            except (TypeError, ValueError, OverflowError):
+                shown = " ".join(repr(value).split())[:80]
+                raise ViewerError(f"{name} ({flag(name)}) cannot be {shown}; give {expected}") from None
+        return cls(**values)
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults, as values that TOML can hold."""
+        changed = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in changed.items()}
+
+
+def flag(option: str) -> str:
+    """An option as the command line spells it."""
+    return "--" + option.replace("_", "-")
+
+
+def unit_named(text: str) -> str | None:
+    """The key in METRES_PER_UNIT for any usual spelling of a length unit."""
+    words = " ".join(re.sub(r"[-_()]", " ", text.lower()).split())
+    return next((unit for unit, pattern in _UNIT_NAMES.items() if re.fullmatch(pattern, words)), None)
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool):
+        raise TypeError
+    return float(value)
+
+
+def _length(value: Any) -> float:
+    if not _SHORTEST <= (metres := _number(value)) <= _LONGEST:
+        raise ValueError
+    return metres
+
+
+def _count(value: Any) -> int:
+    number = _number(value)
+    if number < 1 or number != int(number):
+        raise ValueError
+    return int(number)
+
+
+def _range(value: Any) -> tuple[float, float]:
+    low, high = map(_number, re.split(r"\s*[,;\s]\s*", value.strip()) if isinstance(value, str) else value)
+    if not -_LONGEST <= low < high <= _LONGEST or math.isclose(low, high):
+        raise ValueError
+    return low, high
+
+
+def _columns_and_rows(value: Any) -> tuple[int, int]:
+    parts = re.split(r"[xX×,]", value) if isinstance(value, str) else value
+    counts = [_count(part) for part in (parts if hasattr(parts, "__len__") else [parts])]
+    width, height = counts * 2 if len(counts) == 1 else counts
+    return width, height
+
+
+def _name(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError
+    return value.strip()
+
+
+def _unit(value: Any) -> str:
+    if (unit := unit_named(_name(value))) is None:
+        raise ValueError
+    return unit
+
+
+def _one_of(choices: tuple[str, ...]) -> tuple[Callable[[Any], str], str]:
+    def parse(value: Any) -> str:
+        return choices[choices.index(_name(value).lower().replace("_", "-"))]
+
+    return parse, "one of " + ", ".join(choices)
+
+
+_PARSERS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "spacing": (_length, "metres between 1e-6 and 1e8, such as 30"),
+    "height_range": (_range, "the lowest and then the highest elevation in metres, such as 0,800"),
+    "nodata": (_number, "a number, such as -9999, or nan for none"),
+    "band": (_count, "a whole number from 1"),
+    "variable": (_name, "a variable's name"),
+    "z_unit": (_unit, "one of " + ", ".join(METRES_PER_UNIT)),
+    "encoding": _one_of(ENCODINGS),
+    "raw_size": (_columns_and_rows, "columns and rows, such as 513x257"),
+    "byte_order": _one_of(BYTE_ORDERS),
+    "interpolation": _one_of(INTERPOLATIONS),
+    "size": (_length, "metres between 1e-6 and 1e8, such as 8000"),
+}
