@@ -7,6 +7,7 @@
 #include "noise/perlin3.glsl"
 #include "noise/octaves.glsl"
 #include "noise/fractal.glsl"
+#include "noise/peaks.glsl"
 #include "noise/warp.glsl"
 #include "noise/gullies.glsl"
 #include "noise/shapes.glsl"

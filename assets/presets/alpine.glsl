@@ -1,29 +1,45 @@
-// An alpine range: glacial valleys with flat floors, and massifs between them carved into ridges and gullies.
+// An alpine range: horns and arêtes round a glacial valley with a flat floor and a lake.
+// Each vec3 here is a height followed by its gradient, which tells the gullies where downhill is.
 // @size 16000
-// @set materials.snow_line 0.62
-// @set materials.grass_line 0.36
+// @set materials.snow_line 0.5
+// @set materials.grass_line 0.34
+// @set water.enabled true
+// @set water.level 880
 
 #include "noise.glsl"
 
-uniform int seed = 3;             // [0, 999]  Chooses another range
-uniform float height = 2400.0;    // [500, 4000] m  Rise from the valleys to the peaks
-uniform float spacing = 8000.0;   // [4000, 16000] m  Distance between the main valleys
-uniform float erosion = 1.0;      // [0, 1.5]  Depth of the side valleys and gullies
+uniform int seed = 5;           // [0, 999]  Chooses another range
+uniform float height = 2800.0;  // [500, 4000] m  Rise from the valley to the highest peaks
+uniform float width = 600.0;    // [100, 2000] m  Width of the valley floor
+uniform float erosion = 1.0;    // [0, 1.5]  Depth of the side valleys and gullies
+
+// A U-shaped trough along the line where `offset` is zero. Its floor climbs away wherever `upstream` is positive.
+vec3 trough(vec3 offset, vec3 upstream, float floor_width) {
+    float wall = length(vec2(offset.x, floor_width));
+    vec3 climb = 3e-5 * max(upstream.x, 0.0) * vec3(upstream.x, 2.0 * upstream.yz);
+    return 0.8 * vec3(wall - floor_width, offset.x / wall * offset.yz) + climb;
+}
 
 float elevation(vec2 p) {
-    // The valleys follow the lines where a broad noise is zero. Each vec3 is a value with its gradient.
-    vec3 broad = fbm_slope(p, spacing, 2, 2.1, 0.4, seed);
-    vec3 inland = broad * sign(broad.x) * 2.2;
-    float t = inland.x;
-    float u = t*t/(t+0.12);
-    float du = (t*t+0.24*t)/((t+0.12)*(t+0.12));
-    float e = exp(-1.5*u);
-    vec3 massif = vec3(1.0-e, 1.5*e*du*inland.yz);
-    vec3 peaks = fbm_slope(p, 0.4*spacing, 2, seed+5)*vec3(0.8) + vec3(0.9+p.y*0.00002,0,0.00002);
-    vec3 land = height * vec3(massif.x*peaks.x, massif.yz*peaks.x+massif.x*peaks.yz);
+    vec3 east = vec3(p.x, 1, 0), north = vec3(p.y, 0, 1);
 
-    float flank = smoothstep(0.0, 0.45, massif.x);
-    float cut = gullies(p, land.yz, 2.5*massif.x-1.0, 1700.0, 8, 0.5, seed + 1);
+    // Summits, higher to the north, with a winding valley and its tributary ground through them.
+    vec3 tilt = vec3(0.95 + 0.2 * sin(p.y / 5500.0), 0.0, 0.2 / 5500.0 * cos(p.y / 5500.0));
+    vec3 land = height * slope_product(peaks_slope(p, 4200.0, seed), tilt);
+    vec3 bends = 1100.0 * vec3(sin(p.y / 1900.0), 0.0, cos(p.y / 1900.0) / 1900.0);
+    vec3 wander = 900.0 * fbm_slope(p, 4000.0, 1, seed);
+    vec3 valley = trough(0.9 * (east - 0.25 * north + bends) + wander, north, width);
+    vec3 tributary = trough(0.8 * north + 0.6 * east + vec3(300, 0, 0) + wander, -1.1 * east, 0.5 * width);
+    tributary += 4e-4 * max(p.x, 0.0) * vec3(p.x, 2, 0);  // it ends where it joins the valley
+    land = smooth_min(land, smooth_min(valley, tributary, 200.0), 500.0);
+
+    // Gullies bite deepest high up, and bring the summits to points.
+    float rise = max(land.x / height, 0.0);
+    float cut = gullies(p, land.yz, 3.0 * rise - 0.9, 1900.0, 8, 0.48, seed + 1);
     float crags = fbm(p, 300.0, 8, seed + 2);
-    return 900.0 + land.x + 0.17 * height * erosion * flank * cut + crags * (3.0+30.0*flank*flank);
+    float rock = land.x + 0.14 * height * erosion * smoothstep(-0.12, 0.3, rise) * cut + 60.0 * rise * crags;
+
+    // Sediment fills the lowest ground level, except in the basin that holds the lake.
+    float basin = 70.0 * (1.0 - smoothstep(400.0, 2800.0, distance(p, vec2(0.0, -3600.0))));
+    return 900.0 + smooth_max(rock - 60.0, 4.0 * crags, 120.0) - basin;
 }

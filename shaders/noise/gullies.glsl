@@ -46,9 +46,9 @@ float gullies(vec2 p, vec2 slope, float level, float wavelength, int octaves, fl
         sum += amplitude * level;
         left -= amplitude;
 
-        flow -= 0.9 * held * across * clamp(8.0 * wave.y, -1.0, 1.0);
+        flow -= 1.0 * held * across * clamp(8.0 * wave.y, -1.0, 1.0);
         flow *= inversesqrt(max(dot(flow, flow), 1e-18));
-        open = noise_onset(open) * mix(1.0, noise_onset(1.1 * abs(wave.y)), held);
+        open = noise_onset(1.2 * open) * mix(1.0, noise_onset(1.4 * abs(wave.y)), held);
         wavelength *= 0.5;
         amplitude *= gain;
     }
