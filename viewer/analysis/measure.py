@@ -1,0 +1,56 @@
+"""Distances, climb, bearing and area of a path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.analysis.arguments import Progress
+from viewer.analysis.course import MAX_SAMPLES, elevations, ellipsoid, lay, legs, subdivided, vertices
+from viewer.sources.base import HeightField
+from viewer.space.grid import Floats, Grid
+
+_CHORDS = 4  # to each cell crossed
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """In metres, square metres and degrees."""
+
+    horizontal: float  # along the geodesics between the vertices
+    surface: float  # up and down with the ground
+    ascent: float
+    descent: float
+    bearing: float  # from the first vertex to the last, or of the first leg where those coincide
+    area: float | None  # horizontal; None for an open path
+    gap: float  # how much of `horizontal` has no ground under it, and so counts as level
+
+
+def measure(field: HeightField, path_xy: ArrayLike, closed: bool = False, progress: Progress = None) -> Measurement:
+    grid = field.grid
+    xy = vertices(grid, path_xy)
+    if closed:
+        xy = np.concatenate([xy, xy[:1]])
+    course = lay(grid, xy)
+    bends = course.bends(field)
+    distance = subdivided(bends, max(1, min(_CHORDS, MAX_SAMPLES // len(bends))))
+    run, rise = np.diff(distance), np.diff(elevations(field, course.at(distance), progress))
+    gap = run[np.isnan(rise)].sum()
+    rise = np.nan_to_num(rise)
+    towards = xy[1:2] if np.array_equal(xy[0], xy[-1]) else xy[-1:]
+    return Measurement(
+        horizontal=course.length,
+        surface=float(np.hypot(run, rise).sum()),
+        ascent=float(rise[rise > 0].sum()),
+        descent=abs(float(rise[rise < 0].sum())),
+        bearing=float(legs(grid, xy[:1], towards)[0][0]),
+        area=_area(grid, xy) if closed else None,
+        gap=float(gap),
+    )
+
+
+def _area(grid: Grid, ring: Floats) -> float:
+    if grid.is_georeferenced:
+        return abs(float(ellipsoid(grid).polygon_area_perimeter(*grid.to_lonlat(ring).T.tolist())[0]))
+    east, north = ((ring - ring[0]) * grid.scale).T
+    return abs(float(east[:-1] @ north[1:] - east[1:] @ north[:-1])) / 2

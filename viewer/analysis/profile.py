@@ -1,0 +1,47 @@
+"""Elevation against distance along a path."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import TextIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.analysis.arguments import Progress, metres
+from viewer.analysis.course import MAX_SAMPLES, elevations, lay, vertices
+from viewer.errors import LimitError
+from viewer.files import atomic_path
+from viewer.sources.base import HeightField
+from viewer.space.grid import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    distance: Floats  # (N,) horizontal metres from the start
+    elevation: Floats  # (N,) NaN outside the terrain or in nodata
+    xy: Floats  # (N, 2)
+
+    def write_csv(self, stream: TextIO) -> None:
+        stream.write("distance,x,y,elevation\n")
+        for distance, (x, y), elevation in zip(self.distance, self.xy, self.elevation, strict=True):
+            height = "" if math.isnan(elevation) else f"{elevation:.3f}"
+            stream.write(f"{distance:.3f},{x:.12g},{y:.12g},{height}\n")
+
+    def save_csv(self, path: str | os.PathLike[str]) -> None:
+        with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+            self.write_csv(stream)
+
+
+def profile(field: HeightField, path_xy: ArrayLike, spacing: float | None = None, progress: Progress = None) -> Profile:
+    """Sample at each vertex, and every `spacing` metres or else at each grid line, so that no ridge is missed."""
+    course = lay(field.grid, vertices(field.grid, path_xy))
+    if spacing is None:
+        distance = course.bends(field)
+    else:
+        spacing = metres(spacing, "the profile's step")
+        if course.length / spacing > MAX_SAMPLES:
+            raise LimitError(f"a profile holds at most {MAX_SAMPLES:,} samples; use a step longer than {spacing:g} m")
+        distance = course.with_joints(np.arange(0.0, course.length, spacing))
+    xy = course.at(distance)
+    return Profile(distance, elevations(field, xy, progress), xy)

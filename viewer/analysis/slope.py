@@ -1,0 +1,50 @@
+"""Slope and aspect by Horn's 3 x 3 stencil, as gdaldem computes them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.sources.base import HeightField, Raster
+from viewer.space.grid import Floats
+
+_STENCIL = np.stack(np.meshgrid((-1.0, 0.0, 1.0), (-1.0, 0.0, 1.0)), axis=-1)  # [row, column] -> (du, dv)
+_WEIGHTS = np.array([1.0, 2.0, 1.0])[:, None]
+_FUNCTION_STEP = 1 / 8  # cells; a function has detail between its nominal samples
+_BATCH = 50_000
+
+
+def slope_aspect(field: HeightField, xy: ArrayLike) -> tuple[Floats, Floats]:
+    """Degrees from the horizontal, and the downhill direction in degrees clockwise from map north.
+
+    (N, 2) gives two arrays and (2,) two numbers. Both are NaN where there is no ground; aspect also where it is level.
+    """
+    points = np.asarray(xy, dtype=np.float64)
+    flat = points.reshape(-1, 2)
+    gradient = np.full(flat.shape, np.nan)
+    inside = np.flatnonzero(field.grid.contains(field.grid.to_grid(flat)))
+    for start in range(0, len(inside), _BATCH):
+        batch = inside[start : start + _BATCH]
+        gradient[batch] = _gradient(field, flat[batch])
+    east, north = gradient.T
+    slope = np.degrees(np.arctan(np.hypot(east, north)))
+    aspect = np.where(slope > 1e-9, (np.degrees(np.arctan2(-east, -north)) + 360) % 360, np.nan)
+    return slope.reshape(points.shape[:-1])[()], aspect.reshape(points.shape[:-1])[()]
+
+
+def _gradient(field: HeightField, xy: Floats) -> Floats:
+    """Rise per metre to the (east, north)."""
+    grid = field.grid
+    step = 1.0 if isinstance(field, Raster) else _FUNCTION_STEP
+    last = (grid.width - 1, grid.height - 1)
+    uv = np.clip(np.clip(grid.to_grid(xy), 0, last)[:, None, None] + step * _STENCIL, 0, last)
+    heights = field.elevation(grid.to_map(uv).reshape(-1, 2)).reshape(-1, 3, 3)
+    along_u = _derivative(heights, uv[..., 0])
+    along_v = _derivative(heights.swapaxes(1, 2), uv[..., 1].swapaxes(1, 2))
+    gradient = np.stack([along_u, along_v], axis=1) @ np.linalg.inv(grid.linear) / grid.scale_at(xy)
+    return np.where(np.isnan(heights[:, 1, 1, None]), np.nan, gradient)
+
+
+def _derivative(heights: Floats, position: Floats) -> Floats:
+    """Along the last axis, from the differences that exist: one-sided at an edge or beside nodata."""
+    rise, run = np.diff(heights) * _WEIGHTS, np.diff(position) * _WEIGHTS
+    total_run = np.where(np.isnan(rise), 0.0, run).sum(axis=(1, 2))
+    return np.nansum(rise, axis=(1, 2)) / np.maximum(total_run, 1e-9)

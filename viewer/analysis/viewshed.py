@@ -1,0 +1,176 @@
+"""What can be seen from a point."""
+
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from viewer.analysis.arguments import Progress, coordinates, coverage, metres
+from viewer.analysis.geotiff import BLOCK, create_geotiff
+from viewer.analysis.sight import CLEARANCE, CURVATURE
+from viewer.errors import LimitError, ViewerError
+from viewer.sources.base import ON_SAMPLE, HeightField, bilinear
+from viewer.space.grid import Floats, Grid
+
+MAX_CELLS = 500_000_000  # a byte each
+MAX_GRID_CELLS = 2_000_000_000  # for `on_grid`, whose pages outside the window stay untouched
+
+_BAND = 128  # lines of heights that a wedge holds at a time
+_RAYS_PER_CELL = 1.25  # at least; the rays double in number as they spread
+_FIRST_RAYS = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Viewshed:
+    visible: NDArray[np.bool_]  # a window of the grid; nodata and all that is past the radius are False
+    column: int  # of the window's first cell, in cells of `level`
+    row: int
+    level: int  # a cell stands for 2^level samples each way
+    grid: Grid
+
+    def on_grid(self) -> NDArray[np.bool_]:
+        """One value for each sample of the source."""
+        shape = (self.grid.height, self.grid.width)
+        if self.level == 0 and self.visible.shape == shape:
+            return self.visible
+        if math.prod(shape) > MAX_GRID_CELLS:
+            raise LimitError(f"an array on this grid is past {MAX_GRID_CELLS:,} cells; use `terrain-viewer viewshed`")
+        whole = np.zeros(shape, dtype=bool)
+        for column, row, band in self._bands():
+            whole[row : row + band.shape[0], column : column + band.shape[1]] = band
+        return whole
+
+    def save_geotiff(self, path: str | os.PathLike[str]) -> None:
+        """On the source's grid: 1 where visible, 0 elsewhere."""
+        with create_geotiff(path, self.grid, "uint8") as write:
+            for column, row, band in self._bands():
+                write(band.astype(np.uint8), column, row)
+
+    def _bands(self) -> Iterator[tuple[int, int, NDArray[np.bool_]]]:
+        """The window in samples of the source, a few rows at a time."""
+        height, width = self.visible.shape
+        left, top = self.column << self.level, self.row << self.level
+        bottom = min(self.grid.height, top + (height << self.level))
+        columns = np.arange(min(self.grid.width - left, width << self.level)) >> self.level
+        for start in range(top - top % BLOCK, bottom, BLOCK):
+            rows = np.arange(max(start, top), min(start + BLOCK, bottom))
+            band = self.visible[(rows - top) >> self.level]
+            yield left, int(rows[0]), band[:, columns] if self.level else band
+
+
+@dataclass(frozen=True)
+class _Observer:
+    uv: Floats  # in cells of the level
+    elevation: float
+    metric: Floats  # 2 x 2: a step of (du, dv) is sqrt(step @ metric @ step) metres
+    curvature: float
+    target_height: float
+    radius: float
+
+
+def viewshed(
+    field: HeightField,
+    xy: ArrayLike,
+    height: float = 2.0,
+    radius: float | None = None,
+    curvature: bool = True,
+    target_height: float = 0.0,
+    level: int = 0,
+    progress: Progress = None,
+) -> Viewshed:
+    """Where a target `target_height` above the ground is seen from `height` above it at `xy`.
+
+    A level above 0 is a quick preview on cells of 2^level samples.
+    """
+    grid = field.grid
+    position = coordinates(xy, (2,), "the observer's position is (x, y)")
+    height = metres(height, "the observer's height", zero_allowed=True)
+    uv, ground = _stand(field, position, level)
+    to_ground = grid.scale_at(grid.wrapped(position))[:, None] * grid.linear * 2**level
+    observer = _Observer(
+        uv,
+        ground + height + CLEARANCE,
+        to_ground.T @ to_ground,
+        CURVATURE if curvature else 0.0,
+        metres(target_height, "the target's height", zero_allowed=True) + CLEARANCE,
+        math.inf if radius is None else metres(radius, "the radius"),
+    )
+    reach = observer.radius * np.linalg.norm(np.linalg.inv(to_ground), axis=1)
+    last = np.array([(grid.width - 1) >> level, (grid.height - 1) >> level])
+    column, row = np.clip(np.floor(uv - reach), 0, last).astype(int).tolist()
+    width, rows = (np.clip(np.ceil(uv + reach), 0, last).astype(int) + 1 - (column, row)).tolist()
+    if width * rows > MAX_CELLS:
+        raise LimitError(f"a viewshed covers at most {MAX_CELLS:,} cells, not {width * rows:,}; give a smaller radius")
+
+    result = Viewshed(np.zeros((rows, width), dtype=bool), column, row, level, grid)
+    if (uv == np.round(uv)).all():  # the sample underfoot lies in no wedge
+        result.visible[int(uv[1]) - row, int(uv[0]) - column] = True
+    wedges = [_wedge(field, observer, result, axis, sign) for axis in (0, 1) for sign in (1, -1)]
+    swept = 0
+    with ThreadPoolExecutor(min(len(wedges), os.cpu_count() or 1)) as pool:
+        while lines := sum(pool.map(lambda wedge: next(wedge, 0), wedges)):
+            swept += lines
+            if progress:
+                progress(min(1.0, swept / max(1, width + rows - 2)))
+    return result
+
+
+def _stand(field: HeightField, xy: Floats, level: int) -> tuple[Floats, float]:
+    """The observer's place in cells of the level, and the ground there: never under that level's own surface."""
+    uv = field.grid.to_grid(xy)
+    ground = float(field.elevation(xy[None])[0])
+    if math.isnan(ground):
+        place = f"the observer at {xy[0]:.10g}, {xy[1]:.10g}"
+        if field.grid.contains(uv):
+            raise ViewerError(f"{place} stands in nodata; move it onto the ground")
+        raise ViewerError(f"{place} is outside the terrain; {coverage(field.grid)}")
+    uv = (uv + 0.5) / 2**level - 0.5
+    uv = np.where(np.abs(uv - np.round(uv)) < ON_SAMPLE, np.round(uv), uv)
+    column, row = np.floor(uv).astype(int).tolist()
+    gridded = bilinear(field.read(level, column, row, 2, 2), (uv - (column, row))[None])[0]
+    return uv, float(np.fmax(ground, gridded))
+
+
+def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int, sign: int) -> Iterator[int]:
+    """Sweep away from the observer along u (axis 0) or v, yielding the number of lines done after each band."""
+    from viewer.analysis.horizon import OPEN, sweep  # numba is slow to import
+
+    visible = result.visible if axis else result.visible.T  # [line, place]
+    first_line, first_place = (result.row, result.column) if axis else (result.column, result.row)
+    eye_line, eye_place = observer.uv[axis] - first_line, observer.uv[1 - axis] - first_place
+    metric = observer.metric
+    terms = np.array([metric[axis, axis], 2 * sign * metric[0, 1], metric[1 - axis, 1 - axis]])
+    horizon = np.full(_FIRST_RAYS + 1, OPEN)
+
+    line = sign * math.floor(sign * eye_line)  # the last one that is not ahead of the eye
+    while (count := min(_BAND, len(visible) - 1 - line if sign > 0 else line)) > 0:
+        distance = sign * (line - eye_line)
+        spread = distance + count
+        while len(horizon) < 2 * spread * _RAYS_PER_CELL:
+            horizon = np.interp(np.arange(2 * len(horizon) - 1) / 2, np.arange(len(horizon)), horizon)
+        low, high = max(0, math.floor(eye_place - spread)), min(visible.shape[1], math.ceil(eye_place + spread) + 1)
+        top = line if sign > 0 else line - count
+        corner, size = (first_place + low - 1, first_line + top), (high - low + 2, count + 1)
+        if axis:
+            heights = field.read(result.level, *corner, *size)
+        else:
+            heights = field.read(result.level, *corner[::-1], *size[::-1]).T
+        ahead = top + (sign > 0)
+        sweep(
+            np.require(heights, np.float32, "W")[::sign],
+            distance,
+            eye_place - low + 1,
+            observer.elevation,
+            terms,
+            observer.curvature,
+            observer.target_height,
+            observer.radius,
+            horizon,
+            visible[ahead : ahead + count, low:high][::sign],
+        )
+        line += sign * count
+        yield count
