@@ -9,7 +9,7 @@
 #include "noise.glsl"
 
 uniform int seed = 5;           // [0, 999]  Chooses another range
-uniform float height = 2800.0;  // [500, 4000] m  Rise from the valley to the highest peaks
+uniform float height = 2600.0;  // [500, 4000] m  Rise from the valley to the highest peaks
 uniform float width = 600.0;    // [100, 2000] m  Width of the valley floor
 uniform float erosion = 1.0;    // [0, 1.5]  Depth of the side valleys and gullies
 
@@ -24,7 +24,7 @@ float elevation(vec2 p) {
     vec3 east = vec3(p.x, 1, 0), north = vec3(p.y, 0, 1);
 
     // Summits, higher to the north, with a winding valley and its tributary ground through them.
-    vec3 tilt = vec3(0.95 + 0.2 * sin(p.y / 5500.0), 0.0, 0.2 / 5500.0 * cos(p.y / 5500.0));
+    vec3 tilt = vec3(1.07 + 0.22 * sin(p.y / 5500.0), 0.0, 0.22 / 5500.0 * cos(p.y / 5500.0));
     vec3 land = height * slope_product(peaks_slope(p, 4200.0, seed), tilt);
     vec3 bends = 1100.0 * vec3(sin(p.y / 1900.0), 0.0, cos(p.y / 1900.0) / 1900.0);
     vec3 wander = 900.0 * fbm_slope(p, 4000.0, 1, seed);
@@ -33,11 +33,11 @@ float elevation(vec2 p) {
     tributary += 4e-4 * max(p.x, 0.0) * vec3(p.x, 2, 0);  // it ends where it joins the valley
     land = smooth_min(land, smooth_min(valley, tributary, 200.0), 500.0);
 
-    // Gullies bite deepest high up, and bring the summits to points.
+    // Gullies bite deepest high up, and bring the summits to points. Crags notch their crests.
     float rise = max(land.x / height, 0.0);
-    float cut = gullies(p, land.yz, 3.0 * rise - 0.9, 1900.0, 8, 0.48, seed + 1);
-    float crags = fbm(p, 300.0, 8, seed + 2);
-    float rock = land.x + 0.14 * height * erosion * smoothstep(-0.12, 0.3, rise) * cut + 60.0 * rise * crags;
+    float crags = fbm(p, 220.0, 8, seed + 2);
+    float cut = gullies(p + vec2(24.0, 16.0) * crags, land.yz, 2.6 * rise - 0.8, 1900.0, 8, 0.48, seed + 1);
+    float rock = land.x + 0.14 * height * erosion * smoothstep(-0.12, 0.3, rise) * cut + 50.0 * rise * crags;
 
     // Sediment fills the lowest ground level, except in the basin that holds the lake.
     float basin = 70.0 * (1.0 - smoothstep(400.0, 2800.0, distance(p, vec2(0.0, -3600.0))));

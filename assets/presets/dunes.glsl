@@ -10,16 +10,17 @@
 #include "noise.glsl"
 
 uniform int seed = 1;           // [0, 999]  Chooses another dune field
-uniform float height = 70.0;    // [10, 100] m  Height of the largest dunes
+uniform float height = 60.0;    // [10, 100] m  Height of the largest dunes
 uniform float spacing = 460.0;  // [250, 900] m  From one crest to the next
 uniform float wind = 285.0;     // [0, 360] °  Where the wind comes from, clockwise from north
 
-// A row of dunes every `period` metres of `downwind`: the back rises smoothly until the slip face cuts it off.
+// A row of dunes every `period` metres of `downwind.x`: the back rises smoothly until the slip face cuts it off.
 // Returns the height, and how open the place is to the wind: 0 on the slip face, where no smaller dune survives.
-vec2 dune_rows(float downwind, float period, float crest) {
-    float along = fract(downwind / period);
+vec2 dune_rows(vec3 downwind, float period, float crest) {
+    float along = fract(downwind.x / period);
     float back = crest * (0.5 - 0.5 * cos(3.3 * along));
-    float slip_face = tan(radians(31.0)) * period * (1.0 - along);
+    float to_foot = period * (1.0 - along) / length(vec3(downwind.yz, 0.3));  // the gradient makes it true metres
+    float slip_face = tan(radians(31.0)) * to_foot;
     float open = smoothstep(0.0, 0.15 * period, slip_face - back) * smoothstep(0.0, 0.15, along);
     return vec2(smooth_min(back, slip_face, min(0.3 + 0.5 * footprint, crest)), open);
 }
@@ -31,14 +32,14 @@ float elevation(vec2 p) {
     // Three families of dunes, each smaller than the last and at an angle to it, riding on one another.
     float sand = 0.0, open = 1.0, period = spacing, crest = height;
     for (int i = 0; i < 3; i++) {
-        float sway = fbm(q * vec2(0.55, 1.0), 1.3 * period, 2, 2.6, 0.35, seed + 10 * i);
+        vec3 sway = fbm_slope(q * vec2(0.5, 1.0), 1.4 * period, 2, 2.3, 0.25, seed + 10 * i) * vec3(1.0, 0.5, 1.0);
         float supply = smoothstep(-0.55, 0.5, perlin(q / (1.3 * period) + 0.5, seed + 10 * i + 1));
-        vec2 rows = dune_rows(q.x + 0.95 * period * sway, period, crest * (0.04 + supply));
+        vec2 rows = dune_rows(vec3(q.x, 1, 0) + 0.8 * period * sway, period, crest * (0.04 + supply));
         sand += open * mix(0.25 * crest, rows.x, resolved(0.5 * period));
         open *= rows.y;
         q = mat2(0.9, 0.44, -0.44, 0.9) * q;
         period *= 0.33;
         crest *= 0.24;
     }
-    return 400.0 + sand + 0.6 * height * fbm(p, 2200.0, 2, seed + 5) + 0.12 * fbm(p, 12.0, 3, seed + 6);
+    return 400.0 + sand + 0.4 * height * fbm(p, 2200.0, 1, seed + 5) + 0.12 * fbm(p, 12.0, 3, seed + 6);
 }

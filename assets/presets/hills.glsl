@@ -7,8 +7,8 @@
 #include "noise.glsl"
 
 uniform int seed = 5;            // [0, 999]  Chooses other hills
-uniform float height = 220.0;    // [20, 600] m  From the dales to the tops
-uniform float spacing = 1700.0;  // [600, 4000] m  From one dale to the next
+uniform float height = 170.0;    // [20, 600] m  From the dales to the tops
+uniform float spacing = 1300.0;  // [600, 4000] m  From one dale to the next
 uniform float erosion = 0.6;     // [0, 1]  Depth of the combes in the hillsides
 
 // 0 along the winding lines where `noise` is zero, rising smoothly to a rounded top on either side.

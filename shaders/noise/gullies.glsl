@@ -5,6 +5,7 @@
 #include "noise/octaves.glsl"
 
 const float noise_stripes_per_cell = 0.8;
+const float noise_crest_decay = 0.85;  // under 1, so that finer octaves do not whet a crest into a blade
 
 // Cosine and sine of a wave that advances along the unit vector `across`. Each lattice corner carries the wave at a
 // random phase of its own, so `across` may turn from place to place without shearing the stripes.
@@ -33,26 +34,34 @@ float noise_onset(float x) {
 // downhill, so there the result goes to `level`: give it 1 on summits and -1 on valley floors to sharpen both.
 float gullies(vec2 p, vec2 slope, float level, float wavelength, int octaves, float gain, int seed) {
     float steepness = length(slope);
-    float open = noise_onset(steepness / 0.3);  // how far this point is from every crest and bed so far
+    float open = noise_onset(steepness / 0.45);  // how far this point is from every crest and bed so far
     vec2 flow = slope / max(steepness, 1e-9);
-    float sum = 0.0, amplitude = 1.0, total = noise_total(gain, octaves), left = total;
+    float sum = 0.0, amplitude = 1.0;
     level = clamp(level, -1.0, 1.0);
-    for (int i = 0; i < min(octaves, noise_octave_limit) && resolved(0.8 * wavelength) > 0.0; i++) {
+    int count = min(octaves, noise_octave_limit), i = 0;
+    for (; i < count && resolved(0.8 * wavelength) > 0.0; i++) {
         float held = resolved(0.8 * wavelength);
         vec2 across = vec2(-flow.y, flow.x);
         vec2 q = p / (noise_stripes_per_cell * wavelength);
         vec2 wave = noise_stripes(q + noise_shift * float(i), across, noise_octave_seed(seed, i));
-        level = mix(level, 0.75 * held * wave.x, open);
+        level = mix(level, 0.8 * held * wave.x, open);
         sum += amplitude * level;
-        left -= amplitude;
+        level *= noise_crest_decay;
 
-        flow -= 1.0 * held * across * clamp(8.0 * wave.y, -1.0, 1.0);
+        flow -= held * across * clamp(8.0 * wave.y, -1.0, 1.0);
         flow *= inversesqrt(max(dot(flow, flow), 1e-18));
         open = noise_onset(1.2 * open) * mix(1.0, noise_onset(1.4 * abs(wave.y)), held);
         wavelength *= 0.5;
         amplitude *= gain;
     }
-    return (sum + left * level * (1.0 - open) * (1.0 - open)) / total;
+    for (; i < count; i++) {  // octaves too fine to hold still sharpen the crests and beds of the coarser ones
+        level *= 1.0 - open;
+        sum += amplitude * level;
+        level *= noise_crest_decay;
+        open = noise_onset(1.2 * open);
+        amplitude *= gain;
+    }
+    return sum / noise_total(gain, octaves);
 }
 
 float gullies(vec2 p, vec2 slope, float wavelength, int octaves, int seed) {
