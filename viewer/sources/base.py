@@ -79,6 +79,7 @@ class Raster(HeightField):
     nodata: float | None = None  # the value that marks holes in the file, declared or detected
     in_memory: bool = True  # whether `read_shown` never waits for a disk or a network
     range_is_estimate: bool = False  # whether `elevation_range` comes from a part of the samples
+    height_range: tuple[float, float] = (0.0, 0.0)  # the value of that option which gives the present heights
     revision: int = 0  # goes up when `read_shown` has better answers than it gave before
     activity: Activity | None = None
 

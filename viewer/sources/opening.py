@@ -1,31 +1,71 @@
 """Open whatever the user gave as a Raster."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import rasterio
-
-from viewer.errors import SourceError
-from viewer.sources.base import Raster
+from viewer.errors import LimitError, SourceError
+from viewer.sources.base import Assumption, Raster
+from viewer.sources.calibration import calibrate
+from viewer.sources.formats.choosing import open_stored
+from viewer.sources.holes import detect_holes
 from viewer.sources.memory import MemoryRaster
 from viewer.sources.options import OpenOptions
-from viewer.space.grid import Grid
+from viewer.sources.placement import place
+from viewer.sources.stored import Stored
+from viewer.sources.streaming.raster import StreamedRaster, check_streamable
+from viewer.sources.survey import Survey, survey
+from viewer.sources.terraces import Unterraced
+
+IN_MEMORY_SAMPLES = 24_000_000
+_FORMAT_OPTIONS = ("band", "variable", "encoding", "raw_size", "byte_order", "size")
 
 
 def open_raster(source: Any, options: OpenOptions) -> Raster:
-    if isinstance(source, np.ndarray):
-        heights = np.ma.filled(source.astype(np.float32), np.nan)
-        step = options.spacing or 1.0
-        grid = Grid(heights.shape[1], heights.shape[0], (step, 0, 0, 0, -step, heights.shape[0] * step))
-        name = "array"
-    else:
+    """Open a path, a folder, an http(s) URL, a list of those, or a 2-D array."""
+    try:
+        stored = open_stored(source, options)
         try:
-            with rasterio.open(source) as file:
-                heights = file.read(1, masked=True, out_dtype="float32").filled(np.nan)
-                grid = Grid(file.width, file.height, tuple(file.transform)[:6], file.crs)
-        except rasterio.errors.RasterioError as error:
-            raise SourceError(f"cannot read {source}; check the file") from error
-        name = str(source)
-    raster = MemoryRaster(heights, (float(np.nanmin(heights)), float(np.nanmax(heights))))
-    raster.name, raster.grid = name, grid
+            return _raster(stored, options)
+        except BaseException:
+            stored.release()
+            raise
+    except MemoryError:
+        raise LimitError("there is not enough memory to open the terrain; convert it to a tiled GeoTIFF") from None
+
+
+def _raster(stored: Stored, options: OpenOptions) -> Raster:
+    values = None
+    if stored.resident or (stored.width * stored.height <= IN_MEMORY_SAMPLES and not stored.remote):
+        values = stored.read_whole()
+        stored.release()
+        seen = Survey(*detect_holes(stored, options, values, True), True)
+    else:
+        check_streamable(stored)
+        seen = survey(stored, options)
+    if math.isnan(seen.low):
+        raise SourceError(
+            f"{stored.name} has no elevations: every sample is nodata; open another file, or give --nodata nan "
+            "if the nodata value is a real height"
+        )
+
+    calibration = calibrate(stored, options, seen.low, seen.high)
+    # A guessed spacing follows the heights as they open by default, so that changing their range changes the shape.
+    scale = calibration.scale
+    if options.height_range and stored.transform is None:
+        scale = calibrate(stored, replace(options, height_range=None), seen.low, seen.high).scale
+    grid, placed = place(stored, options, (seen.high - seen.low) * abs(scale))
+
+    raster: Raster
+    if values is None:
+        raster = StreamedRaster(stored, calibration, seen)
+    else:
+        raster = MemoryRaster(calibration.apply(values), calibration.metres(seen.low, seen.high))
+    if stored.dtype.itemsize == 1:
+        raster = Unterraced(raster, abs(calibration.scale))
+    unused = [name for name in _FORMAT_OPTIONS if getattr(options, name) and name not in stored.options_used]
+    ignored = [Assumption(f"{name} does not apply to this source: ignored", name) for name in unused]
+    raster.name, raster.format, raster.nodata, raster.grid = stored.name, stored.format, stored.nodata, grid
+    raster.height_range = options.height_range or calibration.metres(*calibration.span)
+    raster.assumptions = tuple(dict.fromkeys([*stored.assumptions, *placed, *calibration.assumptions, *ignored]))
     return raster

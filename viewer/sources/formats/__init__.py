@@ -1,0 +1,1 @@
+"""One reader per file format. Each gives the values as stored; their meaning is settled elsewhere."""

@@ -1,0 +1,38 @@
+"""Text files of heights: which are ours to parse, and how."""
+
+import re
+from pathlib import Path
+
+from viewer.sources.formats.esri import is_esri, parse_esri
+from viewer.sources.formats.prj import crs_beside
+from viewer.sources.formats.table import parse_table
+from viewer.sources.formats.xyz import table_terrain
+from viewer.sources.stored import Stored
+from viewer.sources.text import decode_text
+
+TEXT_SUFFIXES = (".asc", ".xyz", ".csv", ".tsv", ".txt")
+MAX_TEXT_BYTES = 256 << 20  # a larger file is left to GDAL, which streams it but takes only the plain form
+_GDAL_TEXT = re.compile(r"\s*(DSAA|north:)", re.IGNORECASE)  # Surfer and GRASS
+
+
+def is_text_grid(path: Path) -> bool:
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        return False
+    with path.open("rb") as file:
+        start = file.read(2048).replace(b"\0", b"").decode("ascii", "ignore")
+    if path.suffix.lower() in TEXT_SUFFIXES:
+        return not _GDAL_TEXT.match(start)
+    lines = start.splitlines()
+    rows_of_numbers = len(lines) > 3 and all(re.fullmatch(r"[-+\d\s.,;eE]*", line) for line in lines[1:])
+    plain = start.replace("\t", "").replace("\r", "").replace("\n", "").isprintable()
+    if not plain or path.suffix.lower() == ".hdr":
+        return False
+    return is_esri(lines) or (rows_of_numbers and path.suffix.lower() != ".dem" and not _GDAL_TEXT.match(start))
+
+
+def open_text_grid(path: Path) -> Stored:
+    lines = decode_text(path.read_bytes(), path.name).rstrip("\x1a").splitlines()
+    stored = parse_esri(lines, path.name) if is_esri(lines) else table_terrain(parse_table(lines, path.name), path.name)
+    if stored.transform is not None:
+        stored.crs = crs_beside(path) or stored.crs
+    return stored

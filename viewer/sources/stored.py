@@ -1,0 +1,109 @@
+"""What every format's reader offers: the values as stored, and what the file says about them."""
+
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from viewer.errors import LimitError, SourceError
+from viewer.sources.base import Assumption, Heights
+
+Transform = tuple[float, float, float, float, float, float]
+
+MAX_SIDE = 2_000_000
+MAX_WHOLE = 300_000_000  # samples, for what can only be held whole
+WILD = 1e9  # no floating-point elevation is this large in any unit
+
+
+class Stored(ABC):
+    """Safe to read from several threads."""
+
+    transform: Transform | None = None
+    crs: Any = None
+    nodata: float | None = None  # as declared
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: str = ""  # of the values after scale and offset, as the file spells it
+    white: int | None = None  # the largest value of 8- and 16-bit unsigned samples
+    is_picture: bool = False  # whether the format is one that heightmaps come in
+
+    levels: tuple[int, ...] = (0,)  # those that `read` can give: the samples and the file's overviews
+    block: tuple[int, int] = (256, 256)  # the rows and columns that are decoded together
+    slow_windows: bool = False  # whether a small window costs far more than its share
+    sequential: bool = False  # whether a row can only be reached by decoding all before it
+    remote: bool = False
+    resident: bool = False  # whether the values are in memory already
+
+    marks: tuple[float, ...] = ()  # values that `read` turns into holes
+    settled: bool = False  # whether the values are metres already, with their holes cut
+    tames: bool = False  # whether `read` also turns wild values into holes
+
+    def __init__(self, name: str, format: str, width: int, height: int, dtype: Any) -> None:
+        check_size(name, width, height)
+        self.name, self.format, self.width, self.height, self.dtype = name, format, width, height, np.dtype(dtype)
+        if self.dtype.kind not in "buif":
+            raise SourceError(f"{name} holds {self.dtype.name} values; heights must be real numbers")
+        if self.dtype.kind == "u" and self.dtype.itemsize <= 2:
+            self.white = 256**self.dtype.itemsize - 1
+        self.assumptions: list[Assumption] = []
+        self.options_used: set[str] = set()  # of those that only some formats have
+
+    @abstractmethod
+    def values(self, level: int, rows: slice, columns: slice) -> Heights:
+        """A new array for a window within the level, with NaN where the file's mask hides a sample."""
+
+    def read(self, level: int, rows: slice, columns: slice) -> Heights:
+        values = self.values(level, rows, columns)
+        self.cut_holes(values)
+        return values
+
+    def read_whole(self) -> Heights:
+        return self.read(0, slice(0, self.height), slice(0, self.width))
+
+    def cut_holes(self, values: Heights) -> None:
+        if not self.marks and not self.tames:
+            return
+        low, high = extremes(values)
+        with np.errstate(over="ignore"):
+            marks = np.array(self.marks, np.float32)
+        for mark in marks[(marks >= low) & (marks <= high)]:
+            values[values == mark] = np.nan
+        if self.tames and max(-low, high) >= WILD:
+            values[(values >= WILD) | (values <= -WILD)] = np.nan
+
+    @abstractmethod
+    def identity(self) -> str:
+        """Text that changes whenever `values` would."""
+
+    def release(self) -> None:  # noqa: B027 - most readers hold nothing open
+        """Close what is open. A later read opens it again."""
+
+
+def extremes(values: Heights) -> tuple[float, float]:
+    """The lowest and highest value that is not NaN; NaN if there is none."""
+    if not values.size:
+        return math.nan, math.nan
+    return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
+
+
+def check_size(name: str, width: int, height: int, most_samples: float = math.inf) -> None:
+    if width < 1 or height < 1:
+        raise SourceError(f"{name} has {width} x {height} samples; a terrain needs at least one")
+    if max(width, height) > MAX_SIDE:
+        raise LimitError(
+            f"{name} claims {width:,} x {height:,} samples and the limit is {MAX_SIDE:,} a side; "
+            "check the file, or cut out a part"
+        )
+    if width * height > most_samples:
+        raise LimitError(
+            f"{name} claims {width:,} x {height:,} samples and the limit in this form is {most_samples:,.0f}; "
+            "check the file, or convert it to a GeoTIFF with overviews (gdal_translate -of COG)"
+        )
+
+
+def files_identity(paths: Iterable[str | os.PathLike[str]]) -> str:
+    found = [(os.path.realpath(path), os.stat(path)) for path in paths if os.path.exists(path)]
+    return repr([(path, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for path, stat in found])

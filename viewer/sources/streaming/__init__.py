@@ -1,0 +1,1 @@
+"""Rasters that are too large or too far away to hold whole."""
