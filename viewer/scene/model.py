@@ -1,0 +1,88 @@
+"""What a scene holds. Positions are in map space, and heights in true metres."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from viewer.settings import Value
+
+XY = tuple[float, float]
+XYZ = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Point:
+    name: str
+    x: float
+    y: float
+    elevation: float = field(default=math.nan, compare=False)  # the ground's, not the user's; NaN where there is none
+
+
+@dataclass(frozen=True)
+class Track:
+    """A path along the ground. A closed one does not repeat its first vertex."""
+
+    name: str
+    xy: tuple[XY, ...]
+    closed: bool = False
+
+    @classmethod
+    def through(cls, name: str, xy: list[XY]) -> "Track":
+        """Closed if it ends where it began, as other formats mark it."""
+        closed = len(xy) > 3 and xy[0] == xy[-1]
+        return cls(name, tuple(xy[:-1] if closed else xy), closed)
+
+    @property
+    def outline(self) -> tuple[XY, ...]:
+        """The vertices, back to the first if the path is closed."""
+        return self.xy + self.xy[:1] if self.closed else self.xy
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    name: str
+    eye: XYZ
+    target: XYZ
+
+
+@dataclass(frozen=True)
+class SightLine:
+    observer: XY
+    target: XY
+    height: float = 2.0  # above the ground
+    target_height: float = 2.0
+    curvature: bool = True
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """The arguments of a viewshed."""
+
+    observer: XY
+    height: float = 2.0
+    target_height: float = 0.0
+    radius: float | None = None
+    curvature: bool = True
+
+
+@dataclass(frozen=True)
+class Features:
+    """What a point file holds."""
+
+    points: tuple[Point, ...] = ()
+    paths: tuple[Track, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scene:
+    sources: tuple[str, ...] = ()  # paths, URLs or a preset's name; none for the default landscape
+    options: dict[str, Any] = field(default_factory=dict)  # of `viewer.open`
+    overlay: str | None = None
+    settings: dict[str, Value] = field(default_factory=dict)  # those the user chose, function parameters included
+    eye: XYZ | None = None
+    target: XYZ | None = None
+    bookmarks: tuple[Bookmark, ...] = ()
+    points: tuple[Point, ...] = ()
+    paths: tuple[Track, ...] = ()
+    sight: SightLine | None = None
+    viewshed: Viewpoint | None = None
