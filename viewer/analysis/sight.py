@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.analysis.arguments import coordinates
+from viewer.analysis.arguments import coordinates, coverage, metres
 from viewer.analysis.course import elevations, lay, subdivided
+from viewer.errors import ViewerError
 from viewer.sources.base import HeightField
 from viewer.space.grid import Floats
 
@@ -38,6 +39,17 @@ def line_of_sight(field: HeightField, a_xyz: ArrayLike, b_xyz: ArrayLike, curvat
         return Sight(True, None, length)
     xy = course.at(np.interp([contact], np.arange(len(distance)), distance))
     return Sight(False, (float(xy[0, 0]), float(xy[0, 1]), float(field.elevation(xy)[0])), length)
+
+
+def above_ground(field: HeightField, xy: ArrayLike, height: float, who: str) -> tuple[float, float, float]:
+    """The (x, y, elevation) of someone standing on the terrain. `who` is for messages: "the observer"."""
+    position = coordinates(xy, (2,), f"{who}'s position is (x, y)")
+    (x, y), ground = position.tolist(), float(field.elevation(position[None])[0])
+    if np.isnan(ground):
+        if field.grid.contains(field.grid.to_grid(position)):
+            raise ViewerError(f"{who} at {x:.10g}, {y:.10g} stands in nodata; move it onto the ground")
+        raise ViewerError(f"{who} at {x:.10g}, {y:.10g} is outside the terrain; {coverage(field.grid)}")
+    return x, y, ground + metres(height, f"{who}'s height", zero_allowed=True)
 
 
 def _first_contact(gap: Floats) -> float | None:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from viewer.analysis.arguments import Progress, coordinates, coverage, metres
+from viewer.analysis.arguments import Progress, coordinates, metres
 from viewer.analysis.geotiff import BLOCK, create_geotiff
-from viewer.analysis.sight import CLEARANCE, CURVATURE
-from viewer.errors import LimitError, ViewerError
+from viewer.analysis.sight import CLEARANCE, CURVATURE, above_ground
+from viewer.errors import LimitError
 from viewer.sources.base import ON_SAMPLE, HeightField, bilinear
 from viewer.space.grid import Floats, Grid
 
@@ -121,14 +121,8 @@ def viewshed(
 
 def _stand(field: HeightField, xy: Floats, level: int) -> tuple[Floats, float]:
     """The observer's place in cells of the level, and the ground there: never under that level's own surface."""
-    uv = field.grid.to_grid(xy)
-    ground = float(field.elevation(xy[None])[0])
-    if math.isnan(ground):
-        place = f"the observer at {xy[0]:.10g}, {xy[1]:.10g}"
-        if field.grid.contains(uv):
-            raise ViewerError(f"{place} stands in nodata; move it onto the ground")
-        raise ViewerError(f"{place} is outside the terrain; {coverage(field.grid)}")
-    uv = (uv + 0.5) / 2**level - 0.5
+    x, y, ground = above_ground(field, xy, 0.0, "the observer")
+    uv = (field.grid.to_grid((x, y)) + 0.5) / 2**level - 0.5
     uv = np.where(np.abs(uv - np.round(uv)) < ON_SAMPLE, np.round(uv), uv)
     column, row = np.floor(uv).astype(int).tolist()
     gridded = bilinear(field.read(level, column, row, 2, 2), (uv - (column, row))[None])[0]

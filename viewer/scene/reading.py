@@ -1,6 +1,7 @@
 """Read a scene or a point file whole, within a limit."""
 
 import os
+from typing import BinaryIO
 
 from viewer.errors import LimitError, ViewerError
 
@@ -10,9 +11,13 @@ MAX_BYTES = 128 << 20
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         with open(path, "rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            return read_stream(stream, os.fspath(path))
     except OSError as error:
         raise ViewerError(f"cannot read {path}: {error.strerror or error}; check the path") from None
+
+
+def read_stream(stream: BinaryIO, name: str) -> bytes:
+    data = stream.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
-        raise LimitError(f"{path} is past the limit of {MAX_BYTES >> 20} MB for scenes and point files; split it")
+        raise LimitError(f"{name} is past the limit of {MAX_BYTES >> 20} MB for scenes and point files; split it")
     return data

@@ -1,0 +1,86 @@
+"""The parser, and the kinds of value that commands share."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from typing import NoReturn
+
+from viewer.errors import ViewerError
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, name: str, description: str) -> None:
+        super().__init__(
+            name, description=description, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse's own takes -118.2,34.3 for a flag
+
+    def error(self, message: str) -> NoReturn:
+        raise ViewerError(f"{message}; see `{self.prog} --help`")
+
+
+def numbers(form: str) -> Callable[[str], tuple[float, ...]]:
+    """A reader for a form such as X,Y,Z."""
+
+    def read(text: str) -> tuple[float, ...]:
+        try:
+            values = tuple(float(part) for part in text.replace("−", "-").split(","))
+        except ValueError:
+            values = ()
+        if len(values) != form.count(",") + 1 or not all(map(math.isfinite, values)):
+            raise argparse.ArgumentTypeError(f"expected numbers as {form}, not {text!r}")
+        return values
+
+    return read
+
+
+def add_numbers(parser: Parser, flag: str, form: str, meaning: str, required: bool = False) -> None:
+    parser.add_argument(flag, type=numbers(form), metavar=form, help=meaning, required=required)
+
+
+def resolution(text: str) -> tuple[int, int]:
+    """WxH, or one number for a square."""
+    if not (match := re.fullmatch(r"([1-9]\d{0,8})(?:[xX×]([1-9]\d{0,8}))?", text.strip())):
+        raise argparse.ArgumentTypeError(f"expected a width and a height such as 1920x1080, not {text!r}")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def add_picture_size(parser: Parser) -> None:
+    parser.add_argument(
+        "--resolution", type=resolution, default=(1280, 720), metavar="WxH", help="in pixels (default: 1280x720)"
+    )
+
+
+def add_output(parser: Parser, metavar: str, meaning: str, required: bool = True) -> None:
+    parser.add_argument("-o", "--output", metavar=metavar, help=meaning, required=required)
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_set(parser: Parser) -> None:
+    parser.add_argument(
+        "--set",
+        type=_assignment,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a setting or a function's parameter; repeat it for more",
+    )
+
+
+def add_sight_options(parser: Parser, target_height: float) -> None:
+    add_numbers(parser, "--observer", "X,Y", "where the observer stands", required=True)
+    for flag, default, what in (("--height", 2.0, "the eye"), ("--target-height", target_height, "the target")):
+        meaning = f"of {what} above the ground (default: {default:g})"
+        parser.add_argument(flag, type=float, default=default, metavar="METRES", help=meaning)
+    parser.add_argument("--no-curvature", action="store_true", help="leave out earth curvature and refraction")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as exaggeration=2, not {text!r}")
+    return name.strip(), value

@@ -1,0 +1,39 @@
+"""`terrain-viewer flythrough`"""
+
+from argparse import Namespace
+
+from viewer.cli.arguments import Parser, add_output, add_picture_size
+from viewer.cli.output import progress_bar
+from viewer.cli.source import add_source, opened
+from viewer.errors import ViewerError
+from viewer.settings import Setting
+
+_FPS = Setting("--fps", "", 30, "frames a second", (1, 240))
+_SECONDS = Setting("--seconds", "", 4.0, "from one bookmark to the next", (0.01, 3600))
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser, drawn=True)
+    add_output(parser, "OUT", "an .mp4 file, or a folder for numbered PNG frames")
+    add_picture_size(parser)
+    for option in (_FPS, _SECONDS):
+        meaning = f"{option.help} (default: {option.default})"
+        parser.add_argument(option.name, type=option.parse, default=option.default, metavar="N", help=meaning)
+
+
+def run(arguments: Namespace) -> None:
+    with opened(arguments) as terrain, progress_bar("filming") as progress:
+        bookmarks = terrain._scene.bookmarks if terrain._scene else ()
+        if len(bookmarks) < 2:
+            raise ViewerError("a fly-through needs a scene with two or more bookmarks; add them in the window and save")
+        from viewer.app.pictures import write_flythrough
+
+        write_flythrough(
+            terrain,
+            bookmarks,
+            arguments.output,
+            arguments.resolution,
+            arguments.fps,
+            arguments.seconds,
+            progress=progress,
+        )

@@ -1,0 +1,72 @@
+"""`terrain-viewer info`"""
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from viewer.cli.arguments import Parser, add_json
+from viewer.cli.commands.settings import allowed, shown
+from viewer.cli.output import print_json, print_rows
+from viewer.cli.source import add_source, opened
+from viewer.sources.options import flag
+
+if TYPE_CHECKING:
+    from viewer.terrain import Terrain
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser)
+    add_json(parser)
+
+
+def run(arguments: Namespace) -> None:
+    with opened(arguments) as terrain:
+        if arguments.json:
+            print_json(_facts(terrain))
+        else:
+            print_rows(_rows(terrain))
+
+
+def _facts(terrain: "Terrain") -> dict[str, Any]:
+    source, grid = terrain._source, terrain._source.grid
+    nodata = getattr(source, "nodata", None)
+    return {
+        "name": source.name,
+        "format": source.format,
+        "width": grid.width,
+        "height": grid.height,
+        "crs": grid.crs.to_string() if grid.crs else None,
+        "bounds": list(grid.bounds),
+        "spacing": list(grid.spacing),
+        "elevation_range": [float(value) for value in terrain.elevation_range],
+        "nodata": None if nodata is None else float(nodata) if math.isfinite(nodata) else str(float(nodata)),
+        "assumptions": [{"text": each.text, "option": each.option or None} for each in source.assumptions],
+        "parameters": [
+            {"name": each.name, "default": each.default, "range": each.limits, "unit": each.unit}
+            for each in getattr(source, "parameters", ())
+        ],
+    }
+
+
+def _rows(terrain: "Terrain") -> Iterator[tuple[str, str]]:
+    facts = _facts(terrain)
+    yield "name", facts["name"]
+    yield "format", facts["format"]
+    yield "size", f"{facts['width']} x {facts['height']} samples"
+    yield "CRS", _crs_name(terrain._source.grid.crs)
+    yield "bounds", "west {:.10g}, south {:.10g}, east {:.10g}, north {:.10g}".format(*facts["bounds"])
+    yield "spacing", "{:.6g} x {:.6g} m".format(*facts["spacing"])
+    yield "elevation", "{:.6g} to {:.6g} m".format(*facts["elevation_range"])
+    yield "nodata", "none" if facts["nodata"] is None else f"{float(facts['nodata']):g}"
+    for each in facts["assumptions"]:
+        yield "assumed", each["text"] + (f" (change it with {flag(each['option'])})" if each["option"] else "")
+    for each in getattr(terrain._source, "parameters", ()):
+        yield "parameter", f"{each.name}={shown(each)} ({allowed(each)}) {each.help}".rstrip()
+
+
+def _crs_name(crs: Any) -> str:
+    if not crs:
+        return "none; map units are metres"
+    name, authority = crs.to_wkt().split('"')[1], crs.to_authority()
+    return f"{':'.join(authority)} ({name})" if authority else f"{name} {crs.to_proj4()}".strip()

@@ -1,0 +1,35 @@
+"""`terrain-viewer measure`"""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+from viewer.cli.arguments import Parser, add_json
+from viewer.cli.output import note, print_json, print_rows, progress_bar
+from viewer.cli.path import add_path, read_path
+from viewer.cli.source import add_source, opened
+
+_UNITS = {"bearing": "°", "area": " m²"}
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser)
+    add_path(parser)
+    parser.add_argument("--closed", action="store_true", help="return to the start, and give the area")
+    add_json(parser)
+
+
+def run(arguments: Namespace) -> None:
+    from viewer.analysis.arguments import coverage
+    from viewer.analysis.measure import measure
+
+    with opened(arguments) as terrain, progress_bar("measuring") as progress:
+        field = terrain._field
+        track = read_path(arguments.path, field)
+        result = measure(field, track.xy, arguments.closed or track.closed, progress)
+    if arguments.json:
+        print_json(asdict(result))
+    else:
+        figures = {name: value for name, value in asdict(result).items() if name != "gap" and value is not None}
+        print_rows((name, f"{value:.2f}{_UNITS.get(name, ' m')}") for name, value in figures.items())
+    if result.gap:
+        note(f"{result.gap:.2f} m of the path has no ground under it and counts as level; {coverage(field.grid)}")

@@ -1,0 +1,27 @@
+"""`terrain-viewer points`"""
+
+from argparse import Namespace
+
+from viewer.cli.arguments import Parser, add_output
+from viewer.cli.source import add_source, opened
+from viewer.errors import ViewerError
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser)
+    parser.add_argument("--points", metavar="FILE", help="CSV, GeoJSON or GPX (default: the scene's own)")
+    add_output(parser, "OUT", "a .csv, .geojson or .gpx file")
+
+
+def run(arguments: Namespace) -> None:
+    from viewer.scene.exchange import read_features, write_features
+    from viewer.scene.model import Features
+
+    with opened(arguments) as terrain:
+        if arguments.points:
+            features = read_features(arguments.points, terrain._field)
+        elif terrain._scene:
+            features = Features(terrain._scene.points, terrain._scene.paths)
+        else:
+            raise ViewerError("there are no points to write; give --points FILE, or a scene as the source")
+        write_features(arguments.output, features, terrain._field)

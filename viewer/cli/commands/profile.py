@@ -1,0 +1,32 @@
+"""`terrain-viewer profile`"""
+
+import math
+import sys
+from argparse import Namespace
+
+from viewer.cli.arguments import Parser, add_output
+from viewer.cli.output import note, progress_bar
+from viewer.cli.path import add_path, read_path
+from viewer.cli.source import add_source, opened
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser)
+    add_path(parser)
+    parser.add_argument("--step", type=float, metavar="METRES", help="between samples (default: at each grid line)")
+    add_output(parser, "OUT.csv", "the file to write (default: standard output)", required=False)
+
+
+def run(arguments: Namespace) -> None:
+    from viewer.analysis.arguments import coverage
+    from viewer.analysis.profile import profile
+
+    with opened(arguments) as terrain, progress_bar("sampling") as progress:
+        field = terrain._field
+        result = profile(field, read_path(arguments.path, field).outline, arguments.step, progress)
+    if arguments.output:
+        result.save_csv(arguments.output)
+    else:
+        result.write_csv(sys.stdout)
+    if any(map(math.isnan, result.elevation)):
+        note(f"the elevation is empty where the path has no ground under it; {coverage(field.grid)}")

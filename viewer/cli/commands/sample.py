@@ -1,0 +1,42 @@
+"""`terrain-viewer sample`"""
+
+import sys
+from argparse import Namespace
+
+from viewer.cli.arguments import Parser
+from viewer.cli.output import note, progress_bar
+from viewer.cli.source import add_source, opened
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser)
+    parser.add_argument("--points", required=True, metavar="FILE", help="CSV, GeoJSON or GPX; - for standard input")
+
+
+def run(arguments: Namespace) -> None:
+    from viewer.analysis.arguments import coverage
+    from viewer.analysis.course import elevations
+    from viewer.scene.csv_points import elevation_cells
+    from viewer.scene.exchange import read_rows
+    from viewer.scene.reading import read_bytes, read_stream
+    from viewer.scene.table import write_table
+
+    name = "standard input" if arguments.points == "-" else arguments.points
+    data = read_stream(sys.stdin.buffer, name) if arguments.points == "-" else read_bytes(name)
+    with opened(arguments) as terrain, progress_bar("sampling") as progress:
+        grid = terrain._field.grid
+        table, xy = read_rows(data, name, grid)
+        heights = elevation_cells(elevations(terrain._field, xy, progress))
+    write_table(sys.stdout, [_with_elevation(table.header)])
+    write_table(sys.stdout, ([*cells, height] for (_, cells), height in zip(table.rows, heights, strict=True)))
+    if missed := [line for (line, _), height in zip(table.rows, heights, strict=True) if not height]:
+        note(f"no ground under {len(missed)} of {len(heights)} points, the first on line {missed[0]}; {coverage(grid)}")
+
+
+def _with_elevation(header: list[str]) -> list[str]:
+    """A column that is already called so keeps its values under another name."""
+    taken = {name.casefold() for name in header}
+    prefix = "input_"
+    while prefix + "elevation" in taken:
+        prefix += "input_"
+    return [*(prefix + name if name.casefold() == "elevation" else name for name in header), "elevation"]

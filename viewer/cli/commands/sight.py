@@ -1,0 +1,33 @@
+"""`terrain-viewer sight`"""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+from viewer.cli.arguments import Parser, add_json, add_numbers, add_sight_options
+from viewer.cli.output import print_json, print_rows
+from viewer.cli.source import add_source, opened
+
+
+def add_arguments(parser: Parser) -> None:
+    add_source(parser)
+    add_numbers(parser, "--target", "X,Y", "what the observer looks at", required=True)
+    add_sight_options(parser, target_height=2.0)
+    add_json(parser)
+
+
+def run(arguments: Namespace) -> None:
+    from viewer.analysis.sight import above_ground, line_of_sight
+    from viewer.scene.coordinates import format_xy
+
+    with opened(arguments) as terrain:
+        field = terrain._field
+        eye = above_ground(field, arguments.observer, arguments.height, "the observer")
+        target = above_ground(field, arguments.target, arguments.target_height, "the target")
+        result = line_of_sight(field, eye, target, not arguments.no_curvature)
+    if arguments.json:
+        print_json(asdict(result))
+        return
+    rows = [("visible", "yes" if result.visible else "no"), ("distance", f"{result.distance:.2f} m")]
+    if result.obstacle:
+        rows.append(("obstacle", f"{format_xy(result.obstacle, field.grid)}, elevation {result.obstacle[2]:.2f} m"))
+    print_rows(rows)

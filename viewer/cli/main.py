@@ -1,0 +1,75 @@
+"""`terrain-viewer`: choose the command, run it, and turn a failure into one line."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from viewer.cli.arguments import Parser
+from viewer.cli.output import PROGRAM, note
+from viewer.errors import CancelledError, ViewerError
+
+COMMANDS = {
+    "render": "draw a picture, with no display",
+    "flythrough": "film a flight along a scene's bookmarks",
+    "info": "describe a terrain and every assumption made in reading it",
+    "sample": "add elevations to a table of points",
+    "points": "convert points and paths between CSV, GeoJSON and GPX",
+    "profile": "list elevations along a path",
+    "measure": "measure a path's distances, climb, bearing and area",
+    "sight": "tell whether one place can be seen from another",
+    "viewshed": "map what can be seen from a place",
+    "export": "write a terrain as GeoTIFF, 16-bit PNG, .r16 or glTF",
+    "lab": "compare ways of showing a material's relief",
+    "settings": "list what --set can change",
+    "doctor": "check the OpenGL driver",
+}
+
+_MISTAKE, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports those signals
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except (KeyboardInterrupt, CancelledError):
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _abandon_output()
+        return _BROKEN_PIPE
+    except ViewerError as error:
+        note(str(error))
+        return _MISTAKE
+    except MemoryError:
+        note("out of memory; close other programs, or ask for a smaller size or region")
+        return _MISTAKE
+    except OSError as error:  # such as standard output on a full disk
+        note(str(error))
+        _abandon_output()
+        return _MISTAKE
+    return 0
+
+
+def _run(words: list[str]) -> None:
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        summary = COMMANDS[name]
+        parser = Parser(f"{PROGRAM} {name}", f"{summary[0].upper()}{summary[1:]}.")
+    else:
+        name = "window"
+        listing = "".join(f"\n  {command:12}{summary}" for command, summary in COMMANDS.items())
+        parser = Parser(PROGRAM, f"Open a terrain in a window.\n\ncommands, each with its own --help:{listing}")
+    command = importlib.import_module(f"viewer.cli.commands.{name}")
+    command.add_arguments(parser)
+    command.run(parser.parse_intermixed_args(words))
+
+
+def _abandon_output() -> None:
+    """Otherwise Python flushes what is left on its way out, and complains."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
