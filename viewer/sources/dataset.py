@@ -93,7 +93,7 @@ class Dataset:
             return self._path.partition("?")[0] + self._remote_version()
         with self.borrowed() as file:
             paths = [self.location, *file.files]
-        archives = [path.removeprefix("/vsizip/{").partition("}")[0] for path in paths]
+        archives = [path.removeprefix("/vsigzip/").removeprefix("/vsizip/{").partition("}")[0] for path in paths]
         return self._path + files_identity(archives)
 
     def _remote_version(self) -> str:

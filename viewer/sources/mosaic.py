@@ -14,7 +14,7 @@ from viewer.sources.calibration import Calibration, vertical_unit
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement import own_grid
 from viewer.sources.reprojection import grid_to_grid, outline
-from viewer.sources.stored import Stored
+from viewer.sources.stored import Stored, Transform
 from viewer.sources.survey import survey
 from viewer.space.grid import Grid
 
@@ -51,7 +51,7 @@ class Mosaic(Stored):
         formats = ", ".join(dict.fromkeys(file.format for file in files))
         coarse = all(part.stored.dtype.itemsize == 1 and part.calibration.scale == 1 for part in parts)
         super().__init__(name, f"mosaic of {len(files)} files ({formats})", width, height, "i1" if coarse else "f4")
-        self.transform = tuple(Affine(*self._reference.transform) * Affine.translation(self._left, self._top))[:6]
+        self.transform = _starting_at(self._reference, self._left, self._top)
         self.crs, self.unit, self.settled = self._reference.crs, "m", True
         self.nodata = next((file.nodata for file in files if file.nodata is not None), None)
         self.remote, self.slow_windows = any(f.remote for f in files), any(f.sequential for f in files)
@@ -99,10 +99,10 @@ class Mosaic(Stored):
             reproject(
                 part.stored.read(0, slice(v0, v1), slice(u0, u1)),
                 result,
-                src_transform=Affine(*part.grid.transform) * Affine.translation(u0, v0),
+                src_transform=Affine(*_starting_at(part.grid, u0, v0)),
                 src_crs=part.grid.crs or any_plane,
                 src_nodata=np.nan,
-                dst_transform=Affine(*self._reference.transform) * Affine.translation(left, top),
+                dst_transform=Affine(*_starting_at(self._reference, left, top)),
                 dst_crs=self.crs or any_plane,
                 dst_nodata=np.nan,
                 resampling=Resampling.bilinear,
@@ -131,6 +131,11 @@ class Mosaic(Stored):
     def release(self) -> None:
         for part in self._parts:
             part.stored.release()
+
+
+def _starting_at(grid: Grid, column: int, row: int) -> Transform:
+    a, b, c, d, e, f = grid.transform
+    return a, b, c + a * column + b * row, d, e, f + d * column + e * row
 
 
 def _grids(files: list[Stored]) -> list[Grid]:

@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import warnings
 import zlib
 from pathlib import Path
 from tokenize import TokenError
@@ -66,7 +67,7 @@ class MappedStored(Stored):
 
 def open_npy(path: Path) -> Stored:
     try:
-        with path.open("rb") as file:
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
             shape, by_columns, dtype = read_header(file)
             start = file.tell()

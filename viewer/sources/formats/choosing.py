@@ -166,6 +166,8 @@ def _open_file(path: Path, options: OpenOptions) -> Stored:
         return open_npy(path)
     if suffix == ".exr":
         return open_exr(path, options)
+    if suffix == ".gz":
+        return open_gdal(f"/vsigzip/{path}", options)
     if is_text_grid(path):
         return open_text_grid(path)
     try:

@@ -66,7 +66,7 @@ class GdalStored(Stored):
         self._choose_channels(file, options)
         self.options_used |= {"band", "encoding"}
         if file.driver == "netCDF":
-            netcdf.apply_conventions(self, file, band)
+            netcdf.apply_conventions(self, dataset, file, band)
         if file.driver in ("ENVI", "EHdr") and os.path.isfile(dataset.location):
             _check_length(dataset, file)
 

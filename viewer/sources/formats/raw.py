@@ -105,11 +105,14 @@ def _roughness(values: NDArray[Any]) -> float:
 
 def _check_square(name: str, values: NDArray[Any], side: int) -> None:
     """A 2048 x 512 file is as long as a 1024 x 1024 one, but its rows line up at another length."""
-    if side < 16:
+    if not 16 <= side < len(values) // 2:
         return
-    across, down = _steps(values, 1), _steps(values, side)
+    down = _steps(values, side)
+    jumps = np.abs(np.diff(_ground(values)))
+    by_column = np.sort(jumps[: len(jumps) // side * side].reshape(-1, side).mean(axis=0))
+    has_seam = by_column[-2] > 4 * by_column[side // 2]  # shorter rows end in the middle of the square's
     for width in {side * a // b for a in range(1, 9) for b in range(1, 9) if side * a % b == 0 and side * b % a == 0}:
-        if 2 * width < len(values) and down > 2 * across and _steps(values, width) < down / 2:
+        if 2 * width < len(values) and (width > side or has_seam) and _steps(values, width) < 0.65 * down:
             raise SourceError(
                 f"{name} is as long as a {side} x {side} square, but its rows do not line up as one; "
                 f"give --raw-size WxH, perhaps {width}x{side * side // width}"

@@ -108,7 +108,9 @@ def _axis(coordinates: Floats, name: str) -> tuple[NDArray[np.intp], float, floa
     typical = gaps_between_lines[gaps_between_lines < 1.5 * smallest].mean()
     index = np.concatenate([[0], np.cumsum(np.round(gaps / typical))])
     step = float(distinct[-1] - distinct[0]) / index[-1]
-    if index[-1] > _SPARSEST * len(distinct) or np.abs(distinct - distinct[0] - index * step).max() > _OFF_GRID * step:
+    mostly_neighbours = np.median(gaps_between_lines) < 1.6 * step  # one stray point must not make a finer grid
+    on_lines = np.abs(distinct - distinct[0] - index * step).max() <= _OFF_GRID * step
+    if not mostly_neighbours or not on_lines or index[-1] > _SPARSEST * len(distinct):
         raise _scattered(name)
     return index.astype(np.intp)[which], float(distinct[0]), float(step)
 
