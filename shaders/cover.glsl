@@ -1,0 +1,60 @@
+// What covers the ground in the natural style: how much of each material, and its colour there.
+#include "ground.glsl"
+#include "hash.glsl"
+
+const int ROCK = 0, SCREE = 1, GRASS = 2, SAND = 3, SNOW = 4;
+
+struct Cover {
+    float share[5];  // they add up to 1
+    vec3 tint[5];    // multiplies the material's albedo
+};
+
+// `grit` is noise finer than the bake, from -1 to 1, which frays the borders.
+Cover cover_of(Ground g, float grit) {
+    float height = (g.elevation - relief.x) * relief.y;
+    float steep = length(g.slope) * ray_per_y.w;
+    float noise = g.mottle, frayed = noise + 0.5 * grit;
+    float shaded = -g.normal.z;  // north faces keep their snow
+
+    float alpine = smoothstep(-0.09, 0.09, height + 0.16 * frayed + 0.07 * (steep - 0.5) - lines.y);
+    float cliff = steep + 0.22 * frayed + 0.5 * g.convexity + 0.22 * alpine;
+    float rock = smoothstep(0.92, 1.14, cliff);
+    float snow_depth = height - lines.z + 0.07 * frayed + 0.07 * shaded - 0.16 * g.convexity;
+    float snow = smoothstep(-0.012, 0.012, snow_depth)
+        * (1.0 - smoothstep(-0.08, 0.08, cliff + 0.4 * g.convexity - 1.05 - min(1.6 * snow_depth, 0.5)));
+    float sand = 1.0 - smoothstep(-0.006, 0.006, height + 0.012 * frayed - lines.x);
+    float grass = (1.0 - alpine) * (1.0 - smoothstep(0.74, 1.0, steep - 0.35 * frayed - 0.7 * g.convexity));
+
+    Cover c;
+    float left = 1.0;
+    left -= c.share[SNOW] = snow;
+    left -= c.share[ROCK] = left * rock;
+    left -= c.share[SAND] = left * sand;
+    left -= c.share[GRASS] = left * grass;
+    c.share[SCREE] = left;
+
+    float bed = height * 46.0 + noise * 1.3;
+    float strata = value_noise(ivec2(floor(bed), 0), vec2(fract(bed), 0.0), 7u);
+    vec3 desert = mix(vec3(1.75, 0.72, 0.40), vec3(2.2, 1.45, 0.92), 0.5 + 0.5 * strata);
+    float dry = clamp(0.3 + 0.9 * noise + 0.8 * g.convexity + 0.55 * (height - lines.y + 0.3), 0.0, 1.0);
+    c.tint[ROCK] = mix(vec3(0.95, 0.93, 0.92) + strata * vec3(0.13, 0.11, 0.08), desert, lines.w) * (1.0 - 0.3 * noise);
+    c.tint[SCREE] = mix(vec3(1.0), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
+    c.tint[GRASS] = mix(vec3(0.62, 0.84, 0.62), vec3(1.45, 1.15, 0.9), dry) * mix(vec3(1.0), vec3(1.5, 1.0, 1.0), lines.w);
+    c.tint[SAND] = mix(vec3(1.0), vec3(1.18, 0.8, 0.52), lines.w) * (1.0 + 0.1 * noise);
+    c.tint[SNOW] = vec3(1.0);
+    return c;
+}
+
+// How much each axis's projection shows, for X, Y and Z. At most two are not zero.
+vec3 projection_shares(vec3 normal) {
+    vec3 share = normal * normal;
+    share *= share;
+    share *= share;
+    share += vec3(0.0, 1e-6, 0.0) - min(share.x, min(share.y, share.z));
+    return share / (share.x + share.y + share.z);
+}
+
+// The world directions of a texture's columns and rows when it is projected along an axis.
+mat2x3 projection(int axis) {
+    return mat2x3(axis == 0 ? vec3(0.0, 0.0, 1.0) : vec3(1.0, 0.0, 0.0), axis == 1 ? vec3(0.0, 0.0, 1.0) : vec3(0.0, -1.0, 0.0));
+}

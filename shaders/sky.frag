@@ -1,0 +1,18 @@
+// Pixels with no ground.
+#include "water.glsl"
+
+layout(location = 0) out vec4 colour;
+
+void main() {
+    vec3 view = normalize(ray_through(gl_FragCoord.xy));
+    vec3 light = sky(view) + sun_disc(view);
+#if WATER
+    float distance_ = water_height() / view.y;
+    vec2 within = inset(view * distance_);
+    if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {
+        light = water_surface(deep_water(), view, distance_, 1.0);
+        light = through_air(light, view, distance_, eye.y, eye.y + water_height());
+    }
+#endif
+    colour = to_display(light, gl_FragCoord.xy);
+}

@@ -1,0 +1,28 @@
+// A level sheet of water, shaded where a view ray crosses it.
+#include "frame.glsl"
+#include "atmosphere.glsl"
+#include "hash.glsl"
+
+float water_height() { return water.x * ray_per_y.w - eye.y; }  // above the eye
+
+vec3 deep_water() { return vec3(0.008, 0.045, 0.085) * (skylight.rgb + sunlight.rgb * max(sun.y, 0.0)); }
+
+// `bottom` is the lit ground seen through `depth` metres of it.
+vec3 through_water(vec3 bottom, float depth) {
+    vec3 murk = depth * water.y * vec3(7.0, 1.7, 1.3);
+    return mix(deep_water(), bottom, 1.0 / (1.0 + murk * (1.0 + 0.5 * murk)));
+}
+
+vec3 water_surface(vec3 beneath, vec3 view, float distance_, float sunlit) {
+    vec2 p = (eye_wrapped.xz + view.xz * distance_) * vec2(0.5, 1.0);
+    float calm = 1.0 / (1.0 + distance_ * first_ray.w * 1.5 / max(-view.y, 0.02));
+    vec2 waves = vec2(value_noise(ivec2(floor(p)) & 1023, fract(p), 1u), value_noise(ivec2(floor(p.yx + p.xy)) & 1023, fract(p.yx + p.xy), 2u));
+    vec3 normal = normalize(vec3(0.06 * calm * waves.x, 1.0, 0.06 * calm * waves.y));
+    vec3 mirrored = reflect(view, normal);
+    mirrored.y = abs(mirrored.y) + 0.08;  // ripples too small to see tilt the reflection up
+    mirrored = normalize(mirrored);
+    float grazing = 1.0 - max(-dot(view, normal), 0.0), squared = grazing * grazing;
+    float fresnel = 0.03 + 0.6 * squared * squared * grazing;
+    float width = mix(0.02, 0.002, calm), off = width / (width + 1.0 - dot(mirrored, sun.xyz));
+    return mix(beneath, sky(mirrored) + sunlight.rgb * sunlit * 3.0 * off * off, fresnel);
+}

@@ -1,0 +1,35 @@
+"""Mesa forgives what other drivers do not, so every shader also goes through the reference compiler."""
+
+import re
+import subprocess
+
+import pytest
+
+from tests.needs import need_program
+from viewer.files import SHADERS
+from viewer.gpu.function_program import assemble
+from viewer.gpu.shaders import shader_source
+from viewer.sources.function import parse_function, presets, read_glsl
+
+STAGES = sorted(p.name for p in SHADERS.iterdir() if p.suffix != ".glsl" and p.is_file() and p.name != "function.comp")
+
+
+def validate(folder, suffix, sources):
+    files = [folder / f"{number}{suffix}" for number in range(len(sources))]
+    for file, source in zip(files, sources, strict=True):
+        file.write_text(source, encoding="ascii")
+    done = subprocess.run([need_program("glslangValidator", "glslang-tools"), *files], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("name", STAGES)
+def test_every_variant_is_valid_glsl_430(name, tmp_path):
+    switches = set(re.findall(r"^#if (\w+)$", shader_source(name), re.MULTILINE))
+    styles = range(5) if "STYLE" in shader_source(name) else [0]
+    variants = [dict.fromkeys(switches, on) | {"STYLE": style} for on in (0, 1) for style in styles]
+    validate(tmp_path, name[name.index(".") :], [shader_source(name, **variant) for variant in variants])
+
+
+def test_presets_are_valid_glsl_430(tmp_path):
+    texts = [assemble(parse_function(path, read_glsl(path))) for path in presets().values()]
+    validate(tmp_path, ".comp", ["\n".join(code for code, _ in lines) for lines in texts])

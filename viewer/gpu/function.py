@@ -1,0 +1,129 @@
+"""An elevation function as a height field. The GPU evaluates it; the CPU only ever reads results back."""
+
+import threading
+from collections.abc import Mapping
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.errors import SourceError
+from viewer.gpu.context import Device, current_device
+from viewer.gpu.function_program import compile_function
+from viewer.gpu.shaders import BUFFERS, set_uniforms
+from viewer.settings import Value
+from viewer.sources.base import HeightField, Heights
+from viewer.sources.function import FunctionSource
+from viewer.space.grid import Floats
+
+GROUP = 64  # local_size_x in shaders/function.comp
+_BATCH = 1 << 19  # points in one dispatch: few enough that no driver's watchdog minds
+
+
+class FunctionField(HeightField):
+    def __init__(self, source: FunctionSource) -> None:
+        self.revision = 0  # goes up whenever the heights change
+        self._values: dict[str, Value] = {}
+        self._programs: dict[Device, moderngl.ComputeShader] = {}
+        self._lock = threading.RLock()
+        self._ranges: dict[int, tuple[float, float]] = {}
+        self.replace(source)
+
+    def replace(self, source: FunctionSource) -> None:
+        """Take an edited text. If it does not compile, this raises ShaderError and nothing changes."""
+        with current_device() as device:
+            compiled = compile_function(device, source)
+        with self._lock:
+            self.close()
+            self._programs[device] = compiled
+            self.source, self.name, self.grid, self.assumptions = source, source.name, source.grid, source.assumptions
+            self._values = {
+                p.name: self._values[p.name]
+                for p in source.parameters
+                if type(self._values.get(p.name)) is type(p.default)
+            }
+            self._changed()
+
+    def set_parameters(self, values: Mapping[str, Value]) -> None:
+        """The values of the parameters that are not to have their defaults."""
+        chosen = {p.name: values[p.name] for p in self.source.parameters if values.get(p.name, p.default) != p.default}
+        if chosen != self._values:
+            self._values = chosen
+            self._changed()
+
+    @property
+    def parameters(self) -> dict[str, Value]:
+        return dict(self._values)
+
+    def bound(self, device: Device, values: Mapping[str, Value]) -> moderngl.ComputeShader:
+        """The kernel for this device, with these parameters."""
+        with self._lock:
+            if device not in self._programs:
+                self._programs[device] = compile_function(device, self.source)
+            compiled = self._programs[device]
+            set_uniforms(compiled, **{p.name: values.get(p.name, p.default) for p in self.source.parameters})
+            return compiled
+
+    @property
+    def elevation_range(self) -> tuple[float, float]:
+        return self.range_at(0)
+
+    def range_at(self, level: int) -> tuple[float, float]:
+        ranges = self._ranges
+        if level not in ranges:
+            side = max(self.grid.width >> level, 1)
+            heights = self.read(level, 0, 0, side, side)
+            if np.isnan(heights).all():
+                raise SourceError(f"{self.name} gives NaN or infinity everywhere; look for a division by zero")
+            ranges[level] = float(np.nanmin(heights)), float(np.nanmax(heights))
+        return ranges[level]
+
+    def read(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
+        """Levels below 0 are finer than the grid. Up to level 0 nothing is faded out."""
+        cell, last, spacing = 2.0**level, self.grid.width - 1, self.grid.spacing[0]
+        u, v = (np.clip((np.arange(a, a + n) + 0.5) * cell - 0.5, 0, last) for a, n in ((column, width), (row, height)))
+        result = np.empty((height, width), np.float32)
+        stride = max(1, _BATCH // max(width, 1))
+        for top in range(0, height, stride):
+            points = np.empty((min(stride, height - top), width, 2), np.float32)
+            points[..., 0], points[..., 1] = (
+                (u - last / 2) * spacing,
+                (last / 2 - v[top : top + stride, None]) * spacing,
+            )
+            values = self._evaluate(points.reshape(-1, 2), cell * spacing if level > 0 else 0.0)
+            result[top : top + stride] = values.reshape(points.shape[:2])
+        return result
+
+    def elevation(self, map_xy: Floats) -> Floats:
+        result = np.full(len(map_xy), np.nan)
+        inside = self.grid.contains(self.grid.to_grid(map_xy))
+        result[inside] = self._evaluate(map_xy[inside].astype(np.float32), 0.0)
+        return result
+
+    def close(self) -> None:
+        with self._lock:
+            for device, compiled in self._programs.items():
+                device.release_later(compiled.release)
+            self._programs = {}
+
+    def _changed(self) -> None:
+        self._ranges = {}
+        self.revision += 1
+
+    def _evaluate(self, points: NDArray[np.float32], footprint: float) -> Heights:
+        result = np.empty(len(points), np.float32)
+        for first in range(0, len(points), _BATCH):
+            batch = points[first : first + _BATCH]
+            with current_device() as device:
+                compiled = self.bound(device, self._values)
+                given, answers = device.ctx.buffer(batch), device.ctx.buffer(reserve=4 * len(batch))
+                given.bind_to_storage_buffer(0)
+                answers.bind_to_storage_buffer(1)
+                set_uniforms(compiled, tv_count=len(batch), tv_footprint=footprint)
+                compiled.run(-(-len(batch) // GROUP))
+                device.ctx.memory_barrier(BUFFERS)
+                answers.read_into(result[first : first + _BATCH])
+                given.release()
+                answers.release()
+        result[~np.isfinite(result)] = np.nan
+        return result

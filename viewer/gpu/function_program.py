@@ -1,0 +1,69 @@
+"""Compiles a user's elevation function into the kernel that evaluates it."""
+
+import re
+from pathlib import Path
+
+import moderngl
+
+from viewer.errors import ShaderError
+from viewer.files import SHADERS
+from viewer.gpu.context import Device
+from viewer.gpu.shaders import INCLUDE, VERSION, expanded
+from viewer.sources.function import FunctionSource, read_glsl, without_comments
+
+# Mesa writes "0:12(5): error: ...", NVIDIA "0(12) : error C1008: ...", AMD and Intel "ERROR: 0:12: ...".
+_MESSAGE = re.compile(r"(ERROR: )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: *(.*)")
+_DEFINITION = re.compile(r"\bfloat\s+elevation\s*\(")
+_IGNORED = re.compile(r"\s*#\s*(version|line)\b")
+
+Line = tuple[str, str | None]  # GLSL, and the user's "file:line" that it came from
+
+
+def assemble(source: FunctionSource) -> list[Line]:
+    seen: set[str] = set()
+    before = f"{VERSION}const float terrain_size = {source.size!r};\n{expanded('function_head.glsl', seen)}"
+    return [*_ours(before), *_users(source.path, source.text, seen), *_ours(expanded("function.comp", seen))]
+
+
+def compile_function(device: Device, source: FunctionSource) -> moderngl.ComputeShader:
+    lines = assemble(source)
+    text = "\n".join(code for code, _ in lines)
+    if not _DEFINITION.search(text):
+        raise ShaderError(f"{source.name} does not define `float elevation(vec2 p)`; add that function")
+    try:
+        return device.ctx.compute_shader(text)
+    except moderngl.Error as error:
+        raise ShaderError(_explained(str(error), lines, source)) from None
+
+
+def _ours(text: str) -> list[Line]:
+    return [(code, None) for code in without_comments(text).split("\n")]
+
+
+def _users(path: Path, text: str, seen: set[str]) -> list[Line]:
+    """Comments are dropped, since drivers differ over other scripts in them. An include may lie beside the file."""
+    seen.add(str(path.resolve()))
+    lines: list[Line] = []
+    for number, code in enumerate(without_comments(text).split("\n"), 1):
+        place = f"{path.name}:{number}"
+        if not code.isascii() or "\0" in code:
+            raise ShaderError(f"{place}: GLSL takes only ASCII outside comments")
+        if not (match := INCLUDE.match(code)):
+            lines.append(("" if _IGNORED.match(code) else code, place))
+        elif (beside := path.parent / match[1]).is_file() and beside.resolve() != path.resolve():
+            lines += [] if str(beside.resolve()) in seen else _users(beside, read_glsl(beside), seen)
+        elif match[1].startswith("noise") and ".." not in match[1] and (SHADERS / match[1]).is_file():
+            lines += _ours(expanded(match[1], seen))
+        else:
+            raise ShaderError(f'{place}: there is no {match[1]} beside the file; the library is "noise.glsl"')
+    return lines
+
+
+def _explained(log: str, lines: list[Line], source: FunctionSource) -> str:
+    """The driver's first error, at the user's own line."""
+    for entry in log.splitlines():
+        if (match := _MESSAGE.match(entry.strip())) and (match[1] or "error" in match[3]):
+            # An unclosed brace only shows in the code after the user's, so blame their last line before that.
+            place = next((place for code, place in lines[int(match[2]) - 1 :: -1] if place and code.strip()), None)
+            return f"{place or source.name}: {match[3].removeprefix('error: ')}"
+    return f"{source.name}: {' '.join(log.rpartition('====')[2].split())}"

@@ -1,0 +1,45 @@
+"""What the elevation kernel interpolates: for each tile, a patch of source samples that covers it and its ring.
+
+A raster's patch is read from the overview that suits the tile; a function's is evaluated at the tile's own texels.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.sources.base import Drape, Heights, Raster
+from viewer.tiles.layout import FINE, TEXELS, Key, Layout
+
+BORDER = FINE + 1  # texels before a tile's edge: the ring, and one more for the cubic's reach
+PATCH = TEXELS + 2 * FINE + 5  # shaders/tile.glsl repeats these
+
+
+@dataclass(frozen=True)
+class Patch:
+    samples: Heights | None  # None for a function
+    # The patch position of the tile's first texel, and the patch cells from one texel to the next.
+    first: tuple[float, float] = (BORDER, BORDER)
+    stride: float = 1.0
+    limits: tuple[float, float, float, float] = (-1e9, -1e9, 1e9, 1e9)  # outside them the edge value holds
+    overview: bool = False  # coarser than the source, so the user's choice of interpolation does not apply
+    overlay: NDArray[np.uint8] | None = None
+
+
+def read_patch(raster: Raster | None, overlay: Drape | None, layout: Layout, key: Key) -> Patch:
+    level, x, y = key
+    texel = layout.step(level) / FINE
+    u, v = x * TEXELS * texel, y * TEXELS * texel
+    colours = overlay.read(u, v, texel, TEXELS + 1) if overlay else None
+    if raster is None:
+        return Patch(None, overlay=colours)
+    cell = max(texel, 1.0)
+    stride = texel / cell
+    first_u, first_v = (u + 0.5) / cell - 0.5, (v + 0.5) / cell - 0.5
+    column, row = math.floor(first_u - FINE * stride) - 1, math.floor(first_v - FINE * stride) - 1
+    side = min(math.ceil((TEXELS + 2 * FINE) * stride) + 5, PATCH)
+    samples = np.ascontiguousarray(raster.read_shown(int(math.log2(cell)), column, row, side, side))
+    last_u, last_v = math.ceil(raster.grid.width / cell) - 1, math.ceil(raster.grid.height / cell) - 1
+    limits = -column, -row, last_u - column, last_v - row
+    return Patch(samples, (first_u - column, first_v - row), stride, limits, cell > 1, colours)

@@ -1,0 +1,68 @@
+"""Loads shaders/: resolves `#include`, adds defines, and keeps each compiled variant for the device's life."""
+
+import re
+from functools import cache
+from typing import Any
+
+import moderngl
+
+from viewer.files import SHADERS
+from viewer.gpu.context import Device
+
+VERSION = "#version 430 core\n"
+INCLUDE = re.compile(r'\s*#\s*include\s+["<]([^">]+)[">]')
+
+# What a later command reads, after a shader has written it.
+TEXTURES = moderngl.TEXTURE_FETCH_BARRIER_BIT | moderngl.SHADER_IMAGE_ACCESS_BARRIER_BIT
+BUFFERS = moderngl.SHADER_STORAGE_BARRIER_BIT | moderngl.BUFFER_UPDATE_BARRIER_BIT
+UPLOADS = moderngl.TEXTURE_UPDATE_BARRIER_BIT
+
+
+def shader_source(name: str, **defines: int) -> str:
+    header = "".join(f"#define {key} {int(value)}\n" for key, value in defines.items())
+    return VERSION + header + expanded(name, set())
+
+
+def expanded(name: str, seen: set[str]) -> str:
+    """A file of shaders/ with its includes in place, each only once."""
+    if name in seen:
+        return ""
+    seen.add(name)
+    return "\n".join(expanded(match[1], seen) if (match := INCLUDE.match(line)) else line for line in _lines(name))
+
+
+def kernel(device: Device, name: str, **defines: int) -> moderngl.ComputeShader:
+    key = name, *defines.items()
+    if key not in device.programs:
+        device.programs[key] = device.ctx.compute_shader(shader_source(name, **defines))
+    return device.programs[key]
+
+
+def program(device: Device, vertex: str, fragment: str, **defines: int) -> moderngl.Program:
+    key = vertex, fragment, *defines.items()
+    if key not in device.programs:
+        device.programs[key] = device.ctx.program(shader_source(vertex, **defines), shader_source(fragment, **defines))
+    return device.programs[key]
+
+
+def draw_screen(device: Device, fragment: str, depth: float = 1.0, **defines: int) -> None:
+    """Run a fragment shader over the whole framebuffer, at one depth."""
+    key = "screen", fragment, *defines.items()
+    if key not in device.programs:
+        device.programs[key] = device.ctx.vertex_array(program(device, "screen.vert", fragment, **defines), [])
+    triangle = device.programs[key]
+    triangle.program["screen_depth"].value = depth
+    triangle.render(moderngl.TRIANGLES, vertices=3)
+
+
+def set_uniforms(shader: moderngl.Program | moderngl.ComputeShader, /, **values: Any) -> None:
+    """A driver may drop a uniform that has no effect, so missing ones are passed over."""
+    for name, value in values.items():
+        uniform: Any = shader.get(name, None)
+        if uniform is not None:
+            uniform.value = value
+
+
+@cache
+def _lines(name: str) -> list[str]:
+    return (SHADERS / name).read_text(encoding="utf-8").split("\n")

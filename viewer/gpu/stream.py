@@ -1,0 +1,100 @@
+"""Keeps the quadtree supplied: reads what a view wants, dispatches it, and lands it when its fence has passed.
+
+A tile takes part in nothing until it has been read back. So what is drawn and what is queried are always the same
+tiles, and a slot on its way to a new key cannot be seen under its old one.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.function import FunctionField
+from viewer.gpu.patches import Patch, read_patch
+from viewer.gpu.readback import Readback
+from viewer.gpu.tile_store import BATCH, RECORD, TileStore
+from viewer.sources.base import Drape, HeightField, Raster
+from viewer.sources.loader import Loader
+from viewer.tiles.layout import FINE, SIDE, Key, Layout
+from viewer.tiles.quadtree import ROOT, Quadtree, Slots
+from viewer.tiles.refine import texel_weights
+
+_RASTER_LEVELS = 4  # below the source: vertices 1/16 of a sample apart
+_FINEST_TEXEL = 0.25  # metres, for a function
+_FLOAT_CELLS = 1 << 18  # across a function: any finer, and float32 positions would show in the normals
+
+
+class TileStream(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.store = self.own(TileStore(device, capacity))
+        self.readback = self.own(Readback(device, BATCH * RECORD * 4))
+        self.loader: Loader[list[Patch]] = Loader()
+        self.exhausted = False  # the last request found every slot in use
+        self.dispatches = self.readback_bytes = self.computed = 0  # running totals
+        self._in_flight: tuple[Quadtree, Slots] | None = None
+
+    def restart(self, field: HeightField, overlay: Drape | None, interpolation: str) -> None:
+        """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at."""
+        self._raster = field if isinstance(field, Raster) else None
+        self._function = field if isinstance(field, FunctionField) else None
+        self._parameters = self._function.parameters if self._function else {}  # one tree, one set of values
+        self._overlay, self._interpolation = overlay, interpolation
+        self._inline = overlay is None and (self._raster is None or self._raster.in_memory)
+        grid = field.grid
+        detail = min(1.0, max(overlay.cell_size, 2.0**-10)) if overlay else 1.0
+        if self._function:
+            finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
+            finer = max(0, int(np.log2(1 / FINE / finest) + 0.01))
+        else:
+            finer = max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail))))
+        self.tree = Quadtree(Layout(grid, finer), self.store.capacity)
+        self.weights = texel_weights(self.tree.layout, detail, 0.5 if self._function else 0.1)
+        self.loader.keep_only(())
+        self.exhausted = False
+
+    def land(self, timeout: float = 0.0) -> Slots | None:
+        """The slots that have just become ready, if any."""
+        if self._in_flight is None or (data := self.readback.poll(timeout)) is None:
+            return None
+        (tree, slots), self._in_flight = self._in_flight, None
+        records = np.frombuffer(data, np.float32).reshape(-1, RECORD)
+        tree.land(slots, records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE), records[:, SIDE * SIDE :])
+        self.readback_bytes += len(data)
+        return slots if tree is self.tree else None
+
+    def request(self, parents: Slots, budget: int) -> int:
+        """Start on these tiles' children, in order, or on the root if it is missing. Returns how many tiles."""
+        if self._in_flight is not None:
+            return 0
+        tree, self.exhausted = self.tree, False
+        wanted = [tree.key(parent) for parent in parents[:BATCH].tolist()] if tree.slots else [None]
+        if not self._inline:
+            self.loader.keep_only(set(wanted))
+        tiles: list[tuple[int, Key, Patch]] = []
+        for parent in wanted:
+            if len(tiles) >= min(budget, BATCH - 3):
+                break
+            keys = tree.layout.children(parent) if parent else [ROOT]
+            read = partial(_read_patches, self._raster, self._overlay, tree.layout, keys)
+            if (patches := read() if self._inline else self.loader.take(parent, read)) is None:
+                continue
+            if not (slots := tree.admit(tree.slots[parent]) if parent else tree.plant()):
+                self.exhausted = True
+                break
+            tiles += zip(slots, keys, patches, strict=True)
+        if tiles:
+            function = self._function.bound(self.device, self._parameters) if self._function else None
+            self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
+            self.computed += len(tiles)
+            self.readback.start(self.store.results, len(tiles) * RECORD * 4)
+            self._in_flight = tree, np.array([slot for slot, _, _ in tiles])
+        return len(tiles)
+
+    def release(self) -> None:
+        self.loader.close()
+        super().release()
+
+
+def _read_patches(raster: Raster | None, overlay: Drape | None, layout: Layout, keys: list[Key]) -> list[Patch]:
+    return [read_patch(raster, overlay, layout, key) for key in keys]

@@ -1,0 +1,106 @@
+"""The tiles' textures, one layer for each slot, and the kernels that fill them."""
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.function import GROUP
+from viewer.gpu.patches import PATCH, Patch
+from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
+from viewer.sources.options import INTERPOLATIONS
+from viewer.tiles.layout import FINE, SIDE, TEXELS, Key, Layout
+from viewer.tiles.quadtree import BOUNDS
+
+BATCH = 64  # tiles in one dispatch; MAX_JOBS in shaders/tile.glsl
+RECORD = SIDE * SIDE + BOUNDS  # floats read back for each tile: its heights, then its bounds
+
+# Texture units, as the shaders bind them.
+HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
+
+_JOB = np.dtype([("tile", "4i4"), ("placing", "4f4"), ("limits", "4f4")])
+
+
+def layers(owner: Owner, width: int, height: int, count: int, components: int, dtype: str) -> moderngl.TextureArray:
+    texture = owner.own(owner.ctx.texture_array((width, height, count), components, dtype=dtype))
+    texture.repeat_x = texture.repeat_y = False
+    return texture
+
+
+class TileStore(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.capacity = capacity
+        self.heights = layers(self, TEXELS + 1, TEXELS + 1, capacity, 1, "f4")
+        self.surface = layers(self, TEXELS + 1, TEXELS + 1, capacity, 4, "nu2")
+        self.maxima = layers(self, TEXELS * 3 // 4, TEXELS // 2, capacity, 1, "f4")
+        self.overlay: moderngl.TextureArray | None = None
+        self.results = self.own(self.ctx.buffer(reserve=BATCH * RECORD * 4))
+        self._patches = layers(self, PATCH, PATCH, BATCH, 1, "f4")
+        self._jobs = self.own(self.ctx.buffer(reserve=BATCH * _JOB.itemsize, dynamic=True))
+
+    def use(self) -> None:
+        self.heights.use(HEIGHTS)
+        self.surface.use(SURFACE)
+        self.maxima.use(MAXIMA)
+        if self.overlay:
+            self.overlay.use(OVERLAY)
+
+    def compute(
+        self,
+        layout: Layout,
+        tiles: list[tuple[int, Key, Patch]],
+        function: moderngl.ComputeShader | None,
+        interpolation: str,
+    ) -> int:
+        """Fill these slots, and `results` in the same order. Returns the number of dispatches."""
+        self.ctx.memory_barrier(UPLOADS | BUFFERS)
+        rows = []
+        for job, (slot, key, patch) in enumerate(tiles):
+            if patch.samples is not None:
+                self._patches.write(patch.samples, (0, 0, job, *patch.samples.shape[::-1], 1))
+            if patch.overlay is not None:
+                self._drape(slot, patch.overlay)
+            filter_kind = -1 if patch.overview else INTERPOLATIONS.index(interpolation)
+            rows.append(((*key, slot), (*patch.first, patch.stride, filter_kind), patch.limits))
+        self._jobs.orphan()
+        self._jobs.write(np.array(rows, _JOB).tobytes())
+        self._jobs.bind_to_uniform_block(2)
+        self.results.bind_to_storage_buffer(1)
+        self.results.bind_to_storage_buffer(0)  # function.comp declares both, though tiles use neither
+        count = len(tiles)
+
+        if function:
+            set_uniforms(function, tv_count=0)
+            self._patches.bind_to_image(0, read=False)
+            function.run(-(-PATCH * PATCH // GROUP), count)
+            self.ctx.memory_barrier(TEXTURES)
+
+        elevation = kernel(self.device, "elevation.comp")
+        root_texel = layout.step(0) / FINE
+        to_ground = np.linalg.inv(layout.grid.ground_linear * [[1], [-1]]) / root_texel
+        set_uniforms(
+            elevation, root_slope=tuple(to_ground.ravel().tolist()), root_texel=root_texel * layout.grid.spacing[0]
+        )
+        self._patches.use(PATCHES)
+        self.heights.bind_to_image(0, read=False)
+        self.surface.bind_to_image(1, read=False)
+        groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // 64)
+        elevation.run(groups, count)
+        self.ctx.memory_barrier(TEXTURES)
+
+        self.heights.use(HEIGHTS)
+        self.maxima.bind_to_image(0, read=False)
+        bounds = kernel(self.device, "bounds.comp")
+        set_uniforms(bounds, root_cell=layout.step(0) * max(layout.grid.spacing))
+        bounds.run(count)
+        kernel(self.device, "maxmip.comp").run(count)
+        self.ctx.memory_barrier(TEXTURES)
+        return 4 if function else 3
+
+    def _drape(self, slot: int, colours: NDArray[np.uint8]) -> None:
+        if self.overlay is None:
+            self.overlay = layers(self, TEXELS + 1, TEXELS + 1, self.capacity, 4, "f1")
+        alpha = colours[..., 3:].astype(np.uint16)  # premultiplied, so that filtering leaves no dark fringe
+        premultiplied = np.concatenate([(colours[..., :3] * alpha + 127) // 255, alpha], axis=-1).astype(np.uint8)
+        self.overlay.write(premultiplied, (0, 0, slot, TEXELS + 1, TEXELS + 1, 1))

@@ -1,0 +1,60 @@
+"""The pick chain: from a ray through a pixel to a point on the ground, by the best stage that can answer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from viewer.query.query import Query, true_normals
+from viewer.query.snapshot import Snapshot
+from viewer.space.camera import Vector
+from viewer.space.grid import Floats
+from viewer.space.world import World
+
+
+@dataclass(frozen=True)
+class Pick:
+    position: Floats  # x, y in map space, and the true elevation
+    normal: Floats  # east, north, up
+    distance: float  # metres from the eye, as drawn
+    stage: str  # "precise", "refined" or "bounds"
+
+
+class PickChain:
+    def __init__(self, world: World, snapshot: Snapshot | None, reference: float, march: bool) -> None:
+        """`reference` is the elevation of the plane that the later stages meet."""
+        self._grid, self._snapshot, self._reference, self._march = world.grid, snapshot, reference, march
+        self._centre = world.grid.centre.tolist()
+        self._units = 1 / float(world.grid.scale[0]), -1 / float(world.grid.scale[1]), 1 / world.exaggeration
+        if snapshot is not None:
+            from viewer.query.rays import cast_ray
+
+            self._cast, self._fixed = cast_ray, (*snapshot.surface, snapshot.maxima, march)
+
+    def pick(self, world_eye: Vector, world_direction: Vector) -> Pick | None:
+        per_x, per_z, per_y = self._units
+        x, y, z = self._centre[0] + world_eye[0] * per_x, self._centre[1] + world_eye[2] * per_z, world_eye[1] * per_y
+        dx, dy, dz = world_direction[0] * per_x, world_direction[2] * per_z, world_direction[1] * per_y
+        if self._snapshot is not None:
+            t, elevation, east, north, up, buried = self._cast(*self._fixed, x, y, z, dx, dy, dz)
+            if buried:  # the wall round the terrain is not ground
+                return None
+            if t < math.inf:
+                position, normal = np.array((x + dx * t, y + dy * t, elevation)), np.array((east, north, up))
+                true_normals(self._grid, position[None, :2], normal[None])
+                return Pick(position, normal, t, "precise")
+            if not self._march:  # the exact traversal has proved the miss
+                return None
+
+        t = (self._reference - z) / dz if dz else -1.0
+        position = np.array((x + dx * t, y + dy * t, self._reference))
+        if not (t >= 0 and self._grid.contains(self._grid.to_grid(position[:2]))):
+            return None
+        if self._snapshot is None:
+            return Pick(position, np.array((0.0, 0.0, 1.0)), t, "bounds")
+        ground = Query(self._snapshot).sample(position[:2])
+        if not ground.valid[0]:
+            return None
+        position[2] = ground.elevation[0]
+        distance = math.hypot(world_direction[0] * t, world_direction[2] * t, (position[2] - z) / per_y)
+        return Pick(position, ground.normal[0], distance, "refined")

@@ -1,0 +1,85 @@
+"""Tiles of heights at one moment. Nothing in a snapshot changes once it is made.
+
+The kernels work in cell space: x and y count the finest level's cells along the grid's u and v, and z is elevation.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.space.grid import Floats, Grid
+from viewer.tiles.quadtree import MESH_HIGH, MESH_LOW, Quadtree, Slots
+
+# The entries of `Snapshot.frame`.
+FIRST_X, FIRST_Y, LAST_X, LAST_Y = range(4)  # the box that has answers
+HOLD_X, HOLD_Y = 4, 5  # the last samples: past them, and before 0, the edge value holds
+LOWEST, HIGHEST = 6, 7
+TO_CELLS = 8  # 4 entries, row by row: a map step to a step in cells
+ORIGIN = 12  # 2 entries: the map position of cell (0, 0)
+SCALE = 14  # 2 entries: metres per map unit
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    grid: Grid
+    keys: NDArray[np.int32]  # (N, 3): level, x, y
+    heights: NDArray[np.float32]  # (N, segments + 3, segments + 3), rows first; segments is a power of two
+    bounds: Floats  # (N, 2): lowest and highest vertex; NaN for a tile that is all nodata
+    origin: tuple[float, float]  # the grid position of cell (0, 0)
+    cell: float  # grid cells in a cell of the finest level
+    extent: tuple[float, float, float, float]  # the grid positions that have answers
+    last: tuple[float, float]  # the cell position of the last sample
+
+    @classmethod
+    def of_leaves(cls, tree: Quadtree, leaves: Slots) -> "Snapshot":
+        grid, keys = tree.layout.grid, tree.keys[leaves]
+        cell = tree.layout.step(int(keys[:, 0].max()))
+        last = math.ceil((grid.width - 1) / cell), math.ceil((grid.height - 1) / cell)
+        bounds = tree.bounds[leaves][:, [MESH_LOW, MESH_HIGH]]
+        return cls(grid, keys, tree.heights[leaves], bounds, (0.0, 0.0), cell, grid.extent, last)
+
+    @property
+    def segments(self) -> int:
+        return int(self.heights.shape[1]) - 3
+
+    @cached_property
+    def finest(self) -> int:
+        return int(self.keys[:, 0].max())
+
+    @cached_property
+    def elevation_range(self) -> tuple[float, float]:
+        return float(np.fmin.reduce(self.bounds[:, 0])), float(np.fmax.reduce(self.bounds[:, 1]))
+
+    @cached_property
+    def frame(self) -> Floats:
+        box = (np.reshape(self.extent, (2, 2)) - self.origin) / self.cell
+        to_cells = np.linalg.inv(self.grid.linear) / self.cell
+        parts = box.ravel(), self.last, self.elevation_range, to_cells.ravel(), self.grid.to_map(self.origin)
+        return np.concatenate([*parts, self.grid.scale], dtype=np.float64)
+
+    @cached_property
+    def surface(self) -> tuple[Any, ...]:
+        """The leading arguments of every kernel."""
+        from viewer.tiles.index import build_index  # numba stays off the way to the first picture
+
+        return self.heights, build_index(self.keys), self.finest, self.frame
+
+    @cached_property
+    def maxima(self) -> NDArray[np.float32]:
+        from viewer.query.maxmip import build_maxima
+
+        return build_maxima(self.heights)
+
+    def tile_boxes(self) -> Floats:
+        """(N, 6): each tile's west, south, east, north, lowest and highest."""
+        span = (self.segments * self.cell * 2.0 ** (self.finest - self.keys[:, 0]))[:, None]
+        xy = self.keys[:, 1:]
+        first = np.where(xy == 0, self.extent[:2], self.origin + xy * span)
+        last = self.origin + (xy + 1) * span
+        last = np.where(last >= np.array(self.origin) + np.array(self.last) * self.cell, self.extent[2:], last)
+        corners = self.grid.to_map([np.where(pick, last, first) for pick in ((0, 0), (1, 0), (0, 1), (1, 1))])
+        return np.hstack([corners.min(axis=0), corners.max(axis=0), self.bounds])

@@ -1,0 +1,63 @@
+"""The natural style's textures on the GPU."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.context import Device, Owner
+from viewer.render.frame import MATERIAL_PERIOD
+from viewer.render.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, MaterialMaps, builtin_material
+
+GROUND_MATERIALS = ("rock", "scree", "grass", "sand", "snow")  # in the order of shaders/cover.glsl
+
+_ALBEDO_HEIGHT, _NORMAL_ROUGHNESS, _GRAIN = 7, 8, 9  # texture units
+
+
+def material(name: str) -> MaterialMaps:
+    """A built-in material by its name, or a user's by its path."""
+    if name in BUILTIN_MATERIALS:
+        return _loaded(name, 0)
+    path = Path(name).expanduser()
+    return _loaded(str(path), path.stat().st_mtime_ns if path.exists() else 0)
+
+
+@lru_cache(maxsize=12)
+def _loaded(name: str, _modified: int) -> MaterialMaps:
+    if name in BUILTIN_MATERIALS:
+        return builtin_material(name)
+    from viewer.render.material_files import load_material
+
+    return load_material(Path(name))
+
+
+class Materials(Owner):
+    def __init__(self, device: Device, names: tuple[str, ...]) -> None:
+        super().__init__(device)
+        self.names = names
+        sets = [material(name) for name in names]
+        self._albedo_height = self._array(np.stack([maps.albedo_height for maps in sets]))
+        self._normal_roughness = self._array(np.stack([maps.normal_roughness for maps in sets]))
+        self.means = [
+            (*((maps.albedo_height[::7, ::7, :3] / 255.0) ** 2.2).mean(axis=(0, 1)), _repeats(maps)) for maps in sets
+        ]
+        # The first material's normals, with its height and occlusion as a tone about the middle.
+        grain = sets[0].normal_roughness.copy()
+        tone = grain[..., 3] + np.float32(0.6) * sets[0].albedo_height[..., 3]
+        grain[..., 2] = np.clip(127.5 + (tone - tone.mean()) * (45 / max(tone.std(), 1.0)), 0, 255)
+        self._grain = self.own(self.ctx.texture((MATERIAL_SIZE, MATERIAL_SIZE), 4, grain))
+
+    def use(self) -> None:
+        self._albedo_height.use(_ALBEDO_HEIGHT)
+        self._normal_roughness.use(_NORMAL_ROUGHNESS)
+        self._grain.use(_GRAIN)
+
+    def _array(self, pixels: np.ndarray) -> moderngl.TextureArray:
+        texture = self.own(self.ctx.texture_array((MATERIAL_SIZE, MATERIAL_SIZE, len(pixels)), 4, pixels))
+        texture.build_mipmaps()
+        return texture
+
+
+def _repeats(maps: MaterialMaps) -> float:
+    return max(round(MATERIAL_PERIOD / maps.metres), 1) / MATERIAL_PERIOD

@@ -1,0 +1,137 @@
+"""Draws the tiles that `Detail` has chosen: geometry, shading, and the average of a still view's samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.render.debug import draw_boxes, draw_wireframe
+from viewer.render.detail import Detail
+from viewer.render.frame import FRAME_BYTES, frame_block
+from viewer.render.shade import Shader
+from viewer.render.slices import SliceMesher
+from viewer.render.subject import Paint
+from viewer.render.targets import Targets
+from viewer.render.tasks import Task
+from viewer.render.tiles import TileMesher
+from viewer.settings import Settings
+from viewer.space.camera import Camera
+from viewer.space.world import World
+
+_NO_WATER = -1e20
+
+
+@dataclass(frozen=True)
+class Shot:
+    """Everything that a picture depends on, besides the tiles."""
+
+    camera: Camera
+    world: World
+    settings: Settings
+    paint: Paint | None = None
+    plain: bool = False  # without the costliest effects
+
+
+def halton(index: int, base: int) -> float:
+    result, fraction = 0.0, 1.0
+    while index:
+        index, digit = divmod(index, base)
+        fraction /= base
+        result += digit * fraction
+    return result
+
+
+class Renderer(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.capacity = capacity
+        self.detail = self.own(Detail(device, capacity))
+        self._tiles = self.own(TileMesher(device, capacity))
+        self._slices: SliceMesher | None = None
+        self.mesher: TileMesher | SliceMesher = self._tiles
+        self._shader = self.own(Shader(device))
+        self._frame = self.own(self.ctx.buffer(reserve=FRAME_BYTES, dynamic=True))
+        self._sizes: dict[tuple[int, int], Targets] = {}
+        self.targets: Targets | None = None  # where the latest picture is
+        self._picture_task = Task()
+        self._shot: tuple[Shot, int] | None = None
+
+    def finished(self, settings: Settings) -> bool:
+        """Whether the picture has all of its samples."""
+        return self.targets is not None and self.targets.samples >= settings["antialias.samples"]
+
+    def shows(self, shot: Shot) -> bool:
+        """Whether the latest picture is of this shot."""
+        return self.detail.selection is not None and self._shot == (shot, shot.settings.revision)
+
+    def draw(self, shot: Shot) -> bool:
+        """Start the picture again if anything has changed, or add a sample to it. Says whether it did either."""
+        detail, settings = self.detail, shot.settings
+        targets = self._prepared(shot)
+        if self.finished(settings) or (targets.samples and not detail.complete):
+            return False
+        sample = targets.samples
+        if sample == 1:
+            targets.average_in(1.0)
+        self._draw_geometry(shot, targets, (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0))
+        selection = detail.selection
+        assert selection is not None
+        detail.light.use()
+        self._shader.draw(targets, settings, shot.world, detail.tree, detail.draped, selection.gap)
+        if settings["debug.wireframe"]:
+            draw_wireframe(self.device, self.mesher.draw_wires)
+        if settings["debug.boxes"]:
+            draw_boxes(self.device, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
+        if sample:
+            targets.average_in(1 / (sample + 1))
+        targets.samples += 1
+        return True
+
+    def distances(self, shot: Shot) -> NDArray[np.float32]:
+        """The depth buffer for rays through the pixels' very centres."""
+        targets = self._prepared(shot)
+        self._draw_geometry(shot, targets, (0.0, 0.0))
+        return targets.read_distances(shot.camera, shot.world.near)
+
+    def _prepared(self, shot: Shot) -> Targets:
+        detail, settings, camera = self.detail, shot.settings, shot.camera
+        selection = detail.selection
+        assert selection is not None
+        if camera.size not in self._sizes:
+            if len(self._sizes) == 2:  # the window goes back and forth between two
+                self.disown(self._sizes.pop(next(size for size, old in self._sizes.items() if old is not self.targets)))
+            self._sizes[camera.size] = self.own(Targets(self.device, camera.size))
+        targets = self.targets = self._sizes[camera.size]
+        tiles = detail.tree, selection.drawn.tobytes(), selection.split.tobytes(), detail.bakes
+        if not self._picture_task.due(shot, settings.revision, *tiles):
+            return targets
+
+        targets.samples, self._shot = 0, (shot, settings.revision)
+        low, high = detail.elevation_range
+        self._shader.prepare(settings, shot.world, (low, high), camera.focal, shot.paint, shot.plain)
+        if settings["geometry"] == "tiles":
+            self.mesher = self._tiles
+            self._tiles.prepare(detail.tree, selection)
+            return targets
+        reach = SliceMesher.reach_for(camera, settings["lod.pixel_error"])
+        if self._slices is None or self._slices.reach != reach:
+            self.disown(self._slices)
+            self._slices = self.own(SliceMesher(self.device, self.capacity, reach))
+        self.mesher = self._slices
+        heights = shot.world.base((low, high)), (high + 0.1 * (high - low)) * shot.world.exaggeration
+        self._slices.prepare(detail.tree, selection, camera, shot.world, heights)
+        return targets
+
+    def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
+        base = shot.world.base(self.detail.elevation_range)
+        self._frame.orphan()
+        self._frame.write(frame_block(shot.camera, shot.world, self.detail.tree.layout, base, jitter))
+        self._frame.bind_to_uniform_block(0)
+        self.detail.stream.store.use()
+        targets.depth_only.use()
+        targets.depth_only.clear(depth=1.0)
+        self.ctx.depth_func = "<"
+        self.mesher.draw(
+            targets, shot.world, shot.settings["water.level"] if shot.settings["water.enabled"] else _NO_WATER
+        )

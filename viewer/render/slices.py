@@ -1,0 +1,147 @@
+"""Slice geometry: a static mesh round the camera, whose vertex shader finds its own heights.
+
+Two wedges, 0 to 22.5° and 22.5 to 45°, are mirrored and rotated into 16 slices. A wedge is a run of bands, each with
+cells twice the size of the last and reaching twice as far, stored row by row from the camera outwards. All of it is
+one sheet, since a band's last row ends on the next band's vertices, so no movement of the bands can open a gap.
+"""
+
+import math
+from functools import cache
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.render.targets import SCRATCH_UNIT, Targets
+from viewer.space.camera import Camera
+from viewer.space.world import World
+from viewer.tiles.quadtree import Quadtree
+from viewer.tiles.refine import Selection
+
+_BANDS = 18
+_CHUNKS = 4  # runs of rows in a band that are culled on their own
+_SPLIT = math.tan(math.radians(22.5))
+_TREE_UNIT = 14
+# Each takes a wedge's (x, y) to a grid step, as two columns.
+_TURNS = np.array([m for a in (1, -1) for b in (1, -1) for m in ((a, 0, 0, b), (0, a, b, 0))])
+
+
+@cache
+def wedges(reach: int) -> tuple[NDArray[np.int16], NDArray[np.uint32], NDArray[np.intp], NDArray[np.float64]]:
+    """For bands that reach this many cells: vertices, triangles, and for each wedge's runs of rows the first
+    triangle (with one more to end on) and the distance, in cells of band 0, at which it starts."""
+    x, y = (a.ravel() for a in np.mgrid[:reach, :reach])
+    lower = np.stack([(x, y), (x + 1, y), (x + 1, y + 1)]).transpose(2, 0, 1)
+    upper = np.stack([(x, y), (x + 1, y + 1), (x, y + 1)]).transpose(2, 0, 1)
+    corners = np.stack([lower, upper], axis=1)[np.stack([y <= x, y < x], axis=1)]  # (N, 3, 2), row by row
+    row, second = corners[:, 0, 0], corners[..., 1].sum(axis=1) > _SPLIT * corners[..., 0].sum(axis=1)
+    side = reach + 1
+    rim = corners[..., 0] == reach  # these are the next band's, and odd ones fold onto even ones
+    numbers = np.where(
+        rim, side * side + reach // 2 * side + corners[..., 1] // 2, corners[..., 0] * side + corners[..., 1]
+    )
+
+    edges = [(band, reach // 2 + reach * n // (2 * _CHUNKS)) for band in range(_BANDS) for n in range(_CHUNKS)]
+    edges = [(0, reach * n // (2 * _CHUNKS)) for n in range(_CHUNKS)] + edges
+    runs = [
+        numbers[(second == wedge) & (row >= first) & (row < first + reach // (2 * _CHUNKS))] + band * side * side
+        for wedge in (False, True)
+        for band, first in edges
+    ]
+    starts = np.cumsum([0] + [len(run) for run in runs])
+    band, x, y = (a.ravel() for a in np.mgrid[: _BANDS + 1, :side, :side])
+    distances = np.array([first << band for band, first in edges] + [reach << _BANDS - 1], float)
+    vertices = np.stack([x, y, band, 0 * band], axis=1).astype(np.int16)
+    return vertices, np.concatenate(runs).astype(np.uint32), starts, distances
+
+
+class SliceMesher(Owner):
+    def __init__(self, device: Device, capacity: int, reach: int) -> None:
+        super().__init__(device)
+        self.reach = reach
+        self.triangles = self.draw_calls = 0
+        vertices, triangles, self._starts, self._distances = wedges(reach)
+        content = [(self.own(self.ctx.buffer(vertices)), "3i2 x2", "vertex")]
+        indices = self.own(self.ctx.buffer(triangles))
+        self._ground, self._wires = (
+            self.own(self.ctx.vertex_array(program(device, "slices.vert", fragment), content, indices))
+            for fragment in ("geometry.frag", "wire.frag")
+        )
+        self._first_children = self.own(self.ctx.texture((capacity + 1, 1), 1, dtype="i4"))
+        self._first_children.filter = moderngl.NEAREST, moderngl.NEAREST
+        self._slices: list[tuple[tuple[int, ...], int, int]] = []  # turn, first triangle, how many
+        self._uniforms: dict[str, int] = {}
+        self._handed = True
+
+    @staticmethod
+    def reach_for(camera: Camera, pixel_error: float) -> int:
+        """Cells then span about as many pixels as a tile's do."""
+        return 2 ** min(max(round(math.log2(camera.focal / pixel_error / 2)), 5), 8)
+
+    def prepare(
+        self, tree: Quadtree, selection: Selection, camera: Camera, world: World, heights: tuple[float, float]
+    ) -> None:
+        """`heights` are the lowest and highest Y."""
+        self._first_children.write(np.where(selection.split, 4 * tree.family, -1).astype(np.int32))
+        layout, leaves = tree.layout, selection.leaves
+        unit = layout.step(layout.last_level)
+        stretch = np.array([[1.0], [world.exaggeration], [1.0]])
+        offset = tree.centre[:, leaves] * stretch - np.array(camera.eye)[:, None]
+        gaps = np.linalg.norm(np.maximum(np.abs(offset) - tree.half[:, leaves] * stretch, 0), axis=0)
+        altitude = float(np.fmin.reduce(gaps, initial=1e12))
+        eye = world.to_grid(camera.eye[::2])
+        extent = np.reshape(layout.grid.extent, (2, 2)) - eye
+        by_altitude = 1.4 * altitude / (self.reach * unit * max(layout.grid.spacing))
+        by_reach = 2 * np.abs(extent).max() / unit / self._distances[-1]
+        scale = min(int(math.log2(max(by_altitude, 2 * by_reach, 1))), layout.last_level + 2)
+        self._uniforms, self._handed = {"scale": scale, "last_level": layout.last_level}, world.handed
+
+        # A box round each run of rows of each slice, cut to the terrain, against the frustum.
+        cell = unit * 2.0**scale
+        near, far = self._distances[:-1] * cell, self._distances[1:] * cell
+        slack = (far - near) * (
+            6 * _CHUNKS / self.reach
+        ) + far / self.reach  # snapping, and the row that makes the wall
+        low = np.array([[near, near * 0], [near, near * _SPLIT]]) - slack  # (wedge, axis, run)
+        high = np.array([[far, far * _SPLIT], [far, far]]) + slack
+        turns = _TURNS.reshape(-1, 2, 2)
+        centre = np.einsum("tag,war->twrg", turns, (low + high) / 2)
+        half = np.einsum("tag,war->twrg", np.abs(turns), (high - low) / 2)
+        first, last = np.maximum(centre - half, extent[0]), np.minimum(centre + half, extent[1])
+        planes = camera.frustum
+        along = world.linear.T @ planes[::2]
+        outermost = (first + last) / 2 @ along + (last - first) / 2 @ np.abs(along)
+        outermost += (np.outer(np.array(heights) - camera.eye[1], planes[1])).max(axis=0)
+        seen = (first <= last).all(axis=-1) & (outermost >= 0).all(axis=-1)
+        seen &= np.arange(len(near)) < _CHUNKS * (31 - scale)  # past this, shifts would overflow
+
+        self._slices = []
+        for turn, wedge in zip(*np.nonzero(seen.any(axis=-1)), strict=True):
+            runs = np.flatnonzero(seen[turn, wedge]) + wedge * len(near)
+            start, end = self._starts[[runs[0], runs[-1] + 1]].tolist()
+            self._slices.append((tuple(_TURNS[turn].tolist()), start, end - start))
+
+    def draw(self, targets: Targets, world: World, water_level: float) -> None:
+        targets.depth_only.use()
+        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
+        self._draw_slices(self._ground)
+        targets.ground_only.use()
+        self.ctx.enable_only(moderngl.NOTHING)
+        targets.depth.use(SCRATCH_UNIT)
+        set_uniforms(program(self.device, "screen.vert", "slices_resolve.frag"), **self._uniforms)
+        draw_screen(self.device, "slices_resolve.frag")
+        self.triangles, self.draw_calls = sum(count for _, _, count in self._slices), len(self._slices)
+
+    def draw_wires(self) -> None:
+        self._draw_slices(self._wires)
+
+    def _draw_slices(self, array: moderngl.VertexArray) -> None:
+        self._first_children.use(_TREE_UNIT)
+        set_uniforms(array.program, **self._uniforms)
+        for turn, first, count in self._slices:
+            mirrored = turn[0] * turn[3] - turn[1] * turn[2] < 0
+            self.ctx.front_face = "cw" if mirrored == self._handed else "ccw"
+            set_uniforms(array.program, turn=turn)
+            array.render(vertices=3 * count, first=3 * first)

@@ -1,0 +1,84 @@
+"""The framebuffers for one size of picture. Row 0 is the picture's top."""
+
+from functools import cached_property
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.render.frame import DEPTH_OCTAVES
+from viewer.space.camera import Camera
+
+SCRATCH_UNIT = 13
+
+
+class Targets(Owner):
+    def __init__(self, device: Device, size: tuple[int, int]) -> None:
+        super().__init__(device)
+        self.size = size
+        self.depth = self.own(self.ctx.depth_texture(size))
+        self.depth.compare_func = ""
+        self.depth.filter = moderngl.NEAREST, moderngl.NEAREST
+        self.ground = self._texture("f4", moderngl.NEAREST)
+        self.picture = self._texture("f1", moderngl.LINEAR)
+        self.geometry = self.own(self.ctx.framebuffer([self.ground], self.depth))
+        self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
+        self.shading = self._over_depth(self.picture)
+        self.samples = 0  # frames in the average
+
+    @cached_property
+    def ground_only(self) -> moderngl.Framebuffer:
+        return self.own(self.ctx.framebuffer([self.ground]))
+
+    @cached_property
+    def parallax(self) -> moderngl.Framebuffer:
+        return self._over_depth(self._texture("f2", moderngl.NEAREST))
+
+    @cached_property
+    def _average(self) -> moderngl.Framebuffer:
+        return self.own(self.ctx.framebuffer([self._texture("nu2", moderngl.LINEAR)]))
+
+    @property
+    def result(self) -> moderngl.Framebuffer:
+        return self._average if self.samples > 1 else self.shading
+
+    def average_in(self, weight: float) -> None:
+        self._average.use()
+        self.ctx.enable_only(moderngl.BLEND)
+        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
+        copy(self.device, self.picture, (1 / self.size[0], 1 / self.size[1], 0.0, 0.0), weight)
+
+    def read_picture(self) -> NDArray[np.uint8]:
+        pixels = np.empty((self.size[1], self.size[0], 3), np.uint8)
+        self.result.read_into(pixels, components=3)
+        return pixels
+
+    def read_distances(self, camera: Camera, near: float) -> NDArray[np.float32]:
+        """Metres along each pixel's ray to the ground; infinite for the sky and the walls."""
+        width, height = self.size
+        depth = np.frombuffer(self.depth.read(), np.float32).reshape(height, width)
+        wall = np.frombuffer(self.ground.read(), np.float32).reshape(height, width, 4)[..., 2] < 0
+        across = (np.arange(width) + 0.5 - camera.centre[0]) / camera.focal
+        down = (np.arange(height)[:, None] + 0.5 - camera.centre[1]) / camera.focal
+        distance = near * np.exp2(depth.astype(np.float64) * DEPTH_OCTAVES) * np.sqrt(1 + across**2 + down**2)
+        return np.where((depth >= 1) | wall, np.inf, distance).astype(np.float32)
+
+    def _texture(self, dtype: str, sampling: int) -> moderngl.Texture:
+        texture = self.own(self.ctx.texture(self.size, 4, dtype=dtype))
+        texture.filter = sampling, sampling
+        texture.repeat_x = texture.repeat_y = False
+        return texture
+
+    def _over_depth(self, texture: moderngl.Texture) -> moderngl.Framebuffer:
+        """Full-screen passes test against the ground's depth, which keeps each to the pixels it is meant for."""
+        framebuffer = self.own(self.ctx.framebuffer([texture], self.depth))
+        framebuffer.depth_mask = False
+        return framebuffer
+
+
+def copy(device: Device, picture: moderngl.Texture, mapping: tuple[float, ...], weight: float = 1.0) -> None:
+    picture.use(SCRATCH_UNIT)
+    set_uniforms(program(device, "screen.vert", "copy.frag"), mapping=mapping, weight=weight)
+    draw_screen(device, "copy.frag")

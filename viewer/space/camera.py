@@ -1,0 +1,93 @@
+"""A perspective camera in world space, with its rays and its frustum."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.space.grid import Floats
+
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Camera:
+    eye: Vector
+    heading: float  # radians clockwise from north
+    pitch: float  # radians above the horizon
+    fov: float = 45.0  # degrees from top to bottom
+    size: tuple[int, int] = (1280, 720)
+    # A picture too large for one frame is drawn in parts: (left, top, whole width, whole height).
+    part: tuple[int, int, int, int] | None = None
+
+    def looking(self, eye: ArrayLike, target: ArrayLike) -> "Camera":
+        """Straight up or down, north is at the top."""
+        start = np.asarray(eye, dtype=np.float64)
+        x, y, z = (np.asarray(target, dtype=np.float64) - start).tolist()
+        level = math.hypot(x, z)
+        heading = math.atan2(x, -z) if level > 1e-9 * abs(y) else 0.0
+        return replace(self.at(start), heading=heading, pitch=math.atan2(y, level))
+
+    def at(self, eye: ArrayLike) -> "Camera":
+        x, y, z = np.asarray(eye, dtype=np.float64).tolist()
+        return replace(self, eye=(x, y, z))
+
+    @cached_property
+    def axes(self) -> tuple[Vector, Vector, Vector]:
+        """Right, up and forward."""
+        sin_h, cos_h = math.sin(self.heading), math.cos(self.heading)
+        sin_p, cos_p = math.sin(self.pitch), math.cos(self.pitch)
+        return (cos_h, 0.0, sin_h), (-sin_h * sin_p, cos_p, cos_h * sin_p), (sin_h * cos_p, sin_p, -cos_h * cos_p)
+
+    @cached_property
+    def basis(self) -> Floats:
+        """`axes` as the rows of a matrix."""
+        return np.array(self.axes)
+
+    @cached_property
+    def focal(self) -> float:
+        """Pixels that one metre spans, one metre ahead."""
+        return (self.part[3] if self.part else self.size[1]) / 2 / math.tan(math.radians(self.fov) / 2)
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """The pixel straight ahead."""
+        left, top, width, height = self.part or (0, 0, *self.size)
+        return width / 2 - left, height / 2 - top
+
+    def ray(self, px: float, py: float) -> Vector:
+        """The unit direction through a pixel. Plain arithmetic, because a pick has only microseconds."""
+        (rx, ry, rz), (ux, uy, uz), (fx, fy, fz) = self.axes
+        across, up = (px - self.centre[0]) / self.focal, (self.centre[1] - py) / self.focal
+        norm = 1.0 / math.sqrt(1.0 + across * across + up * up)
+        return (
+            (fx + rx * across + ux * up) * norm,
+            (fy + ry * across + uy * up) * norm,
+            (fz + rz * across + uz * up) * norm,
+        )
+
+    def project(self, world: Floats) -> Floats:
+        """(N, 3) -> (N, 2) pixels; NaN for a point that is not in front of the camera."""
+        across, up, ahead = self.basis @ (world - self.eye).T
+        scale = self.focal / np.where(ahead > 0, ahead, np.nan)
+        return np.stack([self.centre[0] + across * scale, self.centre[1] - up * scale], axis=-1)
+
+    def clip_matrix(self, near: float, jitter: tuple[float, float] = (0.0, 0.0)) -> Floats:
+        """Takes a row vector (position - eye, 1) to clip space. There is no far plane.
+
+        The picture's top is at y = -1, so rows come back from OpenGL in the order that images keep them.
+        """
+        width, height = self.size
+        shift_x, shift_y = 2 * (self.centre[0] - jitter[0]) / width - 1, 2 * (self.centre[1] - jitter[1]) / height - 1
+        lens = [[2 * self.focal / width, 0, 0, 0], [0, -2 * self.focal / height, 0, 0], [shift_x, shift_y, 0.5, 1]]
+        matrix = np.zeros((4, 4))
+        matrix[:3] = self.basis.T @ lens
+        matrix[3, 2] = -1.5 * near
+        return matrix
+
+    @cached_property
+    def frustum(self) -> Floats:
+        """(3, 4): the inward normals of the four side planes, which pass through the eye (Gribb and Hartmann)."""
+        return self.clip_matrix(0.0)[:3] @ [[1, -1, 0, 0], [0, 0, 1, -1], [0, 0, 0, 0], [1, 1, 1, 1]]

@@ -1,0 +1,80 @@
+"""World space: right-handed metres with Y up, +X east and -Z north, and heights exaggerated."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.space.camera import Camera
+from viewer.space.grid import Floats, Grid
+
+_HOME_HEADING = math.radians(-14.0)
+_HOME_PITCH = math.radians(-33.0)
+_HOME_FILL = 0.95  # of the picture's half width or half height
+
+
+@dataclass(frozen=True)
+class World:
+    grid: Grid
+    exaggeration: float = 1.0
+
+    def from_map(self, map_xyz: ArrayLike) -> Floats:
+        xyz = np.asarray(map_xyz, dtype=np.float64)
+        ground = self.grid.to_ground(xyz[..., :2])
+        return np.stack([ground[..., 0], xyz[..., 2] * self.exaggeration, -ground[..., 1]], axis=-1)
+
+    def to_map(self, world: ArrayLike) -> Floats:
+        xyz = np.asarray(world, dtype=np.float64)
+        map_xy = self.grid.from_ground(xyz[..., ::2] * (1.0, -1.0))
+        return np.concatenate([map_xy, xyz[..., 1:2] / self.exaggeration], axis=-1)
+
+    @cached_property
+    def linear(self) -> Floats:
+        """The 2 x 2 matrix that takes a grid step (du, dv) to (X, Z)."""
+        return self.grid.ground_linear * [[1.0], [-1.0]]
+
+    @cached_property
+    def inverse(self) -> Floats:
+        return np.linalg.inv(self.linear)
+
+    @cached_property
+    def handed(self) -> bool:
+        """True for a grid like a north-up one, and False for its mirror image."""
+        return bool(np.linalg.det(self.linear) > 0)
+
+    @cached_property
+    def middle(self) -> Floats:
+        """The grid position of the world's origin."""
+        return np.array([self.grid.width - 1, self.grid.height - 1]) / 2
+
+    def from_grid(self, uv: ArrayLike) -> Floats:
+        """(..., 2) grid positions -> (..., 2) X and Z."""
+        return (np.asarray(uv) - self.middle) @ self.linear.T
+
+    def to_grid(self, xz: ArrayLike) -> Floats:
+        return np.asarray(xz) @ self.inverse.T + self.middle
+
+    @cached_property
+    def near(self) -> float:
+        """The near plane. Depth is logarithmic, so it can stay this close in every view."""
+        return min(0.05, self.grid.diagonal * 1e-4)
+
+    def base(self, elevation_range: tuple[float, float]) -> float:
+        """The Y at which the walls round the terrain end."""
+        return elevation_range[0] * self.exaggeration - 0.012 * self.grid.diagonal
+
+    def framing(self, camera: Camera, elevation_range: tuple[float, float]) -> Camera:
+        """The camera moved so that the whole terrain fills its picture, seen from the south."""
+        u0, v0, u1, v1 = self.grid.extent
+        corners = self.from_grid([(u0, v0), (u1, v0), (u0, v1), (u1, v1)])
+        heights = self.base(elevation_range), elevation_range[1] * self.exaggeration
+        camera = replace(camera, heading=_HOME_HEADING, pitch=_HOME_PITCH)
+        box = np.array([(x, y, z) for x, z in corners for y in heights]) @ camera.basis.T
+        whole = np.array(camera.part[2:] if camera.part else camera.size)
+        slope = _HOME_FILL * whole / 2 / camera.focal
+        # Slide each side plane of the frustum in until it touches the box; the eye is where opposite ones meet.
+        upper = (box[:, :2] - box[:, 2:] * slope).max(axis=0)
+        lower = (box[:, :2] + box[:, 2:] * slope).min(axis=0)
+        return camera.at(np.append((upper + lower) / 2, ((lower - upper) / (2 * slope)).min()) @ camera.basis)

@@ -1,0 +1,134 @@
+"""The tiles that have a slot, as arrays indexed by slot.
+
+Tiles come and go in families: the children of one tile share four consecutive slots. A family is admitted only when
+its parent's eight neighbours are there, and those stay for as long as it does. Three things follow: any set of
+splits that is closed under `needs` is 2:1 balanced, also across corners; a tile's parent is always there to stitch
+to; and so are the 3 x 3 tiles round each of its ancestors, which is where its shadow rays go.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.space.world import World
+from viewer.tiles.layout import SEGMENTS, SIDE, Key, Layout
+
+Slots = NDArray[np.intp]
+
+ROOT: Key = (0, 0, 0)
+# The columns of `bounds`, as shaders/bounds.comp writes them. LOW and HIGH include the detail between vertices.
+MESH_LOW, MESH_HIGH, LOW, HIGH, ERROR, RAGGED = range(6)
+BOUNDS = 6
+
+
+class Quadtree:
+    def __init__(self, layout: Layout, capacity: int) -> None:
+        self.layout = layout
+        self.capacity = capacity
+        self.nowhere = capacity  # a spare slot that stands for every tile beyond the terrain, and for the root's parent
+        count = capacity + 1
+        self.slots: dict[Key, int] = {}
+        self.keys = np.zeros((count, 3), np.int32)
+        self.ready = np.zeros(count, bool)  # computed and read back
+        self.divided = np.zeros(count, bool)  # its children are ready
+        self.divided[self.nowhere] = True
+        self.family = np.full(count, -1)  # its children's family, ready or not
+        # What must be split before it can be: its parent, and the parent's neighbours beside, above or below, and
+        # across the corner, on its own side.
+        self.needs = np.full((count, 4), self.nowhere)
+        self.ancestors = np.full((count, layout.last_level), self.nowhere)  # the parent first
+        self.around = np.full((count, 9), self.nowhere)  # the 3 x 3 tiles round a tile that has a family, row by row
+        self.heights = np.empty((capacity, SIDE, SIDE), np.float32)
+        self.bounds = np.zeros((count, BOUNDS))
+        self.centre = np.zeros((3, count))  # of its box in world space, before exaggeration
+        self.half = np.zeros((3, count))
+        self.at_edge = np.zeros(count, bool)  # of the terrain
+        self.revision = 0  # goes up whenever `ready` changes
+
+        self._world = World(layout.grid)
+        families = capacity // 4
+        self._parent = np.full(families, -1)  # -1 for a free family
+        self._parent[0] = self.nowhere  # the root's
+        self._dependants = np.zeros(families, int)
+        self._last_used = np.zeros(families, int)
+        self._clock = 0
+
+    def touch(self, parents: Slots) -> None:
+        """Start a new frame, in which these tiles' families are in use."""
+        self._clock += 1
+        families = self.family[parents]
+        self._last_used[families[families >= 0]] = self._clock
+
+    @property
+    def load(self) -> float:
+        """The share of the slots in use in this frame."""
+        return float(np.count_nonzero(self._last_used == self._clock)) / len(self._parent)
+
+    def plant(self) -> list[int]:
+        """Admit the root."""
+        self._place(0, ROOT, self.nowhere)
+        return [0]
+
+    def admit(self, parent: int) -> list[int]:
+        """Give slots to a tile's children, in the order of `Layout.children`; none if every family is in use."""
+        family = self._free_family()
+        if family is None:
+            return []
+        level, x, y = self.key(parent)
+        self._parent[family], self._last_used[family], self.family[parent] = parent, self._clock, family
+        self._count_dependant(parent, 1)
+        near = [self.slots.get((level, x + i, y + j), self.nowhere) for j in (-1, 0, 1) for i in (-1, 0, 1)]
+        self.around[parent] = near
+        slots = []
+        for key in self.layout.children((level, x, y)):
+            i, j = key[1] & 1, key[2] & 1
+            slot = 4 * family + 2 * j + i
+            self._place(slot, key, parent)
+            self.needs[slot] = parent, near[3 + 2 * i], near[1 + 6 * j], near[2 * i + 6 * j]
+            slots.append(slot)
+        return slots
+
+    def land(self, slots: Slots, heights: NDArray[np.float32], bounds: NDArray[np.float32]) -> None:
+        """Make whole families visible, with their heights and bounds, in one step."""
+        self.heights[slots], self.bounds[slots] = heights, bounds
+        level, xy = self.keys[slots, 0], self.keys[slots, 1:]
+        span = (SEGMENTS * 2.0 ** (self.layout.source_level - level))[:, None]
+        extent = self.layout.grid.extent
+        first, last = np.where(xy == 0, extent[:2], xy * span), np.minimum((xy + 1) * span, extent[2:])
+        self.centre[::2, slots] = self._world.from_grid((first + last) / 2).T
+        self.half[::2, slots] = np.abs(self._world.linear) @ (last - first).T / 2
+        low, high = self.bounds[slots, LOW], self.bounds[slots, HIGH]  # NaN for a tile that is all nodata
+        self.centre[1, slots], self.half[1, slots] = (low + high) / 2, (high - low) / 2
+        self.at_edge[slots] = ((xy == 0) | (last == extent[2:])).any(axis=1)
+        self.ready[slots] = True
+        self.divided[self.needs[slots, 0]] = True
+        self.revision += 1
+
+    def key(self, slot: int) -> Key:
+        level, x, y = self.keys[slot].tolist()
+        return level, x, y
+
+    def _place(self, slot: int, key: Key, parent: int) -> None:
+        self.slots[key], self.keys[slot] = slot, key
+        self.ancestors[slot, 0], self.ancestors[slot, 1:] = parent, self.ancestors[parent, :-1]
+
+    def _count_dependant(self, parent: int, change: int) -> None:
+        for needed in self.needs[parent].tolist():
+            if needed != self.nowhere:
+                self._dependants[self.family[needed]] += change
+
+    def _free_family(self) -> int | None:
+        if self._parent[family := int(self._parent.argmin())] < 0:
+            return family
+        idle = (self._dependants == 0) & (self._last_used < self._clock) & self.divided[self._parent]
+        idle[0] = False
+        if not idle.any():
+            return None
+        family = int(np.where(idle, self._last_used, self._clock).argmin())
+        parent = int(self._parent[family])
+        for key in self.layout.children(self.key(parent)):
+            del self.slots[key]
+        self.ready[4 * family : 4 * family + 4] = False
+        self._count_dependant(parent, -1)
+        self.family[parent], self.divided[parent] = -1, False
+        self.revision += 1
+        return family

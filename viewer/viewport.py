@@ -1,0 +1,248 @@
+"""A camera on a terrain, and the frames that follow from it. The window and `View` both drive one of these."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.function import FunctionField
+from viewer.query.ground import ground_height
+from viewer.query.pick import Pick, PickChain
+from viewer.query.snapshot import Snapshot
+from viewer.render.detail import Budget
+from viewer.render.renderer import Renderer, Shot
+from viewer.render.subject import Paint, Subject
+from viewer.render.tasks import Task
+from viewer.space.camera import Camera
+from viewer.space.grid import Floats
+from viewer.space.world import World
+from viewer.tiles.quadtree import Quadtree
+from viewer.tiles.refine import Selection
+from viewer.tuning import Tuning
+
+# By whether the driver draws on the CPU: a frame's work while the camera moves, while a setting does, and at rest.
+_BUDGETS = {
+    True: (Budget(4, 5), Budget(8, 16), Budget(12, 16, 0.15)),
+    False: (Budget(32, 48), Budget(64, 128), Budget(64, 128)),
+}
+_HOLD = 0.4  # seconds that the last picture stays up while changed heights load, so that it does not flash coarse
+_SLOTS, _MORE_SLOTS = 1024, 2048
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Of the last frame."""
+
+    tiles: int = 0
+    triangles: int = 0
+    dispatches: int = 0
+    readback_bytes: int = 0
+    draw_calls: int = 0
+    computed_tiles: int = 0  # how many went through the elevation kernel
+    resident_tiles: int = 0
+
+
+class Viewport(Owner):
+    """Call its methods inside `with device:`, except for those that only move the camera or ask about the ground."""
+
+    def __init__(self, device: Device, subject: Subject, settings: Tuning, size: tuple[int, int]) -> None:
+        super().__init__(device)
+        self.stats = Stats()
+        self.renderer: Renderer | None = None
+        self._camera = Camera((0.0, 0.0, 0.0), 0.0, 0.0, size=size)
+        self.show(subject, settings)
+
+    def show(self, subject: Subject, settings: Tuning) -> None:
+        """Turn to another terrain, framed."""
+        self.subject, self.settings = subject, settings
+        self.paint: Paint | None = None
+        self._world = World(subject.field.grid, settings["exaggeration"])
+        self._settings_seen = -1
+        self._shown: tuple[Quadtree, Selection] | None = None
+        self._snapshot: Snapshot | None = None
+        self._chain: PickChain | None = None
+        self._hold_until = 0.0
+        self._camera_task, self._settings_task = Task(), Task()
+        self.go_home()
+
+    @property
+    def world(self) -> World:
+        self._follow_settings()
+        return self._world
+
+    @property
+    def camera(self) -> Camera:
+        self._follow_settings()
+        return self._camera
+
+    @camera.setter
+    def camera(self, camera: Camera) -> None:
+        self._follow_settings()
+        self._camera, self._at_home = replace(camera, size=self._camera.size, fov=self._camera.fov), False
+
+    @property
+    def elevation_range(self) -> tuple[float, float]:
+        """The range that colours are scaled to."""
+        field = self.subject.field
+        if not isinstance(field, FunctionField):
+            return field.elevation_range
+        return self._shown_range if self._shown else field.range_at(4)
+
+    def home(self) -> Camera:
+        """The camera that frames the whole terrain."""
+        field = self.subject.field
+        heights = field.range_at(4) if isinstance(field, FunctionField) else field.elevation_range
+        return self._world.framing(self._camera, heights)
+
+    def go_home(self) -> None:
+        """Until the camera is moved, it keeps the terrain framed through resizing and exaggeration."""
+        self._camera, self._at_home = self.home(), True
+
+    def resize(self, size: tuple[int, int], part: tuple[int, int, int, int] | None = None) -> None:
+        if (size, part) != (self._camera.size, self._camera.part):
+            self._camera = replace(self._camera, size=size, part=part)
+            if self._at_home:
+                self.go_home()
+
+    def look_at(self, map_eye: ArrayLike, map_target: ArrayLike) -> None:
+        self.camera = self.camera.looking(self.world.from_map(map_eye), self.world.from_map(map_target))
+
+    def aim(self) -> tuple[Floats, Floats]:
+        """An eye and a target in map space that give this camera: the target is on the ground if that is ahead."""
+        camera, world = self.camera, self.world
+        hit = self.pick(*camera.centre)
+        reach = max(hit.distance, 1.0) if hit else world.grid.diagonal / 4
+        return world.to_map(camera.eye), world.to_map(camera.eye + camera.basis[2] * reach)
+
+    @property
+    def snapshot(self) -> Snapshot | None:
+        """The tiles that are drawn, and those that cover the rest."""
+        if self._snapshot is None and self._shown is not None:
+            self._snapshot = Snapshot.of_leaves(self._shown[0], self._shown[1].leaves)
+        return self._snapshot
+
+    def pick(self, px: float, py: float) -> Pick | None:
+        camera = self.camera
+        if self._chain is None:
+            march = self.settings["pick.method"] == "march"
+            self._chain = PickChain(self._world, self.snapshot, sum(self.elevation_range) / 2, march)
+        return self._chain.pick(camera.eye, camera.ray(px, py))
+
+    def ground(self, x: float, z: float) -> float:
+        """The Y of the drawn ground at a world position; NaN where there is none. It needs no compiled kernel."""
+        if self._shown is None:
+            return math.nan
+        u, v = self.world.to_grid((x, z)).tolist()
+        return ground_height(self._shown[0], self._shown[1].split, u, v) * self._world.exaggeration
+
+    @property
+    def loading(self) -> bool:
+        """Whether tiles or their light are still to come."""
+        return self.renderer is None or not self.renderer.detail.complete or self.renderer.detail.behind(self.subject)
+
+    @property
+    def busy(self) -> bool:
+        """Whether another frame would improve the picture."""
+        return self.loading or self.renderer is None or not self.renderer.finished(self.settings)
+
+    def frame(self, scale: float = 1.0, plain: bool = False) -> bool:
+        """One interactive frame, which waits for nothing. Says whether the picture changed.
+
+        `scale` lowers its resolution and `plain` its effects.
+        """
+        renderer, shot, before = self._begin(scale, plain)
+        moved, tuned = self._camera_task.due(self._camera), self._settings_task.due(self.settings.revision)
+        detail, now = renderer.detail, time.monotonic()
+        if detail.follow(self.subject, patient=self._hold_until > 0) and self._shown and renderer.targets:
+            self._hold_until = self._hold_until or now + _HOLD
+        budget = _BUDGETS[self.device.software][0 if moved else 1 if tuned else 2]
+        try:
+            detail.advance(shot.camera, shot.world, self.settings, budget)
+        finally:
+            showing = detail.selection is not None and (moved or detail.complete or now >= self._hold_until)
+            if showing:
+                self._publish(renderer)
+        drew = showing and renderer.draw(shot)
+        self._count(renderer, before)
+        return drew
+
+    def settle(self, draw: bool = True) -> None:
+        """Load, light and, if asked, draw everything, however long it takes."""
+        renderer, shot, before = self._begin(1.0, False)
+        field = self.subject.field
+        while (activity := getattr(field, "activity", None)) is not None and activity.progress is not None:
+            time.sleep(0.05)  # overviews are being built
+        renderer.detail.follow(self.subject)
+        try:
+            renderer.detail.settle(shot.camera, shot.world, self.settings)
+        finally:
+            self._publish(renderer)
+        while draw and renderer.draw(shot):
+            pass
+        self._camera_task.due(self._camera)
+        self._count(renderer, before)
+
+    def picture(self) -> NDArray[np.uint8]:
+        if self.renderer is None or self.renderer.targets is None:
+            return np.zeros((*self._camera.size[::-1], 3), np.uint8)
+        return self.renderer.targets.read_picture()
+
+    def distances(self) -> NDArray[np.float32]:
+        """Of the last frame, if the view is still as it was then."""
+        renderer, shot, _ = self._begin(1.0, False)
+        if self._hold_until or not renderer.shows(shot) or renderer.detail.behind(self.subject):
+            self.settle(draw=False)
+        return renderer.distances(shot)
+
+    def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, tuple[int, int, int]]:
+        camera = self.camera
+        crowded = camera.size[0] * camera.size[1] / self.settings["lod.pixel_error"] ** 2 > 400_000
+        capacity = min(_MORE_SLOTS if crowded else _SLOTS, self.device.array_layers)
+        if self.renderer is None or self.renderer.capacity < capacity:
+            self.disown(self.renderer)
+            self.renderer, self._hold_until = None, 0.0
+            self.renderer = self.own(Renderer(self.device, capacity))
+        if scale != 1.0:
+            camera = replace(
+                camera, size=(max(round(camera.size[0] * scale), 1), max(round(camera.size[1] * scale), 1))
+            )
+        return self.renderer, Shot(camera, self._world, self.settings, self.paint, plain), self.renderer.detail.totals
+
+    def _publish(self, renderer: Renderer) -> None:
+        """The one swap: from here on picks and queries see these tiles."""
+        detail = renderer.detail
+        if detail.selection is None:
+            return
+        self._hold_until = 0.0
+        if self._shown is None or self._shown[1] is not detail.selection:
+            same = self._shown is not None and self._shown[0] is detail.tree and self._landed == detail.tree.revision
+            if not (same and self._shown and np.array_equal(self._shown[1].leaves, detail.selection.leaves)):
+                self._snapshot = self._chain = None
+            self._shown, self._shown_range = (detail.tree, detail.selection), detail.elevation_range
+            self._landed: int = detail.tree.revision
+
+    def _count(self, renderer: Renderer, before: tuple[int, int, int]) -> None:
+        dispatches, read, computed = (now - then for now, then in zip(renderer.detail.totals, before, strict=True))
+        tiles, mesher = len(self._shown[1].drawn) if self._shown else 0, renderer.mesher
+        resident = len(renderer.detail.tree.slots)
+        self.stats = Stats(tiles, mesher.triangles, dispatches, read, mesher.draw_calls, computed, resident)
+
+    def _follow_settings(self) -> None:
+        if self._settings_seen == self.settings.revision and self._world.grid is self.subject.field.grid:
+            return
+        self._settings_seen, self._chain = self.settings.revision, None
+        before, camera = self._world, replace(self._camera, fov=self.settings["camera.fov"])
+        world = World(self.subject.field.grid, self.settings["exaggeration"])
+        if world.grid is not before.grid or world.exaggeration != before.exaggeration:
+            self._world = world
+        stretch = np.array([1.0, world.exaggeration / before.exaggeration, 1.0])
+        if stretch[1] != 1:  # the eye and what it looks at keep their places on the map
+            aimed = camera.looking(camera.eye * stretch, (camera.eye + camera.basis[2]) * stretch)
+            camera = replace(aimed, heading=camera.heading)
+        reframe = self._at_home and (camera != self._camera or world.grid != before.grid)
+        self._camera = camera
+        if reframe:
+            self.go_home()
