@@ -50,7 +50,7 @@ class View:
         """Both in map space, with true elevations. Looking straight down, north is at the top."""
         eye, target = rows(eye_xyz, 3, "the eye"), rows(target_xyz, 3, "the target")
         if len(eye) != 1 or len(target) != 1 or not (np.abs([eye, target]) < 1e12).all():
-            raise ViewerError(f"the eye and the target are each three finite numbers, not {eye_xyz} and {target_xyz}")
+            raise ViewerError(f"the eye and the target are each three finite numbers, not {eye} and {target}")
         if np.array_equal(eye, target):
             raise ViewerError("the eye and the target are the same point; move one of them")
         self._viewport.look_at(eye[0], target[0])

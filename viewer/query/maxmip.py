@@ -198,4 +198,4 @@ def _patch(
             return s, False
     if c > 0 and at_end <= _TOUCH:
         return length, False
-    return np.inf, at_end < 0
+    return np.inf, bool(at_end < 0)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,8 @@ class PickChain:
         if snapshot is not None:
             from viewer.query.rays import cast_ray
 
-            self._cast, self._fixed = cast_ray, (*snapshot.surface, snapshot.maxima, march)
+            self._cast: Any = cast_ray
+            self._fixed = (*snapshot.surface, snapshot.maxima, march)
 
     def pick(self, world_eye: Vector, world_direction: Vector) -> Pick | None:
         per_x, per_z, per_y = self._units

@@ -74,7 +74,8 @@ def in_tile(
     along_y = w00 * (h01 - heights[t, r, c1]) + w10 * (h11 - heights[t, r, c2])
     along_y += w01 * (heights[t, r3, c1] - h00) + w11 * (heights[t, r3, c2] - h10)
     if along_x + along_y != along_x + along_y:
-        z, along_x, along_y = _beside_nodata(heights[tile], np.int64(c1), np.int64(r1), fx, fy)
+        beside = _beside_nodata(heights[tile], ((i >> coarser) & mask) + 1, ((j >> coarser) & mask) + 1, fx, fy)
+        return beside[0], 0.5 * shrink * beside[1], 0.5 * shrink * beside[2]
     return z, 0.5 * shrink * along_x, 0.5 * shrink * along_y
 
 

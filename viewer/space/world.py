@@ -37,7 +37,7 @@ class World:
 
     @cached_property
     def inverse(self) -> Floats:
-        return np.linalg.inv(self.linear)
+        return np.linalg.inv(self.linear).astype(np.float64)
 
     @cached_property
     def handed(self) -> bool:
