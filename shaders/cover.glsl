@@ -16,14 +16,16 @@ Cover cover_of(Ground g, float grit) {
     float noise = g.mottle, frayed = noise + 0.5 * grit;
     float shaded = -g.normal.z;  // north faces keep their snow
 
-    float alpine = smoothstep(-0.09, 0.09, height + 0.16 * frayed + 0.07 * (steep - 0.5) - lines.y);
-    float cliff = steep + 0.22 * frayed + 0.5 * g.convexity + 0.22 * alpine;
-    float rock = smoothstep(0.92, 1.14, cliff);
-    float snow_depth = height - lines.z + 0.07 * frayed + 0.07 * shaded - 0.16 * g.convexity;
-    float snow = smoothstep(-0.012, 0.012, snow_depth)
-        * (1.0 - smoothstep(-0.08, 0.08, cliff + 0.4 * g.convexity - 1.05 - min(1.6 * snow_depth, 0.5)));
-    float sand = 1.0 - smoothstep(-0.006, 0.006, height + 0.012 * frayed - lines.x);
-    float grass = (1.0 - alpine) * (1.0 - smoothstep(0.74, 1.0, steep - 0.35 * frayed - 0.7 * g.convexity));
+    float alpine = smoothstep(-0.09, 0.09, height + 0.14 * frayed + 0.06 * (steep - 0.6) - lines.y);
+    float cliff = steep + 0.25 * frayed + 0.3 * g.convexity + 0.3 * alpine;
+    float rock = smoothstep(1.02, 1.18, cliff);
+    float snow_depth = height - lines.z + 0.06 * frayed + 0.07 * shaded - 0.08 * g.convexity;
+    float snow = smoothstep(-0.008, 0.008, snow_depth)
+        * (1.0 - smoothstep(-0.07, 0.07, cliff + 0.3 * g.convexity - 1.25 - min(2.4 * snow_depth, 0.6)));
+    float sand = 1.0 - smoothstep(-0.004, 0.004, height + 0.01 * frayed - lines.x);
+    // Scree runs down the gullies of steep ground, and takes over where the grass gives out.
+    float grass = smoothstep(0.35, 0.65, 1.0 - alpine + 0.25 * grit)
+        * (1.0 - smoothstep(0.9, 1.0, steep - 0.35 * frayed - 0.5 * g.convexity));
 
     Cover c;
     float left = 1.0;
@@ -37,9 +39,12 @@ Cover cover_of(Ground g, float grit) {
     float strata = value_noise(ivec2(floor(bed), 0), vec2(fract(bed), 0.0), 7u);
     vec3 desert = mix(vec3(1.75, 0.72, 0.40), vec3(2.2, 1.45, 0.92), 0.5 + 0.5 * strata);
     float dry = clamp(0.3 + 0.9 * noise + 0.8 * g.convexity + 0.55 * (height - lines.y + 0.3), 0.0, 1.0);
-    c.tint[ROCK] = mix(vec3(0.95, 0.93, 0.92) + strata * vec3(0.13, 0.11, 0.08), desert, lines.w) * (1.0 - 0.3 * noise);
-    c.tint[SCREE] = mix(vec3(1.0), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
-    c.tint[GRASS] = mix(vec3(0.62, 0.84, 0.62), vec3(1.45, 1.15, 0.9), dry) * mix(vec3(1.0), vec3(1.5, 1.0, 1.0), lines.w);
+    c.tint[ROCK] = mix(vec3(0.88, 0.82, 0.76) + strata * vec3(0.11, 0.09, 0.06), desert, lines.w) * (1.0 - 0.3 * noise);
+    c.tint[SCREE] = mix(vec3(1.12, 1.05, 0.95), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
+    // Dark scrub takes the lower slopes, and leaves level ground to meadow.
+    float scrub = smoothstep(-0.06, 0.06, min(steep, 0.4) - 0.12 - 0.55 * dry - 0.25 * grit);
+    c.tint[GRASS] = mix(mix(vec3(0.66, 0.72, 0.66), vec3(1.25, 0.92, 0.9), dry), vec3(0.3, 0.42, 0.42), 0.8 * scrub);
+    c.tint[GRASS].r *= 1.0 + 0.5 * lines.w;
     c.tint[SAND] = mix(vec3(1.0), vec3(1.18, 0.8, 0.52), lines.w) * (1.0 + 0.1 * noise);
     c.tint[SNOW] = vec3(1.0);
     return c;

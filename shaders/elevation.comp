@@ -79,9 +79,9 @@ void main() {
     vec4 smoothed = taps * b_spline(t.y);
     vec2 rise = vec2(dot(b_spline_rise(t.x), smoothed), dot(b_spline(t.x), taps * b_spline_rise(t.y)));
     float bend = dot(b_spline_bend(t.x), smoothed) + dot(b_spline(t.x), taps * b_spline_bend(t.y));
-    float per_cell = job.placing.z * float(1 << job.tile.x);
-    vec2 slope = root_slope * rise * per_cell;
-    float convexity = -bend * per_cell / root_texel;
+    float cells_in_root_texel = job.placing.z * float(1 << job.tile.x);
+    vec2 slope = root_slope * rise * cells_in_root_texel;
+    float convexity = -bend * cells_in_root_texel / root_texel;  // the change of slope over a cell
 
     ivec3 place = ivec3(texel, job.tile.w);
     imageStore(heights, place, vec4(height));

@@ -9,18 +9,20 @@ layout(binding = 10) uniform sampler2D shifts;
 struct Finish { vec3 albedo; vec3 normal; float roughness; float occlusion; float sunlit; };
 
 // The rock's own relief, enlarged to suit the distance, so that no range is bare and none shows a repeat.
-// xyz: a tilt for the normal; w: a tone, -1 to 1.
-vec4 grain_at(Ground g) {
+struct Grain { vec3 tilt; float tone; float speckle; };
+
+Grain grain_at(Ground g) {
     float octave = max(0.5 * log2(g.distance_ * first_ray.w * 700.0 / 24.0), 0.0), whole = floor(octave);
     vec3 sides = projection_shares(g.normal), point = (eye.xyz + g.position) / (24.0 * exp2(2.0 * whole));
     int side = sides.x > sides.z ? 0 : 2, other = sides.y > 2e-6 ? 1 : 2 - side;
-    vec4 sum = vec4(0.0);
+    Grain sum = Grain(vec3(0.0), 0.0, 0.0);
     for (int n = 0; n < 4; ++n) {
         int axis = n < 2 ? side : other;
         mat2x3 plane = projection(axis);
         vec4 texel = textureLod(grain, point * plane * ((n & 1) == 0 ? 1.0 : 0.25), 0.0) * 2.0 - 1.0;
         float share = (n < 2 ? sides[side] : 1.0 - sides[side]) * ((n & 1) == 0 ? 1.0 - fract(octave) : fract(octave));
-        sum += sqrt(share) * vec4(plane * texel.xy, texel.z);
+        texel *= sqrt(share) / (1.0 + g.distance_ * first_ray.w / 10.0);
+        sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
     }
     return sum;
 }
@@ -28,18 +30,19 @@ vec4 grain_at(Ground g) {
 vec3 tilted(vec3 normal, vec3 tilt) { return normalize(normal + tilt - normal * dot(normal, tilt)); }
 
 Finish natural_finish(Ground g) {
-    vec4 broad = grain_at(g) / (1.0 + g.distance_ * first_ray.w / 6.0);
+    Grain broad = grain_at(g);
 #if NEAR
     vec3 wobble = wobble_at(g);
     float grit = grit_of(g, wobble), near = closeness(g);
 #else
     float grit = 0.0, near = 0.0;
 #endif
-    Cover cover = cover_of(g, grit + 0.5 * broad.w * (1.0 - near));
+    Cover cover = cover_of(g, grit + (0.5 * broad.speckle - 0.3 * broad.tone) * (1.0 - near));
     Finish f = Finish(vec3(0.0), g.normal, mix(0.9, 0.55, cover.share[SNOW]), 1.0, 1.0);
     for (int n = 0; n < 5; ++n) f.albedo += cover.share[n] * cover.tint[n] * means[n].rgb;
-    float rough = cover.share[ROCK] + 0.4 * cover.share[SCREE] + 0.22 * cover.share[GRASS] + 0.1 * cover.share[SNOW];
-    vec3 tilt = broad.xyz * rough * (1.0 - 0.5 * near);
+    float rocky = cover.share[ROCK] + 0.1 * cover.share[SCREE] + 0.04 * cover.share[SNOW];
+    float speckled = 0.55 * cover.share[SCREE] + 0.45 * cover.share[GRASS] + 0.08 * cover.share[SAND];
+    vec3 tilt = broad.tilt * rocky * (0.9 - 0.5 * near);
 
 #if NEAR
     vec4 shift = g.distance_ < parallax.w ? texelFetch(shifts, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
@@ -51,13 +54,13 @@ Finish natural_finish(Ground g) {
     vec4 a = stamped(normal_roughness, s, s.first, shift.xyz), b = stamped(normal_roughness, s, s.second, shift.xyz);
     vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);
     vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0), projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
-    f.albedo = mix(f.albedo, albedo * (1.0 + 0.5 * min(rough + 0.1, 0.5) * s.tone), near);
+    f.albedo = mix(f.albedo, albedo * (1.0 + 0.4 * (0.5 * rocky + speckled) * s.tone), near);
     tilt += near * bump * inversesqrt(max(1.0 - dot(bump, bump), 0.1));
     f.roughness = mix(f.roughness, mix(a.z, b.z, blend), near);
     f.occlusion = mix(1.0, mix(a.w, b.w, blend), near);
     f.sunlit = 1.0 - 0.9 * shift.w;
 #endif
-    f.albedo *= 1.0 + 0.45 * min(rough, 0.7) * broad.w;
+    f.albedo *= max(1.0 + 0.4 * rocky * broad.tone + speckled * (1.0 - 0.4 * near) * broad.speckle, 0.3);
     f.normal = tilted(g.normal, tilt);
     return f;
 }

@@ -30,7 +30,7 @@ class Lab(Owner):
     def __init__(self, device: Device, material: str = "cobblestone", branchless: bool = False) -> None:
         super().__init__(device)
         self.settings = Settings()
-        self.settings.adopt({"pom.steps": 16, "sun.azimuth": 280.0})
+        self.settings.adopt({"pom.steps": 16, "pom.amplitude": 0.08, "sun.azimuth": 255.0, "sun.elevation": 33.0})
         self.material, self.branchless = material, branchless
         self.heading, self.pitch, self.distance = math.radians(-20), math.radians(-27), 3.6  # round the centre
         self._materials = self.own(Materials(device, (material,)))

@@ -16,9 +16,9 @@ from viewer.space.world import World
 # The air's colours by the sun's elevation, in linear RGB.
 _SUN_ELEVATIONS = (-12.0, -2.0, 3.0, 12.0, 35.0)
 _AIR = {
-    "zenith": ((0.004, 0.007, 0.02), (0.025, 0.05, 0.14), (0.06, 0.13, 0.33), (0.07, 0.19, 0.50), (0.07, 0.21, 0.60)),
-    "horizon": ((0.02, 0.028, 0.05), (0.17, 0.16, 0.24), (0.46, 0.39, 0.42), (0.54, 0.57, 0.65), (0.52, 0.65, 0.82)),
-    "glow": ((0.01, 0.008, 0.01), (0.9, 0.28, 0.06), (1.5, 0.62, 0.14), (0.95, 0.6, 0.25), (0.42, 0.36, 0.24)),
+    "zenith": ((0.004, 0.007, 0.02), (0.025, 0.05, 0.14), (0.06, 0.13, 0.33), (0.05, 0.18, 0.45), (0.04, 0.19, 0.54)),
+    "horizon": ((0.02, 0.028, 0.05), (0.17, 0.16, 0.24), (0.46, 0.39, 0.42), (0.5, 0.58, 0.67), (0.47, 0.64, 0.82)),
+    "glow": ((0.01, 0.008, 0.01), (0.9, 0.28, 0.06), (1.5, 0.62, 0.14), (0.85, 0.6, 0.25), (0.36, 0.34, 0.22)),
     "skylight": ((0.04, 0.055, 0.11), (0.19, 0.22, 0.38), (0.29, 0.36, 0.58), (0.32, 0.43, 0.68), (0.31, 0.42, 0.64)),
 }
 _EXTINCTION = np.array([0.018, 0.048, 0.108])  # for each air mass
@@ -60,7 +60,7 @@ def daylight(settings: Settings, natural: bool) -> dict[str, Any]:
         air["skylight"] = (0.45 * air["skylight"] + 0.55 * air["skylight"].mean()) * (1.14 - share) / 0.45
         if settings["style"] != "elevation":
             sunlight[:], air["skylight"][:] = sunlight.mean(), air["skylight"].mean()
-    air["backdrop"] = 0.2 * air["horizon"] + 0.05 * air["horizon"].mean()
+    air["backdrop"] = 0.13 * air["horizon"] + 0.02 * air["horizon"].mean()
     exposure = 2.0 ** settings["light.exposure"]
     return {name: colour * exposure for name, colour in air.items()} | {
         "sun": (math.sin(azimuth) * level, rise, -math.cos(azimuth) * level, settings["shadows.enabled"]),
@@ -72,7 +72,7 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
     natural = settings["style"] == "natural"
     low, high = elevation_range
     span, diagonal = max(high - low, 1e-6), world.grid.diagonal
-    visibility = max(1.1 * diagonal, 20_000.0) * (1.0 if natural else 2.5)
+    visibility = max(1.6 * diagonal, 25_000.0) * (1.0 if natural else 2.5)
     scale = scale_of(settings, elevation_range)
     return daylight(settings, natural) | {
         "haze": (

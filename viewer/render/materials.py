@@ -1,6 +1,6 @@
 """The natural style's textures on the GPU."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import moderngl
@@ -42,10 +42,11 @@ class Materials(Owner):
         self.means = [
             (*((maps.albedo_height[::7, ::7, :3] / 255.0) ** 2.2).mean(axis=(0, 1)), _repeats(maps)) for maps in sets
         ]
-        # The first material's normals, with its height and occlusion as a tone about the middle.
+        # The first material's normals, with its height and occlusion as a tone about the middle, then speckle.
         grain = sets[0].normal_roughness.copy()
         tone = grain[..., 3] + np.float32(0.6) * sets[0].albedo_height[..., 3]
         grain[..., 2] = np.clip(127.5 + (tone - tone.mean()) * (45 / max(tone.std(), 1.0)), 0, 255)
+        grain[..., 3] = _speckle()
         self._grain = self.own(self.ctx.texture((MATERIAL_SIZE, MATERIAL_SIZE), 4, grain))
 
     def use(self) -> None:
@@ -61,3 +62,13 @@ class Materials(Owner):
 
 def _repeats(maps: MaterialMaps) -> float:
     return max(round(MATERIAL_PERIOD / maps.metres), 1) / MATERIAL_PERIOD
+
+
+@cache
+def _speckle() -> np.ndarray:
+    """Seamless noise with no grain direction, and no blotch large enough to give its repeat away."""
+    across, down = np.fft.rfftfreq(MATERIAL_SIZE, 1 / MATERIAL_SIZE), np.fft.fftfreq(MATERIAL_SIZE, 1 / MATERIAL_SIZE)
+    waves = np.hypot(across, down[:, None]).astype(np.float32)
+    phases = np.random.default_rng(0).random(waves.shape, np.float32) * np.float32(2 * np.pi)
+    noise = np.fft.irfft2(np.exp(1j * phases) * (waves > 9) / np.maximum(waves, 14) / (1 + (waves / 130) ** 2))
+    return np.clip(127.5 + noise * (45 / noise.std()), 0, 255).astype(np.uint8)
