@@ -51,3 +51,11 @@ def test_flythrough(run):
 def test_lab(run):
     run("lab -o lab.png --resolution 128x64 --set pom.steps=4 --branchless")
     assert Image.open("lab.png").size == (128, 64)
+
+
+def test_a_function_exported_as_geotiff_keeps_its_place_and_heights(run):
+    Path("low.glsl").write_text("float elevation(vec2 p) { return 0.5 + (p.x + 3.0 * p.y) / 8000.0; }\n")
+    run("export low.glsl --size 1000 --resolution 65 -o low.tif")
+    Path("in.csv").write_text("x,y\n-500,500\n120,-40\n")
+    for source in ("low.glsl --size 1000", "low.tif"):
+        assert run(f"sample {source} --points in.csv").out == "x,y,elevation\n-500,500,0.625\n120,-40,0.500\n"

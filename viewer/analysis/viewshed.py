@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +23,8 @@ MAX_GRID_CELLS = 2_000_000_000  # for `on_grid`, whose pages outside the window 
 _BAND = 128  # lines of heights that a wedge holds at a time
 _RAYS_PER_CELL = 1.25  # at least; the rays double in number as they spread
 _FIRST_RAYS = 2048
+
+_Band = tuple[int, Callable[[], None]]  # how many lines, and the call that sweeps them
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +115,11 @@ def viewshed(
     wedges = [_wedge(field, observer, result, axis, sign) for axis in (0, 1) for sign in (1, -1)]
     swept = 0
     with ThreadPoolExecutor(min(len(wedges), os.cpu_count() or 1)) as pool:
-        while lines := sum(pool.map(lambda wedge: next(wedge, 0), wedges)):
-            swept += lines
+        # Only the sweeps go to the pool. Reading stays on this thread, where a function's GL context is.
+        while jobs := [(band[0], pool.submit(band[1])) for wedge in wedges if (band := next(wedge, None))]:
+            for lines, job in jobs:
+                job.result()
+                swept += lines
             if progress:
                 progress(min(1.0, swept / max(1, width + rows - 2)))
     return result
@@ -129,8 +135,8 @@ def _stand(field: HeightField, xy: Floats, level: int) -> tuple[Floats, float]:
     return uv, float(np.fmax(ground, gridded))
 
 
-def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int, sign: int) -> Iterator[int]:
-    """Sweep away from the observer along u (axis 0) or v, yielding the number of lines done after each band."""
+def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int, sign: int) -> Iterator[_Band]:
+    """The bands that lead away from the observer along u (axis 0) or v. Sweep each before asking for the next."""
     from viewer.analysis.horizon import OPEN, sweep  # numba is slow to import
 
     visible = result.visible if axis else result.visible.T  # [line, place]
@@ -154,7 +160,8 @@ def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int,
         else:
             heights = field.read(result.level, *corner[::-1], *size[::-1]).T
         ahead = top + (sign > 0)
-        sweep(
+        job = partial(
+            sweep,
             np.require(heights, np.float32, "W")[::sign],
             distance,
             eye_place - low + 1,
@@ -167,4 +174,4 @@ def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int,
             visible[ahead : ahead + count, low:high][::sign],
         )
         line += sign * count
-        yield count
+        yield count, job
