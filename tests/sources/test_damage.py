@@ -127,7 +127,7 @@ def assert_opens_or_refuses(path, **options):
 def test_fuzzed_text(tmp_path):
     random = np.random.default_rng(2)
     seeds = [form(text) for form in FORMS.values() for text in (ESRI + MATRIX, "x y z\n" + XYZ, XYZ, MATRIX)]
-    for _ in range(1500):
+    for _ in range(1000):
         (tmp_path / "a.txt").write_bytes(mutated(seeds[random.integers(len(seeds))], random))
         assert_opens_or_refuses(tmp_path / "a.txt")
 

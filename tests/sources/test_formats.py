@@ -151,6 +151,10 @@ def test_a_photograph_is_refused(tmp_path):
     rgb = np.dstack([90 + DEM / 40, hills(seed=1)[::-1] / 10, DEM / 20]).astype("u1")
     Image.fromarray(rgb).save(tmp_path / "a.png")
     refused(tmp_path / "a.png", "colour picture.*--overlay.*--encoding")
+    colours = {i: (i, 255 - i, 0, 255) for i in range(256)}
+    refused(
+        write(tmp_path / "map.tif", rgb[..., 0], edit=lambda file: file.write_colormap(1, colours)), "colour picture"
+    )
     assert_array_equal(whole(opened(tmp_path / "a.png", band=2, z_unit="m")), rgb[..., 1])
 
 

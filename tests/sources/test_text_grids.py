@@ -51,9 +51,11 @@ def test_centre_registration_wrapped_rows_and_nodata(tmp_path):
 
 
 def test_named_columns_in_any_order_with_rows_missing(tmp_path):
-    rows = [f"{z},{i},{50 + i // 12 / 3600:.6f},{8 + i % 12 / 3600:.6f}" for i, z in enumerate(DEM.ravel()) if i != 5]
+    rows = [
+        f"{z},point {i},{50 + i // 12 / 3600:.6f},{8 + i % 12 / 3600:.6f}" for i, z in enumerate(DEM.ravel()) if i != 5
+    ]
     np.random.default_rng(0).shuffle(rows)
-    raster = opened(saved(tmp_path, "\n".join(["Elevation (ft),id,Latitude,Longitude", *rows])))
+    raster = opened(saved(tmp_path, "\n".join(["Elevation (ft),name,Latitude,Longitude", "-,-,deg,deg", *rows])))
     expected = DEM * 0.3048
     expected[0, 5] = np.nan
     assert_allclose(whole(raster), expected[::-1], rtol=1e-6)
@@ -68,6 +70,9 @@ def test_named_columns_in_any_order_with_rows_missing(tmp_path):
         (ESRI.replace("cellsize 30\n", "") + MATRIX, "cellsize"),
         (ESRI.replace("12", "900000").replace("nrows 9", "nrows 900000") + MATRIX, "limit"),
         (XYZ.replace(".75", ".7S", 1), "line 1.*not a number"),
+        (XYZ + "#DIV/0! 2 3\n", "line 109"),
+        ("x,y,z\n0,0,\n1,0,\n0,1,\n1,1,\n", "every sample is nodata"),
+        ("0 0\n1 0\n0 1\n1 1\n", "neither"),
         (XYZ + "1 2\n", "line 109"),
         (XYZ + "400015 3799985 7\n", "line 1: .*another height"),
         (XYZ + "400026 3799985 7\n", "not on an even grid"),

@@ -18,12 +18,13 @@ from viewer.sources.levels import top_level
 from viewer.sources.stored import Transform, check_size, files_identity
 
 SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
-_GDAL_CACHE_BYTES = 64 << 20
+_GDAL_CACHE_BYTES = 32 << 20
 _MAX_BLOCK = 150_000_000  # samples
 _SEQUENTIAL_DRIVERS = {"PNG", "JPEG", "GIF", "BIGGIF", "WEBP", "AAIGrid", "GRASSASCIIGrid", "GSAG", "XYZ", "USGSDEM"}
 _SETTINGS = {
     "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",  # it would be written beside the file
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",  # a JPEG cut short would end in grey
+    "GTIFF_DIRECT_IO": "NO",  # that path does not notice a TIFF cut short
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path does not notice a PNG cut short
 }
 
@@ -129,7 +130,7 @@ class Dataset:
         unknown = not opened and "not recognized as" in detail
         if self.remote:
             host = urlsplit(self.location).netloc.rpartition("@")[2]
-            cause = "not a raster, or no answer" if unknown else detail
+            cause = "not a raster, or no answer" if unknown else "the data did not arrive" if opened else detail
             return SourceError(
                 f"cannot read {self.name} from {host} ({cause}); check the address and the connection, "
                 "and that the server answers range requests"

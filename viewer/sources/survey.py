@@ -35,7 +35,7 @@ def survey(stored: Stored, options: OpenOptions, brief: bool = False) -> Survey:
         samples = np.empty(0, np.float32) if stored.remote else _patches(stored, 3).ravel()
         if not hints_at_sentinel(samples):
             return Survey(*detect_holes(stored, options, np.append(overview, samples), False), False, overview)
-    patches = _patches(stored, 3 if brief else _MOST_PATCHES)
+    patches = _patches(stored, 3 if brief or stored.remote else _MOST_PATCHES)
     low, high = detect_holes(stored, options, patches, False)
     if overview is not None and len(stored.levels) > 1:
         low, high = extremes(np.append(overview, np.array([low, high], np.float32)))

@@ -104,7 +104,7 @@ class GdalStored(Stored):
         if options.encoding or (coloured and not options.band):
             if self._palette is None and (file.count < 3 or (options.encoding and self.dtype != np.uint8)):
                 raise SourceError(f"{self.name} is not an 8-bit RGB picture, so it has no encoding; drop --encoding")
-            if self._palette is not None and self.transform is not None and not self.is_picture:
+            if self._palette is not None and self.dtype != np.uint8:
                 self._palette = None  # a DEM with a colour table for display: its values are the heights
                 return
             self._encoding = options.encoding or colour.encoding_of(self.name, self._glances(file))

@@ -14,6 +14,7 @@ from viewer.space.grid import Floats
 
 _PADDING = " \t\"',;|\xa0\x1a"
 _TITLE_LINES = 50
+_COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/A|#+[,;\t]))")  # a spreadsheet's #DIV/0! is not one
 
 
 @dataclass(frozen=True)
@@ -25,29 +26,50 @@ class Table:
 
 def parse_table(lines: list[str], name: str) -> Table:
     filled = [(index + 1, line) for index, line in enumerate(lines) if line.strip(_PADDING).strip()]
-    body = [(n, line) for n, line in filled if not line.lstrip().startswith(("#", "//", "%")) or "#N/A" in line[:5]]
-    separator = _separator([line for _, line in body[len(body) // 2 :][:20]])
-    start = _first_row([_cells(line, separator) for _, line in body[: _TITLE_LINES + 1]], name)
-    body = body[start:]
-    check_commas([cell for _, line in body[:: len(body) // 1000 + 1] for cell in _cells(line, separator)], name)
+    body = [(n, line) for n, line in filled if not _COMMENT.match(line)]
+    middle = [line for _, line in body[len(body) // 2 :][:20]]
+    separator = _separator(middle)
+    typical = [_cells(line, separator) for line in middle]
+    columns = max(map(len, typical), key=list(map(len, typical)).count, default=0)
+    typical = [cells for cells in typical if len(cells) == columns]
+    wordy = [column for column in range(columns) if all(_is_word(cells[column]) for cells in typical)]
 
-    columns = len(_cells(body[0][1], separator))
+    def row_of(line: str) -> list[str]:
+        """Its cells, with names and notes blanked."""
+        cells = _cells(line, separator)
+        for column in wordy if len(cells) == columns else ():
+            cells[column] = "nan"
+        return cells
+
+    body = body[_first_row([row_of(line) for _, line in body[:_TITLE_LINES]], columns, name) :]
+    check_commas([cell for _, line in body[:: len(body) // 1000 + 1] for cell in row_of(line)], name)
     values = array("d")
     for line_number, line in body:
-        cells = _cells(line, separator)
+        cells = row_of(line)
         if len(cells) != columns:
             raise SourceError(
-                f"{name}, line {line_number}: {len(cells)} values where line {body[0][0]} has {columns}; "
+                f"{name}, line {line_number}: {len(cells)} values where other rows have {columns}; "
                 "give every row the same number"
             )
         values.extend(numbers(cells, name, line_number))
     table = np.frombuffer(values).reshape(-1, columns)
 
-    above = [line.lstrip("#/% ") for n, line in filled[: _TITLE_LINES + 1] if n < body[0][0]]
-    labels = _labels(above[-1], separator, columns) if above else []
-    used = np.flatnonzero(~np.isnan(table).all(axis=0)).tolist() or [0]  # a spreadsheet pads rows with blank cells
+    above = [line.lstrip("#/% ") for n, line in filled[:_TITLE_LINES] if n < body[0][0]]
+    headings = [labels for line in above if (labels := _labels(line, separator, columns))]
+    labels = max(reversed(headings), key=lambda row: len(set(row) - {""}), default=[])  # not a row of units
+    # A spreadsheet pads rows with blank cells.
+    used = [i for i in range(columns) if (labels and labels[i]) or not _is_padding(table, typical, i)] or [0]
     kept = slice(used[0], used[-1] + 1)
     return Table(table[:, kept], tuple(labels[kept]), array("q", (n for n, _ in body)))
+
+
+def _is_word(cell: str) -> bool:
+    return number(cell) is None and any(map(str.isalpha, cell.strip(_PADDING)[:1]))
+
+
+def _is_padding(table: Floats, rows: list[list[str]], column: int) -> bool:
+    blank = all(not cells[column].strip(_PADDING) or _is_word(cells[column]) for cells in rows)
+    return blank and bool(np.isnan(table[:, column]).all())
 
 
 def _separator(lines: list[str]) -> str | None:
@@ -72,15 +94,15 @@ def _cells(line: str, separator: str | None) -> list[str]:
         return [line]
 
 
-def _first_row(rows: list[list[str]], name: str) -> int:
+def _first_row(rows: list[list[str]], columns: int, name: str) -> int:
     """The first row that is more numbers than words. A slip in it is then reported, not skipped as a title."""
     for index, cells in enumerate(rows):
         values = [number(cell) for cell in cells]
         numeric = sum(value is not None and not math.isnan(value) for value in values)
         words = values.count(None)
-        if not words and (numeric > 1 or len(cells) == len(rows[-1])):
+        if not words and numeric > 1:
             return index
-        if numeric > words and len(cells) == len(rows[-1]):
+        if len(cells) == columns and (numeric > words or (not words and columns > 4)):
             return index
     raise SourceError(f"{name} holds no table of numbers; give rows of x, y and z, or a full grid of heights")
 

@@ -33,7 +33,7 @@ def table_terrain(table: Table, name: str) -> Stored:
         stored = _gridded(table, name, 0, 1, 2)
         stored.assumptions.append(Assumption("no column names: taken as x, y and z", ""))
         return stored
-    if min(rows, columns) < 2 or (columns < 8 and rows > 4 * columns):
+    if rows < 2 or columns < 4 or (columns < 8 and rows > 4 * columns):
         raise SourceError(
             f"{name} has {rows} rows of {columns} values, which is neither x, y, z nor a grid of heights; "
             "name the columns x, y and z in a header row"

@@ -53,7 +53,7 @@ class Builder:
     def _try(self) -> bool:
         self._announce(False, "")
         try:
-            while not self._overviews.load():  # again, if the source changed meanwhile
+            if not self._overviews.load():
                 self._overviews.build(self._progress)
         except CancelledError:
             raise

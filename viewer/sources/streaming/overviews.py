@@ -7,6 +7,7 @@ import mmap
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -36,7 +37,7 @@ class Overviews:
 
     def load(self) -> bool:
         """Take up a finished file if there is one."""
-        path = self._path()
+        path = self._path
         try:
             if path.stat().st_size != self._offset(self._top + 1):
                 return False
@@ -50,11 +51,13 @@ class Overviews:
         return True
 
     def build(self, progress: Callable[[float], None]) -> None:
-        """Read the whole source once. `progress` may raise to stop it."""
-        path = self._path()
+        """Read the whole source once, and take up the result. `progress` may raise to stop it."""
+        path = self._path
         cache.make_room(path.parent, self._offset(self._top + 1))
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             self._write_all(file, progress)
+        if not self.load():
+            raise OSError(f"{path} was removed as soon as it was written")
 
     def read(self, level: int, rows: slice, columns: slice) -> Heights:
         """The file is mapped only while it is read, so its pages do not pile up in the process."""
@@ -66,6 +69,7 @@ class Overviews:
         if self._file is not None:
             self._file.close()
 
+    @cached_property
     def _path(self) -> Path:
         return cache.cache_path(repr((_VERSION, self._stored.identity(), self._stored.marks, self.first)))
 
