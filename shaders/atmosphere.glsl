@@ -14,10 +14,11 @@ vec3 sky(vec3 view) {
     return mix(colour, backdrop.rgb, 1.3 * down / (down + 0.3));
 }
 
+// Nothing beyond 0.2 radians from the sun.
 vec3 sun_disc(vec3 view) {
     float away = length(view - sun.xyz);
     return sunlight.rgb * smoothstep(0.0, 0.004, view.y) * (6.0 * (1.0 - smoothstep(0.008, 0.0105, away))
-        + 0.00006 / (away * away + 0.0002));
+        + max(0.00006 / (away * away + 0.0002) - 0.0015, 0.0));
 }
 
 // The haze thins with height, so peaks stand clear of their valleys and a view from above stays crisp.
@@ -31,12 +32,13 @@ vec3 through_air(vec3 colour, vec3 view, float distance_, float eye_height, floa
 vec3 to_linear(vec3 srgb) { return srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523); }
 
 // Mid tones pass unchanged, so a colour map matches its legend; highlights roll off towards white.
-vec4 to_display(vec3 light, vec2 pixel) {
-    light = max(light, 0.0);
+vec3 to_display(vec3 light) {
     vec3 excess = max(light - 0.6, 0.0);
-    light = min(light, 0.6) + 0.4 * excess * inversesqrt(0.16 + excess * excess);
-    vec3 root = sqrt(light), fourth = sqrt(root);
-    vec3 srgb = min(0.662003 * root + 0.684122 * fourth - 0.323584 * sqrt(fourth) - 0.022541 * light, 12.92 * light);
-    float dither = fract(dot(pixel, vec2(0.754878, 0.569840))) - 0.5;
-    return vec4(srgb + dither / 255.0, 1.0);
+    light += excess * (0.4 * inversesqrt(0.16 + excess * excess) - 1.0);
+    vec3 root = sqrt(abs(light) + 0.000542);  // a fit to the sRGB curve, good to 2 levels in 255
+    return -0.036873 + 1.372030 * root + light * (-0.558590 + 0.226100 * root);
+}
+
+vec4 dithered(vec3 shown, vec2 pixel) {
+    return vec4(shown + (fract(dot(pixel, vec2(0.754878, 0.569840))) - 0.5) / 255.0, 1.0);
 }

@@ -39,8 +39,8 @@ Cover cover_of(Ground g, float grit) {
     float strata = value_noise(ivec2(floor(bed), 0), vec2(fract(bed), 0.0), 7u);
     vec3 desert = mix(vec3(1.75, 0.72, 0.40), vec3(2.2, 1.45, 0.92), 0.5 + 0.5 * strata);
     float dry = clamp(0.3 + 0.9 * noise + 0.8 * g.convexity + 0.55 * (height - lines.y + 0.3), 0.0, 1.0);
-    c.tint[ROCK] = mix(vec3(0.88, 0.82, 0.76) + strata * vec3(0.11, 0.09, 0.06), desert, lines.w) * (1.0 - 0.3 * noise);
-    c.tint[SCREE] = mix(vec3(1.12, 1.05, 0.95), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
+    c.tint[ROCK] = mix(vec3(0.74, 0.7, 0.66) + strata * vec3(0.1, 0.08, 0.055), desert, lines.w) * (1.0 - 0.3 * noise);
+    c.tint[SCREE] = mix(vec3(0.86, 0.82, 0.76), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
     // Dark scrub takes the lower slopes, and leaves level ground to meadow.
     float scrub = smoothstep(-0.06, 0.06, min(steep, 0.4) - 0.12 - 0.55 * dry - 0.25 * grit);
     c.tint[GRASS] = mix(mix(vec3(0.66, 0.72, 0.66), vec3(1.25, 0.92, 0.9), dry), vec3(0.3, 0.42, 0.42), 0.8 * scrub);

@@ -27,8 +27,8 @@ vec4 linear(float t) { return vec4(0.0, 1.0 - t, t, 0.0); }
 
 // Fractal noise that stays put as tiles split, since an octave belongs to a size on the ground and not to a level.
 float mottle(ivec2 texel, int level) {
-    float sum = 0.0, weight = 0.3;
-    for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.88) {
+    float sum = 0.0, weight = 0.36;
+    for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.8) {
         int shift = level + 7 - octave;
         ivec2 moved = texel + ((ivec2(37, 11) * octave & 63) << shift >> 6);
         sum += weight * value_noise(moved >> shift, vec2(moved & ((1 << shift) - 1)) / float(1 << shift), uint(octave));

@@ -39,6 +39,6 @@ void main() {
     vec2 tilt = 2.0 * finish.xy - 1.0;
     vec3 normal = vec3(tilt.x, sqrt(max(1.0 - dot(tilt, tilt), 0.0)), tilt.y);
     vec3 light = skylight.rgb * finish.w * (0.72 + 0.28 * normal.y) + sunlight.rgb * lit * max(dot(normal, sun.xyz), 0.0);
-    colour = to_display(to_linear(fetch(albedo_height, offset).rgb) * light, gl_FragCoord.xy);
+    colour = dithered(to_display(to_linear(fetch(albedo_height, offset).rgb) * light), gl_FragCoord.xy);
 #endif
 }

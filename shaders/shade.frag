@@ -118,5 +118,6 @@ void main() {
     light = mix(mix(light, vec3(grey), 0.6) * 0.55, vec3(1.3, 0.62, 0.06) * (0.16 + 0.8 * grey), 0.85 * seen);
 #endif
     if (g.noted.z < 0.0) light = wall_light(g);
-    colour = to_display(through_air(light, g.view, distance_, eye.y, eye.y + g.view.y * distance_), gl_FragCoord.xy);
+    light = through_air(light, g.view, distance_, eye.y, eye.y + g.view.y * distance_);
+    colour = dithered(to_display(light), gl_FragCoord.xy);
 }

@@ -1,4 +1,4 @@
-// Pixels with no ground.
+// Pixels with no ground, where the sun or water may be in view.
 #include "water.glsl"
 
 layout(location = 0) out vec4 colour;
@@ -14,5 +14,5 @@ void main() {
         light = through_air(light, view, distance_, eye.y, eye.y + water_height());
     }
 #endif
-    colour = to_display(light, gl_FragCoord.xy);
+    colour = dithered(to_display(light), gl_FragCoord.xy);
 }

@@ -53,7 +53,7 @@ def daylight(settings: Settings, natural: bool) -> dict[str, Any]:
     air_mass = 1 / (max(rise, 0.0) + 0.025 * math.exp(-11 * max(rise, 0.0)))
     sunlight = np.exp(-_EXTINCTION * (air_mass - 0.3)) * min(max(degrees + 1.0, 0.0) / 2, 1.0)
     if natural:
-        sunlight *= 2.0 / (0.38 + max(rise, 0.1)) * 1.2  # the eye adapts as the sun sinks
+        sunlight *= 2.15 / (0.38 + max(rise, 0.1))  # the eye adapts as the sun sinks
     else:
         share = 0.4 if settings["style"] in ("slope", "aspect") else 0.72
         sunlight = (0.5 * sunlight + 0.5 * sunlight.max()) * share / (0.18 + 0.82 * max(rise, 0.25))

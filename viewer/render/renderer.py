@@ -78,7 +78,7 @@ class Renderer(Owner):
         selection = detail.selection
         assert selection is not None
         detail.light.use()
-        self._shader.draw(targets, settings, shot.world, detail.tree, detail.draped, selection.gap)
+        self._shader.draw(targets, settings, shot.camera, shot.world, detail.tree, detail.draped, selection.gap)
         if settings["debug.wireframe"]:
             draw_wireframe(self.device, self.mesher.draw_wires)
         if settings["debug.boxes"]:

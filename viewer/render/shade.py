@@ -6,7 +6,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen
+from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.render.colormaps import RAMP_SIZE, scale_of
 from viewer.render.frame import depth_of
 from viewer.render.look import look_block, terrain_look
@@ -15,12 +15,15 @@ from viewer.render.subject import Paint
 from viewer.render.targets import Targets
 from viewer.render.tasks import Task
 from viewer.settings import STYLES, Settings
+from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
 
 _GEOMETRY, _SHIFTS, _COLOUR_MAP, _PAINT, _LEVELS = 6, 10, 11, 12, 14  # texture units
 _TEXTURES_END = 0.16  # metres per pixel at which a material's textures have become its mean colour
 _LARGEST_PAINT = 4096
+_SKY_CELL = 24  # pixels
+_GLARE = 0.2  # radians round the sun
 
 
 class Shader(Owner):
@@ -29,6 +32,7 @@ class Shader(Owner):
         self._look = self.own(self.ctx.buffer(look_block({}), dynamic=True))
         self._colour_map = self.own(self.ctx.texture((RAMP_SIZE, 1), 4))
         self._colour_map.repeat_x = False
+        self._sky_grid = self.own(self.ctx.vertex_array(program(device, "sky_grid.vert", "sky_grid.frag"), []))
         self._materials: Materials | None = None
         self._paint: moderngl.Texture | None = None
         self._paint_rows: dict[str, Any] = {}
@@ -51,6 +55,7 @@ class Shader(Owner):
         if not self._look_task.due(settings, settings.revision, world, elevation_range, focal, paint, plain):
             return
         values = terrain_look(settings, world, elevation_range) | self._paint_rows
+        self._sun = values["sun"][:3]
         self._textures_end = self._parallax_end = 0.0
         if scale := scale_of(settings, elevation_range):
             self._colour_map.write(scale.colours)
@@ -67,7 +72,7 @@ class Shader(Owner):
         self._look.write(look_block(values))
 
     def draw(
-        self, targets: Targets, settings: Settings, world: World, tree: Quadtree, draped: bool, gap: float
+        self, targets: Targets, settings: Settings, camera: Camera, world: World, tree: Quadtree, draped: bool, gap: float
     ) -> None:
         """`gap` is the least distance to any ground."""
         variant = {
@@ -91,7 +96,12 @@ class Shader(Owner):
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<="
-        draw_screen(self.device, "sky.frag", WATER=variant["WATER"])
+        if settings["water.enabled"] or (camera.frustum.T @ self._sun > -_GLARE * np.linalg.norm(camera.frustum, axis=0)).all():
+            draw_screen(self.device, "sky.frag", WATER=variant["WATER"])
+        else:
+            set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)
+            across, down = (-(-side // _SKY_CELL) for side in targets.size)
+            self._sky_grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
         self.ctx.depth_func = ">"
         draw_screen(self.device, "shade.frag", NEAR=False, **variant)
         if gap < self._textures_end:

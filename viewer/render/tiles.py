@@ -12,7 +12,7 @@ from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
 
 _TRIANGLES = 2 * SEGMENTS * SEGMENTS
-_WALL_VERTICES = 4 * 6 * SEGMENTS
+_WALL_VERTICES = 2 * (SEGMENTS + 1)
 _INSTANCE_BYTES = 6 * 4
 
 
@@ -26,7 +26,7 @@ class TileMesher(Owner):
             self.ctx.buffer((corner + np.array([0, below + 1, 1, 0, below, below + 1])).astype("u2"))
         )
         self._tiles, self._edge_tiles = (
-            self.own(self.ctx.buffer(reserve=capacity * _INSTANCE_BYTES)) for _ in range(2)
+            self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCE_BYTES)) for _ in range(2)
         )
         self._counts = 0, 0
         self._ground = self._array("tiles.vert", "geometry.frag", self._tiles, self._indices)
@@ -40,7 +40,9 @@ class TileMesher(Owner):
         instances[:, :2], instances[:, 2] = keys[:, 1:], tree.layout.last_level - keys[:, 0]
         instances[:, 3], instances[:, 4] = drawn, needs[:, 0]
         instances[:, 5] = ~selection.split[needs[:, 1:]] @ np.array([1, 2, 4])
-        at_edge = instances[tree.at_edge[drawn]]
+        outer, side = np.nonzero(tree.at_edge[drawn])
+        at_edge = instances[outer]
+        at_edge[:, 5] += side << 3
         for buffer, rows in ((self._tiles, instances), (self._edge_tiles, at_edge)):
             buffer.orphan()
             buffer.write(rows.tobytes())
@@ -52,7 +54,7 @@ class TileMesher(Owner):
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         if edge_tiles:
             set_uniforms(self._walls.program, water_level=water_level)
-            self._walls.render(vertices=_WALL_VERTICES, instances=edge_tiles)
+            self._walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=edge_tiles)
         self.ctx.enable(moderngl.CULL_FACE)
         self.ctx.front_face = "cw" if world.handed else "ccw"
         if tiles:

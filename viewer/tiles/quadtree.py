@@ -41,7 +41,7 @@ class Quadtree:
         self.bounds = np.zeros((count, BOUNDS))
         self.centre = np.zeros((3, count))  # of its box in world space, before exaggeration
         self.half = np.zeros((3, count))
-        self.at_edge = np.zeros(count, bool)  # of the terrain
+        self.at_edge = np.zeros((count, 4), bool)  # whether its first u, first v, last u, last v are the terrain's
         self.revision = 0  # goes up whenever `ready` changes
 
         self._world = World(layout.grid)
@@ -98,7 +98,7 @@ class Quadtree:
         self.half[::2, slots] = np.abs(self._world.linear) @ (last - first).T / 2
         low, high = self.bounds[slots, LOW], self.bounds[slots, HIGH]  # NaN for a tile that is all nodata
         self.centre[1, slots], self.half[1, slots] = (low + high) / 2, (high - low) / 2
-        self.at_edge[slots] = ((xy == 0) | (last == extent[2:])).any(axis=1)
+        self.at_edge[slots] = np.hstack([xy == 0, last == extent[2:]])
         self.ready[slots] = True
         self.divided[self.needs[slots, 0]] = True
         self.revision += 1
