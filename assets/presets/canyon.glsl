@@ -3,14 +3,14 @@
 // @set materials.warmth 1
 // @set materials.snow_line 1.5
 // @set materials.grass_line -0.5
-// @set materials.sand_line 0.04
+// @set materials.sand_line 0.022
 // @set water.enabled true
 // @set water.level 700
 
 #include "noise.glsl"
 
 uniform int seed = 2;          // [0, 999]  Chooses another canyon
-uniform float depth = 850.0;   // [200, 1800] m  From the rim down to the river
+uniform float depth = 800.0;   // [200, 1800] m  From the rim down to the river
 uniform float width = 6600.0;  // [1500, 9000] m  From rim to rim
 uniform int layers = 5;        // [1, 12]  Bands of hard rock that stand as cliffs
 
@@ -18,8 +18,8 @@ uniform int layers = 5;        // [1, 12]  Bands of hard rock that stand as clif
 float strata(float x, float count) {
     float along = (x + 0.035 * sin(14.0 * x)) * count;  // beds of unequal thickness
     float within = fract(along);
-    float cliff = min(0.07 + 2.0 * footprint * count / width, 0.2);  // never narrower than the samples
-    return (floor(along) + 0.55 * within * within + 0.45 * smoothstep(0.8 - cliff, 0.8 + cliff, within)) / count;
+    float cliff = min(0.11 + 6.0 * footprint * count / width, 0.25);  // never narrower than the samples
+    return (floor(along) + 0.55 * within * within + 0.45 * smoothstep(0.75 - cliff, 0.75 + cliff, within)) / count;
 }
 
 float elevation(vec2 p) {
@@ -31,11 +31,11 @@ float elevation(vec2 p) {
 
     // Side canyons push the walls back and leave spurs and buttes between them.
     float wall = from_river / (0.5 * width);
-    float cut = gullies(p, sign(offset.x) * offset.yz, 0.0, 2300.0, 7, 0.47, seed + 1);
-    float rough = fbm(p, 900.0, 10, seed + 2);
-    wall += smoothstep(0.02, 0.5, wall) * (0.62 * cut + 0.14 * rough);
+    float cut = gullies(p, sign(offset.x) * offset.yz, 0.0, 2300.0, 7, 0.42, seed + 1);
+    float rough = fbm(p, 900.0, 10, 2.0, 0.46, seed + 2);
+    wall += smoothstep(0.02, 0.5, wall) * (0.55 * cut + 0.14 * rough);
 
     float rock = depth * strata(smooth_min(max(wall - 0.015, 0.0), 1.0, 0.05), float(layers));
-    float channel = 9.0 * smoothstep(15.0, 75.0, from_river) - 6.0;
+    float channel = 13.0 * smoothstep(30.0, 70.0, from_river) - 10.0;
     return 700.0 + channel + rock + smoothstep(0.02, 0.4, wall) * (30.0 * rough + 20.0 * cut);
 }

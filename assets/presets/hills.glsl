@@ -1,5 +1,6 @@
 // Rolling downland: the simplest preset, and the one to copy first.
 // @size 5000
+// @set sun.azimuth 250
 // @set materials.snow_line 1.5
 // @set materials.grass_line 1.5
 // @set sun.elevation 16
@@ -7,7 +8,7 @@
 #include "noise.glsl"
 
 uniform int seed = 5;            // [0, 999]  Chooses other hills
-uniform float height = 170.0;    // [20, 600] m  From the dales to the tops
+uniform float height = 210.0;    // [20, 600] m  From the dales to the tops
 uniform float spacing = 1300.0;  // [600, 4000] m  From one dale to the next
 uniform float erosion = 0.6;     // [0, 1]  Depth of the combes in the hillsides
 

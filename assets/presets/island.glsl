@@ -2,6 +2,8 @@
 // @size 9000
 // @set water.enabled true
 // @set water.level 0
+// @set sun.azimuth 240
+// @set sun.elevation 35
 // @set materials.snow_line 1.5
 // @set materials.grass_line 0.95
 // @set materials.sand_line 0.11
@@ -22,7 +24,7 @@ float elevation(vec2 p) {
     vec2 slope = height * (0.25 + 1.4 * upland) * inland.yz;
 
     // Valleys run out to sea as bays, and the spurs between them as headlands.
-    float cut = gullies(p, 2.0 * slope, 2.0 * upland - 0.6, 1300.0, 7, 0.46, seed + 1);
+    float cut = gullies(p, 2.0 * slope, 1.4 * upland - 0.5, 1300.0, 7, 0.46, seed + 1);
     float rough = fbm(p, 400.0, 9, seed + 2);
     land += height * (smoothstep(-0.25, 0.7, inland.x) * 0.2 * cut + (0.005 + 0.025 * upland) * rough);
 
