@@ -1,0 +1,70 @@
+"""Runs the command line with a thread that answers questions about the window, without waking it.
+
+Each line on standard input is a Python expression; its value goes back as JSON through the pipe named first.
+"""
+
+import json
+import os
+import sys
+import threading
+import time
+from functools import wraps
+
+from imgui_bundle import imgui
+
+import viewer.app.launch
+from viewer.app.shell.window import Shell, glfw
+from viewer.cli.main import main
+
+names = {"widgets": {}, "marks": 0}
+between_frames = threading.Lock()
+
+
+def _recording(widget):
+    @wraps(widget)
+    def drawn(label, *arguments, **keywords):
+        result = widget(label, *arguments, **keywords)
+        names["widgets"][label] = (*imgui.get_item_rect_min(), *imgui.get_item_rect_max())
+        return result
+
+    return drawn
+
+
+def _frame(shell, frame, draw=Shell._frame):
+    with between_frames:
+        app = frame.__self__
+        names.update(app=app, shell=shell, widgets={}, session=getattr(app, "session", None))
+        names["window_id"] = glfw.get_x11_window(shell.handle)
+        draw(shell, frame)
+        names["marks"] += imgui.is_key_released(imgui.Key.pause)
+        names.update(size=list(map(int, imgui.get_io().display_size)), backlog=shell.backlog, idle=_idle(app, shell))
+    time.sleep(0.001)  # lets a question in
+
+
+def _idle(app, shell):
+    if shell.stirred or not hasattr(app, "session"):
+        return shell.resting
+    under_way = app.jobs.running or app.steering.waiting or app.rig.flight or app.opener.wanted or shell._woken
+    return app.session.probe.exact and not (under_way or app.picture.unfinished or app.picture.moving)
+
+
+def _answer(pipe):
+    for line in sys.stdin:
+        with between_frames:
+            try:
+                reply = {"value": eval(line, names)} if "app" in names else {"value": None}
+            except Exception as error:
+                reply = {"error": repr(error)}
+            print(json.dumps(reply, default=lambda value: value.tolist()), file=pipe, flush=True)
+
+
+if __name__ == "__main__":
+    pipe, width, height, *words = sys.argv[1:]
+    viewer.app.launch.SIZE = int(width), int(height)
+    for name in ("button", "invisible_button", "slider_float", "drag_float", "selectable", "menu_item"):
+        setattr(imgui, name, _recording(getattr(imgui, name)))
+    Shell._frame = _frame
+    threading.Thread(target=_answer, args=(os.fdopen(int(pipe), "w"),), daemon=True).start()
+    status = main(words)
+    sys.stdout.flush()
+    os._exit(status)  # the answering thread still holds standard input

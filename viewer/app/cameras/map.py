@@ -1,0 +1,81 @@
+"""As on a web map: the ground sticks to the cursor, and the view turns and zooms about the point under it."""
+
+import math
+
+import numpy as np
+
+from viewer.app.cameras.base import Ground, Mode, Pixel, Thrust, altitude, clearance, level_step, turned_by
+from viewer.space.camera import Camera
+from viewer.space.grid import Floats
+
+ZOOM = 0.8  # of the distance is left after one notch
+
+_TURN = 3.2  # radians for a drag as long as the picture is high
+_HIGHEST_PITCH = math.radians(25)
+_GRAZING = 0.08  # the sine of the angle below which a level plane is no use for dragging
+_FARTHEST = 8.0  # diagonals, at the default field of view
+_EASING = 20.0  # per second
+
+
+class MapMode(Mode):
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(ground)
+        self.pivot: Floats | None = None  # while orbiting
+        self._zoom_point, self._notches = np.zeros(3), 0.0
+
+    def grab(self, camera: Camera, pixel: Pixel, primary: bool) -> None:
+        self._start, self._pixel, self._notches = camera, pixel, 0.0
+        hit = self.ground.under(camera, pixel)
+        self._point = hit if hit is not None else self._stand_in(camera, pixel if primary else camera.centre)
+        self.pivot = None if primary else self._point
+
+    def drag(self, camera: Camera, pixel: Pixel) -> Camera:
+        return self._panned(pixel) if self.pivot is None else self._orbited(pixel)
+
+    def wheel(self, camera: Camera, pixel: Pixel, notches: float) -> Camera:
+        hit = self.ground.under(camera, pixel)
+        self._zoom_point = hit if hit is not None else self._stand_in(camera, pixel)
+        self._notches += notches
+        return camera
+
+    def advance(self, camera: Camera, thrust: Thrust, seconds: float) -> Camera:
+        if self._notches:
+            taken = self._notches * (1 - math.exp(-_EASING * seconds) if abs(self._notches) > 0.05 else 1.0)
+            self._notches -= taken
+            camera = self._zoomed(camera, taken)
+        if thrust:
+            metres = altitude(camera, self.ground) * (4.0 if thrust.fast else 1.2) * seconds
+            x, z = level_step(camera, thrust, metres)
+            camera = camera.at(np.add(camera.eye, (x, thrust.up * metres, z)))
+        return camera
+
+    def _stand_in(self, camera: Camera, pixel: Pixel) -> Floats:
+        """For a pixel of sky: as far along its ray as the ground that is in view."""
+        for row in (camera.centre[1], 0.8 * camera.size[1]):
+            if (seen := self.ground.under(camera, (camera.centre[0], row))) is not None:
+                reach = math.dist(seen, camera.eye)
+                break
+        else:
+            reach = max(math.hypot(*camera.eye), self.ground.diagonal / 10)
+        return np.add(camera.eye, np.multiply(camera.ray(*pixel), reach))
+
+    def _panned(self, pixel: Pixel) -> Camera:
+        start, point = self._start, self._point
+        ray, reach, drop = np.array(start.ray(*pixel)), math.dist(point, start.eye), start.eye[1] - point[1]
+        if drop < _GRAZING * reach:  # seen from the side, the ground keeps its distance instead of its level
+            return start.at(point - ray * reach)
+        eye = point - ray * drop / max(-ray[1], _GRAZING / 2)
+        return start.at((eye[0], start.eye[1], eye[2]))
+
+    def _orbited(self, pixel: Pixel) -> Camera:
+        start, rate = self._start, _TURN / self._start.size[1]
+        across, down = pixel[0] - self._pixel[0], pixel[1] - self._pixel[1]
+        turned = turned_by(start, across * rate, -down * rate, max(_HIGHEST_PITCH, start.pitch))
+        return turned.at(self._point - start.basis @ (self._point - start.eye) @ turned.basis)
+
+    def _zoomed(self, camera: Camera, notches: float) -> Camera:
+        offset = camera.eye - self._zoom_point
+        reach = max(float(np.linalg.norm(offset)), 1e-9)
+        nearest, farthest = 2 * clearance(self.ground), _FARTHEST * self.ground.diagonal * max(45 / camera.fov, 1.0)
+        wanted = min(max(reach * ZOOM ** min(max(notches, -99), 99), min(nearest, reach)), max(farthest, reach))
+        return camera.at(self._zoom_point + offset * (wanted / reach))

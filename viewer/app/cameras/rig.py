@@ -1,0 +1,107 @@
+"""The camera's one owner: it passes input to the mode, plays glides and tours, and keeps the eye above ground."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from viewer.app.cameras.base import Ground, Mode, Pixel, Thrust, kept_above
+from viewer.app.cameras.fly import FlyMode
+from viewer.app.cameras.map import MapMode
+from viewer.app.cameras.walk import WalkMode
+from viewer.space.camera import Camera
+from viewer.space.flight import glide
+from viewer.space.grid import Floats
+
+MODES: dict[str, type[Mode]] = {"map": MapMode, "fly": FlyMode, "walk": WalkMode}
+GLIDE = 0.8  # seconds
+
+
+class Mount(Protocol):
+    @property
+    def camera(self) -> Camera: ...
+
+    @camera.setter
+    def camera(self, camera: Camera) -> None: ...
+
+
+@dataclass
+class Flight:
+    pose: Callable[[float], Camera]  # from 0 to 1
+    seconds: float
+    arrived: Callable[[], None] | None = None
+    share: float = 0.0
+
+
+class Rig:
+    def __init__(self, mount: Mount, ground: Ground) -> None:
+        self._mount, self._ground = mount, ground
+        self.flight: Flight | None = None
+        self.use("map")
+
+    def use(self, name: str) -> None:
+        self.name, self.mode, self.dragging = name, MODES[name](self._ground), False
+        camera = self._mount.camera
+        if (wanted := self.mode.entered(camera)) is not camera:
+            self.glide_to(wanted)
+
+    def glide_to(self, camera: Camera, arrived: Callable[[], None] | None = None) -> None:
+        self.flight = Flight(partial(glide, self._mount.camera, camera), GLIDE, arrived)
+
+    def approach(self, point: Floats) -> None:
+        self.glide_to(self.mode.approach(self._mount.camera, point))
+
+    def visit(self, point: Floats) -> None:
+        """Bring a point to the middle of the view, keeping the heading."""
+        camera = self._mount.camera
+        if self.name == "walk":
+            return self.approach(point)
+        camera = replace(camera, pitch=min(camera.pitch, -0.4))
+        reach = min(float(np.linalg.norm(point - camera.eye)), self._ground.diagonal / 6)
+        self.glide_to(camera.at(point - camera.basis[2] * max(reach, self._ground.diagonal / 200)))
+
+    def face_north(self) -> None:
+        camera = self._mount.camera
+        north = replace(camera, heading=0.0)
+        if self.name == "map":
+            ahead = self._ground.under(camera, camera.centre)
+            pivot = np.zeros(3) if ahead is None else ahead
+            north = north.at(pivot - camera.basis @ (pivot - camera.eye) @ north.basis)
+        self.glide_to(north)
+
+    def grab(self, pixel: Pixel, primary: bool) -> None:
+        self.flight, self.dragging = None, True
+        self.mode.grab(self._mount.camera, pixel, primary)
+
+    def drag(self, pixel: Pixel) -> None:
+        if self.dragging:
+            self._move(self.mode.drag(self._mount.camera, pixel))
+
+    def drop(self) -> None:
+        self.dragging = False
+
+    def wheel(self, pixel: Pixel, notches: float) -> None:
+        if not (self.dragging and self.name == "map"):
+            self.flight = None
+            self._move(self.mode.wheel(self._mount.camera, pixel, notches))
+
+    def advance(self, thrust: Thrust, seconds: float) -> bool:
+        """Whether the camera is moving of its own accord."""
+        before = self._mount.camera
+        if (flight := self.flight) is None or thrust:
+            self.flight = None
+            self._move(self.mode.advance(before, thrust, seconds))
+            return self._mount.camera is not before
+        flight.share = min(flight.share + seconds / flight.seconds, 1.0)
+        self._move(flight.pose(flight.share))
+        if flight.share == 1.0:
+            self.flight = None
+            if flight.arrived:
+                flight.arrived()
+        return True
+
+    def _move(self, camera: Camera) -> None:
+        if (camera := kept_above(camera, self._ground)) is not self._mount.camera:
+            self._mount.camera = camera

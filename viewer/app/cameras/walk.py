@@ -1,0 +1,42 @@
+"""On foot: the eye stays at a person's height, and stops at the terrain's edge and at holes."""
+
+import math
+from dataclasses import replace
+
+from viewer.app.cameras.base import Thrust, clearance, level_step
+from viewer.app.cameras.fly import FlyMode
+from viewer.space.camera import Camera
+from viewer.space.grid import Floats
+
+EYE_HEIGHT = 1.7  # metres
+
+_SPEED, _RUN = 4.0, 6.0
+
+
+class WalkMode(FlyMode):
+    def entered(self, camera: Camera) -> Camera:
+        """Onto the ground in the middle of the view, or else below the eye, or else at the terrain's centre."""
+        ahead = self.ground.under(camera, camera.centre)
+        for x, _, z in (*([] if ahead is None else [ahead.tolist()]), camera.eye, (0.0, 0.0, 0.0)):
+            if standing := self._standing(replace(camera, pitch=0.0), x, z):
+                return standing
+        return camera
+
+    def approach(self, camera: Camera, point: Floats) -> Camera:
+        return self._standing(replace(camera, pitch=0.0), float(point[0]), float(point[2])) or camera
+
+    def speed(self, camera: Camera) -> float:
+        return self.pace * _SPEED * clearance(self.ground)
+
+    def advance(self, camera: Camera, thrust: Thrust, seconds: float) -> Camera:
+        x, y, z = camera.eye
+        if math.isnan(self.ground.height(x, z)):  # with nothing to stand on, fly until there is
+            return super().advance(camera, thrust, seconds)
+        dx, dz = level_step(camera, thrust, self.speed(camera) * (_RUN if thrust.fast else 1.0) * seconds)
+        moved = self._standing(camera, x + dx, z + dz) or camera
+        # Finer tiles move the ground a little, and a moved eye asks for other tiles: without slack it might not end.
+        return moved if thrust or abs(moved.eye[1] - y) > 0.1 * clearance(self.ground) else camera
+
+    def _standing(self, camera: Camera, x: float, z: float) -> Camera | None:
+        y = self.ground.height(x, z) + EYE_HEIGHT * clearance(self.ground)
+        return None if math.isnan(y) else replace(camera, eye=(x, y, z))

@@ -1,0 +1,50 @@
+"""A few typed values. A mistake is shown beside them, and they stay to be corrected."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from imgui_bundle import imgui
+
+from viewer.app.dialogs.modal import answer
+from viewer.app.shell import theme
+from viewer.app.widgets.layout import row
+from viewer.app.widgets.text import paragraph
+from viewer.errors import ViewerError
+
+
+@dataclass
+class Entry:
+    label: str
+    value: str = ""
+    hint: str = ""  # shown while it is empty
+    help: str = ""
+
+
+@dataclass(eq=False)
+class Form:
+    title: str
+    text: str
+    entries: list[Entry]
+    verb: str
+    submit: Callable[..., object]  # takes each entry's text
+    width: float = 480
+    error: str = ""
+
+    def draw(self) -> bool:
+        paragraph(self.text)
+        imgui.spacing()
+        for entry in self.entries:
+            row(entry.label, entry.help)
+            if entry is self.entries[0] and imgui.is_window_appearing():
+                imgui.set_keyboard_focus_here()
+            entry.value = imgui.input_text_with_hint(f"##{entry.label}", entry.hint, entry.value)[1]
+        if self.error:
+            paragraph(self.error, theme.BAD)
+        chosen = answer("Cancel", self.verb)
+        if chosen == self.verb:
+            try:
+                self.submit(*(entry.value.strip() for entry in self.entries))
+            except ViewerError as error:
+                self.error = str(error)
+                return False
+        return chosen is not None

@@ -1,0 +1,22 @@
+"""A question with a button for each answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from viewer.app.dialogs.modal import answer
+from viewer.app.widgets.text import paragraph
+
+
+@dataclass(eq=False)
+class Question:
+    title: str
+    text: str
+    answers: dict[str, Callable[[], object] | None]  # the last is the main one
+    width: float = 440
+
+    def draw(self) -> bool:
+        paragraph(self.text)
+        chosen = answer(*self.answers)
+        if chosen and (action := self.answers[chosen]):
+            action()
+        return chosen is not None

@@ -1,0 +1,1 @@
+"""The bars round the terrain, and what is drawn over it."""

@@ -1,0 +1,1 @@
+"""The side panel, one file for each tab, and the windows that float over the terrain."""

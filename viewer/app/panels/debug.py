@@ -1,0 +1,35 @@
+"""Switches that show how the terrain is meshed, and the last frame's figures."""
+
+from typing import TYPE_CHECKING
+
+from viewer.app.widgets.layout import fact, section
+
+if TYPE_CHECKING:
+    from viewer.app.application import App
+
+
+def debug_panel(app: "App") -> None:
+    viewport, picture = app.session.viewport, app.picture
+    stats, renderer = viewport.stats, viewport.renderer
+    section("Show")
+    app.setting_rows("debug.wireframe", "debug.levels", "debug.boxes", "debug.freeze")
+    section("Frame")
+    fact("Time", f"{picture.seconds * 1000:.1f} ms")
+    fact("Resolution", "{} × {}".format(*viewport.camera.size) + f" at {picture.scale:.0%}")
+    fact("Triangles", f"{stats.triangles:,}")
+    fact("Draw calls", f"{stats.draw_calls:,}")
+    fact("Dispatches", f"{stats.dispatches:,}")
+    fact("Frames drawn", f"{app.shell.frames:,}")
+    if renderer is None:
+        return
+    _, read, computed = renderer.detail.totals
+    section("Tiles")
+    fact("Drawn", f"{stats.tiles:,}")
+    fact("Resident", f"{stats.resident_tiles:,} of {renderer.capacity:,}")
+    fact("Computed", f"{stats.computed_tiles:,} now, {computed:,} in all")
+    section("Readback")
+    fact("Last frame", f"{stats.readback_bytes / 1024:,.1f} KiB")
+    fact("In all", f"{read / 2**20:,.1f} MiB")
+    fact("Fence", "in flight" if renderer.detail.stream.readback.in_flight else "idle")
+    section("Driver")
+    fact("Renderer", viewport.device.renderer)

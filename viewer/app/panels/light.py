@@ -1,0 +1,53 @@
+"""The sun, its shadows and the air."""
+
+from datetime import UTC, datetime, timedelta, timezone
+from typing import TYPE_CHECKING
+
+from imgui_bundle import imgui
+
+from viewer.app.shell.theme import px
+from viewer.app.widgets.controls import slider
+from viewer.app.widgets.layout import row, section
+
+if TYPE_CHECKING:
+    from viewer.app.application import App
+
+
+def light_panel(app: "App") -> None:
+    settings, rows = app.session.settings, app.setting_rows
+    section("Sun")
+    rows("sun.azimuth", "sun.elevation")
+    if app.session.grid.is_georeferenced:
+        section("Sun by date")
+        rows.one("sun.time", hint="2026-06-21T18:30Z")
+        _clock(app)
+    section("Shadows")
+    rows("shadows.enabled")
+    rows("shadows.softness", "shadows.method", enabled=settings["shadows.enabled"])
+    section("Air")
+    rows("light.occlusion", "light.haze", "light.exposure")
+
+
+def _clock(app: "App") -> None:
+    """Sliders for the day and the hour. Until a time is set they start from today's noon, in the terrain's zone."""
+    settings, grid = app.session.settings, app.session.grid
+    if settings["sun.time"]:
+        moment = datetime.fromisoformat(settings["sun.time"].strip())
+        moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    else:
+        longitude = float(grid.to_lonlat(grid.centre)[0])
+        hours = round(((longitude + 180) % 360 - 180) / 15) if abs(longitude) < 1e3 else 0
+        moment = datetime.now(timezone(timedelta(hours=hours))).replace(hour=12, minute=0)
+    day, hour, spare = moment.timetuple().tm_yday, moment.hour + moment.minute / 60, px(3) - imgui.get_frame_height()
+    row("Day", "The day of the year.")
+    imgui.set_next_item_width(spare)
+    new_day = slider("day", day, (1, 365), whole=True, shown=f"{moment.day} {moment:%B}")
+    row("Hour", f"The time of day, at UTC{moment:%z}.")
+    imgui.set_next_item_width(spare)
+    new_hour = slider("hour", hour, (0, 23.9), shown=f"{moment:%H:%M}")
+    if new_day is not None or new_hour is not None:
+        moment += timedelta(
+            days=(new_day or day) - day, minutes=0 if new_hour is None else round(60 * (new_hour - hour))
+        )
+        with app.messages.catching():
+            settings.set("sun.time", moment.isoformat(timespec="minutes"))

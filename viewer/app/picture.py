@@ -1,0 +1,94 @@
+"""Decides whether this frame draws the terrain and how finely, and puts the latest picture on the screen."""
+
+import time
+
+from imgui_bundle import imgui
+
+from viewer.app.shell.window import Rect, Shell
+from viewer.app.work.messages import Messages
+from viewer.app.work.pace import Pace
+from viewer.app.work.session import Session
+from viewer.errors import ViewerError
+
+_REST = 0.2  # seconds without movement before the full picture is drawn
+_READBACK_POLL, _NETWORK_POLL, _TROUBLE_POLL = 0.004, 0.08, 0.4
+
+
+class Picture:
+    def __init__(self, shell: Shell, session: Session, messages: Messages) -> None:
+        self._shell, self._session, self._messages = shell, session, messages
+        self._pace = Pace(shell.device.software)
+        self.scale = 1.0  # of the latest picture
+        self.seconds = 0.0  # of the last frame that drew the terrain
+        self.moving = False
+        self.shown = False  # whether any terrain has reached the screen
+        self.elevation_range = 0.0, 1.0  # that its colours are scaled to
+        self._drawn: tuple[object, ...] = ()
+        self._failed: tuple[object, ...] = ()
+        self._activity: object = None
+        self._moved_at = 0.0
+        self._drew = self._paced = False
+
+    @property
+    def unfinished(self) -> bool:
+        return self._session.viewport.busy and self._failed != self._state()
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the source has changed of its own accord, as when its overviews are ready."""
+        return self._state() != self._drawn or getattr(self._session.field, "activity", None) != self._activity
+
+    @property
+    def trouble(self) -> ViewerError | None:
+        """Why tiles are not arriving."""
+        renderer = self._session.viewport.renderer
+        return renderer.detail.stream.loader.trouble() if renderer else None
+
+    def update(self, rect: Rect) -> None:
+        shell, viewport, now = self._shell, self._session.viewport, time.monotonic()
+        if self._drew:
+            self.seconds, self.shown = shell.frame_seconds, True
+            if self._paced:
+                self._pace.record(shell.frame_seconds)
+        state, self._activity = self._state(), getattr(self._session.field, "activity", None)
+        changed = state != self._drawn
+        # A switch thrown once is drawn in full straight away; a camera, a slider or a drag is followed.
+        moved = changed and self.shown and (state[0] != self._drawn[0] or imgui.is_mouse_down(0))
+        self.moving = moved or now < self._moved_at + _REST
+        scale = self._pace.scale if self.moving and viewport.settings["lod.adaptive"] else 1.0
+        # Smoothing a finished picture can wait until the hand is still.
+        wanted = changed or scale != self.scale or viewport.loading or (viewport.busy and not self.moving)
+        polishing = not changed and scale == self.scale and not viewport.loading
+        self._drew = False
+        if wanted and state != self._failed and not shell.backlog and not (polishing and shell.touched):
+            self._draw(state, scale)
+        if moved:
+            self._moved_at = time.monotonic()
+        self._paced = self._drew and moved and viewport.settings["lod.adaptive"]
+        if self.moving:
+            shell.again(_REST)
+        if self.unfinished and (viewport.loading or not self.moving):
+            shell.again(self._delay())
+        if viewport.renderer and (targets := viewport.renderer.targets) and targets.samples:
+            shell.present(targets.result.color_attachments[0], rect)  # type: ignore[arg-type]
+
+    def _state(self) -> tuple[object, ...]:
+        viewport = self._session.viewport
+        return viewport.camera, viewport.settings, viewport.settings.revision, viewport.paint, self._session.ground
+
+    def _draw(self, state: tuple[object, ...], scale: float) -> None:
+        self._drawn, self.scale = state, scale
+        try:
+            self._drew = self._session.viewport.frame(scale, plain=scale < 1)
+            self.elevation_range = self._session.viewport.elevation_range
+        except ViewerError as error:
+            self._failed = state
+            self._messages.complain(error)
+
+    def _delay(self) -> float:
+        viewport = self._session.viewport
+        if self._drew or viewport.stats.dispatches or viewport.renderer is None:
+            return 0.0
+        if self.trouble:
+            return _TROUBLE_POLL
+        return _NETWORK_POLL if viewport.renderer.detail.stream.loader.busy else _READBACK_POLL

@@ -1,0 +1,196 @@
+"""A window with ImGui in it, which draws only when there is a reason to."""
+
+import ctypes
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import glfw
+import moderngl
+from imgui_bundle import imgui, implot
+
+from viewer.app.input.gestures import Pointer
+from viewer.app.shell import theme
+from viewer.app.shell.native import interface_scale, open_window
+from viewer.gpu.context import Device, window_device
+from viewer.render.targets import copy
+
+Rect = tuple[float, float, float, float]  # left, top, width, height, in ImGui's units
+
+_TICK = 0.2  # seconds between looks at watched files; it also lets Ctrl+C through
+_SETTLING_FRAMES = 2  # ImGui lays a new window out in one frame and shows it in the next
+_TOOLTIP_DELAY = 0.5
+
+
+class Shell:
+    """Made by `open_shell`."""
+
+    def __init__(self, window: Any, device: Device) -> None:
+        self.device, self.handle = device, window._window
+        self.frames = 0
+        self.frame_seconds = 0.0  # what the last frame took, its swap included
+        self.polled = time.monotonic()  # when events were last fetched
+        self.pointer: deque[Pointer] = deque()
+        self.dropped: list[str] = []
+        self.close_requested = self.closed = False
+        self.touched = False  # whether the user did anything since the last frame
+        self._window, self._title, self._scale = window, "", 0.0
+        self._woken, self._awake, self._wake_lock = True, True, threading.Lock()
+        self._due, self._settling, self._tooltip_due = 0.0, _SETTLING_FRAMES, math.inf
+        self._cursor: tuple[float, float] = glfw.get_cursor_pos(self.handle)
+        self._picture: tuple[moderngl.Texture, Rect] | None = None
+        self._listen()
+
+    def run(self, frame: Callable[[], None], stale: Callable[[], bool] = lambda: False) -> None:
+        """Call `frame` inside an ImGui frame until `closed` is set. While idle, `stale` is asked now and then."""
+        while not self.closed:
+            hidden = glfw.get_window_attrib(self.handle, glfw.ICONIFIED) or 0 in glfw.get_framebuffer_size(self.handle)
+            due = 0.0 if self._settling or self._woken or self.touched else min(self._due, self._tooltip_due)
+            wait = _TICK if hidden else min(due - time.monotonic(), _TICK)
+            if wait > 0:
+                glfw.wait_events_timeout(wait)
+            else:
+                glfw.poll_events()
+            self.polled = time.monotonic()
+            if hidden and self.close_requested:
+                glfw.restore_window(self.handle)  # there may be a question to answer
+            if (self.close_requested or not hidden) and (self.touched or self._woken or self.polled >= due or stale()):
+                self._frame(frame)
+
+    def again(self, delay: float = 0.0) -> None:
+        """Ask for another frame within this many seconds."""
+        self._due = min(self._due, time.monotonic() + delay)
+
+    def wake(self) -> None:
+        """Ask for a frame from any thread."""
+        with self._wake_lock:
+            if self._awake:
+                self._woken = True
+                glfw.post_empty_event()
+
+    def stop_waking(self) -> None:
+        with self._wake_lock:
+            self._awake = False
+
+    @property
+    def backlog(self) -> bool:
+        """Whether ImGui holds input back for later frames, as it does when a press and its release come together."""
+        return len(imgui.get_current_context().input_events_queue) > 0
+
+    @property
+    def stirred(self) -> bool:
+        """Whether this frame may hold input, new or held back."""
+        return self._settling > 0
+
+    @property
+    def resting(self) -> bool:
+        """Whether no frame is planned."""
+        return not (self._settling or self._woken or self.touched) and min(self._due, self._tooltip_due) == math.inf
+
+    @property
+    def density(self) -> float:
+        """Pixels to one of ImGui's units."""
+        return imgui.get_io().display_framebuffer_scale.x or 1.0
+
+    def pixels(self, rect: Rect) -> tuple[int, int]:
+        return max(round(rect[2] * self.density), 1), max(round(rect[3] * self.density), 1)
+
+    def present(self, picture: moderngl.Texture, rect: Rect) -> None:
+        """Stretch a picture, whose row 0 is its top, under this frame's ImGui."""
+        self._picture = picture, rect
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            glfw.set_window_title(self.handle, title)
+
+    def _frame(self, frame: Callable[[], None]) -> None:
+        start = time.monotonic()
+        if self.touched or self._woken or start >= self._tooltip_due:
+            self._settling, self._tooltip_due = _SETTLING_FRAMES + 1, math.inf
+        self._woken, self._due, self._picture = False, math.inf, None
+        if (scale := interface_scale(self.handle)) != self._scale:
+            self._scale = scale
+            theme.apply(scale)
+        with self.device:
+            imgui.backends.opengl3_new_frame()
+            imgui.backends.glfw_new_frame()
+            imgui.new_frame()
+            frame()
+            if self.touched and imgui.get_io().want_capture_mouse:
+                self._tooltip_due = time.monotonic() + _TOOLTIP_DELAY
+            imgui.render()
+            self._compose()
+        glfw.swap_buffers(self.handle)
+        self._settling = _SETTLING_FRAMES if self.backlog else max(self._settling - 1, 0)
+        self.touched, self.frames, self.frame_seconds = False, self.frames + 1, time.monotonic() - start
+
+    def _compose(self) -> None:
+        ctx, (width, height) = self.device.ctx, glfw.get_framebuffer_size(self.handle)
+        screen = ctx.screen
+        screen.scissor = screen.viewport = (0, 0, width, height)
+        screen.use()
+        screen.clear(0.08, 0.09, 0.11, 1.0)
+        if self._picture:
+            picture, rect = self._picture
+            (across, down), left = self.pixels(rect), round(rect[0] * self.density)
+            top = height - round(rect[1] * self.density)
+            screen.viewport = (left, top - down, across, down)
+            ctx.enable_only(moderngl.NOTHING)
+            copy(self.device, picture, (1 / across, -1 / down, -left / across, top / down))
+        imgui.backends.opengl3_render_draw_data(imgui.get_draw_data())
+
+    def _listen(self) -> None:
+        """ImGui's back end calls these after its own."""
+
+        def touch(*_: object) -> None:
+            self.touched = True
+
+        def moved(_: object, x: float, y: float) -> None:
+            self._cursor, self.touched = (x, y), True
+            self.pointer.append(Pointer("move", self._cursor))
+
+        def pressed(_: object, button: int, action: int, mods: int) -> None:
+            self.touched, modified = True, bool(mods & (glfw.MOD_SHIFT | glfw.MOD_CONTROL | glfw.MOD_ALT))
+            self.pointer.append(Pointer("press" if action else "release", self._cursor, button, modified))
+
+        def dropped(_: object, paths: list[str]) -> None:
+            self.dropped, self.touched = list(paths), True
+
+        def closing(_: object) -> None:
+            self.close_requested = self.touched = True
+
+        for event in ("key", "char", "scroll", "cursor_enter", "framebuffer_size"):
+            getattr(glfw, f"set_{event}_callback")(self.handle, touch)
+        for event in ("size", "focus", "iconify", "refresh", "content_scale"):
+            getattr(glfw, f"set_window_{event}_callback")(self.handle, touch)
+        glfw.set_cursor_pos_callback(self.handle, moved)
+        glfw.set_mouse_button_callback(self.handle, pressed)
+        glfw.set_drop_callback(self.handle, dropped)  # type: ignore[arg-type]
+        glfw.set_window_close_callback(self.handle, closing)
+        glfw.set_window_size_limits(self.handle, 480, 320, glfw.DONT_CARE, glfw.DONT_CARE)
+
+
+@contextmanager
+def open_shell(title: str, size: tuple[int, int]) -> Iterator[Shell]:
+    """Raises GraphicsError if there is no display, or no OpenGL 4.3."""
+    with ExitStack() as stack:
+        window = open_window(title, size)
+        stack.callback(window.destroy)
+        shell = Shell(window, stack.enter_context(window_device(window.ctx)))
+        stack.callback(shell.stop_waking)
+        stack.callback(imgui.destroy_context, imgui.create_context())
+        stack.callback(implot.destroy_context, implot.create_context())
+        io = imgui.get_io()
+        io.set_ini_filename(None)
+        io.config_input_text_cursor_blink = False  # or a window with a text field in it could never sleep
+        theme.load_fonts()
+        imgui.backends.glfw_init_for_opengl(ctypes.cast(shell.handle, ctypes.c_void_p).value or 0, True)
+        stack.callback(imgui.backends.glfw_shutdown)
+        imgui.backends.opengl3_init("#version 430 core")
+        stack.callback(imgui.backends.opengl3_shutdown)
+        yield shell

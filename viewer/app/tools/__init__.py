@@ -1,0 +1,1 @@
+"""What a click on the ground does, one file for each tool."""

@@ -1,0 +1,1 @@
+"""Controls in the theme's manner. They know nothing of terrain."""

@@ -1,0 +1,24 @@
+"""How much of its resolution a moving picture keeps, so that a slow driver still answers the hand."""
+
+SCALES = (1.0, 0.75, 0.56, 0.42, 0.32)
+
+_TARGET = 0.05  # seconds a frame
+_PATIENCE = 3  # frames that must agree, since one slow frame may only have compiled a shader
+
+
+class Pace:
+    def __init__(self, slow_driver: bool) -> None:
+        self._step = 2 if slow_driver else 0
+        self._votes = 0
+
+    @property
+    def scale(self) -> float:
+        return SCALES[self._step]
+
+    def record(self, seconds: float) -> None:
+        """The time of a moving frame drawn at `scale`."""
+        finer = SCALES[max(self._step - 1, 0)]
+        vote = 1 if seconds > 1.25 * _TARGET else -1 if seconds * (finer / self.scale) ** 2 < _TARGET else 0
+        self._votes = self._votes + vote if vote * self._votes > 0 else vote
+        if abs(self._votes) >= _PATIENCE:
+            self._step, self._votes = min(max(self._step + vote, 0), len(SCALES) - 1), 0
