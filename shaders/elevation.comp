@@ -70,6 +70,12 @@ void main() {
     float height = base;
     if (whole && job.placing.w <= CATMULL_ROM) height += dot(catmull_rom(t.x), taps * catmull_rom(t.y));
     if (whole && job.placing.w == B_SPLINE) height += dot(b_spline(t.x), taps * b_spline(t.y));
+    if (job.placing.w == OVERVIEW) {  // a cubic would overshoot a cliff by metres, and lengthen its shadow
+        vec4 low = min(min(taps[0], taps[1]), min(taps[2], taps[3]));
+        vec4 high = max(max(taps[0], taps[1]), max(taps[2], taps[3]));
+        height = clamp(height, base + min(min(low.x, low.y), min(low.z, low.w)),
+                       base + max(max(high.x, high.y), max(high.z, high.w)));
+    }
     if (hole) height = NODATA;
 
     if (all(equal(texel & (FINE - 1), ivec2(0))))

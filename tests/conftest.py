@@ -5,6 +5,10 @@ import pytest
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
+# Have Mesa refuse whatever is past the version that the viewer promises to run on.
+os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "4.3")
+os.environ.setdefault("MESA_GLSL_VERSION_OVERRIDE", "430")
+
 
 @pytest.fixture(autouse=True, scope="session")
 def _private_folders(tmp_path_factory):

@@ -26,6 +26,8 @@ class Device:
         self.array_layers = int(ctx.info["GL_MAX_ARRAY_TEXTURE_LAYERS"])
         self.programs: dict[Any, Any] = {}
         self.closed = False
+        # moderngl binds the last framebuffer again after many calls, so one that is released must not be the last.
+        self.rest = ctx.simple_framebuffer((1, 1)) if standalone else ctx.screen
         self._standalone = standalone
         self._lock = threading.RLock()
         self._depth = 0

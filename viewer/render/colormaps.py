@@ -20,7 +20,7 @@ _FROM_LIBRARY = {
     "earth": "yorick:earth",
     "batlow": "crameri:batlow",
     "viridis": "bids:viridis",
-    "cividis": "matplotlib:cividis",
+    "cividis": "cividis",
     "magma": "bids:magma",
     "turbo": "google:turbo",
     "grey": "crameri:grayC",

@@ -88,7 +88,6 @@ class Lab(Owner):
         targets.geometry.clear()
         self._draw_plane(plane, size, (0, 0), hits=True)
         points = np.frombuffer(targets.ground.read(), np.float32).reshape(size[1], size[0], 4)
-        self.targets.shading.use()
         targets.release()
         return np.where(points[..., 3:] > 0, points[..., :3], np.nan)
 

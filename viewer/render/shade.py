@@ -72,7 +72,14 @@ class Shader(Owner):
         self._look.write(look_block(values))
 
     def draw(
-        self, targets: Targets, settings: Settings, camera: Camera, world: World, tree: Quadtree, draped: bool, gap: float
+        self,
+        targets: Targets,
+        settings: Settings,
+        camera: Camera,
+        world: World,
+        tree: Quadtree,
+        draped: bool,
+        gap: float,
     ) -> None:
         """`gap` is the least distance to any ground."""
         variant = {
@@ -96,7 +103,10 @@ class Shader(Owner):
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<="
-        if settings["water.enabled"] or (camera.frustum.T @ self._sun > -_GLARE * np.linalg.norm(camera.frustum, axis=0)).all():
+        if (
+            settings["water.enabled"]
+            or (camera.frustum.T @ self._sun > -_GLARE * np.linalg.norm(camera.frustum, axis=0)).all()
+        ):
             draw_screen(self.device, "sky.frag", WATER=variant["WATER"])
         else:
             set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)

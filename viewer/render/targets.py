@@ -65,6 +65,10 @@ class Targets(Owner):
         distance = near * np.exp2(depth.astype(np.float64) * DEPTH_OCTAVES) * np.sqrt(1 + across**2 + down**2)
         return np.where((depth >= 1) | wall, np.inf, distance).astype(np.float32)
 
+    def release(self) -> None:
+        self.device.rest.use()
+        super().release()
+
     def _texture(self, dtype: str, sampling: int) -> moderngl.Texture:
         texture = self.own(self.ctx.texture(self.size, 4, dtype=dtype))
         texture.filter = sampling, sampling

@@ -27,7 +27,7 @@ class Selection:
 def texel_weights(layout: Layout, detail_cells: float, smooth_weight: float) -> Floats:
     """By level, how much a finer bake would add: 1 while texels are larger than the finest detail, then less."""
     texel = np.array([layout.step(level) / FINE for level in range(layout.last_level + 1)]) / detail_cells
-    return np.where(texel > 1, 1.0, np.maximum(0.6 * texel, smooth_weight))
+    return np.where(texel > 1, 1.0, np.maximum(0.8 * texel**0.6, smooth_weight))
 
 
 def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float, weights: Floats) -> Selection:

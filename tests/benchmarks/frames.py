@@ -1,0 +1,180 @@
+"""Our own frames: at full resolution, with default settings, and read back."""
+
+import time
+
+import numpy as np
+
+import viewer
+from tests.benchmarks.dems import dem
+from tests.benchmarks.scenes import SIZE, low_flight, on_map, orbit
+
+
+def timed(view, cameras):
+    times = []
+    for eye, target in cameras:
+        start = time.perf_counter()
+        view.look_at(eye, target)
+        view.render(settle=False)
+        times.append(time.perf_counter() - start)
+    return np.array(times)
+
+
+def first_picture(side):
+    """The finished one: loaded, lit and anti-aliased."""
+    viewer.open(dem(side)).view(SIZE).render()
+    return {"first_picture_at": time.time()}
+
+
+def orbit_frames(side):
+    terrain = viewer.open(dem(side))
+    view, cameras = terrain.view(SIZE), [on_map(terrain, pair) for pair in orbit(side)]
+    view.look_at(*cameras[0])
+    view.render()
+    return {"frame": np.median(timed(view, cameras[1:]))}
+
+
+def orbit_quality(side):
+    """Moving frames of the same orbit, against renders at the finest detail that the viewer has."""
+    from scipy.ndimage import binary_erosion, gaussian_filter
+
+    from viewer.app.pictures import still
+
+    terrain = viewer.open(dem(side))
+    view, cameras = terrain.view(SIZE), [on_map(terrain, pair) for pair in orbit(side)]
+    finest = terrain.view(SIZE)
+    finest.set("lod.pixel_error", 0.5)
+    view.look_at(*cameras[0])
+    view.render()
+    skyline, contrast, likeness = [], [], []
+    for number, camera in enumerate(cameras):
+        view.look_at(*camera)
+        picture = view.render(settle=False)
+        if number % 24 != 13:
+            continue
+        finest.look_at(*camera)
+        reference, ground, true_ground = still(finest, SIZE), np.isfinite(view.depth()), np.isfinite(finest.depth())
+        assert finest._viewport.renderer.detail.coarsening == 1
+        both = ground.any(axis=0) & true_ground.any(axis=0)
+        skyline.append(np.abs(ground.argmax(axis=0) - true_ground.argmax(axis=0))[both][3:-3].max())
+        inner = binary_erosion(ground & true_ground, iterations=6)
+        ours, theirs = ((grey - gaussian_filter(grey, 4))[inner] for grey in (picture.mean(-1), reference.mean(-1)))
+        contrast.append(ours.std() / theirs.std())
+        likeness.append(np.corrcoef(ours, theirs)[0, 1])
+    return {"skyline": max(skyline), "contrast": min(contrast), "likeness": min(likeness)}
+
+
+def flight(side, frames, metres_per_frame):
+    terrain = viewer.open(dem(side))
+    view, cameras = terrain.view(SIZE), list(low_flight(terrain, frames, metres_per_frame))
+    view.look_at(*cameras[0])
+    view.render()
+    before = view._viewport.renderer.detail.stream.computed
+    times = timed(view, cameras[1:])
+    streamed = view._viewport.renderer.detail.stream.computed - before
+
+    from tests.benchmarks.dems import CELL, base_heights, mirrored
+
+    rows, columns = np.random.default_rng(0).integers(0, side, (2, 300))
+    xy = np.column_stack([terrain.bounds[0] + (columns + 0.5) * CELL, terrain.bounds[3] - (rows + 0.5) * CELL])
+    error = np.abs(terrain.elevation(xy) - mirrored(base_heights()[0], rows, columns).diagonal()).max()
+    return {"median": np.median(times), "p99": np.percentile(times, 99), "streamed": streamed, "error": error}
+
+
+def python_time(side):
+    """A moving frame, less the time spent inside the driver's calls."""
+    import moderngl
+
+    inside = [0.0]
+
+    def watch(kind, name):
+        call = getattr(kind, name)
+
+        def watched(*arguments, **keywords):
+            start = time.perf_counter()
+            result = call(*arguments, **keywords)
+            context.finish()  # or the work would land in whichever call came next
+            inside[0] += time.perf_counter() - start
+            return result
+
+        setattr(kind, name, watched)
+
+    terrain = viewer.open(dem(side))
+    view, cameras = terrain.view(SIZE), list(low_flight(terrain, 100, 150))
+    view.look_at(*cameras[0])
+    view.render()
+    context = view._viewport.ctx
+    watch(moderngl.ComputeShader, "run")
+    watch(moderngl.VertexArray, "render")
+    watch(moderngl.Framebuffer, "clear")
+    watch(moderngl.Framebuffer, "read_into")
+    own = []
+    for camera in cameras[1:]:
+        inside[0] = 0.0
+        own.append(timed(view, [camera])[0] - inside[0])
+    return {"python": np.median(own)}
+
+
+def eye_height(side):
+    terrain = viewer.open(dem(side))
+    view, (x, y) = terrain.view(SIZE), (395_000, 3_797_000)
+    z = terrain.elevation((x, y))[0]
+    cameras = [((x, y, z + 1.7), (x + 100 + 0.01 * n, y + 300, z - 30)) for n in range(8)]
+    view.set("style", "natural")
+    view.set("antialias.samples", 1)
+    view.look_at(*cameras[-1])
+    times = {"flat": [], "pom": []}
+    for mode in ("flat", "pom") * 3:
+        view.set("pom.mode", mode)
+        view.render()
+        times[mode] += [*timed(view, cameras)]
+    return {mode: np.median(each) for mode, each in times.items()}
+
+
+def shadows(side):
+    """Baking a view's sunlight by each method. A step of one texel is what makes the march as accurate."""
+    terrain = viewer.open(dem(side))
+    view = terrain.view(SIZE)
+    view.look_at(on_map(terrain, (85_000, 55_000, 3000)), on_map(terrain, (85_000, 62_000, 1200)))
+    view.set("antialias.samples", 1)
+    view.set("sun.azimuth", 250)
+    engine, result = view._viewport, {}
+    for elevation in (5, 15, 35):
+        view.set("sun.elevation", elevation)
+        times, pictures = {"maxmip": [], "march": []}, {}
+        for method in ("maxmip", "march") * 3:
+            view.set("shadows.method", method)
+            with engine.device:
+                start = time.perf_counter()
+                engine.settle(draw=False)
+                engine.ctx.finish()
+                times[method].append(time.perf_counter() - start)
+            pictures[method] = view.render().astype(int)
+        differing = (np.abs(pictures["march"] - pictures["maxmip"]).max(axis=-1) > 12).mean()
+        result[elevation] = {method: min(each) for method, each in times.items()} | {"differing": differing}
+    return result
+
+
+def geometries(side):
+    terrain = viewer.open(dem(side))
+    view, finest = terrain.view(SIZE), terrain.view(SIZE)
+    finest.set("lod.pixel_error", 0.5)
+    x, y, z = 395_000, 3_797_000, terrain.elevation((395_000, 3_797_000))[0]
+    cameras = {
+        "whole terrain": on_map(terrain, next(orbit(side))),
+        "low flight": next(low_flight(terrain, 1, 150)),
+        "eye height": ((x, y, z + 1.7), (x + 100, y + 300, z - 10)),
+    }
+    result = []
+    for name, (eye, target) in cameras.items():
+        finest.look_at(eye, target)
+        truth = finest.depth()
+        for geometry in ("tiles", "slices"):
+            view.set("geometry", geometry)
+            view.look_at(eye, target)
+            view.render()
+            frame = np.median(timed(view, [(eye, np.add(target, (0.001 * n, 0, 0))) for n in range(7, -1, -1)]))
+            stats, depth = view.stats, view.depth()
+            both = np.isfinite(depth) & np.isfinite(truth)
+            error = np.percentile(np.abs(depth[both] / truth[both] - 1), 95)
+            result.append([name, geometry, stats["triangles"], stats["draw_calls"], frame, error])
+    return {"rows": result}

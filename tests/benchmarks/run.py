@@ -1,0 +1,195 @@
+"""`make bench`: the viewer beside its peers, in one run, as the tables of docs/performance.md.
+
+Name sections to run only those: `python -m tests.benchmarks.run orbit rays`.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+from tests.benchmarks.dems import SOURCE, dem
+
+
+def work(job, *numbers, prefix=(), **environment):
+    start = time.time()
+    command = [*prefix, sys.executable, "-m", "tests.benchmarks.worker", job, *map(str, numbers)]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{job} failed: {done.stderr[-600:]}")
+    result = json.loads([line for line in done.stdout.splitlines() if line.startswith("{")][-1])
+    return result | {"first_picture": result.get("first_picture_at", start) - start}
+
+
+def quickest_start(job, side, tries=3, **how):
+    return min(work(job, side, **how)["first_picture"] for _ in range(tries))
+
+
+def row(measure, ours, peer, figure, target, met):
+    verdict = "" if met is None else "yes" if met else "**no**"
+    print(f"| {measure} | {ours} | {peer} | {figure} | {target} | {verdict} |", flush=True)
+
+
+def faster(measure, ours, peer, theirs, target):
+    row(
+        measure,
+        ms(ours),
+        f"{peer} {ms(theirs)}",
+        f"{theirs / ours:.1f}x faster",
+        f"{target:g}x",
+        theirs / ours >= target,
+    )
+
+
+def within(measure, ours, peer, theirs, target):
+    row(
+        measure,
+        ms(ours),
+        f"{peer} {ms(theirs)}",
+        f"{ours / theirs:.2f}x the time",
+        f"at most {target:g}x",
+        ours / theirs <= target,
+    )
+
+
+def ms(seconds):
+    return (
+        f"{seconds:.2f} s"
+        if seconds >= 1
+        else f"{seconds * 1e3:.3g} ms"
+        if seconds >= 1e-3
+        else f"{seconds * 1e6:.0f} µs"
+    )
+
+
+def orbit():
+    for side, every, target in ((4096, 12, 25), (1024, 3, 4)):
+        ours, peer = work("frames.orbit_frames", side), work("peers.pyvista_orbit", side, every)
+        faster(f"orbit frame, {side}²", ours["frame"], "PyVista", peer["frame"], target)
+        seen = work("frames.orbit_quality", side)
+        found = f"skyline {seen['skyline']:.0f} px, relief contrast {seen['contrast']:.0%}, correlation {seen['likeness']:.2f}"
+        row("its picture", "", "our finest detail", found, "2 px", seen["skyline"] <= 2)
+        if side == 4096:
+            share = ours["megabytes"] / peer["megabytes"]
+            memory = f"{ours['megabytes']:.0f} MB", f"PyVista {peer['megabytes']:.0f} MB"
+            row("peak memory, 4096²", *memory, f"{share:.2f} of it", "a quarter", share <= 0.25)
+
+
+def flight():
+    ours = work("frames.flight", 4096, 400, 150)
+    within(
+        f"99th-percentile frame, low flight, {ours['streamed']} tiles streamed",
+        ours["p99"],
+        "our median",
+        ours["median"],
+        2,
+    )
+    own = work("frames.python_time", 4096)["python"]
+    row("our Python time in such a frame", ms(own), "", "", "2 ms", own <= 0.002)
+
+
+def pom():
+    ours = work("frames.eye_height", 4096)
+    within("eye-height frame with POM", ours["pom"], "flat", ours["flat"], 2)
+
+
+def start():
+    peers = {
+        "PyVista": work("peers.pyvista_orbit", 4096, 99)["first_picture"],
+        "forge3d": quickest_start("peers.forge3d_first_picture", 4096, 2, prefix=("xvfb-run", "-a")),
+    }
+    best = min(peers, key=peers.get)
+    faster(
+        "process start to finished picture, 4096²", quickest_start("frames.first_picture", 4096), best, peers[best], 3
+    )
+    with tempfile.TemporaryDirectory() as empty:
+        cold = work("frames.first_picture", 4096, MESA_SHADER_CACHE_DIR=empty, NUMBA_CACHE_DIR=empty)["first_picture"]
+    row(
+        "the same, first-ever run (no shader cache)",
+        ms(cold),
+        f"{best} {ms(peers[best])}",
+        f"{peers[best] / cold:.1f}x faster",
+        "",
+        None,
+    )
+
+
+def rays():
+    times = work("queries.rays", 1024)
+    faster("200,000 oblique rays, 1024², one thread", times["one"], "Embree", times["embree"], 1)
+    faster("the same on two threads", times["two"], "Embree on one", times["embree"], 1.8)
+
+
+def pick():
+    ours, peer = work("queries.pick", 1024)["pick"], work("peers.vtk_pick", 1024)["pick"]
+    row(
+        "one `view.pick`, 1024²",
+        ms(ours),
+        f"VTK with a locator {ms(peer)}",
+        f"{peer / ours:.0f}x faster",
+        "50 µs",
+        ours <= 50e-6,
+    )
+
+
+def samples():
+    for side in (1024, 4096):
+        times = work("queries.samples", side)
+        faster(f"1M samples with normals, {side}²", times["ours"], "`map_coordinates`", times["scipy"], 2)
+
+
+def viewshed():
+    times = work("queries.viewshed", 4096)
+    within("open and viewshed from Python, 4096²", times["ours"], "`gdal_viewshed`", times["gdal"], 2)
+    within("the same as a whole command", times["command"], "`gdal_viewshed`", times["gdal"], 2)
+
+
+def shadows():
+    for elevation, times in work("frames.shadows", 4096).items():
+        if isinstance(times, dict):
+            measure = f"max-mip shadows, sun at {elevation}° ({times['differing']:.2%} of pixels differ)"
+            faster(measure, times["maxmip"], "fixed steps", times["march"], 6)
+
+
+def huge():
+    dem(40_000)
+    large, small = (quickest_start("frames.first_picture", side) for side in (40_000, 4096))
+    within("start to finished picture, 40,000²", large, "4096²", small, 1.5)
+    ours = work("frames.flight", 40_000, 1500, 600)
+    found = f"{ours['streamed']} tiles streamed; elevations off by {ours['error']:g} m"
+    row(
+        "peak memory over a 900 km flight on it",
+        f"{ours['megabytes']:.0f} MB",
+        "",
+        found,
+        "1 GB",
+        ours["megabytes"] < 1000,
+    )
+
+
+def geometry():
+    print(
+        "\n| view | geometry | triangles | draw calls | frame | depth error, 95th percentile |\n" + "| --- " * 6 + "|"
+    )
+    for name, kind, triangles, calls, frame, error in work("frames.geometries", 4096)["rows"]:
+        print(f"| {name} | {kind} | {triangles:,} | {calls} | {ms(frame)} | {error:.2%} |")
+
+
+SECTIONS = (orbit, flight, pom, start, rays, pick, samples, viewshed, shadows, huge, geometry)
+
+if __name__ == "__main__":
+    if not SOURCE.exists():
+        sys.exit(f"the benchmarks are made from {SOURCE}, which is not there")
+    dem(1024), dem(4096)
+    print("| measure | ours | beside | result | target | met |\n" + "| --- " * 6 + "|")
+    failed = False
+    for section in SECTIONS:
+        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            try:
+                section()
+            except (RuntimeError, OSError) as error:
+                print(error, file=sys.stderr)
+                failed = True
+    sys.exit(failed)

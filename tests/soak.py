@@ -1,0 +1,110 @@
+"""A seeded soak: random flying, picking, resizing, settings at their extremes and changes of terrain.
+
+`python -m tests.soak FOLDER FRAMES` prints what it used at the end of each fifth of the run.
+"""
+
+import gc
+import json
+import os
+import sys
+import threading
+from ctypes import CDLL, c_bool, c_uint
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio import Affine
+
+import viewer
+from tests.gpu.test_pipeline import WAVES
+from tests.terrains import hills
+from viewer.gpu.context import current_device
+
+_KINDS = ("Buffer", "Texture", "Framebuffer", "VertexArray")
+
+
+def sources(folder):
+    holed = hills(200, 120, seed=2) - 300
+    holed[50:90, 30:60] = np.nan
+    place = {"crs": "EPSG:4326", "transform": Affine(0.001, 0, 10, 0, -0.001, 60)}
+    with rasterio.open(folder / "holed.tif", "w", "GTiff", 120, 200, 1, dtype="float32", **place) as file:
+        file.write(holed, 1)
+    (folder / "waves.glsl").write_text(WAVES)
+    return [
+        lambda: viewer.open(hills(300, 400), spacing=15),
+        lambda: viewer.open(folder / "holed.tif", overlay=folder / "holed.tif"),
+        lambda: viewer.open(folder / "waves.glsl"),
+    ]
+
+
+def extreme(setting, random):
+    if isinstance(setting.default, bool):
+        return bool(random.integers(2))
+    if isinstance(setting.default, str):
+        return random.choice(setting.choices) if setting.choices else ""
+    return random.choice([*setting.limits, setting.default, setting.default])
+
+
+def fly(terrain, frames, random):
+    view = terrain.view((96, 64))
+    engine, (west, south, east, north), side = view._viewport, terrain.bounds, terrain._field.grid.diagonal
+    for _ in range(frames):
+        roll = random.random()
+        if roll < 0.1:
+            eye, target = random.uniform((west, south), (east, north), (2, 2))
+            eye += (eye - target) * random.choice([0, 0, 0, 1, 1000])
+            lift = random.choice([-20, 0, 1, 50, side, 100 * side])
+            view.look_at((*eye, np.nan_to_num(terrain.elevation(eye)[0]) + lift), (*target, 0))
+        elif roll < 0.7:
+            engine.camera = engine.camera.at(engine.camera.eye + random.normal(0, 0.004 * side, 3))
+        elif roll < 0.73:
+            engine.resize((int(random.integers(1, 200)), int(random.integers(1, 130))))
+        elif roll < 0.9:
+            setting = random.choice(list(engine.settings.declared.values()))
+            view.set(setting.name, extreme(setting, random))
+        with engine.device:
+            engine.frame(*random.choice([(1.0, 0), (0.5, 1)], p=[0.8, 0.2]))
+            if random.random() < 0.4:
+                engine.picture()  # lets the driver catch up, as showing a frame does
+            assert (error := engine.ctx.error) == "GL_NO_ERROR", error
+        pick = view.pick(*random.uniform(-5, 200, 2))
+        assert pick is None or np.isfinite(pick.position).all()
+    assert view.render(settle=False).size
+
+
+def usage():
+    """With no terrain open. Compiled shader variants are kept on purpose, so their arrays are left out."""
+    with viewer.open(hills(), spacing=10) as terrain:  # the driver holds on to whatever was bound last
+        terrain.view((16, 16)).render()
+    gc.collect()
+    with current_device() as device:
+        device.ctx.finish()
+        exists = [device.function(f"glIs{kind}", c_bool, c_uint) for kind in _KINDS]
+        objects = sum(test(name) for test in exists for name in range(1, 60_000))
+        objects -= sum(key[0] == "screen" for key in device.programs)
+    CDLL(None).malloc_trim(0)
+    megabytes = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20
+    return {
+        "megabytes": megabytes,
+        "threads": threading.active_count(),
+        "objects": objects,
+        "programs": len(device.programs),
+    }
+
+
+def main(folder, frames):
+    random, openers, marks = np.random.default_rng(7), sources(folder), []
+    stint = min(frames // 15, 167)
+    for _ in range(5):
+        for number in range(-(-frames // 5 // stint)):
+            with openers[number % 3]() as terrain:
+                fly(terrain, stint, random)
+        for thread in threading.enumerate():
+            if thread.name.startswith("tile-loader"):
+                thread.join(5)
+        marks.append(usage())
+    print(json.dumps({"marks": marks, "renderer": current_device().renderer}))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), int(sys.argv[2]))

@@ -1,0 +1,17 @@
+import os
+
+import pytest
+
+from tests.drivers import run_on
+
+FRAMES = int(os.environ.get("SOAK_FRAMES", "300"))  # `make soak` runs 10,000
+MEGABYTES_PER_VARIANT = 6  # a shader variant is compiled at first use and kept; there are only so many
+
+
+@pytest.mark.parametrize("driver", ["llvmpipe", "zink"])
+def test_nothing_fails_and_nothing_grows(driver, tmp_path):
+    marks = run_on(driver, "tests.soak", tmp_path, FRAMES)["marks"]
+    print(driver, *marks, sep="\n")
+    assert len({(mark["threads"], mark["objects"]) for mark in marks}) == 1
+    early, last = marks[1], marks[-1]
+    assert last["megabytes"] - early["megabytes"] < 60 + MEGABYTES_PER_VARIANT * (last["programs"] - early["programs"])
