@@ -137,6 +137,13 @@ class Window:
     def type(self, text):
         self.send("type", "--delay", 2, text)
 
+    def enter(self, text):
+        """Replace the text of the field that has the keyboard, and press Enter."""
+        self.until("typing")
+        self.key("ctrl+a")
+        self.type(text)
+        self.key("Return")
+
     def press(self, label, share=0.5):
         """Click the widget whose ImGui label ends so, a share of the way along it."""
         left, top, right, bottom = self.until(f"next((r for n, r in widgets.items() if n.endswith({label!r})), None)")

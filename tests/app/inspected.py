@@ -36,6 +36,7 @@ def _frame(shell, frame, draw=Shell._frame):
         names.update(app=app, shell=shell, widgets={}, session=getattr(app, "session", None))
         names["window_id"] = glfw.get_x11_window(shell.handle)
         draw(shell, frame)
+        names["typing"] = imgui.get_io().want_text_input
         names["marks"] += imgui.is_key_released(imgui.Key.pause)
         names.update(size=list(map(int, imgui.get_io().display_size)), backlog=shell.backlog, idle=_idle(app, shell))
     time.sleep(0.001)  # lets a question in

@@ -11,6 +11,8 @@ from viewer.space.grid import Floats
 EYE_HEIGHT = 1.7  # metres
 
 _SPEED, _RUN = 4.0, 6.0
+_OPEN = 0.08  # a skyline that rises less than this in a metre leaves the view open
+_TURNS = (0, 1, -1, 2, -2, 3, -3, 4)
 
 
 class WalkMode(FlyMode):
@@ -19,7 +21,7 @@ class WalkMode(FlyMode):
         ahead = self.ground.under(camera, camera.centre)
         for x, _, z in (*([] if ahead is None else [ahead.tolist()]), camera.eye, (0.0, 0.0, 0.0)):
             if standing := self._standing(replace(camera, pitch=0.0), x, z):
-                return standing
+                return self._facing_the_open(standing)
         return camera
 
     def approach(self, camera: Camera, point: Floats) -> Camera:
@@ -36,6 +38,19 @@ class WalkMode(FlyMode):
         moved = self._standing(camera, x + dx, z + dz) or camera
         # Finer tiles move the ground a little, and a moved eye asks for other tiles: without slack it might not end.
         return moved if thrust or abs(moved.eye[1] - y) > 0.1 * clearance(self.ground) else camera
+
+    def _facing_the_open(self, camera: Camera) -> Camera:
+        """A slope that is seen from afar faces the viewer, so whoever lands on it would stare into it."""
+        x, y, z = camera.eye
+
+        def rise(heading: float) -> float:
+            reaches = (share * self.ground.diagonal for share in (3e-4, 1e-3, 3e-3, 1e-2, 3e-2))
+            rises = (
+                (self.ground.height(x + r * math.sin(heading), z - r * math.cos(heading)) - y) / r for r in reaches
+            )
+            return max([_OPEN, *(each for each in rises if not math.isnan(each))])
+
+        return replace(camera, heading=min((camera.heading + eighths * math.pi / 4 for eighths in _TURNS), key=rise))
 
     def _standing(self, camera: Camera, x: float, z: float) -> Camera | None:
         y = self.ground.height(x, z) + EYE_HEIGHT * clearance(self.ground)

@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 from viewer.app.dialogs.modal import answer
 from viewer.app.shell import theme
 from viewer.app.shell.theme import px
-from viewer.app.widgets.layout import section
+from viewer.app.widgets.layout import continue_at, section
 from viewer.app.widgets.text import label, paragraph
 
 
@@ -21,6 +21,7 @@ class Help:
     def draw(self) -> bool:
         columns = min(max(int(imgui.get_content_region_avail().x // px(270)), 1), 3)
         total, done = sum(len(rows) + 2 for _, rows in self._groups), 0
+        imgui.push_style_var_x(imgui.StyleVar_.cell_padding, px(14))
         if imgui.begin_table("groups", columns, imgui.TableFlags_.sizing_stretch_same):
             for title, rows in self._groups:
                 if imgui.table_get_column_index() < (done + len(rows) // 2) * columns // total or not done:
@@ -29,6 +30,7 @@ class Help:
                 _rows(rows)
                 done += len(rows) + 2
             imgui.end_table()
+        imgui.pop_style_var()
         again = imgui.is_key_pressed(imgui.Key.f1, False) and not imgui.is_window_appearing()
         return answer("Close") is not None or again
 
@@ -38,6 +40,5 @@ def _rows(rows: Iterable[tuple[str, str]]) -> None:
     for keys, meaning in rows:
         with theme.font("bold"):
             label(keys)
-        imgui.same_line()
-        imgui.set_cursor_pos_x(start + px(92))
+        continue_at(start + px(92))
         paragraph(meaning)

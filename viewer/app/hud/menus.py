@@ -35,6 +35,8 @@ class MenuBar:
             if imgui.begin_menu(title):
                 for command in commands:
                     self._item(command)
+                if imgui.is_key_pressed(imgui.Key.escape):
+                    imgui.close_current_popup()
                 imgui.end_menu()
         imgui.pop_style_var()
         imgui.set_cursor_pos((imgui.get_window_width() - px(34), px(2)))

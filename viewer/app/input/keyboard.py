@@ -31,9 +31,17 @@ def pressed_commands() -> Iterator[Command]:
     return (command for chord, command in _CHORDS if imgui.is_key_chord_pressed(chord))
 
 
-def held_thrust() -> Thrust:
-    io = imgui.get_io()
-    if io.key_ctrl or io.key_alt:
-        return Thrust()
-    axes = {axis: sum({sign for sign, key in keys if imgui.is_key_down(key)}) for axis, keys in _AXES.items()}
-    return Thrust(axes["right"], axes["up"], axes["forward"], io.key_shift)
+class MovementKeys:
+    """A key that went down for another purpose, as S does in Ctrl+S, moves nothing until it is pressed again."""
+
+    def __init__(self) -> None:
+        self._spent: set[imgui.Key] = set()
+
+    def thrust(self, ours: bool) -> Thrust:
+        io = imgui.get_io()
+        down = {key for keys in _AXES.values() for _, key in keys if imgui.is_key_down(key)}
+        self._spent = self._spent & down if ours and not (io.key_ctrl or io.key_alt) else down
+        if not (held := down - self._spent):
+            return Thrust()
+        axes = {axis: sum({sign for sign, key in keys if key in held}) for axis, keys in _AXES.items()}
+        return Thrust(axes["right"], axes["up"], axes["forward"], io.key_shift)

@@ -11,7 +11,7 @@ from viewer.app.cameras.base import Pixel, Thrust
 from viewer.app.hud.canvas import Handle
 from viewer.app.input.bindings import Command
 from viewer.app.input.gestures import Gesture, Gestures, Position
-from viewer.app.input.keyboard import held_thrust, keys_are_ours, pressed_commands
+from viewer.app.input.keyboard import MovementKeys, keys_are_ours, pressed_commands
 from viewer.app.input.pointer import read_gestures
 from viewer.app.tools.base import Tool
 from viewer.query.pick import Pick
@@ -35,7 +35,7 @@ class Click:
 
 class Steering:
     def __init__(self, app: "App") -> None:
-        self._app, self._gestures = app, Gestures()
+        self._app, self._gestures, self._keys = app, Gestures(), MovementKeys()
         self.hover: Pick | None = None
         self.waiting: deque[Click | Command] = deque()  # a command never overtakes a click
         self._held: tuple[Handle, Position] | None = None
@@ -67,7 +67,7 @@ class Steering:
         over_terrain = not io.want_capture_mouse and app.canvas.holds(*position)
         if over_terrain and io.mouse_wheel:
             app.rig.wheel(self._pixel(position), io.mouse_wheel)
-        self._advance(held_thrust() if has_keys else Thrust())
+        self._advance(self._keys.thrust(has_keys))
         self._release()
         self._look(position if over_terrain and not app.rig.dragging and self._advanced_at is None else None)
 

@@ -26,7 +26,7 @@ def look_panel(app: "App") -> None:
         rows("colormap")
     rows("contours.enabled")
     if settings["contours.enabled"]:
-        rows("contours.interval")
+        rows.one("contours.interval", hint="automatic")
     rows("water.enabled")
     if settings["water.enabled"]:
         low, high = app.picture.elevation_range

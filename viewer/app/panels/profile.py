@@ -40,7 +40,8 @@ def profile_plot(app: "App", survey: Survey) -> float:
             spec = implot.Spec()
             spec.line_color = spec.fill_color = theme.vec4(COLOUR)
             spec.line_weight, spec.fill_alpha = px(2), 0.18
-            implot.plot_shaded("##ground", distance, np.nan_to_num(elevation, nan=low - margin), low - margin, spec)
+            floor = np.full(len(distance), low - margin)
+            implot.plot_shaded("##fill", distance, np.fmax(elevation, floor), floor, spec)
             implot.plot_line("##ground", distance, elevation, spec)
             if implot.is_plot_hovered():
                 cursor = min(max(implot.get_plot_mouse_pos().x, 0.0), distance[-1])

@@ -145,10 +145,18 @@ class Shell:
         imgui.backends.opengl3_render_draw_data(imgui.get_draw_data())
 
     def _listen(self) -> None:
-        """ImGui's back end calls these after its own."""
+        """ImGui's back end calls these before its own."""
 
         def touch(*_: object) -> None:
             self.touched = True
+
+        def keyed(_: object, key: int, _scancode: int, action: int, _mods: int) -> None:
+            self.touched = True
+            if glfw.KEY_LEFT_SHIFT <= key <= glfw.KEY_RIGHT_SUPER and action != glfw.REPEAT:
+                # ImGui ends a frame's input where one key changes twice. Without this tap on a key that nobody has,
+                # a slow frame that holds the Z of Ctrl+Z and the release of Ctrl would see a plain Z.
+                imgui.get_io().add_key_event(imgui.Key.f24, True)
+                imgui.get_io().add_key_event(imgui.Key.f24, False)
 
         def moved(_: object, x: float, y: float) -> None:
             self._cursor, self.touched = (x, y), True
@@ -164,10 +172,11 @@ class Shell:
         def closing(_: object) -> None:
             self.close_requested = self.touched = True
 
-        for event in ("key", "char", "scroll", "cursor_enter", "framebuffer_size"):
+        for event in ("char", "scroll", "cursor_enter", "framebuffer_size"):
             getattr(glfw, f"set_{event}_callback")(self.handle, touch)
         for event in ("size", "focus", "iconify", "refresh", "content_scale"):
             getattr(glfw, f"set_window_{event}_callback")(self.handle, touch)
+        glfw.set_key_callback(self.handle, keyed)
         glfw.set_cursor_pos_callback(self.handle, moved)
         glfw.set_mouse_button_callback(self.handle, pressed)
         glfw.set_drop_callback(self.handle, dropped)  # type: ignore[arg-type]

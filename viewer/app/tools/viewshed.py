@@ -82,7 +82,10 @@ class ViewshedTool(Tool):
         text.paragraph("Click to place the observer, and drag to move it. What it sees turns orange.")
         form = height_rows(self._form)
         row("Radius", "How far to look. At the slider's end there is no limit.", "Ctrl+click to type a value.")
-        if (radius := slider("radius", form.radius or diagonal, (diagonal / 1000, diagonal), "m", True)) is not None:
+        limits, shown = (diagonal / 1000, diagonal), "" if form.radius else "no limit"
+        if (
+            radius := slider("radius", form.radius or diagonal, limits, "m", logarithmic=True, shown=shown)
+        ) is not None:
             form = replace(form, radius=radius if radius < 0.99 * diagonal else None)
         if form is not self._form:
             self._form = form

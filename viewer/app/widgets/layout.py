@@ -53,20 +53,26 @@ def section(title: str) -> None:
         label(title.upper(), theme.FAINT)
 
 
+def continue_at(x: float) -> None:
+    """On the same line, at a cursor position. Unlike `same_line(x)` it holds in a table too."""
+    imgui.same_line()
+    imgui.set_cursor_pos_x(x)
+
+
 def row(text: str, hint: str = "", note: str = "") -> None:
     """A label, leaving the cursor where its control goes."""
     start = imgui.get_cursor_pos_x()
     imgui.align_text_to_frame_padding()
     label(fitted(text, px(_LABEL_WIDTH - 4)), theme.MUTED)
     tooltip(hint, note)
-    imgui.same_line(start + px(_LABEL_WIDTH))
+    continue_at(start + px(_LABEL_WIDTH))
     imgui.set_next_item_width(-1)
 
 
 def fact(name: str, value: str, colour: int = theme.TEXT) -> None:
     start = imgui.get_cursor_pos_x()
     label(name, theme.MUTED)
-    imgui.same_line(start + px(_LABEL_WIDTH))
+    continue_at(start + px(_LABEL_WIDTH))
     paragraph(value, colour)
 
 

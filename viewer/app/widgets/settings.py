@@ -7,7 +7,7 @@ from imgui_bundle import imgui
 
 from viewer.app.shell.theme import px
 from viewer.app.widgets.controls import choice, field, icon_button, slider, switch
-from viewer.app.widgets.layout import row
+from viewer.app.widgets.layout import continue_at, row
 from viewer.app.widgets.text import tooltip
 from viewer.errors import ViewerError
 from viewer.settings import Setting, Settings, Value
@@ -24,7 +24,7 @@ class SettingRows:
         imgui.end_disabled()
 
     def one(self, name: str, limits: tuple[float, float] | None = None, hint: str = "") -> None:
-        """`limits` narrows a slider, and `hint` shows in an empty text field."""
+        """`limits` narrows a slider, and `hint` shows in an empty text field or for a slider at 0."""
         settings, side = self._settings, imgui.get_frame_height() - px(3)
         setting, value, default = settings.declared[name], settings[name], settings.defaults[name]
         note = f"--set {name}=…" + ("   Ctrl+click to type a value." if setting.limits else "")
@@ -37,7 +37,7 @@ class SettingRows:
             tooltip(setting.help, note)
         try:
             if value != default:
-                imgui.same_line(end)
+                continue_at(end)
                 imgui.set_cursor_pos_y(imgui.get_cursor_pos_y() + px(1))
                 if icon_button(fa.ICON_FA_ARROW_ROTATE_LEFT, f"Reset to {_spoken(default, setting.unit)}", side=side):
                     settings.reset(name)
@@ -54,7 +54,8 @@ def _control(setting: Setting, value: Value, limits: tuple[float, float] | None,
     if isinstance(value, str):
         return choice(setting.name, value, setting.choices) if setting.choices else field(setting.name, value, hint)
     limits = limits or setting.limits or (0.0, 1.0)
-    return slider(setting.name, value, limits, setting.unit, setting.logarithmic, isinstance(setting.default, int))
+    whole, shown = isinstance(setting.default, int), "" if value else hint
+    return slider(setting.name, value, limits, setting.unit, setting.logarithmic, whole, shown)
 
 
 def _spoken(value: Value, unit: str) -> str:
