@@ -89,7 +89,8 @@ def test_amplitude_steps_and_secant_change_without_a_rebuild(slope):
     before, programs = view.render(), len(current_device().programs)
     for name, value in (("pom.amplitude", 0.3), ("pom.steps", 2), ("pom.secant", False)):
         view.set(name, value)
-        assert ((after := view.render()) != before).any()
+        after = view.render()
+        assert (after != before).any()
         before = after
     assert len(current_device().programs) == programs
 

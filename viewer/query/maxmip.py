@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from viewer.kernels import allocating, inlined, prefetch
 from viewer.query.sampling import held, tile_bits
 from viewer.query.snapshot import HOLD_X, HOLD_Y
 from viewer.sources.base import Heights
@@ -16,37 +16,38 @@ Ray = tuple[float, float, float, float, float, float]  # origin and direction, i
 _TOUCH = 1e-9  # metres; a ray this close to the surface has met it
 
 
-@njit(cache=True, nogil=True)
+@allocating
 def build_maxima(heights: Heights) -> Heights:
-    """Per tile, the highest vertex of each square of 2, 4, 8... cells; -inf where all are nodata.
+    """Per tile, the highest vertex of each square of 4, 16, 64... cells; -inf where all are nodata.
 
-    The level with n squares to a side fills entries n² to 2n², row by row.
+    The level with n squares to a side fills entries n² to 2n², row by row. Going down by fours takes half the
+    dependent loads that twos would, and the pyramid stays in the processor's cache.
     """
-    half = (heights.shape[1] - 3) // 2
-    maxima = np.empty((len(heights), 2 * half * half), np.float32)
+    finest = (heights.shape[1] - 3) // 4
+    maxima = np.empty((len(heights), 2 * finest * finest), np.float32)
     for tile in range(len(heights)):
-        side = half
+        side = finest
         while side >= 1:
+            reach = 5 if side == finest else 4
             for j in range(side):
                 for i in range(side):
                     top = np.float32(-np.inf)
-                    reach = 3 if side == half else 2
-                    for r in range(2 * j, 2 * j + reach):
-                        for c in range(2 * i, 2 * i + reach):
-                            value = heights[tile, r + 1, c + 1] if side == half else maxima[tile, _at(2 * side, c, r)]
+                    for r in range(4 * j, 4 * j + reach):
+                        for c in range(4 * i, 4 * i + reach):
+                            value = heights[tile, r + 1, c + 1] if side == finest else maxima[tile, _at(4 * side, c, r)]
                             if value > top:
                                 top = value
                     maxima[tile, _at(side, i, j)] = top
-            side //= 2
+            side //= 4
     return maxima
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _at(side: int, i: int, j: int) -> np.uint64:
     return np.uint64((side + j) * side + i)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def traverse(
     heights: Heights, index: Index, finest: int, frame: Floats, maxima: Heights, ray: Ray, t: float, end: float
 ) -> float:
@@ -68,7 +69,7 @@ def traverse(
     return np.inf
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def _piece(origin: float, direction: float, last: float, t: float) -> tuple[float, float, float]:
     """One axis of the piece that starts at t: its origin, its direction and the parameter at which it ends."""
     if direction == 0:
@@ -80,7 +81,7 @@ def _piece(origin: float, direction: float, last: float, t: float) -> tuple[floa
     return (origin, direction, leave) if t < leave else (far, 0.0, np.inf)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+@inlined
 def _walk(
     heights: Heights,
     index: Index,
@@ -98,12 +99,12 @@ def _walk(
     """
     ox, oy, oz, dx, dy, dz = ray
     bits = tile_bits(heights)
-    mask = (1 << bits) - 1
+    mask, side = (1 << bits) - 1, heights.shape[1]
     last_i, last_j = max(int(frame[HOLD_X]) - 1, 0), max(int(frame[HOLD_Y]) - 1, 0)
     i, j = min(max(int(ox + dx * t), 0), last_i), min(max(int(oy + dy * t), 0), last_j)
     per_x, per_y, per_z = 1.0 / dx, 1.0 / dy, 1.0 / dz
     tile, coarser, tile_x, tile_y = -1, 0, -1, -1
-    mip = min(bits, 5)
+    mip = min(bits & ~1, 6)
     while True:
         if i >> (bits + coarser) != tile_x or j >> (bits + coarser) != tile_y:
             tile, coarser = find_tile(index, finest, i >> bits, j >> bits)
@@ -119,12 +120,15 @@ def _walk(
         column, row = (i >> coarser) & mask, (j >> coarser) & mask
 
         if mip > 0:
+            if mip == 2:  # the heights are on their way by the time that they are needed
+                for down in range(1, 6):
+                    prefetch(heights, (tile * side + (row & ~3) + down) * side + (column & ~3) + 3)
             highest = maxima[np.uint64(tile), _at(1 << (bits - mip), column >> mip, row >> mip)] + _TOUCH
             if oz + dz * (leave if dz < 0 else t) <= highest:
                 if oz + dz * t > highest:  # come down to the square's top before looking closer
                     t, below = (highest - oz) * per_z, False
                     i, j = _onward(i, ox + dx * t, dx, left, right), _onward(j, oy + dy * t, dy, top, bottom)
-                mip -= 1
+                mip -= 2
                 continue
             below = False
         else:
@@ -147,18 +151,18 @@ def _walk(
             i, j = _onward(i, ox + dx * t, dx, left, right), crossed if dy > 0 else top - 1
         if i < 0 or j < 0 or i > last_i or j > last_j:
             return np.inf, below
-        if crossed & span == 0 and mip < bits:  # it has left the square above this one too
-            mip += 1
+        if crossed & 3 * span == 0 and mip + 2 <= bits:  # it has left the square above this one too
+            mip += 2
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _onward(cell: int, position: float, direction: float, first: int, last: int) -> int:
     if direction > 0:
         return min(max(int(position), cell), last)
     return max(min(int(position), cell), first)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+@inlined
 def _patch(
     heights: Heights,
     tile: int,
@@ -175,7 +179,10 @@ def _patch(
     x, y, z = start
     h00, h10 = np.float64(heights[tile, row, column]), np.float64(heights[tile, row, column + 1])
     h01, h11 = np.float64(heights[tile, row + 1, column]), np.float64(heights[tile, row + 1, column + 1])
-    if h00 + h10 + h01 + h11 != h00 + h10 + h01 + h11:  # a ray along the rim of a hole still meets the rim
+    total = h00 + h10 + h01 + h11
+    if min(z, z + dz * length) > max(max(h00, h10), max(h01, h11)) + _TOUCH and total == total:
+        return np.inf, False
+    if total != total:  # a ray along the rim of a hole still meets the rim
         if dx == 0 and (x == 0 or x == 1):
             h00, h10, h01, h11 = (h00, h00, h01, h01) if x == 0 else (h10, h10, h11, h11)
         if dy == 0 and (y == 0 or y == 1):

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from viewer.kernels import inlined, kernel
 from viewer.query.maxmip import Ray, traverse
 from viewer.query.sampling import inside, surface_at, to_cells, unit_normal
 from viewer.query.snapshot import FIRST_X, FIRST_Y, HIGHEST, LAST_X, LAST_Y, LOWEST, ORIGIN
@@ -23,7 +23,7 @@ _NUDGE = 1e-5  # cells
 Hit = tuple[float, float, float, float, float, bool]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def cast_rays(
     heights: Heights,
     index: Index,
@@ -47,7 +47,7 @@ def cast_rays(
         normal[n, 0], normal[n, 1], normal[n, 2] = east, north, up
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def cast_ray(
     heights: Heights,
     index: Index,
@@ -98,12 +98,12 @@ def cast_ray(
     return t / length, z, east, north, up, buried
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _unless_tiny(component: float) -> float:
     return component if abs(component) > 1e-14 else 0.0
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@inlined
 def _clipped(origin: float, direction: float, low: float, high: float, start: float, end: float) -> tuple[float, float]:
     if direction == 0:
         return (start, end) if low - ON_SAMPLE <= origin <= high + ON_SAMPLE else (np.inf, -np.inf)
@@ -111,7 +111,7 @@ def _clipped(origin: float, direction: float, low: float, high: float, start: fl
     return max(start, min(first, second)), min(end, max(first, second))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _march(heights: Heights, index: Index, finest: int, frame: Floats, ray: Ray, start: float, end: float) -> float:
     """Even steps to the first change of sign, then bisection. It can step over a thin ridge."""
     ox, oy, oz, dx, dy, dz = ray

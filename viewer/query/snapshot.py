@@ -20,7 +20,7 @@ HOLD_X, HOLD_Y = 4, 5  # the last samples: past them, and before 0, the edge val
 LOWEST, HIGHEST = 6, 7
 TO_CELLS = 8  # 4 entries, row by row: a map step to a step in cells
 ORIGIN = 12  # 2 entries: the map position of cell (0, 0)
-SCALE = 14  # 2 entries: metres per map unit
+TO_SLOPE = 14  # 4 entries, row by row: a rise per cell to a slope east and north
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Snapshot:
         box = (np.reshape(self.extent, (2, 2)) - self.origin) / self.cell
         to_cells = np.linalg.inv(self.grid.linear) / self.cell
         parts = box.ravel(), self.last, self.elevation_range, to_cells.ravel(), self.grid.to_map(self.origin)
-        return np.concatenate([*parts, self.grid.scale], dtype=np.float64)
+        return np.concatenate([*parts, (to_cells / self.grid.scale).T.ravel()], dtype=np.float64)
 
     @cached_property
     def surface(self) -> tuple[Any, ...]:

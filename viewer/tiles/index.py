@@ -1,21 +1,22 @@
 """The spatial index: an open-addressed hash from (level, x, y) to a tile's number.
 
-It is a (capacity, 2) array of packed keys and tile numbers, at most a quarter full, with linear probing.
+It is a (capacity, 2) array of packed keys and tile numbers, at most an eighth full, with linear probing.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from viewer.kernels import allocating, inlined
 
 Index = NDArray[np.int64]
 
 _EMPTY = -1
 
 
-@njit(cache=True, nogil=True)
+@allocating
 def build_index(keys: NDArray[np.int32]) -> Index:
     capacity = 8
-    while capacity < 4 * len(keys):
+    while capacity < 8 * len(keys):
         capacity *= 2
     index = np.full((capacity, 2), _EMPTY, np.int64)
     for tile in range(len(keys)):
@@ -26,7 +27,7 @@ def build_index(keys: NDArray[np.int32]) -> Index:
     return index
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inlined
 def find_tile(index: Index, finest: int, x: int, y: int) -> tuple[int, int]:
     """The tile over position (x, y) of the finest level and how many levels coarser it is, or (-1, 0)."""
     for coarser in range(finest + 1):
@@ -38,7 +39,8 @@ def find_tile(index: Index, finest: int, x: int, y: int) -> tuple[int, int]:
     return -1, 0
 
 
-@njit(cache=True, nogil=True)
+@inlined
 def _hashed(level: int, x: int, y: int, capacity: int) -> tuple[int, int]:
+    """The multipliers spread any square of tiles evenly (the R2 sequence), so neighbours seldom collide."""
     key = (level << 56) | (x << 28) | y
-    return key, ((level * 0x2545F491 + x * 0x9E3779B1 + y * 0x85EBCA6B) >> 13) & (capacity - 1)
+    return key, (level * 0x2545F491 + x * 0xC13FA9A9 + y * 0x91E10DA5 & 0xFFFFFFFF) * capacity >> 32
