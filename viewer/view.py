@@ -34,6 +34,13 @@ def picture_size(size: tuple[int, int]) -> tuple[int, int]:
     return width, height
 
 
+def _position(xyz: ArrayLike, name: str) -> list[float]:
+    numbers = rows(xyz, 3, name).ravel().tolist()
+    if len(numbers) != 3 or not all(abs(number) < 1e12 for number in numbers):
+        raise ViewerError(f"{name} is three finite numbers, x, y and elevation, not {numbers}")
+    return numbers
+
+
 class View:
     """Made by `Terrain.view`. Pixels count from the top left, and the first one's centre is (0.5, 0.5)."""
 
@@ -48,12 +55,10 @@ class View:
 
     def look_at(self, eye_xyz: ArrayLike, target_xyz: ArrayLike) -> None:
         """Both in map space, with true elevations. Looking straight down, north is at the top."""
-        eye, target = rows(eye_xyz, 3, "the eye"), rows(target_xyz, 3, "the target")
-        if len(eye) != 1 or len(target) != 1 or not (np.abs([eye, target]) < 1e12).all():
-            raise ViewerError(f"the eye and the target are each three finite numbers, not {eye} and {target}")
-        if np.array_equal(eye, target):
+        eye, target = _position(eye_xyz, "the eye"), _position(target_xyz, "the target")
+        if eye == target:
             raise ViewerError("the eye and the target are the same point; move one of them")
-        self._viewport.look_at(eye[0], target[0])
+        self._viewport.look_at(eye, target)
 
     def set(self, name: str, value: object) -> None:
         """Any setting of docs/settings.md. A function's parameter changes the terrain, for all of its views."""

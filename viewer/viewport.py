@@ -2,10 +2,11 @@
 
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function import FunctionField
@@ -107,8 +108,9 @@ class Viewport(Owner):
             if self._at_home:
                 self.go_home()
 
-    def look_at(self, map_eye: ArrayLike, map_target: ArrayLike) -> None:
-        self.camera = self.camera.looking(self.world.from_map(map_eye), self.world.from_map(map_target))
+    def look_at(self, map_eye: Iterable[float], map_target: Iterable[float]) -> None:
+        world = self.world
+        self._camera, self._at_home = self._camera.looking(world.point(*map_eye), world.point(*map_target)), False
 
     def aim(self) -> tuple[Floats, Floats]:
         """An eye and a target in map space that give this camera: the target is on the ground if that is ahead."""
@@ -135,7 +137,7 @@ class Viewport(Owner):
         """The Y of the drawn ground at a world position; NaN where there is none. It needs no compiled kernel."""
         if self._shown is None:
             return math.nan
-        u, v = self.world.to_grid((x, z)).tolist()
+        u, v = self.world.grid_position(x, z)
         return ground_height(self._shown[0], self._shown[1].split, u, v) * self._world.exaggeration
 
     @property

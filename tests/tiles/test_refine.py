@@ -13,7 +13,8 @@ from viewer.tiles.refine import select, texel_weights
 
 
 def planted(width, height, capacity):
-    tree = Quadtree(Layout(Grid(width, height, (10, 0, 0, 0, -10, 0)), 2), capacity)
+    layout = Layout(Grid(width, height, (10, 0, 0, 0, -10, 0)), 2)
+    tree = Quadtree(layout, capacity, texel_weights(layout, 1.0, 0.1))
     land(tree, tree.plant())
     return tree
 
@@ -25,7 +26,7 @@ def land(tree, slots):
 
 
 def step(tree, camera, families):
-    selection = select(tree, camera, 1.0, 4.0, texel_weights(tree.layout, 1.0, 0.1))
+    selection = select(tree, camera, 1.0, 4.0)
     for parent in selection.wanted[:families]:
         if slots := tree.admit(parent):
             land(tree, slots)

@@ -48,8 +48,8 @@ class TileStream(Owner):
             finer = max(0, int(np.log2(1 / FINE / finest) + 0.01))
         else:
             finer = max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail))))
-        self.tree = Quadtree(Layout(grid, finer), self.store.capacity)
-        self.weights = texel_weights(self.tree.layout, detail, 0.5 if self._function else 0.1)
+        layout = Layout(grid, finer)
+        self.tree = Quadtree(layout, self.store.capacity, texel_weights(layout, detail, 0.5 if self._function else 0.1))
         self.loader.keep_only(())
         self.exhausted = False
 

@@ -1,5 +1,7 @@
 """The tiles' textures, one layer for each slot, and the kernels that fill them."""
 
+import struct
+
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +20,7 @@ RECORD = SIDE * SIDE + BOUNDS  # floats read back for each tile: its heights, th
 # Texture units, as the shaders bind them.
 HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
 
-_JOB = np.dtype([("tile", "4i4"), ("placing", "4f4"), ("limits", "4f4")])
+_JOB = struct.Struct("4i8f")  # as in shaders/tile_jobs.glsl
 
 
 def layers(owner: Owner, width: int, height: int, count: int, components: int, dtype: str) -> moderngl.TextureArray:
@@ -37,7 +39,7 @@ class TileStore(Owner):
         self.overlay: moderngl.TextureArray | None = None
         self.results = self.own(self.ctx.buffer(reserve=BATCH * RECORD * 4))
         self._patches = layers(self, PATCH, PATCH, BATCH, 1, "f4")
-        self._jobs = self.own(self.ctx.buffer(reserve=BATCH * _JOB.itemsize, dynamic=True))
+        self._jobs = self.own(self.ctx.buffer(reserve=BATCH * _JOB.size, dynamic=True))
 
     def use(self) -> None:
         self.heights.use(HEIGHTS)
@@ -62,9 +64,9 @@ class TileStore(Owner):
             if patch.overlay is not None:
                 self._drape(slot, patch.overlay)
             filter_kind = -1 if patch.overview else INTERPOLATIONS.index(interpolation)
-            rows.append(((*key, slot), (*patch.first, patch.stride, filter_kind), patch.limits))
+            rows.append(_JOB.pack(*key, slot, *patch.first, patch.stride, filter_kind, *patch.limits))
         self._jobs.orphan()
-        self._jobs.write(np.array(rows, _JOB).tobytes())
+        self._jobs.write(b"".join(rows))
         self._jobs.bind_to_uniform_block(2)
         self.results.bind_to_storage_buffer(1)
         self.results.bind_to_storage_buffer(0)  # function.comp declares both, though tiles use neither
@@ -78,9 +80,10 @@ class TileStore(Owner):
 
         elevation = kernel(self.device, "elevation.comp")
         root_texel = layout.step(0) / FINE
-        to_ground = np.linalg.inv(layout.grid.ground_linear * [[1], [-1]]) / root_texel
+        (a, b), (c, d) = layout.grid.ground_linear.tolist()
+        per = 1 / (root_texel * (b * c - a * d))  # the inverse of the step from grid to world, for one texel
         set_uniforms(
-            elevation, root_slope=tuple(to_ground.ravel().tolist()), root_texel=root_texel * layout.grid.spacing[0]
+            elevation, root_slope=(-d * per, -b * per, c * per, a * per), root_texel=root_texel * layout.grid.spacing[0]
         )
         self._patches.use(PATCHES)
         self.heights.bind_to_image(0, read=False)

@@ -100,7 +100,7 @@ def rows(values: ArrayLike, columns: int, name: str) -> Floats:
         array = array.reshape(-1, columns)
     if array.ndim != 2 or array.shape[1] != columns:
         raise ViewerError(f"{name} must have the shape (N, {columns}), not {array.shape}")
-    return np.require(array, requirements=["C", "W"])  # numba compiles anew for any other kind
+    return array if array.flags.carray else array.copy()  # numba compiles anew for any other kind
 
 
 def true_normals(grid: Grid, map_xy: Floats, normals: Floats) -> None:

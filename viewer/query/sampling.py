@@ -45,7 +45,12 @@ def sample_points(
                 corner = (tile * side + (row & mask)) * side + (column & mask)
                 for down in range(4):
                     prefetch(heights, corner + down * side + 1)
-                elevation[n], normal[n, 0], normal[n, 1], normal[n, 2] = corner, x * shrink - column, y * shrink - row, shrink
+                elevation[n], normal[n, 0], normal[n, 1], normal[n, 2] = (
+                    corner,
+                    x * shrink - column,
+                    y * shrink - row,
+                    shrink,
+                )
         for n in range(np.uint64(first), np.uint64(last)):
             z = along_x = along_y = np.nan
             if valid[n]:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
@@ -32,11 +33,10 @@ class Bake(Owner):
         self._routes = self.own(self.ctx.texture((9 * MAX_LEVEL, BATCH), 1, dtype="i4"))
         self._routes.filter = moderngl.NEAREST, moderngl.NEAREST
 
-    def inherit(self, tree: Quadtree, slots: Slots) -> None:
+    def inherit(self, slots: Slots, jobs: NDArray[np.int32]) -> None:
         """Start new tiles off with their parents' light."""
         self._baked[slots] = -1
-        parents = tree.needs[slots, 0]
-        self._upload(np.where(parents == tree.nowhere, -1, parents), tree, slots)
+        self._upload(jobs)
         self._run(kernel(self.device, "inherit.comp"), (8, 8), len(slots))
 
     def stale(self, slots: Slots, inputs: Hashable) -> Slots:
@@ -49,17 +49,14 @@ class Bake(Owner):
     def bake(self, tree: Quadtree, slots: Slots, shader: moderngl.ComputeShader) -> None:
         for first in range(0, len(slots), BATCH):
             batch = slots[first : first + BATCH]
-            routes = tree.around[tree.ancestors[batch]].reshape(len(batch), -1).astype(np.int32)
-            routes[routes == tree.nowhere] = -1
+            routes = tree.around.take(tree.ancestors[batch], axis=0).reshape(len(batch), -1)
             self._routes.write(routes, (0, 0, routes.shape[1], len(batch)))
             self._routes.use(_ROUTES)
-            self._upload(tree.keys[batch, 0], tree, batch)
+            self._upload(_jobs(tree, batch))
             self._run(shader, (4, 8), len(batch))
         self._baked[slots] = self._version
 
-    def _upload(self, first_column: Slots, tree: Quadtree, slots: Slots) -> None:
-        jobs = np.empty((len(slots), 4), np.int32)
-        jobs[:, 0], jobs[:, 1:3], jobs[:, 3] = first_column, tree.keys[slots, 1:], slots
+    def _upload(self, jobs: NDArray[np.int32]) -> None:
         self._jobs.orphan()
         self._jobs.write(jobs)
         self._jobs.bind_to_uniform_block(2)
@@ -82,8 +79,10 @@ class Light(Owner):
         self.sky.texture.use(SKYLIGHT)
 
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
-        self.sun.inherit(tree, slots)
-        self.sky.inherit(tree, slots)
+        jobs = _jobs(tree, slots)
+        jobs[:, 0] = tree.needs[slots, 0] if tree.divided[0] else -1
+        self.sun.inherit(slots, jobs)
+        self.sky.inherit(slots, jobs)
 
     def sun_kernel(
         self, tree: Quadtree, world: World, ceiling: float, sun: tuple[float, float, float, str]
@@ -91,9 +90,10 @@ class Light(Owner):
         """`sun` is its azimuth, elevation and width in degrees, and the method."""
         azimuth, elevation, width, method = sun
         dx, dy, metres = _step(tree, world, math.radians(azimuth))
-        limbs = np.radians(np.clip([elevation - width / 2, elevation + width / 2], (-89.9, -89.8), (89.8, 89.9)))
+        limbs = min(max(elevation - width / 2, -89.9), 89.8), min(max(elevation + width / 2, -89.8), 89.9)
+        rise = tuple(math.tan(math.radians(limb)) * metres / world.exaggeration for limb in limbs)
         shader = kernel(self.device, "sunlight.comp", MARCH=method == "march")
-        set_uniforms(shader, direction=(dx, dy), root_rise=tuple(np.tan(limbs) * metres / world.exaggeration))
+        set_uniforms(shader, direction=(dx, dy), root_rise=rise)
         return _bounded(shader, tree, ceiling)
 
     def sky_kernel(self, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
@@ -101,6 +101,12 @@ class Light(Owner):
         shader = kernel(self.device, "skylight.comp")
         set_uniforms(shader, directions=[(dx, dy, world.exaggeration / metres) for dx, dy, metres in steps])
         return _bounded(shader, tree, ceiling)
+
+
+def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.int32]:
+    jobs = np.empty((len(slots), 4), np.int32)
+    jobs[:, :3], jobs[:, 3] = tree.keys[slots], slots
+    return jobs
 
 
 def _step(tree: Quadtree, world: World, azimuth: float) -> tuple[float, float, float]:

@@ -131,7 +131,7 @@ class Detail(Owner):
         tree, error = self.tree, settings["lod.pixel_error"] * self.coarsening
         if tree.ready[0] and self._select.due(tree, tree.revision, self._camera, world.exaggeration, error):
             assert self._camera is not None
-            self._latest = select(tree, self._camera, world.exaggeration, error, self.stream.weights)
+            self._latest = select(tree, self._camera, world.exaggeration, error)
             self.selection = self._latest if tree.divided[0] else None
 
     def _request(self, tiles: int) -> int:
@@ -145,8 +145,8 @@ class Detail(Owner):
         if self.selection is None:
             return False
         tree, light, drawn = self.tree, self.light, self.selection.drawn
-        low, high = self.elevation_range
-        ceiling = max(high, float(np.nan_to_num(tree.bounds[0, HIGH] + tree.bounds[0, ERROR] / 2, nan=low)))
+        high = self.elevation_range[1]
+        ceiling = max(high, tree.bounds.item(0, HIGH) + tree.bounds.item(0, ERROR))  # `high` if the other is NaN
         behind = 0
         if settings["shadows.enabled"]:
             sun = tuple(

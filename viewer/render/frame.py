@@ -11,7 +11,7 @@ FRAME_BYTES = 12 * 16
 DEPTH_OCTAVES = 40.0
 MATERIAL_PERIOD = 2048.0  # metres; every material repeats a whole number of times in it
 
-_BLOCK = struct.Struct("28f4i")
+_BLOCK = struct.Struct("44f4i")
 _FARTHEST = 2**30  # units
 
 
@@ -22,7 +22,7 @@ def depth_of(world: World, ahead: float) -> float:
 def frame_block(camera: Camera, world: World, layout: Layout, base: float, jitter: tuple[float, float]) -> bytes:
     """`base` is the Y at which the walls end; `jitter` moves every sample by a part of a pixel."""
     unit = layout.step(layout.last_level)
-    exact = (world.to_grid(camera.eye[::2]) / unit).tolist()
+    exact = [cells / unit for cells in world.grid_position(camera.eye[0], camera.eye[2])]
     whole = [min(max(math.floor(value), -_FARTHEST), _FARTHEST) for value in exact]
     right, up, forward = camera.axes
     pixel = 1 / camera.focal
@@ -34,7 +34,7 @@ def frame_block(camera: Camera, world: World, layout: Layout, base: float, jitte
         *camera.eye, world.grid.margin / unit,
         *(value % MATERIAL_PERIOD for value in camera.eye), base - camera.eye[1],
         exact[0] - whole[0], exact[1] - whole[1], 0.0, 0.0,
-        *(world.linear.T.ravel() * unit).tolist(),
+        *(metres * unit for metres in world.linear.T.flat),
         *whole, *(math.ceil(last / unit) for last in world.grid.extent[2:]),
     )  # fmt: skip
-    return camera.clip_matrix(world.near, jitter).astype("f4").tobytes() + _BLOCK.pack(*values)
+    return _BLOCK.pack(*camera.clip_matrix(world.near, jitter), *values)

@@ -112,7 +112,7 @@ class Lab(Owner):
             self._arrays[shader] = self.own(self.ctx.vertex_array(shader, [(corners, "2f", "corner")], indices))
         camera = Camera((0.0, 0.0, 0.0), self.heading, self.pitch, settings["camera.fov"], size)
         camera = camera.at(-self.distance * camera.basis[2])
-        set_uniforms(shader, eye=camera.eye, to_clip=tuple(camera.clip_matrix(_NEAR, jitter).ravel().tolist()))
+        set_uniforms(shader, eye=camera.eye, to_clip=camera.clip_matrix(_NEAR, jitter))
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<"
         self._arrays[shader].render()

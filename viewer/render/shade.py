@@ -103,10 +103,7 @@ class Shader(Owner):
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<="
-        if (
-            settings["water.enabled"]
-            or (camera.frustum.T @ self._sun > -_GLARE * np.linalg.norm(camera.frustum, axis=0)).all()
-        ):
+        if settings["water.enabled"] or camera.sees(self._sun, _GLARE):
             draw_screen(self.device, "sky.frag", WATER=variant["WATER"])
         else:
             set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)

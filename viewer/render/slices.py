@@ -110,7 +110,7 @@ class SliceMesher(Owner):
         centre = np.einsum("tag,war->twrg", turns, (low + high) / 2)
         half = np.einsum("tag,war->twrg", np.abs(turns), (high - low) / 2)
         first, last = np.maximum(centre - half, extent[0]), np.minimum(centre + half, extent[1])
-        planes = camera.frustum
+        planes = np.array(camera.planes).T
         along = world.linear.T @ planes[::2]
         outermost = (first + last) / 2 @ along + (last - first) / 2 @ np.abs(along)
         outermost += (np.outer(np.array(heights) - camera.eye[1], planes[1])).max(axis=0)

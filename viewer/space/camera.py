@@ -1,8 +1,9 @@
 """A perspective camera in world space, with its rays and its frustum."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,15 +25,14 @@ class Camera:
 
     def looking(self, eye: ArrayLike, target: ArrayLike) -> "Camera":
         """Straight up or down, north is at the top."""
-        start = np.asarray(eye, dtype=np.float64)
-        x, y, z = (np.asarray(target, dtype=np.float64) - start).tolist()
+        start = _floats(eye)
+        x, y, z = (to - at for at, to in zip(start, _floats(target), strict=True))
         level = math.hypot(x, z)
         heading = math.atan2(x, -z) if level > 1e-9 * abs(y) else 0.0
-        return replace(self.at(start), heading=heading, pitch=math.atan2(y, level))
+        return Camera(start, heading, math.atan2(y, level), self.fov, self.size, self.part)
 
     def at(self, eye: ArrayLike) -> "Camera":
-        x, y, z = np.asarray(eye, dtype=np.float64).tolist()
-        return replace(self, eye=(x, y, z))
+        return Camera(_floats(eye), self.heading, self.pitch, self.fov, self.size, self.part)
 
     @cached_property
     def axes(self) -> tuple[Vector, Vector, Vector]:
@@ -74,20 +74,31 @@ class Camera:
         scale = self.focal / np.where(ahead > 0, ahead, np.nan)
         return np.stack([self.centre[0] + across * scale, self.centre[1] - up * scale], axis=-1)
 
-    def clip_matrix(self, near: float, jitter: tuple[float, float] = (0.0, 0.0)) -> Floats:
-        """Takes a row vector (position - eye, 1) to clip space. There is no far plane.
+    def clip_matrix(self, near: float, jitter: tuple[float, float] = (0.0, 0.0)) -> tuple[float, ...]:
+        """Row by row, the matrix that takes a row vector (position - eye, 1) to clip space. There is no far plane.
 
         The picture's top is at y = -1, so rows come back from OpenGL in the order that images keep them.
         """
         width, height = self.size
+        scale_x, scale_y = 2 * self.focal / width, -2 * self.focal / height
         shift_x, shift_y = 2 * (self.centre[0] - jitter[0]) / width - 1, 2 * (self.centre[1] - jitter[1]) / height - 1
-        lens = [[2 * self.focal / width, 0, 0, 0], [0, -2 * self.focal / height, 0, 0], [shift_x, shift_y, 0.5, 1]]
-        matrix = np.zeros((4, 4))
-        matrix[:3] = self.basis.T @ lens
-        matrix[3, 2] = -1.5 * near
-        return matrix
+        matrix: tuple[float, ...] = ()
+        for right, up, ahead in zip(*self.axes, strict=True):
+            matrix += (right * scale_x + ahead * shift_x, up * scale_y + ahead * shift_y, ahead / 2, ahead)
+        return (*matrix, 0.0, 0.0, -1.5 * near, 0.0)
 
     @cached_property
-    def frustum(self) -> Floats:
-        """(3, 4): the inward normals of the four side planes, which pass through the eye (Gribb and Hartmann)."""
-        return self.clip_matrix(0.0)[:3] @ [[1, -1, 0, 0], [0, 0, 1, -1], [0, 0, 0, 0], [1, 1, 1, 1]]
+    def planes(self) -> tuple[Vector, ...]:
+        """The inward normals of the frustum's four sides, which pass through the eye (Gribb and Hartmann)."""
+        m = self.clip_matrix(0.0)
+        return tuple((m[3] + s * m[n], m[7] + s * m[4 + n], m[11] + s * m[8 + n]) for n in (0, 1) for s in (1, -1))
+
+    def sees(self, direction: Vector, margin: float) -> bool:
+        """Whether a unit direction is in view, or at most `margin` radians outside it."""
+        x, y, z = direction
+        return all(a * x + b * y + c * z > -margin * math.hypot(a, b, c) for a, b, c in self.planes)
+
+
+def _floats(vector: Any) -> Vector:
+    x, y, z = vector
+    return float(x), float(y), float(z)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.space.camera import Camera
+from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats, Grid
 
 _HOME_HEADING = math.radians(-14.0)
@@ -55,6 +55,17 @@ class World:
 
     def to_grid(self, xz: ArrayLike) -> Floats:
         return np.asarray(xz) @ self.inverse.T + self.middle
+
+    def grid_position(self, x: float, z: float) -> tuple[float, float]:
+        """`to_grid` for one point. Every frame needs a few, and numpy's overhead would outweigh the sums."""
+        (a, b), (c, d) = self.inverse.tolist()
+        return a * x + b * z + (self.grid.width - 1) / 2, c * x + d * z + (self.grid.height - 1) / 2
+
+    def point(self, x: float, y: float, elevation: float) -> Vector:
+        """`from_map` for one point."""
+        (middle_x, middle_y), (scale_x, scale_y) = self.grid.centre.tolist(), self.grid.scale.tolist()
+        east = math.remainder(x - middle_x, 360.0) if self.grid.is_geographic else x - middle_x
+        return east * scale_x, elevation * self.exaggeration, (middle_y - y) * scale_y
 
     @cached_property
     def near(self) -> float:

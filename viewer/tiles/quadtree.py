@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.space.world import World
-from viewer.tiles.layout import SEGMENTS, SIDE, Key, Layout
+from viewer.tiles.layout import SEGMENTS, SIDE, TEXELS, Key, Layout
 
 Slots = NDArray[np.intp]
 
@@ -18,11 +18,15 @@ ROOT: Key = (0, 0, 0)
 # The columns of `bounds`, as shaders/bounds.comp writes them. LOW and HIGH include the detail between vertices.
 MESH_LOW, MESH_HIGH, LOW, HIGH, ERROR, RAGGED = range(6)
 BOUNDS = 6
+# The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that a hole's outline is off;
+# the tile's rise over its side; and how near the camera must be to stand on it.
+STRAY, BLUR, OUTLINE, RELIEF, UNDERFOOT = range(6, 11)
 
 
 class Quadtree:
-    def __init__(self, layout: Layout, capacity: int) -> None:
-        self.layout = layout
+    def __init__(self, layout: Layout, capacity: int, weights: list[float]) -> None:
+        """`weights` says by level how much a finer bake would add."""
+        self.layout, self.weights = layout, weights
         self.capacity = capacity
         self.nowhere = capacity  # a spare slot that stands for every tile beyond the terrain, and for the root's parent
         count = capacity + 1
@@ -35,16 +39,18 @@ class Quadtree:
         # What must be split before it can be: its parent, and the parent's neighbours beside, above or below, and
         # across the corner, on its own side.
         self.needs = np.full((count, 4), self.nowhere)
-        self.ancestors = np.full((count, layout.last_level), self.nowhere)  # the parent first
-        self.around = np.full((count, 9), self.nowhere)  # the 3 x 3 tiles round a tile that has a family, row by row
+        self.ancestors = np.full((layout.last_level, count), self.nowhere).T  # the parent first
+        # The 3 x 3 tiles round a tile that has a family, row by row, with -1 for those beyond the terrain.
+        self.around = np.full((count, 9), -1, np.int32)
         self.heights = np.empty((capacity, SIDE, SIDE), np.float32)
         self.bounds = np.zeros((count, BOUNDS))
-        self.centre = np.zeros((3, count))  # of its box in world space, before exaggeration
-        self.half = np.zeros((3, count))
+        # Its box in world space before exaggeration, and then what refinement needs, each as a row for speed.
+        self.facts = np.ones((11, count))
+        self.centre, self.half = self.facts[:3], self.facts[3:6]
         self.at_edge = np.zeros((count, 4), bool)  # whether its first u, first v, last u, last v are the terrain's
         self.revision = 0  # goes up whenever `ready` changes
 
-        self._world = World(layout.grid)
+        self._to_world = World(layout.grid).linear.tolist()
         families = capacity // 4
         self._parent = np.full(families, -1)  # -1 for a free family
         self._parent[0] = self.nowhere  # the root's
@@ -77,7 +83,7 @@ class Quadtree:
         self._parent[family], self._last_used[family], self.family[parent] = parent, self._clock, family
         self._count_dependant(parent, 1)
         near = [self.slots.get((level, x + i, y + j), self.nowhere) for j in (-1, 0, 1) for i in (-1, 0, 1)]
-        self.around[parent] = near
+        self.around[parent] = [-1 if slot == self.nowhere else slot for slot in near]
         slots = []
         for key in self.layout.children((level, x, y)):
             i, j = key[1] & 1, key[2] & 1
@@ -90,15 +96,8 @@ class Quadtree:
     def land(self, slots: Slots, heights: NDArray[np.float32], bounds: NDArray[np.float32]) -> None:
         """Make whole families visible, with their heights and bounds, in one step."""
         self.heights[slots], self.bounds[slots] = heights, bounds
-        level, xy = self.keys[slots, 0], self.keys[slots, 1:]
-        span = (SEGMENTS * 2.0 ** (self.layout.source_level - level))[:, None]
-        extent = self.layout.grid.extent
-        first, last = np.where(xy == 0, extent[:2], xy * span), np.minimum((xy + 1) * span, extent[2:])
-        self.centre[::2, slots] = self._world.from_grid((first + last) / 2).T
-        self.half[::2, slots] = np.abs(self._world.linear) @ (last - first).T / 2
-        low, high = self.bounds[slots, LOW], self.bounds[slots, HIGH]  # NaN for a tile that is all nodata
-        self.centre[1, slots], self.half[1, slots] = (low + high) / 2, (high - low) / 2
-        self.at_edge[slots] = np.hstack([xy == 0, last == extent[2:]])
+        described = [self._describe(*both) for both in zip(self.keys[slots].tolist(), bounds.tolist(), strict=True)]
+        self.facts.T[slots], self.at_edge[slots] = zip(*described, strict=True)
         self.ready[slots] = True
         self.divided[self.needs[slots, 0]] = True
         self.revision += 1
@@ -106,6 +105,30 @@ class Quadtree:
     def key(self, slot: int) -> Key:
         level, x, y = self.keys[slot].tolist()
         return level, x, y
+
+    def _describe(self, key: Key, bounds: list[float]) -> tuple[tuple[float, ...], tuple[bool, ...]]:
+        """A tile's column of `facts` and its row of `at_edge`."""
+        (level, x, y), layout, grid = key, self.layout, self.layout.grid
+        span, (first_u, first_v, last_u, last_v) = SEGMENTS * layout.step(level), grid.extent
+        u0, v0 = x * span or first_u, y * span or first_v
+        u1, v1 = min((x + 1) * span, last_u), min((y + 1) * span, last_v)
+        u, v, du, dv = (u0 + u1 - grid.width + 1) / 2, (v0 + v1 - grid.height + 1) / 2, (u1 - u0) / 2, (v1 - v0) / 2
+        (a, b), (c, d) = self._to_world
+        low, high = bounds[LOW], bounds[HIGH]  # NaN for a tile that is all nodata
+        side = span * max(grid.spacing)
+        finer = level < layout.last_level
+        facts = (
+            *(a * u + b * v, (low + high) / 2, c * u + d * v),
+            # Finer tiles may reach past this one's heights by its error.
+            *(abs(a) * du + abs(b) * dv, (high - low) / 2 + bounds[ERROR], abs(c) * du + abs(d) * dv),
+            bounds[ERROR] * finer,
+            side / TEXELS * self.weights[level] * finer,
+            # A hole's outline is cut along mesh cells, so until the source's level those count as error too.
+            bounds[RAGGED] * (level < layout.source_level) * 0.6 * side / SEGMENTS,
+            (high - low) / side,
+            side / 16,
+        )
+        return facts, (x == 0, y == 0, u1 == last_u, v1 == last_v)
 
     def _place(self, slot: int, key: Key, parent: int) -> None:
         self.slots[key], self.keys[slot] = slot, key

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
-from viewer.tiles.layout import FINE, TEXELS, Layout
-from viewer.tiles.quadtree import ERROR, RAGGED, Quadtree, Slots
+from viewer.tiles.layout import FINE, Layout
+from viewer.tiles.quadtree import BLUR, OUTLINE, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
 
 _TEXEL_PER_ERROR = 0.8  # a baked texel may span this many pixels for each pixel of error allowed
 _SMALLEST_TEXEL = 0.6  # pixels; finer ones add nothing
@@ -24,18 +24,18 @@ class Selection:
     gap: float  # no ground in view is nearer than this
 
 
-def texel_weights(layout: Layout, detail_cells: float, smooth_weight: float) -> Floats:
+def texel_weights(layout: Layout, detail_cells: float, least: float) -> list[float]:
     """By level, how much a finer bake would add: 1 while texels are larger than the finest detail, then less."""
-    texel = np.array([layout.step(level) / FINE for level in range(layout.last_level + 1)]) / detail_cells
-    return np.where(texel > 1, 1.0, np.maximum(0.8 * texel**0.6, smooth_weight))
+    texels = (layout.step(level) / FINE / detail_cells for level in range(layout.last_level + 1))
+    return [1.0 if texel > 1 else max(0.8 * texel**0.6, least) for texel in texels]
 
 
-def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float, weights: Floats) -> Selection:
+def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> Selection:
     """A pure function of its arguments: the same view always settles on the same leaves."""
-    urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error, weights)
+    urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error)
     want = urgency > 1
     want[0] = want[tree.nowhere] = True  # the root has no parent to be lit by, so it is never drawn
-    want &= want[tree.ancestors].all(axis=1)
+    want &= want[tree.ancestors.T].all(axis=0)
     forced = np.flatnonzero(want)
     while forced.size:  # 2:1 balance
         needed = tree.needs[forced]
@@ -54,31 +54,23 @@ def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: flo
 
 
 def _urgency(
-    tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float, weights: Floats
+    tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """By slot: how many times over it breaks the allowed error, its distance, and whether it is in view."""
-    level = tree.keys[:, 0]
-    texel = (max(tree.layout.grid.spacing) * tree.layout.step(0) / FINE * 0.5 ** np.arange(len(weights)))[level]
-    error = tree.bounds[:, ERROR] * exaggeration
-    offset, half = tree.centre.copy(), tree.half.copy()
-    offset[1] *= exaggeration
-    offset -= np.array(camera.eye)[:, None]
-    half[1] *= exaggeration
-    relief = half[1] * (2 / TEXELS) / texel
-    half[1] += error  # finer tiles may reach past this one's bounds
+    facts = tree.facts
+    box = facts[:6] * np.array([1.0, exaggeration, 1.0] * 2)[:, None]
+    box[:3] -= np.array(camera.eye)[:, None]
+    planes = np.array([(*plane, *map(abs, plane)) for plane in camera.planes])
+    visible = tree.ready & ((planes @ box).min(axis=0) >= 0)
 
-    gap = np.maximum(np.abs(offset) - half, 0.0)
-    distance = np.sqrt((gap * gap).sum(axis=0)) + 1e-9
-    planes = camera.frustum.T
-    visible = tree.ready & ((planes @ offset + np.abs(planes) @ half).min(axis=0) >= 0)
-
+    away = np.abs(box[:3])
+    gap2 = np.maximum(away - box[3:], 1e-9) ** 2
+    distance2 = gap2.sum(axis=0)
+    distance = np.sqrt(distance2)
     # Ground seen edge on shows fewer of its texels, and ground seen from above less of its error.
-    steepness = np.minimum(np.abs(offset[1]) / distance, 1.0)
-    facing = np.sqrt(np.minimum(steepness + relief + 0.02, 1.0))
-    blur = texel * weights[level] * facing / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL)
-    # A hole's outline is cut along mesh cells, so until the source's level those count as error too.
-    outline = tree.bounds[:, RAGGED] * (level < tree.layout.source_level) * texel * (FINE * 0.6)
-    stray = np.maximum(error * (1.0 - 0.4 * (gap[1] / distance) ** 2), outline) / pixel_error
-    underfoot = tree.ready & (distance < texel * 8)  # the camera needs true ground below it, in view or not
-    refinable = (visible | underfoot) & (level < tree.layout.last_level)
-    return np.where(refinable, np.maximum(blur, stray) * camera.focal / distance, 0.0), distance, visible
+    facing = np.sqrt(np.minimum(away[1] / distance + facts[RELIEF] * exaggeration + 0.02, 1.0))
+    blur = facts[BLUR] * facing * (pixel_error / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL))
+    stray = facts[STRAY] * (exaggeration - 0.4 * exaggeration * gap2[1] / distance2)
+    urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
+    underfoot = tree.ready & (distance < facts[UNDERFOOT])  # the camera needs true ground below it, in view or not
+    return np.where(visible | underfoot, urgency, 0.0), distance, visible
