@@ -8,6 +8,7 @@ with Desktop() as desktop, desktop.open("dem.tif") as window:
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,8 @@ from PIL import ImageGrab
 from tests.needs import need_program
 
 PATIENCE = 120.0  # seconds; only a failure waits this long
+
+QUICK = ("--set", "antialias.samples=1")
 
 _ROOT = Path(__file__).resolve().parents[2]
 
@@ -64,7 +67,7 @@ class Window:
 
     def __init__(self, desktop, arguments, size, folder, environment):
         self.desktop, self._scratch = desktop, tempfile.TemporaryDirectory()
-        folder = Path(folder or self._scratch.name)
+        folder = self.folder = Path(folder or self._scratch.name)
         self._output = Path(self._scratch.name, "output.txt")
         own = {"TERRAIN_VIEWER_STATE": str(folder / "state"), "XDG_PICTURES_DIR": str(folder), "PYTHONPATH": str(_ROOT)}
         reading, writing = os.pipe()
@@ -97,7 +100,7 @@ class Window:
         return self._output.read_text()
 
     def ask(self, expression):
-        """Evaluated between frames, with `app`, `shell`, `session` and `widgets` in scope."""
+        """Evaluated between frames, with `app`, `shell`, `session` and the names of inspected.py in scope."""
         assert self.process.poll() is None, f"the window has gone:\n{self.output}"
         print(expression, file=self.process.stdin, flush=True)
         line = self._answers.readline()
@@ -115,8 +118,12 @@ class Window:
         self.until("idle")
 
     def send(self, *words):
-        """xdotool's own commands, which arrive in one burst."""
-        self.desktop.xdotool(*words)
+        """xdotool's own commands, which all arrive within one frame, as they would on the slowest of drivers."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            self.desktop.xdotool(*words)
+        finally:
+            self.process.send_signal(signal.SIGCONT)
         self._sync()
 
     def move(self, x, y):
@@ -140,9 +147,8 @@ class Window:
     def enter(self, text):
         """Replace the text of the field that has the keyboard, and press Enter."""
         self.until("typing")
-        self.key("ctrl+a")
-        self.type(text)
-        self.key("Return")
+        self.ask(f"clipboard.append({text!r})")  # a typed key takes a frame, and a pasted path only one
+        self.send("key", "ctrl+a", "ctrl+v", "Return")
 
     def press(self, label, share=0.5):
         """Click the widget whose ImGui label ends so, a share of the way along it."""
@@ -153,6 +159,12 @@ class Window:
         x, y = self.ask(f"session.viewport.camera.project(session.viewport.world.from_map([{list(map_xyz)}]))[0]")
         left, top, _, _ = self.ask("app.layout.view")
         return x + left - 0.5, y + top - 0.5
+
+    def on_ground(self, east=0.5, north=0.4):
+        """Where the ground shows that lies these shares of the way across the terrain's bounds."""
+        west, south, far_east, far_north = self.ask("session.grid.bounds")
+        x, y = west + east * (far_east - west), south + north * (far_north - south)
+        return self.screen_position(self.ask(f"session.viewport.world.to_map(session.probe.on_ground({x}, {y}))"))
 
     def grab(self):
         """The window as a PIL image."""

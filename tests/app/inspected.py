@@ -14,9 +14,17 @@ from imgui_bundle import imgui
 
 import viewer.app.launch
 from viewer.app.shell.window import Shell, glfw
+from viewer.app.work.messages import Messages
 from viewer.cli.main import main
 
-names = {"widgets": {}, "marks": 0}
+names = {
+    "widgets": {},  # the last frame's rectangles, by label
+    "marks": 0,  # taps of the Pause key
+    "wakings": 0,  # times that the loop has gone to sleep
+    "clipboard": [],  # text to put there in the next frame
+    "said": [],  # every message
+    "scales": [],  # of every frame's picture
+}
 between_frames = threading.Lock()
 
 
@@ -35,11 +43,25 @@ def _frame(shell, frame, draw=Shell._frame):
         app = frame.__self__
         names.update(app=app, shell=shell, widgets={}, session=getattr(app, "session", None))
         names["window_id"] = glfw.get_x11_window(shell.handle)
+        if names["clipboard"]:
+            glfw.set_clipboard_string(None, names["clipboard"].pop())
         draw(shell, frame)
+        names["gl_error"] = names.get("gl_error", "GL_NO_ERROR").replace("GL_NO_ERROR", shell.device.ctx.error)
+        names["scales"] += [app.picture.scale] if hasattr(app, "picture") else []
         names["typing"] = imgui.get_io().want_text_input
         names["marks"] += imgui.is_key_released(imgui.Key.pause)
         names.update(size=list(map(int, imgui.get_io().display_size)), backlog=shell.backlog, idle=_idle(app, shell))
     time.sleep(0.001)  # lets a question in
+
+
+def _sleep(seconds, wait=glfw.wait_events_timeout):
+    names["wakings"] += 1
+    wait(seconds)
+
+
+def _tell(messages, text, bad=False, tell=Messages.tell):
+    names["said"].append(text)
+    tell(messages, text, bad)
 
 
 def _idle(app, shell):
@@ -64,7 +86,7 @@ if __name__ == "__main__":
     viewer.app.launch.SIZE = int(width), int(height)
     for name in ("button", "invisible_button", "slider_float", "drag_float", "selectable", "menu_item"):
         setattr(imgui, name, _recording(getattr(imgui, name)))
-    Shell._frame = _frame
+    Shell._frame, Messages.tell, glfw.wait_events_timeout = _frame, _tell, _sleep
     threading.Thread(target=_answer, args=(os.fdopen(int(pipe), "w"),), daemon=True).start()
     status = main(words)
     sys.stdout.flush()

@@ -9,6 +9,7 @@ from viewer.app.actions.opening import Opener
 from viewer.app.actions.saving import Saver
 from viewer.app.actions.studio import Studio
 from viewer.app.actions.travel import Travel
+from viewer.app.cameras.fly import FlyMode
 from viewer.app.cameras.rig import Rig
 from viewer.app.dialogs.help import Help
 from viewer.app.dialogs.modal import Dialogs
@@ -62,7 +63,8 @@ class App:
 
     @property
     def hint(self) -> str:
-        return HINTS[self.rig.name]
+        mode = self.rig.mode
+        return (f"Speed × {mode.pace:.2g}.  " if isinstance(mode, FlyMode) else "") + HINTS[self.rig.name]
 
     @property
     def setting_rows(self) -> SettingRows:
@@ -101,7 +103,7 @@ class App:
         for step in (self._fit, self._collect, self.steering.update, self._follow, self._keep):
             with self.messages.catching():
                 step()
-        self.picture.update(self.layout.view)
+        self.picture.update(self.layout.view, in_full=self.studio.shooting)
         self.interface.draw()
 
     def _equip(self) -> None:

@@ -31,9 +31,13 @@ class Interface:
         bottom = view[1] + view[3] - px(12)
         if app.measure.chosen and (survey := app.measure.survey.value):
             bottom -= profile_plot(app, survey)
-        if app.picture.shown and bottom - view[1] > px(330):
-            legend((view[0] + px(12), bottom), session.settings, app.picture.elevation_range)
-        strip(app)
+        app.canvas.end()
+        layers, beside_strip = [app.canvas.draw], strip(app) > bottom - px(90)
+        if app.picture.shown and view[2] > px(320):
+            corner = view[0] + px(60 if beside_strip else 12), bottom
+            layers += legend(corner, session.settings, app.picture.elevation_range)
+        if app.studio.shooting:
+            app.shell.capture(layers, app.studio.develop)
         if compass(view, session.viewport.camera.heading):
             app.rig.face_north()
         if app.layout.panel_open:
@@ -43,9 +47,10 @@ class Interface:
         self._menus.draw()
         self.status.draw()
         app.dialogs.draw()
-        toasts(app.shell, view, app.messages, app.workbench.error if app.workbench and not app.editor.shown else "")
+        room = view if view[2] > px(420) else (0, view[1], app.layout.status[2], view[3])
+        toasts(app.shell, room, app.messages, app.workbench.error if app.workbench and not app.editor.shown else "")
         name = session.document.path.name if session.document.path else session.field.name
-        app.shell.set_title(printable(f"{name}{' *' * session.document.dirty} - Terrain Viewer"))
+        app.shell.set_title(printable(f"{name}{' *' * session.dirty} - Terrain Viewer"))
 
     def _marks(self) -> None:
         app, canvas = self._app, self._app.canvas

@@ -25,6 +25,7 @@ def show(terrain: Terrain, print_picks: bool = False) -> list[Point]:
         try:
             remember([terrain._scene_path] if terrain._scene_path else terrain._locations or ())
             shell.run(app.frame, app.stale)
+            shell.hide()  # winding up may have to wait for a disk or a network
             app.saver.autosave.close()
             return _final_points(app)
         finally:

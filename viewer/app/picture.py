@@ -11,6 +11,7 @@ from viewer.app.work.session import Session
 from viewer.errors import ViewerError
 
 _REST = 0.2  # seconds without movement before the full picture is drawn
+_MOST_OVERHEAD = 0.06
 _READBACK_POLL, _NETWORK_POLL, _TROUBLE_POLL = 0.004, 0.08, 0.4
 
 
@@ -27,7 +28,8 @@ class Picture:
         self._failed: tuple[object, ...] = ()
         self._activity: object = None
         self._moved_at = 0.0
-        self._drew = self._paced = False
+        self._overhead = 0.0  # seconds of a frame without terrain, which no lower resolution would save
+        self._drew = self._tried = self._paced = False
 
     @property
     def unfinished(self) -> bool:
@@ -44,23 +46,26 @@ class Picture:
         renderer = self._session.viewport.renderer
         return renderer.detail.stream.loader.trouble() if renderer else None
 
-    def update(self, rect: Rect) -> None:
+    def update(self, rect: Rect, in_full: bool = False) -> None:
+        """`in_full` keeps the whole resolution even in motion."""
         shell, viewport, now = self._shell, self._session.viewport, time.monotonic()
         if self._drew:
             self.seconds, self.shown = shell.frame_seconds, True
             if self._paced:
-                self._pace.record(shell.frame_seconds)
+                self._pace.record(shell.frame_seconds - self._overhead)
+        elif self.shown and not self._tried:
+            self._overhead += 0.2 * (min(shell.frame_seconds, _MOST_OVERHEAD) - self._overhead)
         state, self._activity = self._state(), getattr(self._session.field, "activity", None)
         changed = state != self._drawn
         # A switch thrown once is drawn in full straight away; a camera, a slider or a drag is followed.
         moved = changed and self.shown and (state[0] != self._drawn[0] or imgui.is_mouse_down(0))
         self.moving = moved or now < self._moved_at + _REST
-        scale = self._pace.scale if self.moving and viewport.settings["lod.adaptive"] else 1.0
+        scale = self._pace.scale if self.moving and viewport.settings["lod.adaptive"] and not in_full else 1.0
         # Smoothing a finished picture can wait until the hand is still.
         wanted = changed or scale != self.scale or viewport.loading or (viewport.busy and not self.moving)
         polishing = not changed and scale == self.scale and not viewport.loading
-        self._drew = False
-        if wanted and state != self._failed and not shell.backlog and not (polishing and shell.touched):
+        self._drew = self._tried = False
+        if wanted and state != self._failed and (in_full or not (shell.backlog or (polishing and shell.touched))):
             self._draw(state, scale)
         if moved:
             self._moved_at = time.monotonic()
@@ -77,7 +82,7 @@ class Picture:
         return viewport.camera, viewport.settings, viewport.settings.revision, viewport.paint, self._session.ground
 
     def _draw(self, state: tuple[object, ...], scale: float) -> None:
-        self._drawn, self.scale = state, scale
+        self._drawn, self.scale, self._tried = state, scale, True
         try:
             self._drew = self._session.viewport.frame(scale, plain=scale < 1)
             self.elevation_range = self._session.viewport.elevation_range

@@ -78,7 +78,7 @@ class Saver:
         """Keep unsaved work for recovery, once the user's hand is `steady`."""
         session = self._app.session
         document = session.document
-        state = document, document.revision, document.path, document.dirty
+        state = document, document.revision, document.path, session.dirty
         if steady and not document.dragging and state != self._kept and session.terrain._locations is not None:
             self._kept = state
             self.autosave.update(document, **session.view_state())
@@ -91,7 +91,7 @@ class Saver:
 
     def _offer(self, work: Recovered) -> None:
         def restored() -> None:
-            self._app.session.document.mark_unsaved()
+            self._app.session.mark_unsaved()
             self._restored = work
 
         scene = work.scene

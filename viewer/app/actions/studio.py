@@ -1,6 +1,5 @@
 """Screenshots, stills and films of what the window shows."""
 
-import itertools
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ import platformdirs
 
 from viewer.app.actions.exchange import typed_size
 from viewer.app.dialogs.form import Entry, Form
-from viewer.app.pictures import save_picture, still, write_flythrough
+from viewer.app.pictures import Picture, save_picture, still, write_flythrough
 from viewer.app.work.jobs import Progress
 from viewer.settings import Setting
 from viewer.view import MAX_SIDE, picture_size
@@ -23,18 +22,18 @@ _RATE = Setting("the frame rate", "", 30, "", (1, 240))
 class Studio:
     def __init__(self, app: "App") -> None:
         self._app = app
+        self.shooting = False  # whether the next frame is wanted as a screenshot
 
     def screenshot(self) -> None:
-        """The terrain as it is on the screen, into the user's pictures folder or else the current one."""
-        app, viewport = self._app, self._app.session.viewport
-        if app.picture.scale != 1:
-            viewport.frame()
-        picture, folder = viewport.picture(), platformdirs.user_pictures_path()
-        stem = (folder if folder.is_dir() else Path.cwd()) / f"terrain-{datetime.now():%Y-%m-%d-%H%M%S}"
-        names = (Path(f"{stem}{f'-{number}' * (number > 1)}.png") for number in itertools.count(1))
-        path = next(name for name in names if not name.exists())
-        save_picture(picture, path)
-        app.messages.tell(f"Saved {path}")
+        """The terrain with its marks and legend, into the user's pictures folder or else the current one."""
+        self.shooting = True
+        self._app.shell.wake()
+
+    def develop(self, picture: Picture) -> None:
+        app, folder, self.shooting = self._app, platformdirs.user_pictures_path(), False
+        stamp = f"{datetime.now():%Y-%m-%d-%H%M%S-%f}"[:-3]
+        path = (folder if folder.is_dir() else Path.cwd()) / f"terrain-{stamp}.png"
+        app.jobs.start(lambda _: save_picture(picture, path), lambda _: self._saved(str(path)))
 
     def still(self) -> None:
         app, session = self._app, self._app.session

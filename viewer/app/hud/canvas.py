@@ -38,10 +38,14 @@ class Canvas:
 
     def begin(self, rect: Rect, density: float, moving: bool) -> None:
         self.rect, self._density, self._moving = rect, density, moving
-        self.draw = imgui.get_background_draw_list()
+        self.draw: imgui.ImDrawList = imgui.get_background_draw_list()
+        self.draw.push_clip_rect(rect[:2], (rect[0] + rect[2], rect[1] + rect[3]))
         self.handles = []
         self._tags: set[tuple[int, int]] = set()
         self._kept, self._projections = self._projections, {}
+
+    def end(self) -> None:
+        self.draw.pop_clip_rect()
 
     def place(self, name: object, key: object, map_xyz: Callable[[], ArrayLike], drop: bool = True) -> Projected:
         """`map_xyz` is asked again only when the `key` that goes with this `name` is another object."""

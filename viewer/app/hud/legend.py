@@ -15,17 +15,20 @@ from viewer.settings import Settings
 _BANDS = 24
 
 
-def legend(corner: tuple[float, float], settings: Settings, elevation_range: tuple[float, float]) -> None:
-    """`corner` is its bottom left."""
+def legend(
+    corner: tuple[float, float], settings: Settings, elevation_range: tuple[float, float]
+) -> list[imgui.ImDrawList]:
+    """`corner` is its bottom left. Returns what it drew, for a screenshot."""
     scale = scale_of(settings, elevation_range)
     if scale is None and not settings["contours.enabled"]:
-        return
+        return []
     with card("legend", corner, (0, 1), (12, 8)), theme.font(size=theme.SMALL):
         if scale:
             label(f"{scale.title} ({scale.unit})")
             _bar(scale)
         if settings["contours.enabled"]:
             label(f"Contours every {contour_interval(settings, elevation_range):g} m", theme.MUTED)
+        return [imgui.get_window_draw_list()]
 
 
 def _bar(scale: Scale) -> None:

@@ -45,6 +45,7 @@ class StatusBar:
     def __init__(self, app: "App") -> None:
         self._app = app
         self._pick: Pick | None = None
+        self.notice = ""
         self.parts: list[tuple[str, str]] = []
 
     def draw(self) -> None:
@@ -75,33 +76,34 @@ class StatusBar:
             imgui.set_cursor_pos((right - px(20), px(3)))
             if icon_button(fa.ICON_FA_XMARK, "Cancel", side=px(20)):
                 job.cancelled = True
-            return _notice(right - px(26), "Cancelling…" if job.cancelled else job.title, theme.TEXT, job.share)
+            return self._notice(right - px(26), "Cancelling…" if job.cancelled else job.title, theme.TEXT, job.share)
         if trouble := app.picture.trouble or app.session.readings.error:
-            return _notice(right, f"{fa.ICON_FA_TRIANGLE_EXCLAMATION}  Retrying: {trouble}", theme.WARNING)
+            app.shell.again(1.0)  # a retry starts from a frame
+            return self._notice(right, f"{fa.ICON_FA_TRIANGLE_EXCLAMATION}  Retrying: {trouble}", theme.WARNING)
         if activity := getattr(field, "activity", None):
             if activity.progress is not None:
                 app.shell.again(0.25)
-            return _notice(
+            return self._notice(
                 right, activity.text, theme.WARNING if activity.progress is None else theme.TEXT, activity.progress
             )
         if app.picture.unfinished and app.session.viewport.loading and not app.picture.moving:
-            return _notice(right, "Loading detail…", theme.MUTED)
+            return self._notice(right, "Loading detail…", theme.MUTED)
         if count := len(field.assumptions):
-            start = _notice(right, f"{fa.ICON_FA_CIRCLE_INFO}  {count} guess{'es' * (count > 1)}", theme.WARNING)
+            start = self._notice(right, f"{fa.ICON_FA_CIRCLE_INFO}  {count} guess{'es' * (count > 1)}", theme.WARNING)
             if imgui.is_item_clicked():
                 app.layout.open_tab("Terrain")
             return start
-        return _notice(right, field.name, theme.FAINT)
+        return self._notice(right, field.name, theme.FAINT)
 
-
-def _notice(right: float, words: str, colour: int, share: float | None = None) -> float:
-    if share is not None:
-        right -= px(120)
-        imgui.set_cursor_pos((right + px(10), px(11)))
-        imgui.progress_bar(share, (px(110), px(5)), "")
-    shown = text.fitted(words, imgui.get_window_width() * 0.45)
-    start = right - imgui.calc_text_size(shown).x
-    imgui.set_cursor_pos((start, px(6)))
-    text.label(shown, colour)
-    text.tooltip(words if shown != words else "")
-    return start
+    def _notice(self, right: float, words: str, colour: int, share: float | None = None) -> float:
+        self.notice = words
+        if share is not None:
+            right -= px(120)
+            imgui.set_cursor_pos((right + px(10), px(11)))
+            imgui.progress_bar(share, (px(110), px(5)), "")
+        shown = text.fitted(words, imgui.get_window_width() * 0.45)
+        start = right - imgui.calc_text_size(shown).x
+        imgui.set_cursor_pos((start, px(6)))
+        text.label(shown, colour)
+        text.tooltip(words if shown != words else "")
+        return start

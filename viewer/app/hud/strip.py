@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from viewer.app.application import App
 
 
-def strip(app: "App") -> None:
+def strip(app: "App") -> float:
+    """Returns where it ends."""
     left, top, _, height = app.layout.view
     groups = TOOLS, (*CAMERAS, HOME)
     side = px(32) if height > px(400) else px(26)
@@ -26,3 +27,4 @@ def strip(app: "App") -> None:
                     app.steering.perform(command)
         top += len(group) * (side + px(2)) + px(14)
     imgui.pop_style_var()
+    return top

@@ -80,7 +80,8 @@ class Steering:
         app, pixel = self._app, self._pixel(gesture.position)
         session, camera = app.session, app.session.viewport.camera
         if gesture.kind == "click":
-            self.waiting.append(Click(gesture, camera, app.tool, app.canvas.handle_at(gesture.position)))
+            if app.picture.shown:
+                self.waiting.append(Click(gesture, camera, app.tool, app.canvas.handle_at(gesture.position)))
         elif gesture.kind == "double":
             if self.waiting and isinstance(self.waiting[-1], Click):
                 self.waiting.pop()

@@ -26,7 +26,8 @@ def profile_plot(app: "App", survey: Survey) -> float:
         return 0.0
     low, high = float(np.nanmin(elevation)), float(np.nanmax(elevation))
     margin, size = max(0.12 * (high - low), 0.5), (width - px(40), min(px(150), height * 0.28))
-    cursor = _pointed_at(app, survey)
+    cursor, unit = _pointed_at(app, survey), 1000 if distance[-1] > 5000 else 1
+    distance = distance / unit
     with card("profile", (left + px(12), top + height - px(12)), (0, 1), (8, 6)), theme.font(size=theme.SMALL):
         for part in (implot.Col_.plot_bg, implot.Col_.plot_border):
             implot.push_style_color(part, theme.CLEAR)
@@ -34,19 +35,19 @@ def profile_plot(app: "App", survey: Survey) -> float:
         if implot.begin_plot("##profile", size, implot.Flags_.canvas_only | implot.Flags_.no_frame):
             quiet = implot.AxisFlags_.no_highlight | implot.AxisFlags_.no_tick_marks
             implot.setup_axes("", "", quiet, quiet)
-            for axis in (implot.ImAxis_.x1, implot.ImAxis_.y1):
-                implot.setup_axis_format(axis, "%.7g m")
+            implot.setup_axis_format(implot.ImAxis_.x1, "%.7g m" if unit == 1 else "%.7g km")
+            implot.setup_axis_format(implot.ImAxis_.y1, "%.7g m")
             implot.setup_axes_limits(0, distance[-1], low - margin, high + margin, implot.Cond_.always)
             spec = implot.Spec()
-            spec.line_color = spec.fill_color = theme.vec4(COLOUR)
-            spec.line_weight, spec.fill_alpha = px(2), 0.18
+            spec.line_color, spec.fill_color = theme.vec4(COLOUR), theme.vec4(theme.faded(COLOUR, 0.18))
+            spec.line_weight = px(2)
             floor = np.full(len(distance), low - margin)
             implot.plot_shaded("##fill", distance, np.fmax(elevation, floor), floor, spec)
             implot.plot_line("##ground", distance, elevation, spec)
             if implot.is_plot_hovered():
-                cursor = min(max(implot.get_plot_mouse_pos().x, 0.0), distance[-1])
+                cursor = min(max(implot.get_plot_mouse_pos().x, 0.0), distance[-1]) * unit
             if cursor is not None:
-                _mark(app, survey, cursor)
+                _mark(app, survey, cursor, unit)
             implot.end_plot()
         implot.pop_style_color(3)
     return size[1] + px(20)
@@ -64,14 +65,14 @@ def _pointed_at(app: "App", survey: Survey) -> float | None:
     return float(survey.profile.distance[nearest * stride]) if apart[nearest] < max(reach, spacing) else None
 
 
-def _mark(app: "App", survey: Survey, distance: float) -> None:
+def _mark(app: "App", survey: Survey, distance: float, unit: int) -> None:
     along = survey.profile
     x, y, elevation = (float(np.interp(distance, along.distance, each)) for each in (*along.xy.T, along.elevation))
     if np.isnan(elevation):
         return
     words = f"{text.elevation(elevation)} at {text.length(distance)}"
     spot, (left, top), (width, height) = (
-        implot.plot_to_pixels(distance, elevation),
+        implot.plot_to_pixels(distance / unit, elevation),
         implot.get_plot_pos(),
         implot.get_plot_size(),
     )

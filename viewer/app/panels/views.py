@@ -39,8 +39,7 @@ def views_panel(app: "App") -> None:
         imgui.progress_bar(flight.share, (-1, px(4)), "")
     section("Pictures")
     if button(f"{fa.ICON_FA_CAMERA}  Screenshot", "Key: F12", width=width):
-        with app.messages.catching():
-            app.studio.screenshot()
+        app.studio.screenshot()
     imgui.same_line()
     if button(f"{fa.ICON_FA_IMAGE}  Still…", "At any size up to 8192 pixels", width=width):
         app.studio.still()

@@ -16,8 +16,8 @@ from imgui_bundle import imgui, implot
 from viewer.app.input.gestures import Pointer
 from viewer.app.shell import theme
 from viewer.app.shell.native import interface_scale, open_window
+from viewer.app.shell.screen import captured, compose
 from viewer.gpu.context import Device, window_device
-from viewer.render.targets import copy
 
 Rect = tuple[float, float, float, float]  # left, top, width, height, in ImGui's units
 
@@ -43,6 +43,7 @@ class Shell:
         self._due, self._settling, self._tooltip_due = 0.0, _SETTLING_FRAMES, math.inf
         self._cursor: tuple[float, float] = glfw.get_cursor_pos(self.handle)
         self._picture: tuple[moderngl.Texture, Rect] | None = None
+        self._capture: tuple[list[imgui.ImDrawList], Callable[[Any], None]] | None = None
         self._listen()
 
     def run(self, frame: Callable[[], None], stale: Callable[[], bool] = lambda: False) -> None:
@@ -103,6 +104,13 @@ class Shell:
         """Stretch a picture, whose row 0 is its top, under this frame's ImGui."""
         self._picture = picture, rect
 
+    def capture(self, layers: list[imgui.ImDrawList], take: Callable[[Any], None]) -> None:
+        """Hand this frame's picture, under these layers alone, to `take` as (H, W, 3) bytes."""
+        self._capture = layers, take
+
+    def hide(self) -> None:
+        glfw.hide_window(self.handle)
+
     def set_title(self, title: str) -> None:
         if title != self._title:
             self._title = title
@@ -130,19 +138,16 @@ class Shell:
         self.touched, self.frames, self.frame_seconds = False, self.frames + 1, time.monotonic() - start
 
     def _compose(self) -> None:
-        ctx, (width, height) = self.device.ctx, glfw.get_framebuffer_size(self.handle)
-        screen = ctx.screen
-        screen.scissor = screen.viewport = (0, 0, width, height)
-        screen.use()
-        screen.clear(0.08, 0.09, 0.11, 1.0)
+        size, placed = glfw.get_framebuffer_size(self.handle), None
         if self._picture:
-            picture, rect = self._picture
-            (across, down), left = self.pixels(rect), round(rect[0] * self.density)
-            top = height - round(rect[1] * self.density)
-            screen.viewport = (left, top - down, across, down)
-            ctx.enable_only(moderngl.NOTHING)
-            copy(self.device, picture, (1 / across, -1 / down, -left / across, top / down))
-        imgui.backends.opengl3_render_draw_data(imgui.get_draw_data())
+            texture, rect = self._picture
+            (width, height), left, top = self.pixels(rect), *(round(each * self.density) for each in rect[:2])
+            placed = texture, (left, size[1] - top - height, width, height)
+        compose(self.device, self.device.ctx.screen, size, placed, imgui.get_draw_data())
+        if self._capture and placed:
+            layers, take = self._capture
+            take(captured(self.device, size, placed, layers))
+        self._capture = None
 
     def _listen(self) -> None:
         """ImGui's back end calls these before its own."""

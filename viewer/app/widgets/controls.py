@@ -137,5 +137,5 @@ def list_row(key: str, text: str, selected: bool = False, detail: str = "", icon
 
 
 def _digits(low: float, high: float, logarithmic: bool) -> int:
-    finest = (min(low, 0.2) if 0 < low < 10 else low or 1.0) / 5 if logarithmic else (high - low) / 150
+    finest = (min(low, 0.2) if 0 < low < 10 else low or 1.0) / 5 if logarithmic else (high - low) / 99
     return min(max(math.ceil(-math.log10(finest) - (0.8 if logarithmic and 0 < low < 0.1 else 0)), 0), 8)

@@ -12,7 +12,7 @@ from viewer.app.widgets.text import fitted, label, paragraph, tooltip
 
 _Flags = imgui.WindowFlags_
 _FIXED = _Flags.no_decoration | _Flags.no_move | _Flags.no_focus_on_appearing | _Flags.no_scroll_with_mouse
-_LABEL_WIDTH = 112
+_LABEL_WIDTH = 118
 
 
 @contextmanager
@@ -20,7 +20,9 @@ def docked(name: str, rect: Rect, colour: int, padding: tuple[float, float] = (0
     """A square-cornered part of the window's frame."""
     imgui.set_next_window_pos(rect[:2])
     imgui.set_next_window_size(rect[2:])
-    with _window(name, _FIXED | _Flags.no_bring_to_front_on_focus, colour, padding, 0):
+    # The screen is cleared to the panel's colour, and a software driver takes milliseconds to paint it again.
+    bare = _Flags.no_background if colour == theme.PANEL else 0
+    with _window(name, _FIXED | _Flags.no_bring_to_front_on_focus | bare, colour, padding, 0):
         yield
 
 

@@ -100,6 +100,8 @@ class Latest(Generic[T]):
         elif key != self._asked or time.monotonic() >= self._retry_at:
             self._asked, self._retry_at = key, float("inf")
             self._job = self._jobs.start(work, self._done, title, self._failed)
+        else:
+            self._asked = key  # equal, and from now on the very same, which is quicker to tell
 
     def clear(self) -> None:
         if self._job is not None:

@@ -2,7 +2,7 @@
 
 SCALES = (1.0, 0.75, 0.56, 0.42, 0.32)
 
-_TARGET = 0.05  # seconds a frame
+_TARGET = 0.035  # seconds that the terrain may add to a frame
 _PATIENCE = 3  # frames that must agree, since one slow frame may only have compiled a shader
 
 
@@ -16,7 +16,7 @@ class Pace:
         return SCALES[self._step]
 
     def record(self, seconds: float) -> None:
-        """The time of a moving frame drawn at `scale`."""
+        """The time that the terrain took in a moving frame drawn at `scale`."""
         finer = SCALES[max(self._step - 1, 0)]
         vote = 1 if seconds > 1.25 * _TARGET else -1 if seconds * (finer / self.scale) ** 2 < _TARGET else 0
         self._votes = self._votes + vote if vote * self._votes > 0 else vote

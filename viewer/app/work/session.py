@@ -29,6 +29,7 @@ class Session:
 
     def __init__(self, device: Device, terrain: Terrain, jobs: Jobs) -> None:
         self._lent, self._jobs = terrain, jobs
+        self._dirty: tuple[Scene | None, bool] = None, False
         self._retired: list[Terrain] = []
         self.offered: list[Terrain] = []  # opened, and waiting for the user to let go of the present one
         self.viewport = Viewport(device, terrain._subject, terrain._tuning(), (1280, 720))
@@ -51,6 +52,17 @@ class Session:
     def ground(self) -> tuple[HeightField, int]:
         """It changes whenever the heights do."""
         return self.field, getattr(self.field, "revision", 0)
+
+    @property
+    def dirty(self) -> bool:
+        """The document's, which compares every point, and so is asked only after a change."""
+        if self._dirty[0] is not self.document.scene:
+            self._dirty = self.document.scene, self.document.dirty
+        return self._dirty[1]
+
+    def mark_unsaved(self) -> None:
+        self.document.mark_unsaved()
+        self._dirty = None, True
 
     def show(self, terrain: Terrain) -> None:
         """Turn to another terrain, with its own scene if it has one."""
@@ -78,7 +90,7 @@ class Session:
 
             self.document = Document(self.readings, _moved_scene(document.scene, moved), document.path)
             if document.dirty or _has_marks(document.scene):
-                self.document.mark_unsaved()
+                self.mark_unsaved()
             eye[2] = target[2] + (eye[2] - target[2]) * after.diagonal / before.diagonal
             viewport.look_at((*moved(eye[:2]), eye[2]), (*moved(target[:2]), target[2]))
         if framed:

@@ -1,0 +1,55 @@
+"""A function's file, editor and sliders, in a real window."""
+
+import pytest
+
+from tests.app.desktop import QUICK
+
+SOURCE = """// @size 1000
+uniform float lift = 50.0;  // [0, 100] %  Of the plain
+float elevation(vec2 p) {
+    return lift + %s;
+}
+"""
+ELEVATION = "session.document.scene.points[0].elevation"
+
+
+def source(term):
+    return SOURCE.replace("%s", term)
+
+
+def test_a_broken_edit_keeps_the_terrain_and_a_good_one_recovers(desktop, tmp_path):
+    path = tmp_path / "plain.glsl"
+    path.write_text(source("1.0"))
+    with desktop.open(path, "--set", "style=hillshade", *QUICK) as window:
+        window.click(*window.on_ground())
+        window.until(f"session.document.scene.points and {ELEVATION} == 51")
+
+        for broken, words in (("oops", "plain.glsl:4:"), ("sqrt(-1.0 - abs(p.x))", "NaN")):
+            path.write_text(source(broken))
+            window.until(f"{words!r} in app.workbench.error")
+            window.settle()
+            assert window.ask(ELEVATION) == 51
+
+        path.write_text(source("20.0"))
+        window.until(f"{ELEVATION} == 70 and not app.workbench.error")
+
+        window.press("Terrain")
+        window.press("##lift", 0.8)
+        window.settle()
+        lift = window.ask("session.settings['lift']")
+        assert lift == pytest.approx(80, abs=3)
+        assert window.ask(ELEVATION) == lift + 20
+        assert window.ask("session.viewport.pick(*session.viewport.camera.centre).position[2]") == pytest.approx(
+            lift + 20
+        )
+
+        window.key("F2")
+        window.click(300, 350)
+        window.key("ctrl+End", "Up", "Up", "End", "Left")
+        window.type(" + 5.0")
+        window.until(f"{ELEVATION} == {lift + 25}")
+        assert path.read_text() == source("20.0")
+        window.key("ctrl+s")
+        window.until("not app.workbench.unsaved")
+        assert path.read_text() == source("20.0 + 5.0")
+        assert window.output == ""
