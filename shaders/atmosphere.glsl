@@ -10,7 +10,7 @@ vec3 airlight(vec3 view) {
 vec3 sky(vec3 view) {
     float up = max(view.y, 0.0), down = max(-view.y, 0.0);
     vec3 air = airlight(view);
-    vec3 colour = mix(air, zenith.rgb + 0.35 * (air - horizon.rgb), 1.16 * up / (up + 0.16));
+    vec3 colour = mix(air, zenith.rgb + 0.2 * dot(air - horizon.rgb, vec3(0.5)), 1.16 * up / (up + 0.16));
     return mix(colour, backdrop.rgb, 1.3 * down / (down + 0.3));
 }
 

@@ -9,16 +9,17 @@ uniform float root_cell;  // metres between the vertices of level 0
 
 // Everything is kept as a maximum, so lows are negated.
 shared vec4 extremes[THREADS];  // of the vertices, then of all texels
-shared vec2 flaws[THREADS];     // how far the mesh strays from the texels; 1 if there is nodata
+shared vec3 flaws[THREADS];     // the most that the mesh strays from a texel; 1 if there is nodata; a sum of squares
 
 float height_at(ivec2 texel) { return texelFetch(heights, ivec3(texel, jobs[gl_WorkGroupID.x].tile.w), 0).r; }
 vec2 as_extremes(float height) { return is_nodata(height) ? vec2(NODATA) : vec2(-height, height); }
+vec3 joined(vec3 a, vec3 b) { return vec3(max(a.xy, b.xy), a.z + b.z); }
 
 void main() {
     int thread = int(gl_LocalInvocationIndex);
     float cell = root_cell / float(1 << jobs[gl_WorkGroupID.x].tile.x);
     vec4 extreme = vec4(NODATA);
-    vec2 flaw = vec2(0.0);
+    vec3 flaw = vec3(0.0);
     for (int n = thread; n < SEGMENTS * SEGMENTS; n += THREADS) {
         ivec2 corner = ivec2(n % SEGMENTS, n / SEGMENTS) * FINE;
         vec4 h;
@@ -36,7 +37,8 @@ void main() {
             // What shows is the distance square to the triangle, which on a cliff is far less than that in height.
             float stray = abs(height - h.x - dot(rise, f)) * cell * inversesqrt(cell * cell + dot(rise, rise));
             extreme.zw = max(extreme.zw, as_extremes(height));
-            flaw = max(flaw, is_nodata(height) ? vec2(0.0, 1.0) : vec2(drawn ? stray : 0.0, 0.0));
+            if (!drawn || is_nodata(height)) stray = 0.0;
+            flaw = joined(flaw, vec3(stray, is_nodata(height), stray * stray));
         }
     }
     extremes[thread] = extreme;
@@ -46,7 +48,7 @@ void main() {
         barrier();
         if (thread < stride) {
             extremes[thread] = max(extremes[thread], extremes[thread + stride]);
-            flaws[thread] = max(flaws[thread], flaws[thread + stride]);
+            flaws[thread] = joined(flaws[thread], flaws[thread + stride]);
         }
     }
     if (thread == 0) {
@@ -54,7 +56,9 @@ void main() {
             float value = extremes[0][k];
             put_result(gl_WorkGroupID.x, SIDE * SIDE + k, is_nodata(value) || k % 2 == 1 ? value : -value);
         }
-        put_result(gl_WorkGroupID.x, SIDE * SIDE + 4, flaws[0].x);
+        // One crag in a tile is not worth four times the triangles: it may stray twice as far as the rest.
+        float typical = 4.0 * sqrt(flaws[0].z) / float(SEGMENTS * (FINE + 1));
+        put_result(gl_WorkGroupID.x, SIDE * SIDE + 4, clamp(typical, 0.5 * flaws[0].x, flaws[0].x));
         put_result(gl_WorkGroupID.x, SIDE * SIDE + 5, flaws[0].y);
     }
 }

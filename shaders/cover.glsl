@@ -17,15 +17,15 @@ Cover cover_of(Ground g, float grit) {
     float shaded = -g.normal.z;  // north faces keep their snow
 
     float alpine = smoothstep(-0.09, 0.09, height + 0.14 * frayed + 0.06 * (steep - 0.6) - lines.y);
-    float cliff = steep + 0.25 * frayed + 0.3 * g.convexity + 0.3 * alpine;
-    float rock = smoothstep(1.02, 1.18, cliff);
+    float cliff = steep + 0.25 * frayed + 0.3 * g.convexity + 0.4 * alpine;
+    float rock = smoothstep(1.08, 1.34, cliff);
     float snow_depth = height - lines.z + 0.06 * frayed + 0.07 * shaded - 0.08 * g.convexity;
     float snow = smoothstep(-0.008, 0.008, snow_depth)
-        * (1.0 - smoothstep(-0.07, 0.07, cliff + 0.3 * g.convexity - 1.25 - min(2.4 * snow_depth, 0.6)));
+        * (1.0 - smoothstep(-0.07, 0.07, cliff + 0.3 * g.convexity - 1.35 - min(2.4 * snow_depth, 0.6)));
     float sand = 1.0 - smoothstep(-0.004, 0.004, height + 0.01 * frayed - lines.x);
     // Scree runs down the gullies of steep ground, and takes over where the grass gives out.
     float grass = smoothstep(0.35, 0.65, 1.0 - alpine + 0.25 * grit)
-        * (1.0 - smoothstep(0.9, 1.0, steep - 0.35 * frayed - 0.5 * g.convexity));
+        * (1.0 - smoothstep(0.95, 1.25, steep - 0.35 * frayed - 0.5 * g.convexity));
 
     Cover c;
     float left = 1.0;
@@ -39,11 +39,12 @@ Cover cover_of(Ground g, float grit) {
     float strata = value_noise(ivec2(floor(bed), 0), vec2(fract(bed), 0.0), 7u);
     vec3 desert = mix(vec3(1.75, 0.72, 0.40), vec3(2.2, 1.45, 0.92), 0.5 + 0.5 * strata);
     float dry = clamp(0.3 + 0.9 * noise + 0.8 * g.convexity + 0.55 * (height - lines.y + 0.3), 0.0, 1.0);
-    c.tint[ROCK] = mix(vec3(0.74, 0.7, 0.66) + strata * vec3(0.1, 0.08, 0.055), desert, lines.w) * (1.0 - 0.3 * noise);
-    c.tint[SCREE] = mix(vec3(0.86, 0.82, 0.76), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
+    c.tint[ROCK] = mix(vec3(0.56, 0.56, 0.55) + strata * vec3(0.12, 0.09, 0.05), 0.8 * desert, lines.w);
+    c.tint[ROCK] *= max(1.0 - 0.5 * noise + 0.5 * g.convexity, 0.4);  // crests weather pale, and clefts stay damp
+    c.tint[SCREE] = mix(vec3(0.74, 0.72, 0.66), 0.5 * desert + vec3(0.75, 0.45, 0.28), lines.w) * (1.0 + 0.25 * noise);
     // Dark scrub takes the lower slopes, and leaves level ground to meadow.
-    float scrub = smoothstep(-0.06, 0.06, min(steep, 0.4) - 0.12 - 0.55 * dry - 0.25 * grit);
-    c.tint[GRASS] = mix(mix(vec3(0.66, 0.72, 0.66), vec3(1.25, 0.92, 0.9), dry), vec3(0.3, 0.42, 0.42), 0.8 * scrub);
+    float scrub = smoothstep(-0.06, 0.06, min(steep, 0.5) - 0.24 - 0.5 * dry - 0.25 * grit);
+    c.tint[GRASS] = mix(mix(vec3(0.72, 0.8, 0.68), vec3(1.35, 1.0, 0.95), dry), vec3(0.3, 0.42, 0.42), 0.8 * scrub);
     c.tint[GRASS].r *= 1.0 + 0.5 * lines.w;
     c.tint[SAND] = mix(vec3(1.0), vec3(1.18, 0.8, 0.52), lines.w) * (1.0 + 0.1 * noise);
     c.tint[SNOW] = vec3(1.0);

@@ -13,7 +13,7 @@ layout(std140, binding = 1) uniform Look {
     vec4 water;        // its elevation; 1 / the depth that hides the bottom
     vec4 lines;        // of sand, grass and snow, as shares of the range; warmth
     vec4 parallax;     // amplitude in metres; steps (0 for a single sample); 1 for secant steps; metres at which it ends
-    vec4 detail;       // metres at which material textures end
+    vec4 detail;       // metres at which material textures end; how much a map style steepens slopes for shading
     vec4 paint_u;      // from (X, Z, 1) to the painted mask
     vec4 paint_v;
     vec4 means[5];     // each material's mean albedo; w: repeats per metre

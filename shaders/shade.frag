@@ -67,8 +67,8 @@ vec3 wall_light(Ground g) {
 void main() {
     Ground g = ground_at(gl_FragCoord.xy);
     float sunlit = mix(1.0, textureLod(sun_seen, tile_coordinate(g.noted, TEXELS / 2), 0.0).r, sun.w);
-    float open = textureLod(sky_seen, tile_coordinate(g.noted, TEXELS / 4), 0.0).r;
-    open = max(1.0 + sunlight.w * (open * (1.0 + 0.55 * g.convexity) - 1.0), 0.05);
+    float sky_share = textureLod(sky_seen, tile_coordinate(g.noted, TEXELS / 4), 0.0).r;
+    float open = max(1.0 + sunlight.w * (sky_share * (1.0 + 0.55 * g.convexity) - 1.0), 0.05);
 
     vec3 normal = g.normal;
     float direct = sunlit, gloss = 0.0;
@@ -81,6 +81,7 @@ void main() {
     gloss = sheen(normal, g.view, finish.roughness);
 #else
     vec3 albedo = style_colour(g);
+    normal = normalize(normal * vec3(detail.y, 1.0, detail.y));
 #endif
 #if OVERLAY
     vec4 draped = textureLod(overlay, tile_coordinate(g.noted, TEXELS), 0.0);
@@ -92,7 +93,7 @@ void main() {
 #endif
 
     // Shade is lit by the sky, and by the sunlit ground that hides the rest of it.
-    vec3 bounce = sunlight.rgb * max(sun.y, 0.0) * vec3(0.085, 0.08, 0.06) * max(1.2 - open, 0.0);
+    vec3 bounce = sunlight.rgb * max(sun.y, 0.0) * (0.04 + 0.45 * albedo) * max(1.15 - open, 0.0);
     vec3 ambient = skylight.rgb * open * (0.72 + 0.28 * normal.y + 0.2 * dot(normal.xz, sun.xz)) + bounce;
     vec3 light = albedo * ambient + (albedo + gloss) * sunlight.rgb * direct * max(dot(normal, sun.xyz), 0.0);
 
@@ -103,7 +104,7 @@ void main() {
         light = through_water(light, depth);
         if (water_height() < 0.0) {
             distance_ = min(distance_, water_height() / min(g.view.y, -1e-6));
-            light = mix(light, water_surface(light, g.view, distance_, sunlit), min(depth * 8.0, 1.0));
+            light = mix(light, water_surface(light, g.view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
         }
     }
 #endif

@@ -13,7 +13,7 @@ void main() {
     if (is_nodata(origin.height)) origin.height = ceiling;
     float open = 0.0;
     for (int n = 0; n < DIRECTIONS; ++n) {
-        float slope = horizon(origin, directions[n].xy, 0.0, 1e30, 1.0) * directions[n].z * float(1 << origin.level);
+        float slope = horizon(origin, directions[n].xy, 0.0, 1e30, 1.5) * directions[n].z * float(1 << origin.level);
         open += 1.0 - slope * inversesqrt(1.0 + slope * slope);
     }
     imageStore(baked, ivec3(texel, bakes[origin.job].w), vec4(open / float(DIRECTIONS)));

@@ -13,13 +13,6 @@ struct Stamps {
     float tone;        // -1 to 1 over a few metres
 };
 
-float periodic_noise(vec2 p, int period, uint salt) {
-    ivec2 cell = ivec2(floor(p)), wrap = ivec2(period - 1);
-    vec2 w = smoothstep(0.0, 1.0, fract(p));
-    return mix(mix(lattice_value(cell & wrap, salt), lattice_value(cell + ivec2(1, 0) & wrap, salt), w.x),
-               mix(lattice_value(cell + ivec2(0, 1) & wrap, salt), lattice_value(cell + 1 & wrap, salt), w.x), w.y);
-}
-
 // 1 up close, falling to 0 where the near pass ends.
 float closeness(Ground g) { return 1.0 - smoothstep(0.35, 1.0, g.distance_ / detail.x); }
 

@@ -8,6 +8,7 @@ flat out float slot;
 
 void main() {
     int side = stitch.y >> 3, along = gl_VertexID >> 1, across = (side >> 1) * SEGMENTS;  // west, north, east, south
+    if (side == 1 || side == 2) along = SEGMENTS - along;  // the same way round on every side, so all face out
     ivec2 vertex = (side & 1) == 0 ? ivec2(across, along) : ivec2(along, across);
     float elevation;
     ivec2 units = stitched(vertex, elevation);

@@ -96,7 +96,7 @@ TABLE = (
     Setting("pom.steps", "Steps", 8, "Layers that the view ray is marched through.", (1, 128), logarithmic=True),
     Setting("pom.secant", "Secant refinement", True, "Refines the hit between the last two layers."),
     Setting("geometry", "Geometry", "tiles", "How the heights are meshed.", choices=("tiles", "slices")),
-    Setting("lod.pixel_error", "Pixel error", 2.0, "The most that the mesh may stray on screen; less is finer.",
+    Setting("lod.pixel_error", "Pixel error", 2.0, "How far the mesh may stray on screen; a lone crag, twice that.",
             (0.25, 16), "px", logarithmic=True),
     Setting("lod.adaptive", "Stay responsive", True,
             "On a slow driver, the window lowers resolution and effects while the camera moves."),

@@ -16,10 +16,10 @@ from viewer.space.world import World
 # The air's colours by the sun's elevation, in linear RGB.
 _SUN_ELEVATIONS = (-12.0, -2.0, 3.0, 12.0, 35.0)
 _AIR = {
-    "zenith": ((0.004, 0.007, 0.02), (0.025, 0.05, 0.14), (0.06, 0.13, 0.33), (0.05, 0.18, 0.45), (0.04, 0.19, 0.54)),
-    "horizon": ((0.02, 0.028, 0.05), (0.17, 0.16, 0.24), (0.46, 0.39, 0.42), (0.5, 0.58, 0.67), (0.47, 0.64, 0.82)),
-    "glow": ((0.01, 0.008, 0.01), (0.9, 0.28, 0.06), (1.5, 0.62, 0.14), (0.85, 0.6, 0.25), (0.36, 0.34, 0.22)),
-    "skylight": ((0.04, 0.055, 0.11), (0.19, 0.22, 0.38), (0.29, 0.36, 0.58), (0.32, 0.43, 0.68), (0.31, 0.42, 0.64)),
+    "zenith": ((0.004, 0.007, 0.02), (0.018, 0.055, 0.14), (0.04, 0.14, 0.32), (0.05, 0.18, 0.45), (0.04, 0.19, 0.54)),
+    "horizon": ((0.02, 0.028, 0.05), (0.17, 0.18, 0.23), (0.44, 0.43, 0.43), (0.5, 0.58, 0.67), (0.47, 0.64, 0.82)),
+    "glow": ((0.01, 0.008, 0.01), (0.9, 0.33, 0.04), (1.4, 0.7, 0.1), (0.85, 0.6, 0.25), (0.36, 0.34, 0.22)),
+    "skylight": ((0.04, 0.055, 0.11), (0.24, 0.3, 0.46), (0.4, 0.5, 0.72), (0.37, 0.5, 0.74), (0.31, 0.42, 0.64)),
 }
 _EXTINCTION = np.array([0.018, 0.048, 0.108])  # for each air mass
 
@@ -55,9 +55,9 @@ def daylight(settings: Settings, natural: bool) -> dict[str, Any]:
     if natural:
         sunlight *= 2.15 / (0.38 + max(rise, 0.1))  # the eye adapts as the sun sinks
     else:
-        share = 0.4 if settings["style"] in ("slope", "aspect") else 0.72
+        share = 0.42 if settings["style"] in ("slope", "aspect") else 0.74
         sunlight = (0.5 * sunlight + 0.5 * sunlight.max()) * share / (0.18 + 0.82 * max(rise, 0.25))
-        air["skylight"] = (0.45 * air["skylight"] + 0.55 * air["skylight"].mean()) * (1.14 - share) / 0.45
+        air["skylight"] = (0.45 * air["skylight"] + 0.55 * air["skylight"].mean()) * (1.08 - share) / 0.47
         if settings["style"] != "elevation":
             sunlight[:], air["skylight"][:] = sunlight.mean(), air["skylight"].mean()
     air["backdrop"] = 0.13 * air["horizon"] + 0.02 * air["horizon"].mean()
@@ -81,6 +81,8 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
             1 / max(0.5 * span * world.exaggeration, 0.02 * diagonal),
         ),
         "relief": (low, 1 / span, contour_interval(settings, elevation_range), settings["overlay.opacity"]),
+        # Wide cells average slopes away, so shading makes up for it as a cartographer's z-factor does.
+        "detail": (0.0, min(max(1.25 * (max(world.grid.spacing) / 30) ** 0.25 / world.exaggeration, 1.0), 6.0)),
         "ramp": scale.coefficients if scale else (),
         "water": (settings["water.level"], 1 / min(max(0.02 * span, 0.5), 30.0)),
         "lines": [settings[f"materials.{name}"] for name in ("sand_line", "grass_line", "snow_line", "warmth")],

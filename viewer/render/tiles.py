@@ -51,12 +51,11 @@ class TileMesher(Owner):
     def draw(self, targets: Targets, world: World, water_level: float) -> None:
         tiles, edge_tiles = self._counts
         targets.geometry.use()
-        self.ctx.enable_only(moderngl.DEPTH_TEST)
+        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
+        self.ctx.front_face = "cw" if world.handed else "ccw"
         if edge_tiles:
             set_uniforms(self._walls.program, water_level=water_level)
             self._walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=edge_tiles)
-        self.ctx.enable(moderngl.CULL_FACE)
-        self.ctx.front_face = "cw" if world.handed else "ccw"
         if tiles:
             self._ground.render(instances=tiles)
         self.triangles, self.draw_calls = tiles * _TRIANGLES, bool(tiles) + bool(edge_tiles)

@@ -74,7 +74,7 @@ class World:
 
     def base(self, elevation_range: tuple[float, float]) -> float:
         """The Y at which the walls round the terrain end."""
-        return elevation_range[0] * self.exaggeration - 0.012 * self.grid.diagonal
+        return elevation_range[0] * self.exaggeration - 0.008 * self.grid.diagonal
 
     def framing(self, camera: Camera, elevation_range: tuple[float, float]) -> Camera:
         """The camera moved so that the whole terrain fills its picture, seen from the south."""

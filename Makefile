@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench soak pictures
+
+# make run SOURCE=dem.tif
+run: .venv/.base
+	@sh .ci/system-packages run
+	@if [ "$$(uname)" = Linux ] && [ -z "$$DISPLAY$$WAYLAND_DISPLAY" ]; then \
+		$(BIN)/terrain-viewer render $(SOURCE) -o terrain.png && \
+		echo "There is no display for the window, so the picture is in terrain.png."; \
+	else $(BIN)/terrain-viewer $(SOURCE); fi
+
+test: .venv/.dev
+	@sh .ci/system-packages test
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.bench
+	@sh .ci/system-packages test
+	$(BIN)/python -m tests.benchmarks.run $(ONLY)
+
+soak: .venv/.dev
+	@sh .ci/system-packages test
+	SOAK_FRAMES=10000 $(BIN)/pytest -s tests/test_soak.py
+
+pictures: .venv/.dev
+	@sh .ci/system-packages test
+	$(BIN)/python -m docs.pictures.make
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv || { echo "On Debian and Ubuntu, install python3-venv."; exit 1; }
+
+.venv/.base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@ .venv/.base
