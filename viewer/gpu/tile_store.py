@@ -56,7 +56,7 @@ class TileStore(Owner):
         interpolation: str,
     ) -> int:
         """Fill these slots, and `results` in the same order. Returns the number of dispatches."""
-        self.ctx.memory_barrier(UPLOADS | BUFFERS)
+        self.ctx.memory_barrier(UPLOADS | BUFFERS | TEXTURES)  # earlier work may still be using what is written here
         rows = []
         for job, (slot, key, patch) in enumerate(tiles):
             if patch.samples is not None:

@@ -62,6 +62,7 @@ class Bake(Owner):
         self._jobs.bind_to_uniform_block(2)
 
     def _run(self, shader: moderngl.ComputeShader, group: tuple[int, int], count: int) -> None:
+        self.ctx.memory_barrier(TEXTURES)  # the last frame may still be reading it
         self.texture.bind_to_image(0)
         shader.run(-(-self._side // group[0]), -(-self._side // group[1]), count)
         self.ctx.memory_barrier(TEXTURES)

@@ -72,7 +72,7 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
     natural = settings["style"] == "natural"
     low, high = elevation_range
     span, diagonal = max(high - low, 1e-6), world.grid.diagonal
-    visibility = max(1.6 * diagonal, 25_000.0) * (1.0 if natural else 2.5)
+    visibility = max(2.0 * diagonal, 35_000.0) * (1.0 if natural else 2.5)
     scale = scale_of(settings, elevation_range)
     return daylight(settings, natural) | {
         "haze": (

@@ -1,0 +1,72 @@
+"""`make pictures`: draws every picture in the README and the docs, from the presets alone."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import viewer
+from tests.app import desktop
+from viewer.app.lab import run_lab
+from viewer.scene.file import save_scene
+from viewer.scene.model import Point, Scene, Track
+
+HERE = Path(__file__).parent
+PANE = (640, 360)
+
+
+def save(picture: Image.Image, name: str) -> None:
+    picture.convert("RGB").save(HERE / f"{name}.jpg", quality=88, optimize=True)
+    print(HERE / f"{name}.jpg")
+
+
+def pane(preset: str, eye: tuple | None = None, target: tuple | None = None, **settings: object) -> np.ndarray:
+    """The eye's and the target's heights are above the ground."""
+    with viewer.open(preset) as terrain:
+        view = terrain.view(PANE)
+        for name, value in settings.items():
+            view.set(name.replace("__", "."), value)
+        if eye and target:
+            view.look_at(*((x, y, terrain.elevation((x, y))[0] + height) for x, y, height in (eye, target)))
+        return view.render()
+
+
+def sheet(*panes: np.ndarray) -> Image.Image:
+    return Image.fromarray(np.vstack([np.hstack(panes[n : n + 2]) for n in range(0, len(panes), 2)]))
+
+
+def window(folder: Path) -> None:
+    points = Point("Shore", 820, -4100), Point("Hut", 1300, -1200)
+    path = Track("To the hut", ((820, -4100), (1150, -3300), (950, -2200), (1300, -1200)))
+    scene = Scene(("alpine",), eye=(-700, -7400, 2100), target=(500, 0, 1350), points=points, paths=(path,))
+    scene.settings.update({"sun.azimuth": 255.0, "sun.elevation": 30.0})
+    save_scene(scene, folder / "valley.toml")
+    desktop.PATIENCE = 180
+    with desktop.Desktop() as screen, screen.open(folder / "valley.toml", size=(1440, 810)) as opened:
+        opened.key("2")
+        opened.press("Light")
+        opened.move(600, 430)
+        opened.settle()
+        save(opened.grab(), "window")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        window(Path(scratch))
+        run_lab({}, Path(scratch, "lab.png"), (1280, 520))
+        save(Image.open(Path(scratch, "lab.png")), "lab")
+    mapped = {"water__enabled": False, "sun__azimuth": 315, "sun__elevation": 40}
+    over = (-1500, -7900, 4500), (0, -2000, 0)
+    styles = (
+        pane("alpine", (-300, -6200, 350), (600, 0, 500), sun__elevation=9, sun__azimuth=235),
+        pane("alpine", (-1000, -5900, 1.7), (500, -1000, 150)),
+        pane("alpine", *over, style="elevation", contours__enabled=True, **mapped),
+        pane("alpine", *over, style="slope", **mapped),
+    )
+    save(sheet(*styles), "styles")
+    save(sheet(*(pane(name) for name in ("canyon", "island", "dunes", "hills"))), "presets")
+
+
+if __name__ == "__main__":
+    main()
