@@ -80,8 +80,8 @@ def flight(side, frames, metres_per_frame):
     return {"median": np.median(times), "p99": np.percentile(times, 99), "streamed": streamed, "error": error}
 
 
-def python_time(side):
-    """A moving frame, less the time spent inside the driver's calls."""
+def python_time(side, flying):
+    """A moving frame, less the time that the driver spends drawing, computing and reading the picture back."""
     import moderngl
 
     inside = [0.0]
@@ -99,7 +99,8 @@ def python_time(side):
         setattr(kind, name, watched)
 
     terrain = viewer.open(dem(side))
-    view, cameras = terrain.view(SIZE), list(low_flight(terrain, 100, 150))
+    view = terrain.view(SIZE)
+    cameras = list(low_flight(terrain, 100, 150)) if flying else [on_map(terrain, pair) for pair in orbit(side)]
     view.look_at(*cameras[0])
     view.render()
     context = view._viewport.ctx

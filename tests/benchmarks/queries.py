@@ -80,7 +80,17 @@ def viewshed(side):
     x, y = on_map(viewer.open(dem(side)), (side * CELL / 2 + 15, side * CELL / 2 + 15, 0))[:2]
     with tempfile.TemporaryDirectory() as folder:
         gdal = ["gdal_viewshed", "-q", "-ox", str(x), "-oy", str(y), "-oz", "2", dem(side), f"{folder}/gdal.tif"]
-        ours = [sys.executable, "-m", "viewer", "viewshed", dem(side), "--observer", f"{x},{y}", "-o", f"{folder}/ours.tif"]
+        ours = [
+            sys.executable,
+            "-m",
+            "viewer",
+            "viewshed",
+            dem(side),
+            "--observer",
+            f"{x},{y}",
+            "-o",
+            f"{folder}/ours.tif",
+        ]
         return best_of(
             4,
             gdal=lambda: subprocess.run(gdal, check=True),

@@ -14,6 +14,7 @@ from tests.benchmarks.dems import SOURCE, dem
 
 
 def work(job, *numbers, prefix=(), **environment):
+    environment["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]  # for forge3d's viewer
     start = time.time()
     command = [*prefix, sys.executable, "-m", "tests.benchmarks.worker", job, *map(str, numbers)]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
@@ -37,7 +38,7 @@ def faster(measure, ours, peer, theirs, target):
         measure,
         ms(ours),
         f"{peer} {ms(theirs)}",
-        f"{theirs / ours:.1f}x faster",
+        f"{theirs / ours:.3g}x faster",
         f"{target:g}x",
         theirs / ours >= target,
     )
@@ -69,7 +70,7 @@ def orbit():
         ours, peer = work("frames.orbit_frames", side), work("peers.pyvista_orbit", side, every)
         faster(f"orbit frame, {side}²", ours["frame"], "PyVista", peer["frame"], target)
         seen = work("frames.orbit_quality", side)
-        found = f"skyline {seen['skyline']:.0f} px, relief contrast {seen['contrast']:.0%}, correlation {seen['likeness']:.2f}"
+        found = "skyline {skyline:.0f} px, relief contrast {contrast:.0%}, correlation {likeness:.2f}".format(**seen)
         row("its picture", "", "our finest detail", found, "2 px", seen["skyline"] <= 2)
         if side == 4096:
             share = ours["megabytes"] / peer["megabytes"]
@@ -86,8 +87,9 @@ def flight():
         ours["median"],
         2,
     )
-    own = work("frames.python_time", 4096)["python"]
-    row("our Python time in such a frame", ms(own), "", "", "2 ms", own <= 0.002)
+    for flying, frame in enumerate(("an orbit frame", "a flight frame that makes and lights new tiles")):
+        own = work("frames.python_time", 4096, flying)["python"]
+        row(f"our Python time in {frame}", ms(own), "", "", "2 ms", own <= 0.002)
 
 
 def pom():

@@ -49,7 +49,9 @@ class TileStream(Owner):
         else:
             finer = max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail))))
         layout = Layout(grid, finer)
-        self.tree = Quadtree(layout, self.store.capacity, texel_weights(layout, detail, 0.5 if self._function else 0.1))
+        # A function always has more detail; an overview is an average, and so blurs by more than its texel.
+        weights = texel_weights(layout, detail, *((0.5, 1.0) if self._function else (0.1, 1.5)))
+        self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
         self.exhausted = False
 

@@ -30,6 +30,7 @@ class Quadtree:
         self.capacity = capacity
         self.nowhere = capacity  # a spare slot that stands for every tile beyond the terrain, and for the root's parent
         count = capacity + 1
+        self.used = 0  # no slot from this one on has ever held a tile
         self.slots: dict[Key, int] = {}
         self.keys = np.zeros((count, 3), np.int32)
         self.ready = np.zeros(count, bool)  # computed and read back
@@ -131,7 +132,7 @@ class Quadtree:
         return facts, (x == 0, y == 0, u1 == last_u, v1 == last_v)
 
     def _place(self, slot: int, key: Key, parent: int) -> None:
-        self.slots[key], self.keys[slot] = slot, key
+        self.slots[key], self.keys[slot], self.used = slot, key, max(self.used, slot + 1)
         self.ancestors[slot, 0], self.ancestors[slot, 1:] = parent, self.ancestors[parent, :-1]
 
     def _count_dependant(self, parent: int, change: int) -> None:

@@ -24,30 +24,31 @@ class Selection:
     gap: float  # no ground in view is nearer than this
 
 
-def texel_weights(layout: Layout, detail_cells: float, least: float) -> list[float]:
-    """By level, how much a finer bake would add: 1 while texels are larger than the finest detail, then less."""
+def texel_weights(layout: Layout, detail_cells: float, least: float, most: float = 1.0) -> list[float]:
+    """By level, how much a finer bake would add: less and less once texels are as small as the finest detail."""
     texels = (layout.step(level) / FINE / detail_cells for level in range(layout.last_level + 1))
-    return [1.0 if texel > 1 else max(0.8 * texel**0.6, least) for texel in texels]
+    return [min(max(0.8 * texel**0.6, least), most) for texel in texels]
 
 
 def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> Selection:
     """A pure function of its arguments: the same view always settles on the same leaves."""
     urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error)
-    want = urgency > 1
+    want = np.zeros(tree.capacity + 1, bool)
+    want[: tree.used] = urgency > 1
     want[0] = want[tree.nowhere] = True  # the root has no parent to be lit by, so it is never drawn
-    want &= want[tree.ancestors.T].all(axis=0)
-    forced = np.flatnonzero(want)
+    want[: tree.used] &= want[tree.ancestors.T[:, : tree.used]].all(axis=0)
+    forced = want.nonzero()[0]
     while forced.size:  # 2:1 balance
         needed = tree.needs[forced]
         forced = needed[~want[needed]]
         want[forced] = True
         urgency[forced] = 2.0
-    tree.touch(np.flatnonzero(want))
+    tree.touch(want.nonzero()[0])
 
     split = want & tree.divided
-    leaves = np.flatnonzero(tree.ready & ~split & split[tree.needs[:, 0]])
+    leaves = (tree.ready & ~split & split[tree.needs[:, 0]]).nonzero()[0]
     drawn = leaves[visible[leaves]]
-    missing = np.flatnonzero(want & ~tree.divided)
+    missing = (want & ~tree.divided).nonzero()[0]
     wanted = missing[(tree.family[missing] < 0) & tree.divided[tree.needs[missing]].all(axis=1)]
     drawn, wanted = drawn[distance[drawn].argsort()], wanted[(-urgency[wanted]).argsort()]
     return Selection(split, leaves, drawn, wanted, missing.size == 0, distance[drawn[0]] if drawn.size else np.inf)
@@ -57,11 +58,11 @@ def _urgency(
     tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """By slot: how many times over it breaks the allowed error, its distance, and whether it is in view."""
-    facts = tree.facts
+    facts, ready = tree.facts[:, : tree.used], tree.ready[: tree.used]
     box = facts[:6] * np.array([1.0, exaggeration, 1.0] * 2)[:, None]
     box[:3] -= np.array(camera.eye)[:, None]
     planes = np.array([(*plane, *map(abs, plane)) for plane in camera.planes])
-    visible = tree.ready & ((planes @ box).min(axis=0) >= 0)
+    visible = ready & ((planes @ box).min(axis=0) >= 0)
 
     away = np.abs(box[:3])
     gap2 = np.maximum(away - box[3:], 1e-9) ** 2
@@ -72,5 +73,5 @@ def _urgency(
     blur = facts[BLUR] * facing * (pixel_error / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL))
     stray = facts[STRAY] * (exaggeration - 0.4 * exaggeration * gap2[1] / distance2)
     urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
-    underfoot = tree.ready & (distance < facts[UNDERFOOT])  # the camera needs true ground below it, in view or not
+    underfoot = ready & (distance < facts[UNDERFOOT])  # the camera needs true ground below it, in view or not
     return np.where(visible | underfoot, urgency, 0.0), distance, visible
