@@ -77,8 +77,8 @@ class SliceMesher(Owner):
 
     @staticmethod
     def reach_for(camera: Camera, pixel_error: float) -> int:
-        """Cells then span about as many pixels as a tile's do."""
-        return 2 ** min(max(round(math.log2(camera.focal / pixel_error / 2)), 5), 8)
+        """Cells then span 3 to 6 times the pixel error, where the picture is not tiny."""
+        return 2 ** min(max(round(math.log2(camera.focal / pixel_error / 3)), 6), 8)
 
     def prepare(
         self, tree: Quadtree, selection: Selection, camera: Camera, world: World, heights: tuple[float, float]
