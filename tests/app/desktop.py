@@ -152,7 +152,10 @@ class Window:
 
     def press(self, label, share=0.5):
         """Click the widget whose ImGui label ends so, a share of the way along it."""
-        left, top, right, bottom = self.until(f"next((r for n, r in widgets.items() if n.endswith({label!r})), None)")
+        found = f"next((r for n, r in widgets.items() if n.endswith({label!r})), None)"
+        left, top, right, bottom = self.until(
+            f"not shell.stirred and {found}"
+        )  # a new dialog moves in its first frames
         self.click(left + share * (right - left), (top + bottom) / 2)
 
     def screen_position(self, map_xyz):

@@ -46,6 +46,8 @@ def test_pick_measure_save_and_reopen(desktop, dem, terrain, tmp_path):
 
     with desktop.open(tmp_path / "trip.toml", folder=tmp_path) as window:
         assert (window.ask(POINTS), window.ask("app.measure.track.xy")) == (points, path)
+        window.key("2")
+        window.settle()
         assert np.abs(np.asarray(window.grab(), float)[100:220, 80:460] - picture).mean() < 1
         desktop.xdotool("key", "ctrl+q")
         assert (window.ended(), window.output) == (0, "")

@@ -14,7 +14,7 @@ from viewer.app.cameras.rig import Rig
 from viewer.app.dialogs.help import Help
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.hud.canvas import Canvas
-from viewer.app.input.bindings import HINTS, help_groups
+from viewer.app.input.bindings import HINTS, QUIT, help_groups
 from viewer.app.input.steering import Steering
 from viewer.app.interface import Interface
 from viewer.app.layout import Layout
@@ -130,7 +130,9 @@ class App:
             self.opener.dropped(paths)
         if shell.close_requested:
             shell.close_requested = False
-            self.saver.quit()
+            if QUIT in self.steering.waiting:  # asked twice: wait no longer for a click's answer
+                self.steering.waiting.clear()
+            self.steering.perform(QUIT)
         if self.picture.shown:
             self.session.probe.warm_up()
             if not self._started:

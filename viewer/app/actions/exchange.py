@@ -61,7 +61,7 @@ class Exchange:
                 then()
 
         def start(path: str) -> None:
-            app.jobs.start(lambda _: write(path), lambda _: written(path), f"Writing {Path(path).name}")
+            app.jobs.write(lambda _: write(path), lambda _: written(path), f"Writing {Path(path).name}")
 
         self.ask_path(title, what, suffixes, start)
 
@@ -114,7 +114,7 @@ class Exchange:
             export_grid(field.grid, size, bounds, 2)  # so that a mistake shows while the form is still open
 
             def start(path: str) -> None:
-                app.jobs.start(lambda progress: export(field, path, size, bounds, progress), self._report, "Exporting")
+                app.jobs.write(lambda progress: export(field, path, size, bounds, progress), self._report, "Exporting")
 
             app.exchange.ask_path("Export the terrain", "export", list(FORMATS), start)
 

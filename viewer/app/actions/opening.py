@@ -133,7 +133,10 @@ class Opener:
             self.open(sources, **options)
 
         entries = [Entry(flag(name), given.get(name) or "", *OPTION_HELP[name]) for name in named]
-        self._app.dialogs.show(Form(f"Cannot open {os.path.basename(sources[0])}", str(error), entries, "Open", again))
+        form = Form(f"Cannot open {os.path.basename(sources[0])}", str(error), entries, "Open", again)
+        if "--overlay" in str(error):
+            form.others["Drape it"] = partial(self.drape, sources[0])
+        self._app.dialogs.show(form)
 
     def _locate(self, scene: Scene, missing: str, path: Path | None, then: Callable[[], None] | None) -> None:
         def found(paths: list[str]) -> None:

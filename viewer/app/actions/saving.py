@@ -63,7 +63,13 @@ class Saver:
                 write([str(workbench.path)])
 
     def quit(self) -> None:
-        self.before_leaving(partial(setattr, self._app.shell, "closed", True))
+        app = self._app
+        leave = partial(self.before_leaving, partial(setattr, app.shell, "closed", True))
+        if writing := next((job for job in app.jobs.running if job.writes and not job.cancelled), None):
+            words = f"{writing.title} is still under way, and would be cancelled."
+            self._show(Question("Quit now?", words, {"Quit": leave, "Wait": None}))
+        else:
+            leave()
 
     def before_leaving(self, leave: Callable[[], object]) -> None:
         app, then = self._app, partial(self._about_marks, leave)
@@ -114,10 +120,14 @@ class Saver:
             self._ask("Your points, paths and bookmarks are not saved.", leave, partial(self.save, leave))
 
     def _ask(self, words: str, leave: Callable[[], object], save: Callable[[], object]) -> None:
+        self._show(Question("Save your changes?", words, {"Don't save": leave, "Cancel": None, "Save": save}))
+
+    def _show(self, question: Question) -> None:
+        """In place of an earlier one that is still unanswered."""
         dialogs = self._app.dialogs
         dialogs.stack = [dialog for dialog in dialogs.stack if dialog is not self._question]
-        self._question = Question("Save your changes?", words, {"Don't save": leave, "Cancel": None, "Save": save})
-        dialogs.show(self._question)
+        self._question = question
+        dialogs.show(question)
 
     def _write(self, then: Then, paths: list[str]) -> None:
         app = self._app

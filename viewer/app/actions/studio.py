@@ -50,7 +50,7 @@ class Studio:
             size = picture_size((width, max(width * camera.size[1] // camera.size[0], 1) if text.isdigit() else height))
 
             def start(path: str) -> None:
-                app.jobs.start(lambda progress: write(size, path, progress), self._saved, "Drawing the still")
+                app.jobs.write(lambda progress: write(size, path, progress), self._saved, "Drawing the still")
 
             app.exchange.ask_path("Save the still", "still", (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp"), start)
 
@@ -65,7 +65,7 @@ class Studio:
             size, fps = picture_size(typed_size(text)), int(_RATE.parse(rate))
 
             def start(path: str) -> None:
-                app.jobs.start(
+                app.jobs.write(
                     lambda progress: write_flythrough(terrain, bookmarks, path, size, fps, seconds, progress),
                     lambda _: self._saved(path),
                     "Filming",

@@ -1,7 +1,7 @@
 """A few typed values. A mistake is shown beside them, and they stay to be corrected."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from imgui_bundle import imgui
 
@@ -29,6 +29,7 @@ class Form:
     submit: Callable[..., object]  # takes each entry's text
     width: float = 480
     error: str = ""
+    others: dict[str, Callable[[], object]] = field(default_factory=dict)  # answers that need no entry
 
     def draw(self) -> bool:
         paragraph(self.text)
@@ -40,8 +41,10 @@ class Form:
             entry.value = imgui.input_text_with_hint(f"##{entry.label}", entry.hint, entry.value)[1]
         if self.error:
             paragraph(self.error, theme.BAD)
-        chosen = answer("Cancel", self.verb)
-        if chosen == self.verb:
+        chosen = answer(*self.others, "Cancel", self.verb)
+        if chosen in self.others:
+            self.others[chosen]()
+        elif chosen == self.verb:
             try:
                 self.submit(*(entry.value.strip() for entry in self.entries))
             except ViewerError as error:

@@ -85,7 +85,7 @@ class Canvas:
             return
         text = fitted(text, px(200))
         width, height = imgui.calc_text_size(text)
-        half, bottom, alpha = max(width / 2 + px(6), px(10)), round(y - px(13)), 0.55 if hidden else 1.0
+        half, bottom, alpha = max(width / 2 + px(6), px(10)), round(y - px(13)), 0.65 if hidden else 1.0
         columns = range(int((x - half) // pitch), int((x + half) // pitch) + 1)
         self._tags.update((column, int(y // pitch)) for column in columns)
         shade, top = theme.faded(colour, alpha), bottom - height - px(5)

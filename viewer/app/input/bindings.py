@@ -49,6 +49,7 @@ CAMERAS = (
 )
 HOME = Command("Reset view", "R", lambda app: app.travel.home(), fa.ICON_FA_HOUSE, also="Home")
 OPEN = Command("Open…", "Ctrl+O", lambda app: app.opener.browse())
+QUIT = Command("Quit", "Ctrl+Q", lambda app: app.saver.quit())
 
 # fmt: off
 MENUS: dict[str, tuple[Command | None, ...]] = {
@@ -68,7 +69,7 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("Save a still…", "", lambda app: app.studio.still()),
         Command("Save the fly-through…", "", lambda app: app.studio.film(), enabled=lambda app: app.travel.can_tour),
         None,
-        Command("Quit", "Ctrl+Q", lambda app: app.saver.quit()),
+        QUIT,
     ),
     "Edit": (
         Command("Undo", "Ctrl+Z", lambda app: app.session.document.undo(),

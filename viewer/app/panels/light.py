@@ -39,12 +39,13 @@ def _clock(app: "App") -> None:
         hours = round(((longitude + 180) % 360 - 180) / 15) if abs(longitude) < 1e3 else 0
         moment = datetime.now(timezone(timedelta(hours=hours))).replace(hour=12, minute=0)
     day, hour, spare = moment.timetuple().tm_yday, moment.hour + moment.minute / 60, px(3) - imgui.get_frame_height()
+    unset = "" if settings["sun.time"] else "not set"
     row("Day", "The day of the year.")
     imgui.set_next_item_width(spare)
-    new_day = slider("day", day, (1, 365), whole=True, shown=f"{moment.day} {moment:%B}")
+    new_day = slider("day", day, (1, 365), whole=True, shown=unset or f"{moment.day} {moment:%B}")
     row("Hour", f"The time of day, at UTC{moment:%z}.")
     imgui.set_next_item_width(spare)
-    new_hour = slider("hour", hour, (0, 23.9), shown=f"{moment:%H:%M}")
+    new_hour = slider("hour", hour, (0, 23.9), shown=unset or f"{moment:%H:%M}")
     if new_day is not None or new_hour is not None:
         moment += timedelta(
             days=(new_day or day) - day, minutes=0 if new_hour is None else round(60 * (new_hour - hour))

@@ -21,7 +21,7 @@ def vec4(packed: int) -> ImVec4:
 
 
 BAR, PANEL, FIELD, RAISED, LINE = map(colour, ("#14171c", "#1b1f26", "#272c36", "#343b48", "#2d333e"))
-TEXT, MUTED, FAINT, WHITE = map(colour, ("#e8ebf0", "#a0a9b8", "#6d7686", "#ffffff"))
+TEXT, MUTED, FAINT, WHITE = map(colour, ("#e8ebf0", "#a0a9b8", "#7c8697", "#ffffff"))
 ACCENT, GOOD, WARNING, BAD = map(colour, ("#5aa9ff", "#4fd197", "#ffc15a", "#ff6b6b"))
 PRIMARY, CLEAR, GLASS = colour("#2f74d0"), 0, colour("#14171c", 0.9)
 
@@ -54,7 +54,7 @@ _LENGTHS = {
     "child_rounding": 6,
     "frame_rounding": 5,
     "scrollbar_size": 10,
-    "grab_min_size": 2,
+    "grab_min_size": 18,
 }
 
 _FONTS = Path(imgui_bundle.__file__).parent / "assets" / "fonts"

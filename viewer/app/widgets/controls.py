@@ -84,7 +84,9 @@ def slider(
         imgui.push_style_color(part, theme.faded(theme.WHITE, 0.06))
     suffix = (unit if unit in ("", "°", "×") else f" {unit}").replace("%", "%%").replace("##", "# #")
     flags = imgui.SliderFlags_.logarithmic if logarithmic else 0
+    imgui.push_style_var(imgui.StyleVar_.grab_min_size, 1.0)
     changed, moved = imgui.slider_float(f"##{name}", value, low, high, shown or f"%.{digits}f{suffix}", flags)
+    imgui.pop_style_var()
     imgui.pop_style_color(5)
     typed = changed and imgui.get_io().want_text_input
     return (

@@ -42,12 +42,14 @@ def tooltip(text: str, note: str = "") -> None:
     """For the last item."""
     if text and imgui.is_item_hovered(imgui.HoveredFlags_.for_tooltip):
         imgui.push_style_var(imgui.StyleVar_.window_padding, (px(10), px(8)))
+        imgui.push_style_color(imgui.Col_.popup_bg, theme.RAISED)
         if imgui.begin_tooltip():
             with theme.font():
                 paragraph(text.replace("`", ""), theme.TEXT, px(280))
                 if note:
-                    paragraph(note, theme.FAINT, px(280))
+                    paragraph(note, theme.MUTED, px(280))
             imgui.end_tooltip()
+        imgui.pop_style_color()
         imgui.pop_style_var()
 
 

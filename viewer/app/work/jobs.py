@@ -19,6 +19,7 @@ class Job:
         self.title = title  # a job that has one shows in the status bar
         self.share: float | None = None
         self.cancelled = False
+        self.writes = False  # whether the user is waiting for a file from it
         self.started = time.monotonic()
         self.deliver: Callable[[], object] | None = None  # set when the work has ended
         self.ended = threading.Event()
@@ -56,6 +57,9 @@ class Jobs:
         self.running.append(job)
         threading.Thread(target=run, name="window-job", daemon=True).start()
         return job
+
+    def write(self, work: Callable[[Progress], T], done: Callable[[T], object], title: str) -> None:
+        self.start(work, done, title).writes = True
 
     def collect(self) -> None:
         for job in [job for job in self.running if job.deliver]:
