@@ -189,6 +189,7 @@ def test_network_trouble_is_shown_and_passes(window, tmp_path):
         open_file(window, server.url("cog.tif"))
         server.fault = "error"
         window.click(*window.on_ground())
+        window.until(POINTS)
         window.move(*window.on_ground(0.3, 0.3))
         window.send("click", "--repeat", 12, "--delay", 1, 4)
         window.until("'Retrying' in app.interface.status.notice and session.viewport.stats.tiles")
