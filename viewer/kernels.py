@@ -9,8 +9,9 @@ from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 # Without numba's runtime a kernel cannot allocate, and in return passing it an array costs no atomic count.
-kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath={"contract", "arcp"})
-inlined = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, fastmath={"contract", "arcp"}, forceinline=True)
+_BARE: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp"}, "_nrt": False}
+kernel: Any = njit(cache=True, nogil=True, **_BARE)
+inlined: Any = njit(cache=True, nogil=True, forceinline=True, **_BARE)
 allocating = njit(cache=True, nogil=True)
 
 
