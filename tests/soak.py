@@ -10,6 +10,7 @@ import sys
 import threading
 from ctypes import CDLL, c_bool, c_uint
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import rasterio
@@ -72,10 +73,12 @@ def fly(terrain, frames, random):
     assert view.render(settle=False).size
 
 
-def usage():
+def usage(opener):
     """With no terrain open. Compiled shader variants are kept on purpose, so their arrays are left out."""
-    with viewer.open(hills(), spacing=10) as terrain:  # the driver holds on to whatever was bound last
-        terrain.view((16, 16)).render()
+    with patch("viewer.viewport._SLOTS", 32):  # the driver holds on to whatever was bound last, so make that small
+        for _ in range(3):
+            with opener() as terrain:
+                terrain.view((16, 16)).render()
     gc.collect()
     with current_device() as device:
         device.ctx.finish()
@@ -102,7 +105,7 @@ def main(folder, frames):
         for thread in threading.enumerate():
             if thread.name.startswith("tile-loader"):
                 thread.join(5)
-        marks.append(usage())
+        marks.append(usage(openers[1]))
     print(json.dumps({"marks": marks, "renderer": current_device().renderer}))
 
 

@@ -5,7 +5,7 @@ import pytest
 from tests.drivers import run_on
 
 FRAMES = int(os.environ.get("SOAK_FRAMES", "300"))  # `make soak` runs 10,000
-MEGABYTES_PER_VARIANT = 6  # a shader variant is compiled at first use and kept; there are only so many
+MEGABYTES_PER_VARIANT = 4  # a shader variant is compiled at first use and kept; there are only so many
 
 
 @pytest.mark.parametrize("driver", ["llvmpipe", "zink"])

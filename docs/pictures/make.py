@@ -37,9 +37,9 @@ def sheet(*panes: np.ndarray) -> Image.Image:
 
 
 def window(folder: Path) -> None:
-    points = Point("Shore", 820, -4100), Point("Hut", 1300, -1200)
-    path = Track("To the hut", ((820, -4100), (1150, -3300), (950, -2200), (1300, -1200)))
-    scene = Scene(("alpine",), eye=(-700, -7400, 2100), target=(500, 0, 1350), points=points, paths=(path,))
+    points = Point("Shore", 800, -3700), Point("Hut", 1300, -1200), Point("Meadow", -350, -700)
+    path = Track("To the hut", ((800, -3700), (1150, -3300), (950, -2200), (1300, -1200)))
+    scene = Scene(("alpine",), eye=(-700, -7400, 2100), target=(500, 0, 650), points=points, paths=(path,))
     scene.settings.update({"sun.azimuth": 255.0, "sun.elevation": 30.0})
     save_scene(scene, folder / "valley.toml")
     desktop.PATIENCE = 180
@@ -62,7 +62,7 @@ def main() -> None:
         pane("alpine", (-300, -6200, 350), (600, 0, 500), sun__elevation=9, sun__azimuth=235),
         pane("alpine", (-1000, -5900, 1.7), (500, -1000, 150)),
         pane("alpine", *over, style="elevation", contours__enabled=True, **mapped),
-        pane("alpine", *over, style="slope", **mapped),
+        pane("island", (-300, -3600, 2600), (0, -300, -400), style="slope", sun__azimuth=315, sun__elevation=40),
     )
     save(sheet(*styles), "styles")
     save(sheet(*(pane(name) for name in ("canyon", "island", "dunes", "hills"))), "presets")

@@ -78,7 +78,7 @@ def surface_at(
 
 @inlined
 def _in_cell(heights: Heights, corner: int, fx: float, fy: float, shrink: float) -> tuple[float, float, float]:
-    """`corner` is the flat offset of the first of the 4 x 4 heights round the cell, which is 1 / `shrink` cells wide."""
+    """`corner` is the flat offset of the 4 x 4 heights round the cell, which is 1 / `shrink` cells wide."""
     h00, h10 = _height(heights, corner, 0, 0), _height(heights, corner, 1, 0)
     h01, h11 = _height(heights, corner, 0, 1), _height(heights, corner, 1, 1)
     w00, w10, w01, w11 = (1 - fx) * (1 - fy), fx * (1 - fy), (1 - fx) * fy, fx * fy

@@ -41,10 +41,13 @@ class Canvas:
         self.draw: imgui.ImDrawList = imgui.get_background_draw_list()
         self.draw.push_clip_rect(rect[:2], (rect[0] + rect[2], rect[1] + rect[3]))
         self.handles = []
+        self._labels: list[tuple[float, float, str, bool, int]] = []
         self._tags: set[tuple[int, int]] = set()
         self._kept, self._projections = self._projections, {}
 
     def end(self) -> None:
+        for label in self._labels:  # last, so that no line runs over one
+            self._label(*label)
         self.draw.pop_clip_rect()
 
     def place(self, name: object, key: object, map_xyz: Callable[[], ArrayLike], drop: bool = True) -> Projected:
@@ -80,6 +83,9 @@ class Canvas:
 
     def tag(self, x: float, y: float, text: str, hidden: bool = False, colour: int = theme.GLASS) -> None:
         """A label above a position, unless another is there already."""
+        self._labels.append((x, y, text, hidden, colour))
+
+    def _label(self, x: float, y: float, text: str, hidden: bool, colour: int) -> None:
         pitch = px(20)
         if (int(x // pitch), int(y // pitch)) in self._tags:
             return
