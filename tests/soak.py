@@ -10,7 +10,6 @@ import sys
 import threading
 from ctypes import CDLL, c_bool, c_uint
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import rasterio
@@ -19,6 +18,7 @@ from rasterio import Affine
 import viewer
 from tests.gpu.test_pipeline import WAVES
 from tests.terrains import hills
+from viewer import viewport
 from viewer.gpu.context import current_device
 
 _KINDS = ("Buffer", "Texture", "Framebuffer", "VertexArray")
@@ -73,12 +73,8 @@ def fly(terrain, frames, random):
     assert view.render(settle=False).size
 
 
-def usage(opener):
+def usage():
     """With no terrain open. Compiled shader variants are kept on purpose, so their arrays are left out."""
-    with patch("viewer.viewport._SLOTS", 32):  # the driver holds on to whatever was bound last, so make that small
-        for _ in range(3):
-            with opener() as terrain:
-                terrain.view((16, 16)).render()
     gc.collect()
     with current_device() as device:
         device.ctx.finish()
@@ -89,6 +85,7 @@ def usage(opener):
     megabytes = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20
     return {
         "megabytes": megabytes,
+        "blocks": sys.getallocatedblocks(),
         "threads": threading.active_count(),
         "objects": objects,
         "programs": len(device.programs),
@@ -96,6 +93,8 @@ def usage(opener):
 
 
 def main(folder, frames):
+    # With few slots they run out often, and the released textures that a driver holds on to for a while weigh little.
+    viewport._SLOTS, viewport._MORE_SLOTS = 96, 128
     random, openers, marks = np.random.default_rng(7), sources(folder), []
     stint = min(frames // 15, 167)
     for _ in range(5):
@@ -105,7 +104,7 @@ def main(folder, frames):
         for thread in threading.enumerate():
             if thread.name.startswith("tile-loader"):
                 thread.join(5)
-        marks.append(usage(openers[1]))
+        marks.append(usage())
     print(json.dumps({"marks": marks, "renderer": current_device().renderer}))
 
 

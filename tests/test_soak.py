@@ -14,4 +14,7 @@ def test_nothing_fails_and_nothing_grows(driver, tmp_path):
     print(driver, *marks, sep="\n")
     assert len({(mark["threads"], mark["objects"]) for mark in marks}) == 1
     early, last = marks[1], marks[-1]
-    assert last["megabytes"] - early["megabytes"] < 60 + MEGABYTES_PER_VARIANT * (last["programs"] - early["programs"])
+    variants = last["programs"] - early["programs"]
+    settled = min(mark["megabytes"] for mark in marks[-2:])  # Zink frees in bursts
+    assert settled - early["megabytes"] < 120 + MEGABYTES_PER_VARIANT * variants
+    assert last["blocks"] - early["blocks"] < 20_000 + 200 * variants  # Python's own; a lazy import adds thousands

@@ -62,7 +62,7 @@ def main() -> None:
         pane("alpine", (-300, -6200, 350), (600, 0, 500), sun__elevation=9, sun__azimuth=235),
         pane("alpine", (-1000, -5900, 1.7), (500, -1000, 150)),
         pane("alpine", *over, style="elevation", contours__enabled=True, **mapped),
-        pane("island", (-300, -3600, 2600), (0, -300, -400), style="slope", sun__azimuth=315, sun__elevation=40),
+        pane("canyon", (-1500, -4500, 2600), (-500, -300, 0), style="hillshade", **mapped),
     )
     save(sheet(*styles), "styles")
     save(sheet(*(pane(name) for name in ("canyon", "island", "dunes", "hills"))), "presets")
