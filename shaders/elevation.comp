@@ -14,6 +14,15 @@ vec4 catmull_rom(float t) {
     return 0.5 * vec4(((2.0 - t) * t - 1.0) * t, (3.0 * t - 5.0) * t * t + 2.0, ((4.0 - 3.0 * t) * t + 1.0) * t,
                       (t - 1.0) * t * t);
 }
+// Beside a cliff the curve is held back, or it would make a rim and a trench; and level ground, like a sea, stays so.
+float through(vec4 h, float t) {
+    float cell = root_texel / (jobs[gl_WorkGroupID.y].placing.z * float(1 << jobs[gl_WorkGroupID.y].tile.x));
+    vec3 steps = abs(h.yzw - h.xyz);
+    vec2 most = 8.0 * max(steps.zx, steps.y);
+    most = max(most, 0.5 * cell * sign(most));
+    h.xw = clamp(h.xw, h.yz - most, h.yz + most);
+    return dot(catmull_rom(t), h);
+}
 vec4 b_spline(float t) {
     float s = 1.0 - t;
     return vec4(s * s * s, (3.0 * t - 6.0) * t * t + 4.0, (3.0 * s - 6.0) * s * s + 4.0, t * t * t) / 6.0;
@@ -68,7 +77,8 @@ void main() {
     for (int j = 0; j < 4; ++j) taps[j] = (taps[j] - base) * known[j] * step(1e-5, share);
 
     float height = base;
-    if (whole && job.placing.w <= CATMULL_ROM) height += dot(catmull_rom(t.x), taps * catmull_rom(t.y));
+    vec4 rows = vec4(through(taps[0], t.x), through(taps[1], t.x), through(taps[2], t.x), through(taps[3], t.x));
+    if (whole && job.placing.w <= CATMULL_ROM) height += through(rows, t.y);
     if (whole && job.placing.w == B_SPLINE) height += dot(b_spline(t.x), taps * b_spline(t.y));
     if (job.placing.w == OVERVIEW) {  // a cubic would overshoot a cliff by metres, and lengthen its shadow
         vec4 low = min(min(taps[0], taps[1]), min(taps[2], taps[3]));

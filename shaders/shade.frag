@@ -27,7 +27,7 @@ vec3 mapped(float position) {
 
 vec3 style_colour(Ground g) {
 #if STYLE == ELEVATION
-    return mapped(g.elevation < 0.0 ? ramp.x * g.elevation + ramp.y : ramp.z * g.elevation + ramp.w);
+    return mapped(g.elevation <= 0.0 ? ramp.x * g.elevation + ramp.y : ramp.z * g.elevation + ramp.w);
 #elif STYLE == SLOPE
     return mapped(degrees(atan(length(g.slope))) * ramp.x);
 #elif STYLE == ASPECT
@@ -107,6 +107,7 @@ void main() {
             light = mix(light, water_surface(light, g.view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
         }
     }
+    light = dived(light, g.view, distance_);
 #endif
 #if CONTOURS
     light = mix(light, light * vec3(0.22, 0.14, 0.09), contour_ink(g));

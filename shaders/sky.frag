@@ -9,7 +9,9 @@ void main() {
 #if WATER
     float distance_ = water_height() / view.y;
     vec2 within = inset(view * distance_);
-    if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {
+    if (water_height() > 0.0) {
+        light = dived(light, view, 1e6);
+    } else if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {
         light = water_surface(deep_water(), view, distance_, 1.0, 1.0);
         light = through_air(light, view, distance_, eye.y, eye.y + water_height());
     }

@@ -13,6 +13,13 @@ vec3 through_water(vec3 bottom, float depth) {
     return mix(deep_water(), bottom, 1.0 / (1.0 + murk * (1.0 + 0.5 * murk)));
 }
 
+// For an eye under the water: what is left of `light` from this far away.
+vec3 dived(vec3 light, vec3 view, float distance_) {
+    float to_surface = water_height() / max(view.y, 1e-6);
+    vec2 within = inset(vec3(0.0));
+    return min(water_height(), min(within.x, within.y)) > 0.0 ? through_water(light, min(distance_, to_surface)) : light;
+}
+
 // `open` is the share of the sky seen from here, which says roughly how high the mirrored land stands.
 vec3 water_surface(vec3 beneath, vec3 view, float distance_, float sunlit, float open) {
     vec2 p = (eye_wrapped.xz + view.xz * distance_) * vec2(0.5, 1.0);

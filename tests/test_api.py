@@ -64,6 +64,7 @@ def test_exaggeration_keeps_the_camera_on_its_target_and_numbers_true(terrain):
         (lambda t: t.query(bounds=(9e5, 9e5, 1e6, 1e6)), "outside the terrain"),
         (lambda t: t.query(spacing=-1), "positive"),
         (lambda t: t.query().raycast(np.zeros((2, 3)), np.ones((3, 3))), "as many"),
+        (lambda t: t.line_of_sight((-118, -34, 2), (-117, -34, 2)), "no ground"),
         (lambda t: viewer.open("alpen"), "the presets are"),
         (lambda t: viewer.open("gone.glsl"), "cannot read"),
         (lambda t: viewer.open(spaceing=3), "no option"),
@@ -124,3 +125,9 @@ def test_the_first_picture_imports_nothing_slow():
     code = "import sys, viewer; viewer.open('hills').view((32, 32)).render(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numba", "rasterio", "pyproj", "scipy", "imgui_bundle", "cmap"} & set(loaded)
+
+
+def test_a_path_that_crosses_itself_has_no_area(terrain):
+    corners = np.array([(100, 100), (900, 100), (900, 700), (500, 300), (100, 700)])
+    assert terrain.measure(corners, closed=True).area == pytest.approx(320_000)
+    assert terrain.measure(corners[[0, 2, 1, 4]], closed=True).area is None

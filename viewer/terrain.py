@@ -3,6 +3,7 @@
 import os
 import weakref
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from viewer.gpu.function import FunctionField
 from viewer.query.extract import extract
 from viewer.query.query import Query, rows
 from viewer.render.subject import Subject
-from viewer.sources.base import HeightField, Raster
+from viewer.sources.base import Assumption, HeightField, Raster
 from viewer.sources.function import DEFAULT_PRESET, FunctionSource, parse_function, presets, read_glsl
 from viewer.sources.options import OpenOptions
 from viewer.space.grid import Floats
@@ -204,7 +205,10 @@ def _open_field(source: Any, options: OpenOptions) -> HeightField:
         path = presets().get(name) if isinstance(source, str) and not os.path.isfile(name) else None
         if path or name.lower().endswith(".glsl"):
             path = path or Path(name).expanduser().absolute()
-            return FunctionField(parse_function(path, read_glsl(path), options.size))
+            function = parse_function(path, read_glsl(path), options.size)
+            unused = sorted(options.given().keys() - {"size"})
+            ignored = [Assumption(f"{option} does not apply to a function: ignored", option) for option in unused]
+            return FunctionField(replace(function, assumptions=(*function.assumptions, *ignored)))
         if name.isalpha() and not os.path.exists(name):
             raise SourceError(f"there is no file or preset {name!r}; the presets are {', '.join(presets())}")
     from viewer.sources.opening import open_raster

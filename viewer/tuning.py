@@ -9,6 +9,7 @@ from viewer.sources.base import HeightField
 
 _GRASS_LINE, _SNOW_LINE = 2100.0, 2900.0  # metres, for real places
 _SEA_SHARE = 0.05  # of the range below 0 m, before it is taken for a sea floor
+_COAST = 20_000.0  # metres across, past which a lowest elevation of exactly 0 is taken for the sea
 
 
 class Tuning(Settings):
@@ -59,9 +60,10 @@ def _raster_defaults(field: HeightField) -> dict[str, Value]:
     span = max(high - low, 1e-6)
     defaults: dict[str, Value] = {"water.level": min(max(0.0 if low <= 0 <= high else low + 0.15 * span, -12e3), 30e3)}
     if field.grid.is_georeferenced:
+        sea = -low > max(_SEA_SHARE * span, 10.0) or (low == 0 and field.grid.diagonal > _COAST)
         defaults |= {
             "style": "elevation",
-            "colormap": "land-and-sea" if -low > max(_SEA_SHARE * span, 10.0) else "relief",
+            "colormap": "land-and-sea" if sea else "relief",
             "sun.azimuth": 315.0,  # where map readers expect it
             "sun.elevation": 35.0,
             "materials.grass_line": min(max((_GRASS_LINE - low) / span, -0.5), 1.5),

@@ -85,7 +85,11 @@ class View:
             x, y = float(px), float(py)
         except (TypeError, ValueError):
             raise ViewerError(f"a pixel is two numbers, not {px!r} and {py!r}") from None
-        return self._viewport.pick(x, y)
+        viewport = self._viewport
+        if viewport.moved_on:  # the tiles of another view may be far too coarse here
+            with viewport.device:
+                viewport.settle(draw=False)
+        return viewport.pick(x, y)
 
     def project(self, xyz: ArrayLike) -> Floats:
         """(N, 3) map positions -> (N, 2) pixels; NaN behind the camera."""

@@ -66,6 +66,7 @@ class Viewport(Owner):
         self._snapshot: Snapshot | None = None
         self._chain: PickChain | None = None
         self._hold_until = 0.0
+        self._framed: tuple[object, ...] = ()
         self._camera_task, self._settings_task = Task(), Task()
         self.go_home()
 
@@ -146,6 +147,11 @@ class Viewport(Owner):
         return self.renderer is None or not self.renderer.detail.complete or self.renderer.detail.behind(self.subject)
 
     @property
+    def moved_on(self) -> bool:
+        """Whether the camera or the heights have changed since a frame that showed tiles."""
+        return self._shown is not None and self._framed != self._situation()
+
+    @property
     def busy(self) -> bool:
         """Whether another frame would improve the picture."""
         return self.loading or self.renderer is None or not self.renderer.finished(self.settings)
@@ -168,7 +174,7 @@ class Viewport(Owner):
             if showing:
                 self._publish(renderer)
         drew = showing and renderer.draw(shot)
-        self._count(renderer, before)
+        self._finish(renderer, before)
         return drew
 
     def settle(self, draw: bool = True) -> None:
@@ -185,7 +191,7 @@ class Viewport(Owner):
         while draw and renderer.draw(shot):
             pass
         self._camera_task.due(self._camera)
-        self._count(renderer, before)
+        self._finish(renderer, before)
 
     def picture(self) -> NDArray[np.uint8]:
         if self.renderer is None or self.renderer.targets is None:
@@ -198,6 +204,9 @@ class Viewport(Owner):
         if self._hold_until or not renderer.shows(shot) or renderer.detail.behind(self.subject):
             self.settle(draw=False)
         return renderer.distances(shot)
+
+    def _situation(self) -> tuple[object, ...]:
+        return self.camera, self._world, getattr(self.subject.field, "revision", 0)
 
     def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, tuple[int, int, int]]:
         camera = self.camera
@@ -226,7 +235,8 @@ class Viewport(Owner):
             self._shown, self._shown_range = (detail.tree, detail.selection), detail.elevation_range
             self._landed: int = detail.tree.revision
 
-    def _count(self, renderer: Renderer, before: tuple[int, int, int]) -> None:
+    def _finish(self, renderer: Renderer, before: tuple[int, int, int]) -> None:
+        self._framed = self._situation()
         dispatches, read, computed = (now - then for now, then in zip(renderer.detail.totals, before, strict=True))
         tiles, mesher = len(self._shown[1].drawn) if self._shown else 0, renderer.mesher
         resident = len(renderer.detail.tree.slots)

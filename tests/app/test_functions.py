@@ -44,7 +44,7 @@ def test_a_broken_edit_keeps_the_terrain_and_a_good_one_recovers(desktop, tmp_pa
         )
 
         window.key("F2")
-        window.click(300, 350)
+        window.click(300, 415)
         window.key("ctrl+End", "Up", "Up", "End", "Left")
         window.type(" + 5.0")
         window.until(f"{ELEVATION} == {lift + 25}")

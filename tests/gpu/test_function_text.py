@@ -43,6 +43,9 @@ def test_annotations_become_settings():
         ("uniform float a = 5.0; // [9, 1]\n" + BODY, "from low to high"),
         ("uniform float style = 0.5; // [0, 1]\n" + BODY, "name of a setting"),
         ("// @set sun.azimut 3\n" + BODY, "did you mean sun.azimuth"),
+        ("uniform float h;\n" + BODY, ":1: nothing would set"),
+        ("uniform vec2 c = vec2(1); // [0, 5]\n" + BODY, "float or int"),
+        ("float elevation(vec2 p) { return fbm(p, 9.0, 2, 1); }", 'add #include "noise.glsl"'),
         ("  \n", "is empty"),
     ],
 )

@@ -94,7 +94,7 @@ def catmull_rom(heights, u, v):
 
 @pytest.mark.parametrize("kind", ["catmull-rom", "bspline", "linear"])
 def test_interpolation_matches_scipy(kind):
-    heights = hills(24, 24, relief=60).astype(float)
+    heights = hills(24, 24, relief=30).astype(float)
     with viewer.open(heights, spacing=10, interpolation=kind) as terrain:
         view = quick_view(terrain, (640, 400))
         look_down(view, terrain, 400)
@@ -107,6 +107,17 @@ def test_interpolation_matches_scipy(kind):
     order = {"linear": 1, "bspline": 3}.get(kind)
     expected = map_coordinates(heights, [v, u], order=order, prefilter=False) if order else catmull_rom(heights, u, v)
     np.testing.assert_allclose(snapshot.heights.ravel()[chosen], expected, atol=1e-3)
+
+
+def test_a_cliff_gets_no_rim_and_no_trench():
+    heights = hills(24, 24, relief=2)
+    heights[8:16, 8:16] = 400
+    with viewer.open(heights, spacing=10) as terrain:
+        view = quick_view(terrain, (640, 400))
+        look_down(view, terrain, 800)
+        view.render()
+        assert view.query._snapshot.cell < 1
+        assert view.query.elevation_range == pytest.approx((100, 400), abs=0.5)
 
 
 def test_only_what_changed_is_computed_and_read_back():

@@ -62,3 +62,12 @@ def test_where_the_march_finds_nothing_the_plane_is_refined():
         assert (pick.stage, *pick.position) == ("refined", pytest.approx(400), pytest.approx(300), 0)
         view.set("pick.method", "maxmip")
         assert view.pick(160, 100) is None
+
+
+def test_a_pick_after_a_move_does_not_use_the_last_views_tiles():
+    with viewer.open(hills(600, 600), spacing=20) as terrain:
+        view, z = quick_view(terrain), terrain.elevation((6000, 6000))[0]
+        view.render()
+        view.look_at((6000, 5999, z + 3), (6000, 6000, z))
+        distance = view.pick(160.5, 100.5).distance
+        assert distance == pytest.approx(view.depth()[100, 160], rel=0.01) and distance < 4

@@ -74,3 +74,19 @@ def test_what_makes_no_mosaic(tmp_path):
     refused([here, write(tmp_path / "c.tif", DEM, UTM @ Affine.translation(9000, 9000))], "too far apart")
     (tmp_path / "c.tif").write_bytes(here.read_bytes()[:5000])
     refused(tmp_path, r"c\.tif")
+
+
+def test_derived_files_beside_the_tiles_are_left_out_or_named(tmp_path):
+    heights = hills()
+    write(tmp_path / "a.tif", heights)
+    write(tmp_path / "a_hillshade.tif", np.full(heights.shape, 180, np.uint8))
+    raster = opened(tmp_path)
+    assert_array_equal(whole(raster), heights)
+    assert any("left out" in each.text and "a_hillshade.tif" in each.text for each in raster.assumptions)
+    write(tmp_path / "a_slope.tif", np.ones(heights.shape, np.float32))
+    assert any("a_slope.tif lies over a.tif" in each.text for each in opened(tmp_path).assumptions)
+
+
+def test_a_pgm_has_no_coordinates(tmp_path):
+    (tmp_path / "a.pgm").write_bytes(b"P5 3 2 255\n" + bytes(range(6)))
+    assert opened(tmp_path / "a.pgm").grid.bounds[:2] == (0, 0)

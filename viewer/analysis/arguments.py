@@ -41,4 +41,5 @@ def metres(value: Any, name: str, *, zero_allowed: bool = False) -> float:
 def coverage(grid: Grid) -> str:
     """For messages about a position that is off the terrain."""
     west, south, east, north = grid.bounds
-    return f"the terrain covers x {west:.10g} to {east:.10g} and y {south:.10g} to {north:.10g}"
+    projected = " in its own projection, not in degrees" if grid.is_georeferenced and not grid.is_geographic else ""
+    return f"the terrain covers x {west:.10g} to {east:.10g} and y {south:.10g} to {north:.10g}{projected}"

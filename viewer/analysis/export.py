@@ -20,7 +20,15 @@ from viewer.errors import ViewerError
 from viewer.files import atomic_path
 from viewer.sources.base import HeightField, Heights
 
-FORMATS = {".tif": "GeoTIFF", ".tiff": "GeoTIFF", ".png": "PNG", ".r16": "R16", ".glb": "glTF", ".gltf": "glTF"}
+FORMATS = {
+    ".tif": "GeoTIFF",
+    ".tiff": "GeoTIFF",
+    ".png": "PNG",
+    ".r16": "R16",
+    ".raw": "R16",
+    ".glb": "glTF",
+    ".gltf": "glTF",
+}
 
 _WRITERS = {"PNG": write_png, "R16": write_r16, "glTF": write_gltf}
 

@@ -22,7 +22,7 @@ class Measurement:
     ascent: float
     descent: float
     bearing: float  # from the first vertex to the last, or of the first leg where those coincide
-    area: float | None  # horizontal; None for an open path
+    area: float | None  # horizontal; None for a path that is open or crosses itself
     gap: float  # how much of `horizontal` has no ground under it, and so counts as level
 
 
@@ -44,9 +44,26 @@ def measure(field: HeightField, path_xy: ArrayLike, closed: bool = False, progre
         ascent=float(rise[rise > 0].sum()),
         descent=abs(float(rise[rise < 0].sum())),
         bearing=float(legs(grid, xy[:1], towards)[0][0]),
-        area=_area(grid, xy) if closed else None,
+        area=_area(grid, xy) if closed and not _crosses_itself(xy) else None,
         gap=float(gap),
     )
+
+
+def _crosses_itself(ring: Floats) -> bool:
+    """Only legs that overlap in x are compared, so a long track costs little more than sorting it."""
+    start, end = ring[:-1] - ring[0], ring[1:] - ring[0]
+    order = np.minimum(start[:, 0], end[:, 0]).argsort()
+    start, end = start[order], end[order]
+    stops = np.minimum(start[:, 0], end[:, 0]).searchsorted(np.maximum(start[:, 0], end[:, 0]))
+
+    def side(a: Floats, b: Floats, point: Floats) -> Floats:
+        return (b - a)[..., 0] * (point - a)[..., 1] - (b - a)[..., 1] * (point - a)[..., 0]
+
+    for leg in np.flatnonzero(stops > np.arange(len(stops)) + 1):
+        a, b, c, d = start[leg], end[leg], start[leg + 1 : stops[leg]], end[leg + 1 : stops[leg]]
+        if ((side(a, b, c) * side(a, b, d) < 0) & (side(c, d, a) * side(c, d, b) < 0)).any():
+            return True
+    return False
 
 
 def _area(grid: Grid, ring: Floats) -> float:

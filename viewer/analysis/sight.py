@@ -34,6 +34,8 @@ def line_of_sight(field: HeightField, a_xyz: ArrayLike, b_xyz: ArrayLike, curvat
     else:
         distance, line = np.zeros(3), np.linspace(a[2], b[2], 3)
     ground = elevations(field, course.at(distance))
+    if not np.isfinite(ground).any():
+        raise ViewerError(f"there is no ground under any of the sight line; {coverage(field.grid)}")
     contact = _first_contact(line + CLEARANCE - ground)
     if contact is None:
         return Sight(True, None, length)

@@ -1,5 +1,6 @@
 """`terrain-viewer`: choose the command, run it, and turn a failure into one line."""
 
+import difflib
 import importlib
 import io
 import os
@@ -60,6 +61,9 @@ def _run(words: list[str]) -> None:
         parser = Parser(f"{PROGRAM} {name}", f"{summary[0].upper()}{summary[1:]}.")
     else:
         name = "window"
+        if words and words[0].isalpha() and not os.path.exists(words[0]):
+            for near in difflib.get_close_matches(words[0], COMMANDS, n=1, cutoff=0.8):
+                raise ViewerError(f"there is no command or file {words[0]!r}; did you mean {near}?")
         listing = "".join(f"\n  {command:12}{summary}" for command, summary in COMMANDS.items())
         parser = Parser(PROGRAM, f"Open a terrain in a window.\n\ncommands, each with its own --help:{listing}")
     command = importlib.import_module(f"viewer.cli.commands.{name}")

@@ -65,5 +65,11 @@ def _explained(log: str, lines: list[Line], source: FunctionSource) -> str:
         if (match := _MESSAGE.match(entry.strip())) and (match[1] or "error" in match[3]):
             # An unclosed brace only shows in the code after the user's, so blame their last line before that.
             place = next((place for code, place in lines[int(match[2]) - 1 :: -1] if place and code.strip()), None)
-            return f"{place or source.name}: {match[3].removeprefix('error: ')}"
+            return f"{place or source.name}: {match[3].removeprefix('error: ')}{_hint(match[3], source)}"
     return f"{source.name}: {' '.join(log.rpartition('====')[2].split())}"
+
+
+def _hint(message: str, source: FunctionSource) -> str:
+    library = set(re.findall(r"^(?:float|vec\d) (\w+)\(", expanded("noise.glsl", set()), re.MULTILINE))
+    forgotten = "noise.glsl" not in source.text and library & set(re.findall(r"['\"`](\w+)", message))
+    return '; add #include "noise.glsl" at the top' if forgotten else ""

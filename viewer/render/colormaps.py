@@ -44,15 +44,16 @@ class Scale:
 
     @property
     def coefficients(self) -> tuple[float, float, float, float]:
-        """A value's position on the ramp is a * value + b below zero and c * value + d above."""
+        """A value's position on the ramp is a * value + b up to zero and c * value + d above."""
         if self.ramp == "land-and-sea":
-            return 0.495 / max(-self.low, 1e-6), 0.495, 0.495 / max(self.high, 1e-6), 0.505
+            sea = (0.495 / -self.low, 0.495) if self.low < 0 else (0.0, 0.38)
+            return *sea, 0.495 / max(self.high, 1e-6), 0.505
         slope = 1 / max(self.high - self.low, 1e-6)
         return slope, -self.low * slope, slope, -self.low * slope
 
     def colour(self, value: float) -> tuple[int, int, int]:
         a, b, c, d = self.coefficients
-        position = min(max(a * value + b if value < 0 else c * value + d, 0.0), 1.0)
+        position = min(max(a * value + b if value <= 0 else c * value + d, 0.0), 1.0)
         red, green, blue = self.colours[round(position * (RAMP_SIZE - 1)), :3].tolist()
         return red, green, blue
 

@@ -32,16 +32,15 @@ _TURNS = np.array([m for a in (1, -1) for b in (1, -1) for m in ((a, 0, 0, b), (
 def wedges(reach: int) -> tuple[NDArray[np.int16], NDArray[np.uint32], NDArray[np.intp], NDArray[np.float64]]:
     """For bands that reach this many cells: vertices, triangles, and for each wedge's runs of rows the first
     triangle (with one more to end on) and the distance, in cells of band 0, at which it starts."""
-    x, y = (a.ravel() for a in np.mgrid[:reach, :reach])
+    x, y = (a.ravel() for a in np.mgrid[: reach - 1, : reach - 1])
     lower = np.stack([(x, y), (x + 1, y), (x + 1, y + 1)]).transpose(2, 0, 1)
     upper = np.stack([(x, y), (x + 1, y + 1), (x, y + 1)]).transpose(2, 0, 1)
     corners = np.stack([lower, upper], axis=1)[np.stack([y <= x, y < x], axis=1)]  # (N, 3, 2), row by row
     row, second = corners[:, 0, 0], corners[..., 1].sum(axis=1) > _SPLIT * corners[..., 0].sum(axis=1)
     side = reach + 1
-    rim = corners[..., 0] == reach  # these are the next band's, and odd ones fold onto even ones
-    numbers = np.where(
-        rim, side * side + reach // 2 * side + corners[..., 1] // 2, corners[..., 0] * side + corners[..., 1]
-    )
+    # The last row is two cells deep, so that it keeps some width however the bands shift, and ends on the next band.
+    x, y = corners[..., 0], corners[..., 1]
+    numbers = np.where(x == reach - 1, (side + reach // 2) * side + (y + 1) // 2, x * side + y)
 
     edges = [(band, reach // 2 + reach * n // (2 * _CHUNKS)) for band in range(_BANDS) for n in range(_CHUNKS)]
     edges = [(0, reach * n // (2 * _CHUNKS)) for n in range(_CHUNKS)] + edges

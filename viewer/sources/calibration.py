@@ -48,6 +48,10 @@ def calibrate(stored: Stored, options: OpenOptions, low: float, high: float) -> 
         text = f"no height unit in the source: {shades[0]:g} to {shades[1]:g} is taken as {bottom:g} to {top:g} m"
         return _stretched(shades, _HEIGHTMAP_RANGE, Assumption(text, "height_range"))
     unit, assumptions = vertical_unit(stored, options)
+    if assumptions and stored.white and stored.transform is None:
+        assumptions += (
+            Assumption(f"its values stay under {_HIGHEST_SUMMIT:g}: not taken as shades of grey", "height_range"),
+        )
     scale, offset = stored.scale * unit, stored.offset * unit
     if not scale or not all(abs(value * scale + offset) < 10 * WILD for value in (low, high, 0.0, 1.0)):
         raise SourceError(

@@ -155,6 +155,8 @@ def check_layout(name: str, file: Any) -> None:
 
 
 def transform_of(file: Any) -> Transform | None:
+    if file.driver == "PNM" and len(file.files) == 1:  # with no world file, this driver leaves the numbers unset
+        return None
     a, b, c, d, e, f = tuple(file.transform)[:6]
     return None if (a, b, c, d, e, f) == (1, 0, 0, 0, 1, 0) else (a, b, c, d, e, f)
 

@@ -20,6 +20,8 @@ CELLS = 2048  # a function's nominal resolution: that of `query()` and viewsheds
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _UNIFORM = re.compile(r"\s*uniform\s+(float|int|bool)\s+([A-Za-z_]\w*)\s*=([^;]*);\s*(?://(.*))?$", re.ASCII)
 _RANGE = re.compile(r"\s*\[([^,\]]*),([^,\]]*)\] ?(?:(\S+)(?:  |$))?(.*)")
+_UNSET = re.compile(r"\s*uniform\s[^=;{]*;")
+_RANGED = re.compile(r"//\s*\[")
 _DIRECTIVE = re.compile(r"\s*//\s*@(size|set)\b(.*)")
 
 
@@ -78,6 +80,10 @@ def parse_function(path: Path, text: str, size: float | None = None) -> Function
                 if parameter.name in settings.declared:
                     raise ViewerError(f"`{parameter.name}` is the name of a setting; rename the uniform")
                 parameters.append(parameter)
+            elif _UNSET.match(code):
+                raise ViewerError("nothing would set this uniform; write `uniform float name = 1.0; // [0, 10]`")
+            elif code.lstrip().startswith("uniform") and _RANGED.search(line):
+                raise ViewerError("a slider needs a uniform float or int with a default, alone on its line")
             elif match := _DIRECTIVE.match(line):
                 name, _, value = match[2].strip().partition(" ")
                 if match[1] == "size":

@@ -60,6 +60,7 @@ class Mosaic(Stored):
         self.assumptions += [
             guess for part in parts for guess in (*part.stored.assumptions, *part.calibration.assumptions)
         ]
+        self.assumptions += _overlaps(self._parts)
         if resampled := [part.stored.name for part in parts if not part.aligned]:
             text = f"{len(resampled)} of the files, such as {resampled[0]}, are resampled onto the finest one's grid"
             self.assumptions.append(Assumption(text, ""))
@@ -131,6 +132,18 @@ class Mosaic(Stored):
     def release(self) -> None:
         for part in self._parts:
             part.stored.release()
+
+
+def _overlaps(parts: list[_Part]) -> list[Assumption]:
+    """Tiles may share a margin. A file that is mostly under another is more likely a slope map or another version."""
+    boxes = np.array([part.box for part in parts], float)
+    for number, (part, box) in enumerate(zip(parts[:-1], boxes, strict=False)):
+        later = boxes[number + 1 :]
+        shared = np.maximum(np.minimum(later[:, 2:], box[2:]) - np.maximum(later[:, :2], box[:2]), 0).prod(axis=1)
+        if shared.max() > 0.5 * (box[2:] - box[:2]).prod():
+            over = parts[number + 1 + int(shared.argmax())].stored.name
+            return [Assumption(f"{over} lies over {part.stored.name} and hides it; leave it out if it is no DEM", "")]
+    return []
 
 
 def _starting_at(grid: Grid, column: int, row: int) -> Transform:

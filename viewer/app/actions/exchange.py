@@ -84,9 +84,7 @@ class Exchange:
             app.use_tool("Points" if points else "Measure")
             astray = sum(math.isnan(point.elevation) for point in points)
             words = f"Imported {counted(len(points), 'point')} and {counted(len(tracks), 'path')}"
-            app.messages.tell(
-                words + f"; {astray:,} of the points have no ground under them" * bool(astray), astray > 0
-            )
+            app.messages.tell(words + f"; there is no ground under {astray:,} of them" * bool(astray), astray > 0)
 
         app.jobs.start(lambda _: [read_features(path, field) for path in paths], add, "Importing")
 

@@ -44,8 +44,9 @@ class Editor:
     def draw(self, workbench: Workbench) -> None:
         editor = self._following(workbench)
         left, top, width, height = self._app.layout.view
-        imgui.set_next_window_pos((left + px(62), top + px(12)), imgui.Cond_.appearing)
-        imgui.set_next_window_size((min(px(560), width - px(74)), min(px(480), height - px(24))), imgui.Cond_.appearing)
+        tall = max(0.36 * height, px(160))  # low in the view, so that the terrain can be watched above it
+        imgui.set_next_window_pos((left + px(62), top + height - tall - px(12)), imgui.Cond_.appearing)
+        imgui.set_next_window_size((min(px(760), width - px(74)), tall), imgui.Cond_.appearing)
         imgui.set_next_window_size_constraints((px(240), px(160)), imgui.get_io().display_size)
         imgui.push_style_var(imgui.StyleVar_.window_padding, (px(8), px(8)))
         self.shown = bool(imgui.begin("Function", True, imgui.WindowFlags_.no_collapse)[1])

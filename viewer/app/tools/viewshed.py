@@ -14,7 +14,7 @@ from viewer.app.shell import theme
 from viewer.app.tools.base import Tool
 from viewer.app.tools.heights import height_rows
 from viewer.app.widgets import text
-from viewer.app.widgets.controls import button, share_of_row, slider
+from viewer.app.widgets.controls import button, share_of_row, slider, switch
 from viewer.app.widgets.layout import fact, row, section
 from viewer.app.work.jobs import Latest, Progress
 from viewer.render.subject import Paint
@@ -45,6 +45,7 @@ class ViewshedTool(Tool):
         super().__init__(app)
         self.result: Latest[tuple[Viewshed, float]] = Latest(app.jobs)
         self._form = Viewpoint((0, 0))  # the heights that the next observer gets
+        self._painted = True  # while another tool is chosen
 
     def click(self, xy: XY, stage: str) -> None:
         self.document.set_viewshed(replace(self._form, observer=xy))
@@ -64,7 +65,7 @@ class ViewshedTool(Tool):
             self.result.want((session.ground, at, level), work, "" if changing else "Viewshed")
         else:
             self.result.clear()
-        if self.result.value is None:
+        if self.result.value is None or not (self._painted or self.chosen):
             session.viewport.paint = None
         elif (shed := self.result.value[0]).visible is not getattr(session.viewport.paint, "mask", None):
             session.viewport.paint = Paint(shed.visible, shed.column, shed.row, shed.level)
@@ -100,6 +101,8 @@ class ViewshedTool(Tool):
         exact = shed is not None and shed.level == 0 and self.result.current
         if shed:
             fact("Visible area", ("" if exact else "~") + text.area(seen))
+        row("Keep showing", "Leaves the viewshed on the terrain while another tool is in use.")
+        self._painted ^= switch("keep", self._painted)
         imgui.spacing()
         width = share_of_row(2)
         if button(f"{fa.ICON_FA_FILE_EXPORT}  GeoTIFF…", "On the source's grid", enabled=exact, width=width) and shed:

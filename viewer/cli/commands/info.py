@@ -40,6 +40,7 @@ def _facts(terrain: "Terrain") -> dict[str, Any]:
         "bounds": list(grid.bounds),
         "spacing": list(grid.spacing),
         "elevation_range": [float(value) for value in terrain.elevation_range],
+        "range_is_estimate": getattr(source, "range_is_estimate", False),
         "nodata": None if nodata is None else float(nodata) if math.isfinite(nodata) else str(float(nodata)),
         "assumptions": [{"text": each.text, "option": each.option or None} for each in source.assumptions],
         "parameters": [
@@ -57,7 +58,10 @@ def _rows(terrain: "Terrain") -> Iterator[tuple[str, str]]:
     yield "CRS", _crs_name(terrain._source.grid.crs)
     yield "bounds", "west {:.10g}, south {:.10g}, east {:.10g}, north {:.10g}".format(*facts["bounds"])
     yield "spacing", "{:.6g} x {:.6g} m".format(*facts["spacing"])
-    yield "elevation", "{:.6g} to {:.6g} m".format(*facts["elevation_range"])
+    yield (
+        "elevation",
+        "{:.6g} to {:.6g} m".format(*facts["elevation_range"]) + ", estimated" * facts["range_is_estimate"],
+    )
     yield "nodata", "none" if facts["nodata"] is None else f"{float(facts['nodata']):g}"
     for each in facts["assumptions"]:
         yield "assumed", each["text"] + (f" (change it with {flag(each['option'])})" if each["option"] else "")

@@ -31,5 +31,7 @@ def run(arguments: Namespace) -> None:
     else:
         figures = {name: value for name, value in asdict(result).items() if name != "gap" and value is not None}
         print_rows((name, f"{value:.2f}{_UNITS.get(name, ' m')}") for name, value in figures.items())
+    if result.area is None and (arguments.closed or track.closed):
+        note("the path crosses itself, so it has no area; give its corners in order round the outline")
     if result.gap:
         note(f"{result.gap:.2f} m of the path has no ground under it and counts as level; {coverage(field.grid)}")

@@ -1,10 +1,16 @@
 """`terrain-viewer render`"""
 
+import math
 from argparse import Namespace
+from typing import TYPE_CHECKING
 
+from viewer.analysis.arguments import coverage
 from viewer.cli.arguments import Parser, add_numbers, add_output, add_picture_size
-from viewer.cli.output import progress_bar
+from viewer.cli.output import note, progress_bar
 from viewer.cli.source import add_source, opened
+
+if TYPE_CHECKING:
+    from viewer.terrain import Terrain
 
 
 def add_arguments(parser: Parser) -> None:
@@ -20,3 +26,13 @@ def run(arguments: Namespace) -> None:
         from viewer.app.pictures import write_still
 
         write_still(terrain, arguments.output, arguments.resolution, arguments.eye, arguments.target, progress=progress)
+        _check_camera(terrain, arguments.eye, arguments.target)
+
+
+def _check_camera(terrain: "Terrain", eye: list[float] | None, target: list[float] | None) -> None:
+    """Such a camera is allowed, but it is seldom what was meant."""
+    grid = terrain._field.grid
+    if eye and (ground := terrain.elevation(eye[:2])[0]) > eye[2]:
+        note(f"the eye is under the ground, which is at {ground:.1f} m there; its Z is an elevation")
+    if target and math.hypot(*grid.to_ground(target[:2])) > grid.diagonal:
+        note(f"the target is far from the terrain; {coverage(grid)}")

@@ -32,4 +32,4 @@ def run(arguments: Namespace) -> None:
         )
     result.save_geotiff(arguments.output)
     seen, cells = int(result.visible.sum()), result.grid.width * result.grid.height
-    print_rows([("visible", f"{seen:,} of {cells:,} cells ({seen / cells:.1%})")])
+    print_rows([("visible", f"{seen:,} of {cells:,} cells ({seen / cells:.1%} of the whole grid)")])

@@ -56,7 +56,8 @@ def open_stored(source: Any, options: OpenOptions) -> Stored:
         array = np.empty(())
     if array.ndim == 0:
         raise SourceError(f"cannot open a {type(source).__name__}; give a path, a URL, a list of paths or a 2-D array")
-    stored = ArrayStored("array", "array", array)
+    single_band = array.ndim == 3 and len(array) == 1  # as rasterio reads it
+    stored = ArrayStored("array", "array", array[0] if single_band else array)
     declare_holes(stored, options)
     return stored
 
@@ -74,7 +75,7 @@ def existing_path(location: str) -> Path:
 
 
 def _open_files(locations: list[str], options: OpenOptions) -> Stored:
-    parts, named, left_out = [], [], []
+    parts, found_parts, left_out = [], [], []
     openers = [
         (opener, found) for location in dict.fromkeys(locations) for opener, found in _members(location, options)
     ]
@@ -90,11 +91,15 @@ def _open_files(locations: list[str], options: OpenOptions) -> Stored:
         if len(openers) > 1:
             part.release()
         parts.append(part)
-        named.append(not found)
+        found_parts += [part] * found
     if any(part.transform for part in parts):  # previews and the like, found beside the tiles
-        unplaced = [part for part, by_name in zip(parts, named, strict=True) if not by_name and not part.transform]
+        unplaced = [part for part in found_parts if not part.transform]
         left_out += [part.name for part in unplaced]
         parts = [part for part in parts if part not in unplaced]
+    if any(part.dtype.itemsize > 1 for part in parts):  # hillshades, viewsheds and masks, likewise
+        shades = [part for part in parts if part.dtype.itemsize == 1 and part in found_parts]
+        left_out += [part.name for part in shades]
+        parts = [part for part in parts if part not in shades]
     if not parts:
         raise SourceError(f"{locations[0]} holds only colour pictures; open elevation files, or give --encoding")
     name = display_name(os.path.abspath(locations[0])) if len(locations) == 1 else f"{len(parts)} files"
