@@ -29,7 +29,7 @@ _BUDGETS = {
     True: (Budget(4, 5), Budget(8, 16), Budget(12, 16, 0.15)),
     False: (Budget(32, 48), Budget(64, 128), Budget(64, 128)),
 }
-_HOLD = 0.4  # seconds that the last picture stays up while changed heights load, so that it does not flash coarse
+_HOLD = 0.25  # seconds that the last picture stays up while changed heights load, so that it does not flash coarse
 _SLOTS, _MORE_SLOTS = 1024, 2048
 
 
