@@ -156,26 +156,27 @@ def shadows(side):
 
 
 def geometries(side):
-    terrain = viewer.open(dem(side))
-    view, finest = terrain.view(SIZE), terrain.view(SIZE)
-    finest.set("lod.pixel_error", 0.5)
+    terrain, canyon = viewer.open(dem(side)), viewer.open("canyon")
     x, y, z = 395_000, 3_797_000, terrain.elevation((395_000, 3_797_000))[0]
-    cameras = {
-        "whole terrain": on_map(terrain, next(orbit(side))),
-        "low flight": next(low_flight(terrain, 1, 150)),
-        "eye height": ((x, y, z + 1.7), (x + 100, y + 300, z - 10)),
-    }
+    views = (
+        ("whole terrain", terrain, on_map(terrain, next(orbit(side)))),
+        ("low flight", terrain, next(low_flight(terrain, 1, 150))),
+        ("eye height", terrain, ((x, y, z + 1.7), (x + 100, y + 300, z - 10))),
+        ("the canyon preset, whole", canyon, ((2000, -9500, 6500), (0, -1000, 0))),
+    )
     result = []
-    for name, (eye, target) in cameras.items():
-        finest.look_at(eye, target)
-        truth = finest.depth()
-        for geometry in ("tiles", "slices"):
-            view.set("geometry", geometry)
-            view.look_at(eye, target)
-            view.render()
-            frame = np.median(timed(view, [(eye, np.add(target, (0.001 * n, 0, 0))) for n in range(7, -1, -1)]))
-            stats, depth = view.stats, view.depth()
-            both = np.isfinite(depth) & np.isfinite(truth)
-            error = np.percentile(np.abs(depth[both] / truth[both] - 1), 95)
-            result.append([name, geometry, stats["triangles"], stats["draw_calls"], frame, error])
+    for name, source, (eye, target) in views:
+        with source.view(SIZE) as view, source.view(SIZE) as finest:
+            finest.set("lod.pixel_error", 0.5)
+            finest.look_at(eye, target)
+            truth = finest.depth()
+            for geometry in ("tiles", "slices"):
+                view.set("geometry", geometry)
+                view.look_at(eye, target)
+                view.render()
+                frame = np.median(timed(view, [(eye, np.add(target, (0.001 * n, 0, 0))) for n in range(7, -1, -1)]))
+                stats, depth = view.stats, view.depth()
+                both = np.isfinite(depth) & np.isfinite(truth)
+                error = np.percentile(np.abs(depth[both] / truth[both] - 1), 95)
+                result.append([name, geometry, stats["triangles"], stats["draw_calls"], frame, error])
     return {"rows": result}
