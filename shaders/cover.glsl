@@ -20,8 +20,8 @@ Cover cover_of(Ground g, float grit) {
     float cliff = steep + 0.25 * frayed + 0.3 * g.convexity + 0.4 * alpine;
     float rock = smoothstep(1.08, 1.34, cliff);
     float snow_depth = height - lines.z + 0.06 * frayed + 0.07 * shaded - 0.08 * g.convexity;
-    float snow = smoothstep(-0.008, 0.008, snow_depth)
-        * (1.0 - smoothstep(-0.07, 0.07, cliff + 0.3 * g.convexity - 1.35 - min(2.4 * snow_depth, 0.6)));
+    float snow = smoothstep(-0.012, 0.012, snow_depth)
+        * (1.0 - smoothstep(-0.16, 0.16, cliff + 0.3 * g.convexity - 1.35 - min(2.4 * snow_depth, 0.6)));
     float sand = 1.0 - smoothstep(-0.004, 0.004, height + 0.01 * frayed - lines.x);
     // Scree runs down the gullies of steep ground, and takes over where the grass gives out.
     float grass = smoothstep(0.35, 0.65, 1.0 - alpine + 0.25 * grit)
@@ -47,7 +47,7 @@ Cover cover_of(Ground g, float grit) {
     c.tint[GRASS] = mix(mix(vec3(0.72, 0.8, 0.68), vec3(1.35, 1.0, 0.95), dry), vec3(0.3, 0.42, 0.42), 0.8 * scrub);
     c.tint[GRASS].r *= 1.0 + 0.5 * lines.w;
     c.tint[SAND] = mix(vec3(1.0), vec3(1.18, 0.8, 0.52), lines.w) * (1.0 + 0.1 * noise);
-    c.tint[SNOW] = vec3(1.0);
+    c.tint[SNOW] = vec3(0.97 - 0.42 * max(sun.y, 0.0));  // held back under a high sun, or it would lose its shape
     return c;
 }
 

@@ -40,7 +40,7 @@ Finish natural_finish(Ground g) {
     Cover cover = cover_of(g, grit + (0.5 * broad.speckle - 0.3 * broad.tone) * (1.0 - near));
     Finish f = Finish(vec3(0.0), g.normal, mix(0.9, 0.55, cover.share[SNOW]), 1.0, 1.0);
     for (int n = 0; n < 5; ++n) f.albedo += cover.share[n] * cover.tint[n] * means[n].rgb;
-    float rocky = cover.share[ROCK] + 0.1 * cover.share[SCREE] + 0.04 * cover.share[SNOW];
+    float rocky = cover.share[ROCK] + 0.1 * cover.share[SCREE] + 0.1 * cover.share[SNOW];
     float speckled = 0.55 * cover.share[SCREE] + 0.45 * cover.share[GRASS] + 0.08 * cover.share[SAND];
     vec3 tilt = broad.tilt * rocky * (0.9 - 0.5 * near);
 

@@ -78,7 +78,7 @@ void main() {
     normal = finish.normal;
     direct *= finish.sunlit * (0.5 + 0.5 * finish.occlusion) * smoothstep(-0.12, 0.08, dot(g.normal, sun.xyz));
     open *= finish.occlusion;
-    gloss = sheen(normal, g.view, finish.roughness);
+    gloss = sheen(normal, g.view, finish.roughness) * (1.3 - finish.roughness);
 #else
     vec3 albedo = style_colour(g);
     normal = normalize(normal * vec3(detail.y, 1.0, detail.y));

@@ -25,7 +25,7 @@ vec3 wobble_at(Ground g) {
                 periodic_noise(q / 2.0, 1024, 3u));
 }
 
-float grit_of(Ground g, vec3 wobble) { return closeness(g) * (0.3 * wobble.x + 0.2 * wobble.z); }
+float grit_of(Ground g, vec3 wobble) { return closeness(g) * (0.5 * wobble.x + 0.6 * wobble.z); }
 
 Stamps stamps_of(Ground g, Cover cover, vec3 wobble) {
     vec3 sides = projection_shares(g.normal);

@@ -20,7 +20,7 @@ from viewer.tiles.quadtree import ROOT, Quadtree, Slots
 from viewer.tiles.refine import texel_weights
 
 _RASTER_LEVELS = 4  # below the source: vertices 1/16 of a sample apart
-_FINEST_TEXEL = 0.25  # metres, for a function
+_FINEST_TEXEL, _SHADED_TEXEL = 0.08, 0.5  # metres, for a function; under the second, materials give the detail
 _FLOAT_CELLS = 1 << 18  # across a function: any finer, and float32 positions would show in the normals
 
 
@@ -51,6 +51,9 @@ class TileStream(Owner):
         layout = Layout(grid, finer)
         # A function always has more detail; an overview is an average, and so blurs by more than its texel.
         weights = texel_weights(layout, detail, *((0.5, 1.0) if self._function else (0.1, 1.5)))
+        if self._function:  # so there only the mesh's error splits a tile
+            enough = _SHADED_TEXEL * FINE / grid.spacing[0]
+            weights = [0.1 if layout.step(n) < min(enough, 1) else weight for n, weight in enumerate(weights)]
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
         self.exhausted = False

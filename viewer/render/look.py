@@ -54,6 +54,7 @@ def daylight(settings: Settings, natural: bool) -> dict[str, Any]:
     sunlight = np.exp(-_EXTINCTION * (air_mass - 0.3)) * min(max(degrees + 1.0, 0.0) / 2, 1.0)
     if natural:
         sunlight *= 2.15 / (0.38 + max(rise, 0.1))  # the eye adapts as the sun sinks
+        air["skylight"] *= 1.3  # and to the shade
     else:
         share = 0.42 if settings["style"] in ("slope", "aspect") else 0.74
         sunlight = (0.5 * sunlight + 0.5 * sunlight.max()) * share / (0.18 + 0.82 * max(rise, 0.25))
