@@ -46,7 +46,6 @@ class View:
 
     def __init__(self, terrain: "Terrain", size: tuple[int, int]) -> None:
         size, device = picture_size(size), current_device()
-        self._terrain = terrain
         viewport = Viewport(device, terrain._subject, terrain._tuning(), size)
         self._open: Viewport | None = viewport
         self._release = weakref.finalize(self, device.release_later, viewport.release)

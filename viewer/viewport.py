@@ -18,7 +18,6 @@ from viewer.render.renderer import Renderer, Shot
 from viewer.render.subject import Paint, Subject
 from viewer.render.tasks import Task
 from viewer.space.camera import Camera
-from viewer.space.grid import Floats
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
@@ -67,7 +66,7 @@ class Viewport(Owner):
         self._chain: PickChain | None = None
         self._hold_until = 0.0
         self._framed: tuple[object, ...] = ()
-        self._camera_task, self._settings_task = Task(), Task()
+        self._camera_task, self._settings_task, self._snapshot_task = Task(), Task(), Task()
         self.go_home()
 
     @property
@@ -112,13 +111,6 @@ class Viewport(Owner):
     def look_at(self, map_eye: Iterable[float], map_target: Iterable[float]) -> None:
         world = self.world
         self._camera, self._at_home = self._camera.looking(world.point(*map_eye), world.point(*map_target)), False
-
-    def aim(self) -> tuple[Floats, Floats]:
-        """An eye and a target in map space that give this camera: the target is on the ground if that is ahead."""
-        camera, world = self.camera, self.world
-        hit = self.pick(*camera.centre)
-        reach = max(hit.distance, 1.0) if hit else world.grid.diagonal / 4
-        return world.to_map(camera.eye), world.to_map(camera.eye + camera.basis[2] * reach)
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -181,7 +173,7 @@ class Viewport(Owner):
         """Load, light and, if asked, draw everything, however long it takes."""
         renderer, shot, before = self._begin(1.0, False)
         field = self.subject.field
-        while (activity := getattr(field, "activity", None)) is not None and activity.progress is not None:
+        while (activity := field.activity) is not None and activity.progress is not None:
             time.sleep(0.05)  # overviews are being built
         renderer.detail.follow(self.subject)
         try:
@@ -206,7 +198,7 @@ class Viewport(Owner):
         return renderer.distances(shot)
 
     def _situation(self) -> tuple[object, ...]:
-        return self.camera, self._world, getattr(self.subject.field, "revision", 0)
+        return self.camera, self._world, self.subject.field.revision
 
     def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, tuple[int, int, int]]:
         camera = self.camera
@@ -228,12 +220,9 @@ class Viewport(Owner):
         if detail.selection is None:
             return
         self._hold_until = 0.0
-        if self._shown is None or self._shown[1] is not detail.selection:
-            same = self._shown is not None and self._shown[0] is detail.tree and self._landed == detail.tree.revision
-            if not (same and self._shown and np.array_equal(self._shown[1].leaves, detail.selection.leaves)):
-                self._snapshot = self._chain = None
-            self._shown, self._shown_range = (detail.tree, detail.selection), detail.elevation_range
-            self._landed: int = detail.tree.revision
+        self._shown, self._shown_range = (detail.tree, detail.selection), detail.elevation_range
+        if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.selection.leaves.tobytes()):
+            self._snapshot = self._chain = None
 
     def _finish(self, renderer: Renderer, before: tuple[int, int, int]) -> None:
         self._framed = self._situation()

@@ -7,8 +7,8 @@ from rasterio import Affine
 import viewer
 from tests.terrains import gl_error, hills, look_down, quick_view
 from viewer.render.colormaps import scale_of
-from viewer.render.renderer import halton
 from viewer.render.subject import Paint
+from viewer.render.targets import halton
 from viewer.settings import COLOUR_MAPS, STYLES
 
 

@@ -38,7 +38,7 @@ class Picture:
     @property
     def outdated(self) -> bool:
         """Whether the source has changed of its own accord, as when its overviews are ready."""
-        return self._state() != self._drawn or getattr(self._session.field, "activity", None) != self._activity
+        return self._state() != self._drawn or self._session.field.activity != self._activity
 
     @property
     def trouble(self) -> ViewerError | None:
@@ -55,7 +55,7 @@ class Picture:
                 self._pace.record(shell.frame_seconds - self._overhead)
         elif self.shown and not self._tried:
             self._overhead += 0.2 * (min(shell.frame_seconds, _MOST_OVERHEAD) - self._overhead)
-        state, self._activity = self._state(), getattr(self._session.field, "activity", None)
+        state, self._activity = self._state(), self._session.field.activity
         changed = state != self._drawn
         # A switch thrown once is drawn in full straight away; a camera, a slider or a drag is followed.
         moved = changed and self.shown and (state[0] != self._drawn[0] or imgui.is_mouse_down(0))

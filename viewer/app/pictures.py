@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -107,12 +108,8 @@ def _frames(
 ) -> Iterator[Picture]:
     viewport = view._viewport
     world, field = viewport.world, viewport.subject.field
-
-    def ground(world_xz: NDArray[np.float64]) -> NDArray[np.float64]:
-        return field.elevation(field.grid.from_ground(world_xz * (1, -1))) * world.exaggeration
-
     stops = [viewport.camera.looking(world.from_map(b.eye), world.from_map(b.target)) for b in bookmarks]
-    tour = Tour(stops, ground)
+    tour = Tour(stops, partial(world.ground, field.elevation))
     for number in range(count):
         if progress:
             progress(number / count)

@@ -22,7 +22,6 @@ _BATCH = 1 << 19  # points in one dispatch: few enough that no driver's watchdog
 
 class FunctionField(HeightField):
     def __init__(self, source: FunctionSource) -> None:
-        self.revision = 0  # goes up whenever the heights change
         self._values: dict[str, Value] = {}
         self._programs: dict[Device, moderngl.ComputeShader] = {}
         self._lock = threading.RLock()

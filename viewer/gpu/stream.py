@@ -15,6 +15,7 @@ from viewer.gpu.readback import Readback
 from viewer.gpu.tile_store import BATCH, RECORD, TileStore
 from viewer.sources.base import Drape, HeightField, Raster
 from viewer.sources.loader import Loader
+from viewer.space.grid import Grid
 from viewer.tiles.layout import FINE, SIDE, Key, Layout
 from viewer.tiles.quadtree import ROOT, Quadtree, Slots
 from viewer.tiles.refine import texel_weights
@@ -41,19 +42,8 @@ class TileStream(Owner):
         self._parameters = self._function.parameters if self._function else {}  # one tree, one set of values
         self._overlay, self._interpolation = overlay, interpolation
         self._inline = overlay is None and (self._raster is None or self._raster.in_memory)
-        grid = field.grid
         detail = min(1.0, max(overlay.cell_size, 2.0**-10)) if overlay else 1.0
-        if self._function:
-            finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
-            finer = max(0, int(np.log2(1 / FINE / finest) + 0.01))
-        else:
-            finer = max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail))))
-        layout = Layout(grid, finer)
-        # A function always has more detail; an overview is an average, and so blurs by more than its texel.
-        weights = texel_weights(layout, detail, *((0.5, 1.0) if self._function else (0.1, 1.5)))
-        if self._function:  # so there only the mesh's error splits a tile
-            enough = _SHADED_TEXEL * FINE / grid.spacing[0]
-            weights = [0.1 if layout.step(n) < min(enough, 1) else weight for n, weight in enumerate(weights)]
+        layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail)
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
         self.exhausted = False
@@ -99,6 +89,21 @@ class TileStream(Owner):
     def release(self) -> None:
         self.loader.close()
         super().release()
+
+
+def _raster_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
+    """`detail` is the finest that there is to show, in cells."""
+    layout = Layout(grid, max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail)))))
+    return layout, texel_weights(layout, detail, 0.1, 1.5)  # an overview is an average, so blurs by more than its texel
+
+
+def _function_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
+    """A function always has more detail, until materials take over and only the mesh's error splits a tile."""
+    finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
+    layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)))
+    enough = min(_SHADED_TEXEL * FINE / grid.spacing[0], 1)
+    weights = texel_weights(layout, detail, 0.5)
+    return layout, [0.1 if layout.step(level) < enough else weight for level, weight in enumerate(weights)]
 
 
 def _read_patches(raster: Raster | None, overlay: Drape | None, layout: Layout, keys: list[Key]) -> list[Patch]:

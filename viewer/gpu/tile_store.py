@@ -80,11 +80,8 @@ class TileStore(Owner):
 
         elevation = kernel(self.device, "elevation.comp")
         root_texel = layout.step(0) / FINE
-        (a, b), (c, d) = layout.grid.ground_linear.tolist()
-        per = 1 / (root_texel * (b * c - a * d))  # the inverse of the step from grid to world, for one texel
-        set_uniforms(
-            elevation, root_slope=(-d * per, -b * per, c * per, a * per), root_texel=root_texel * layout.grid.spacing[0]
-        )
+        root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
+        set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
         self._patches.use(PATCHES)
         self.heights.bind_to_image(0, read=False)
         self.surface.bind_to_image(1, read=False)

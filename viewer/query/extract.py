@@ -10,7 +10,7 @@ from viewer.query.snapshot import Snapshot
 from viewer.sources.base import HeightField
 from viewer.space.grid import Grid
 
-MAX_SAMPLES = 150_000_000  # 0.9 GB with the pyramids of maxima
+MAX_SAMPLES = 150_000_000  # 0.7 GB with the pyramids of maxima
 _SEGMENTS = 256
 
 

@@ -26,7 +26,6 @@ def sample_points(
     valid: NDArray[np.bool_],
 ) -> None:
     bits, side = tile_bits(heights), heights.shape[1]
-    mask = (1 << bits) - 1
     tile, coarser, tile_x, tile_y = -1, 0, -1, -1
     for first in range(0, len(map_xy), _BLOCK):
         last = min(first + _BLOCK, len(map_xy))
@@ -41,16 +40,10 @@ def sample_points(
                     tile, coarser = find_tile(index, finest, i >> bits, j >> bits)  # unless it is the previous one
                     tile_x, tile_y = i >> (bits + coarser), j >> (bits + coarser)
                 valid[n] = tile >= 0
-                column, row, shrink = i >> coarser, j >> coarser, 1.0 / (1 << coarser)
-                corner = (tile * side + (row & mask)) * side + (column & mask)
+                corner, fx, fy, shrink = _cell(heights, tile, coarser, x, y, i, j)
                 for down in range(4):
                     prefetch(heights, corner + down * side + 1)
-                elevation[n], normal[n, 0], normal[n, 1], normal[n, 2] = (
-                    corner,
-                    x * shrink - column,
-                    y * shrink - row,
-                    shrink,
-                )
+                elevation[n], normal[n, 0], normal[n, 1], normal[n, 2] = corner, fx, fy, shrink
         for n in range(np.uint64(first), np.uint64(last)):
             z = along_x = along_y = np.nan
             if valid[n]:
@@ -70,10 +63,18 @@ def surface_at(
     tile, coarser = find_tile(index, finest, i >> bits, j >> bits)
     if tile < 0:
         return np.nan, np.nan, np.nan
-    side, mask, shrink = heights.shape[1], (1 << bits) - 1, 1.0 / (1 << coarser)
-    column, row = i >> coarser, j >> coarser
-    corner = (tile * side + (row & mask)) * side + (column & mask)
-    return _in_cell(heights, corner, x * shrink - column, y * shrink - row, shrink)
+    corner, fx, fy, shrink = _cell(heights, tile, coarser, x, y, i, j)
+    return _in_cell(heights, corner, fx, fy, shrink)
+
+
+@inlined
+def _cell(
+    heights: Heights, tile: int, coarser: int, x: float, y: float, i: int, j: int
+) -> tuple[int, float, float, float]:
+    """The arguments of `_in_cell` for a position and its finest cell, in a tile that is so many levels coarser."""
+    side, shrink = heights.shape[1], 1.0 / (1 << coarser)
+    column, row, mask = i >> coarser, j >> coarser, side - 4
+    return (tile * side + (row & mask)) * side + (column & mask), x * shrink - column, y * shrink - row, shrink
 
 
 @inlined

@@ -167,4 +167,4 @@ class Detail(Owner):
 
 
 def _state(subject: Subject) -> tuple[object, ...]:
-    return subject, getattr(subject.field, "source", None), getattr(subject.field, "revision", 0)
+    return subject, getattr(subject.field, "source", None), subject.field.revision

@@ -10,9 +10,9 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.look import daylight, look_block
 from viewer.render.materials import Materials
-from viewer.render.renderer import halton
 from viewer.render.targets import Targets
 from viewer.render.tasks import Task
+from viewer.render.tiles import grid_triangles
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 
@@ -58,22 +58,17 @@ class Lab(Owner):
             targets.samples = 0
         if not self.busy:
             return False
-        sample = targets.samples
-        if sample == 1:
-            targets.average_in(1.0)
-        framebuffer = self.ctx.framebuffer([targets.picture], targets.depth)
-        framebuffer.clear(*_BACKGROUND)
-        for number, plane in enumerate(PLANES):
-            left, right = (size[0] + _GAP) * number // 4, (size[0] + _GAP) * (number + 1) // 4 - _GAP
-            pane = max(right - left, 1), size[1]
-            framebuffer.viewport = (left, 0, *pane)
-            framebuffer.use()
-            self._draw_plane(plane, pane, (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0, 0))
-        targets.shading.use()
-        framebuffer.release()
-        if sample:
-            targets.average_in(1 / (sample + 1))
-        targets.samples += 1
+        with targets.next_sample() as jitter:
+            framebuffer = self.ctx.framebuffer([targets.picture], targets.depth)
+            framebuffer.clear(*_BACKGROUND)
+            for number, plane in enumerate(PLANES):
+                left, right = (size[0] + _GAP) * number // 4, (size[0] + _GAP) * (number + 1) // 4 - _GAP
+                pane = max(right - left, 1), size[1]
+                framebuffer.viewport = (left, 0, *pane)
+                framebuffer.use()
+                self._draw_plane(plane, pane, jitter)
+            targets.shading.use()
+            framebuffer.release()
         return True
 
     def picture(self, size: tuple[int, int]) -> NDArray[np.uint8]:
@@ -119,7 +114,5 @@ class Lab(Owner):
 
     def _grid(self, cells: int) -> tuple[moderngl.Buffer, moderngl.Buffer]:
         line = np.linspace(-SIDE / 2, SIDE / 2, cells + 1, dtype=np.float32)
-        corner = (np.arange(cells)[:, None] * (cells + 1) + np.arange(cells)).reshape(-1, 1)
-        indices = corner + np.array([0, cells + 2, 1, 0, cells + 1, cells + 2])
         vertices = np.stack(np.meshgrid(line, line), axis=-1)
-        return self.own(self.ctx.buffer(vertices)), self.own(self.ctx.buffer(indices.astype(np.uint32)))
+        return self.own(self.ctx.buffer(vertices)), self.own(self.ctx.buffer(grid_triangles(cells).astype(np.uint32)))

@@ -33,15 +33,6 @@ class Shot:
     plain: bool = False  # without the costliest effects
 
 
-def halton(index: int, base: int) -> float:
-    result, fraction = 0.0, 1.0
-    while index:
-        index, digit = divmod(index, base)
-        fraction /= base
-        result += digit * fraction
-    return result
-
-
 class Renderer(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
@@ -71,21 +62,16 @@ class Renderer(Owner):
         targets = self._prepared(shot)
         if self.finished(settings) or (targets.samples and not detail.complete):
             return False
-        sample = targets.samples
-        if sample == 1:
-            targets.average_in(1.0)
-        self._draw_geometry(shot, targets, (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0))
         selection = detail.selection
         assert selection is not None
-        detail.light.use()
-        self._shader.draw(targets, settings, shot.camera, shot.world, detail.tree, detail.draped, selection.gap)
-        if settings["debug.wireframe"]:
-            draw_wireframe(self.device, self.mesher.draw_wires)
-        if settings["debug.boxes"]:
-            draw_boxes(self.device, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
-        if sample:
-            targets.average_in(1 / (sample + 1))
-        targets.samples += 1
+        with targets.next_sample() as jitter:
+            self._draw_geometry(shot, targets, jitter)
+            detail.light.use()
+            self._shader.draw(targets, settings, shot.camera, shot.world, detail.tree, detail.draped, selection.gap)
+            if settings["debug.wireframe"]:
+                draw_wireframe(self.device, self.mesher.draw_wires)
+            if settings["debug.boxes"]:
+                draw_boxes(self.device, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
         return True
 
     def distances(self, shot: Shot) -> NDArray[np.float32]:

@@ -1,5 +1,7 @@
 """The framebuffers for one size of picture. Row 0 is the picture's top."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import moderngl
@@ -12,6 +14,15 @@ from viewer.render.frame import DEPTH_OCTAVES
 from viewer.space.camera import Camera
 
 SCRATCH_UNIT = 13
+
+
+def halton(index: int, base: int) -> float:
+    result, fraction = 0.0, 1.0
+    while index:
+        index, digit = divmod(index, base)
+        fraction /= base
+        result += digit * fraction
+    return result
 
 
 class Targets(Owner):
@@ -44,7 +55,18 @@ class Targets(Owner):
     def result(self) -> moderngl.Framebuffer:
         return self._average if self.samples > 1 else self.shading
 
-    def average_in(self, weight: float) -> None:
+    @contextmanager
+    def next_sample(self) -> Iterator[tuple[float, float]]:
+        """Draw into `picture` with this jitter, and it joins the average. The first has none, and needs no average."""
+        sample = self.samples
+        if sample == 1:
+            self._average_in(1.0)
+        yield (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0)
+        if sample:
+            self._average_in(1 / (sample + 1))
+        self.samples += 1
+
+    def _average_in(self, weight: float) -> None:
         self._average.use()
         self.ctx.enable_only(moderngl.BLEND)
         self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA

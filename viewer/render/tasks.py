@@ -9,6 +9,3 @@ class Task:
         """Whether these inputs differ from those of the last call."""
         changed, self._inputs = inputs != self._inputs, inputs
         return changed
-
-    def forget(self) -> None:
-        self._inputs = None

@@ -16,15 +16,18 @@ _WALL_VERTICES = 2 * (SEGMENTS + 1)
 _INSTANCE_BYTES = 6 * 4
 
 
+def grid_triangles(cells: int) -> np.ndarray:
+    """Indices for a square of cells whose vertices go row by row, each cut from its first corner to its last."""
+    below = cells + 1
+    corner = (np.arange(cells)[:, None] * below + np.arange(cells)).reshape(-1, 1)
+    return corner + np.array([0, below + 1, 1, 0, below, below + 1])
+
+
 class TileMesher(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self.triangles = self.draw_calls = 0
-        corner = (np.arange(SEGMENTS)[:, None] * (SEGMENTS + 1) + np.arange(SEGMENTS)).reshape(-1, 1)
-        below = SEGMENTS + 1
-        self._indices = self.own(
-            self.ctx.buffer((corner + np.array([0, below + 1, 1, 0, below, below + 1])).astype("u2"))
-        )
+        self._indices = self.own(self.ctx.buffer(grid_triangles(SEGMENTS).astype("u2")))
         self._tiles, self._edge_tiles = (
             self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCE_BYTES)) for _ in range(2)
         )

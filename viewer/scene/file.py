@@ -31,10 +31,6 @@ class MovedSourceError(SourceError):
         self.scene, self.missing = scene, missing
 
 
-def is_scene(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".toml")
-
-
 def load_scene(path: str | os.PathLike[str]) -> Scene:
     """The scene with its paths made absolute. Raises MovedSourceError if one of them leads nowhere."""
     tables = _read_tables(path)

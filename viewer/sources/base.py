@@ -37,6 +37,8 @@ class HeightField(ABC):
     name: str
     grid: Grid
     assumptions: tuple[Assumption, ...] = ()
+    revision: int = 0  # goes up when a function's heights change, or a raster has better ones to show
+    activity: Activity | None = None
 
     @property
     @abstractmethod
@@ -81,8 +83,6 @@ class Raster(HeightField):
     in_memory: bool = True  # whether `read_shown` never waits for a disk or a network
     range_is_estimate: bool = False  # whether `elevation_range` comes from a part of the samples
     height_range: tuple[float, float] = (0.0, 0.0)  # the value of that option which gives the present heights
-    revision: int = 0  # goes up when `read_shown` has better answers than it gave before
-    activity: Activity | None = None
 
     def read_shown(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
         """`read` for pictures: it may smooth terraces away, and be rough while overviews are being built."""

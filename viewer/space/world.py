@@ -1,6 +1,7 @@
 """World space: right-handed metres with Y up, +X east and -Z north, and heights exaggerated."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,6 +30,10 @@ class World:
         xyz = np.asarray(world, dtype=np.float64)
         map_xy = self.grid.from_ground(xyz[..., ::2] * (1.0, -1.0))
         return np.concatenate([map_xy, xyz[..., 1:2] / self.exaggeration], axis=-1)
+
+    def ground(self, elevation: Callable[[Floats], Floats], world_xz: Floats) -> Floats:
+        """The Y under each (X, Z), from a source's elevations in map space."""
+        return elevation(self.grid.from_ground(world_xz * (1, -1))) * self.exaggeration
 
     @cached_property
     def linear(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from viewer.space.grid import Grid
+from viewer.space.world import World
 
 # shaders/tile.glsl repeats these.
 SEGMENTS = 32  # mesh cells along a tile
@@ -20,6 +21,11 @@ Key = tuple[int, int, int]  # (level, x, y)
 class Layout:
     grid: Grid
     finer_levels: int  # how many levels go on below the source's resolution
+
+    @cached_property
+    def world(self) -> World:
+        """Without exaggeration, which no tile depends on."""
+        return World(self.grid)
 
     @cached_property
     def source_level(self) -> int:

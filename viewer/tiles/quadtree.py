@@ -9,7 +9,6 @@ to; and so are the 3 x 3 tiles round each of its ancestors, which is where its s
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS, SIDE, TEXELS, Key, Layout
 
 Slots = NDArray[np.intp]
@@ -51,7 +50,7 @@ class Quadtree:
         self.at_edge = np.zeros((count, 4), bool)  # whether its first u, first v, last u, last v are the terrain's
         self.revision = 0  # goes up whenever `ready` changes
 
-        self._to_world = World(layout.grid).linear.tolist()
+        self._to_world = layout.world.linear.tolist()
         families = capacity // 4
         self._parent = np.full(families, -1)  # -1 for a free family
         self._parent[0] = self.nowhere  # the root's

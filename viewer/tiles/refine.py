@@ -31,7 +31,7 @@ def texel_weights(layout: Layout, detail_cells: float, least: float, most: float
 
 
 def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> Selection:
-    """A pure function of its arguments: the same view always settles on the same leaves."""
+    """The same view always settles on the same leaves. The families that it needs are marked as in use."""
     urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error)
     want = np.zeros(tree.capacity + 1, bool)
     want[: tree.used] = urgency > 1

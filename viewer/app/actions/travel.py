@@ -1,5 +1,6 @@
 """Takes the camera home, to a place, to a bookmark, or through all of them."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from viewer.app.cameras.rig import Flight
@@ -8,7 +9,6 @@ from viewer.scene.coordinates import parse_coordinate
 from viewer.scene.model import XY, Bookmark
 from viewer.space.camera import Camera
 from viewer.space.flight import Tour
-from viewer.space.grid import Floats
 
 if TYPE_CHECKING:
     from viewer.app.application import App
@@ -66,15 +66,12 @@ class Travel:
         field, world = app.session.field, app.session.viewport.world
         stops = [self._camera(bookmark) for bookmark in app.session.document.scene.bookmarks]
 
-        def ground(world_xz: Floats) -> Floats:
-            return field.elevation(field.grid.from_ground(world_xz * (1, -1))) * world.exaggeration
-
         def play(tour: Tour) -> None:
             if app.session.field is field:
                 self._off_foot()
                 app.rig.flight = self._tour = Flight(tour.at, self.leg * (len(stops) - 1))
 
-        app.jobs.start(lambda _: Tour(stops, ground), play, "Planning the flight")
+        app.jobs.start(lambda _: Tour(stops, partial(world.ground, field.elevation)), play, "Planning the flight")
 
     def _camera(self, bookmark: Bookmark) -> Camera:
         viewport = self._app.session.viewport

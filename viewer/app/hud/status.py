@@ -80,7 +80,7 @@ class StatusBar:
         if trouble := app.picture.trouble or app.session.readings.error:
             app.shell.again(1.0)  # a retry starts from a frame
             return self._notice(right, f"{fa.ICON_FA_TRIANGLE_EXCLAMATION}  Retrying: {trouble}", theme.WARNING)
-        if activity := getattr(field, "activity", None):
+        if activity := field.activity:
             if activity.progress is not None:
                 app.shell.again(0.25)
             return self._notice(

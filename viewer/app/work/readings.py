@@ -65,7 +65,7 @@ class Readings(HeightField):
             document.settle(self)
         if document.scene.points is not self._points:
             self._points, self._places = document.scene.points, [(p.x, p.y) for p in document.scene.points]
-        field, places, revision = self._field, self._places, getattr(self._field, "revision", 0)
+        field, places, revision = self._field, self._places, self._field.revision
         known = self._known if revision == self._revision else {}
 
         def work(_: object) -> tuple[int, dict[XY, Reading]]:

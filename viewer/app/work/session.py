@@ -51,7 +51,7 @@ class Session:
     @property
     def ground(self) -> tuple[HeightField, int]:
         """It changes whenever the heights do."""
-        return self.field, getattr(self.field, "revision", 0)
+        return self.field, self.field.revision
 
     @property
     def dirty(self) -> bool:
