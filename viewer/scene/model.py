@@ -16,6 +16,7 @@ class Point:
     x: float
     y: float
     elevation: float = field(default=math.nan, compare=False)  # the ground's, not the user's; NaN where there is none
+    columns: tuple[tuple[str, str], ...] = ()  # the name and text of each other column that it was imported with
 
 
 @dataclass(frozen=True)

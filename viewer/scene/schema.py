@@ -34,7 +34,11 @@ def _plain(value: Any) -> Any:
     """As TOML holds it: no None, no numpy, and no elevation where there is no ground."""
     if is_dataclass(value):
         given = {f.name: _plain(getattr(value, f.name)) for f in fields(value)}
-        return {k: v for k, v in given.items() if v is not None and not (k == "elevation" and math.isnan(v))}
+        return {
+            k: v
+            for k, v in given.items()
+            if v is not None and k != "columns" and not (k == "elevation" and math.isnan(v))
+        }
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, tuple | list):
