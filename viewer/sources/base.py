@@ -21,6 +21,7 @@ class Assumption:
 
     text: str  # "no spacing in the file: 10 m between samples"
     option: str  # the option of `viewer.open` that overrides it, such as "spacing"; empty if none does
+    warning: bool = False  # the guess may be badly wrong, so users see it without asking
 
 
 @dataclass(frozen=True)
