@@ -38,6 +38,18 @@ def test_a_walls_shadow_has_its_analytic_length(method, altitude, wall_in_view):
         assert view.pick(edge, 100).position[0] == pytest.approx(end, abs=0.025 * 1411)
 
 
+def test_an_enlarged_shadow_edge_is_a_ramp_and_not_stairs():
+    heights = np.zeros((400, 400), np.float32)
+    heights[:, 40:60] = 300
+    end = 595 + 300 / np.tan(np.radians(12))
+    with viewer.open(heights, spacing=10, interpolation="linear") as terrain:
+        view = quick_view(terrain, (480, 40), sun__azimuth=270, sun__elevation=12, **PLAIN)
+        view.look_at((end, 2000, 20), (end, 2000, 0))
+        row = view.render()[..., 1].mean(axis=0)
+        assert np.ptp(row) > 30
+        assert np.abs(np.diff(row)).max() < 2
+
+
 @pytest.mark.parametrize(("azimuth", "elevation"), [(250, 8), (110, 15)])
 def test_shadows_agree_with_rays_to_the_sun(data, azimuth, elevation):
     with viewer.open(data / "bigtujunga.tif", interpolation="linear") as terrain:  # the surface that rays meet

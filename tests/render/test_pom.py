@@ -106,3 +106,10 @@ def test_on_a_slope_the_relief_shifts_within_the_slope_and_along_the_view(slope)
     sideways = np.cross([camera.ray(x + 0.5, 150.5) for x in range(320)], normal)
     assert np.linalg.norm(offsets, axis=1).mean() > 0.01
     assert np.abs(offsets @ normal).max() < 1e-3 and np.abs((offsets * sideways).sum(axis=1)).max() < 1e-3
+
+
+def test_an_enlarged_lab_is_cleared_all_over(lab):
+    lab.settings.set("antialias.samples", 1)
+    lab.picture((40, 20))
+    between_panes = lab.picture((202, 60))[:, [49, 100, 151]]
+    assert (between_panes == (28, 31, 36)).all()

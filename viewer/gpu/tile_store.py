@@ -10,6 +10,7 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.function import GROUP
 from viewer.gpu.patches import PATCH, Patch
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
+from viewer.gpu.textures import EXACT, SMOOTH, layers
 from viewer.sources.options import INTERPOLATIONS
 from viewer.tiles.layout import FINE, SIDE, TEXELS, Key, Layout
 from viewer.tiles.quadtree import BOUNDS
@@ -23,22 +24,16 @@ HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
 _JOB = struct.Struct("4i8f")  # as in shaders/tile_jobs.glsl
 
 
-def layers(owner: Owner, width: int, height: int, count: int, components: int, dtype: str) -> moderngl.TextureArray:
-    texture = owner.own(owner.ctx.texture_array((width, height, count), components, dtype=dtype))
-    texture.repeat_x = texture.repeat_y = False
-    return texture
-
-
 class TileStore(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self.capacity = capacity
-        self.heights = layers(self, TEXELS + 1, TEXELS + 1, capacity, 1, "f4")
-        self.surface = layers(self, TEXELS + 1, TEXELS + 1, capacity, 4, "nu2")
-        self.maxima = layers(self, TEXELS * 3 // 4, TEXELS // 2, capacity, 1, "f4")
+        self.heights = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 1, "f4", SMOOTH)
+        self.surface = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 4, "nu2", SMOOTH)
+        self.maxima = layers(self, (TEXELS * 3 // 4, TEXELS // 2, capacity), 1, "f4", EXACT)
         self.overlay: moderngl.TextureArray | None = None
         self.results = self.own(self.ctx.buffer(reserve=BATCH * RECORD * 4))
-        self._patches = layers(self, PATCH, PATCH, BATCH, 1, "f4")
+        self._patches = layers(self, (PATCH, PATCH, BATCH), 1, "f4", EXACT)
         self._jobs = self.own(self.ctx.buffer(reserve=BATCH * _JOB.size, dynamic=True))
 
     def use(self) -> None:
@@ -100,7 +95,7 @@ class TileStore(Owner):
 
     def _drape(self, slot: int, colours: NDArray[np.uint8]) -> None:
         if self.overlay is None:
-            self.overlay = layers(self, TEXELS + 1, TEXELS + 1, self.capacity, 4, "f1")
+            self.overlay = layers(self, (TEXELS + 1, TEXELS + 1, self.capacity), 4, "f1", SMOOTH)
         alpha = colours[..., 3:].astype(np.uint16)  # premultiplied, so that filtering leaves no dark fringe
         premultiplied = np.concatenate([(colours[..., :3] * alpha + 127) // 255, alpha], axis=-1).astype(np.uint8)
         self.overlay.write(premultiplied, (0, 0, slot, TEXELS + 1, TEXELS + 1, 1))

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
-from viewer.gpu.tile_store import BATCH, layers
+from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
+from viewer.gpu.tile_store import BATCH
 from viewer.space.world import World
 from viewer.tiles.layout import FINE, MAX_LEVEL, TEXELS
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -23,15 +24,14 @@ class Bake(Owner):
 
     def __init__(self, device: Device, capacity: int, side: int) -> None:
         super().__init__(device)
-        self.texture = layers(self, side, side, capacity, 1, "nu2")
+        self.texture = layers(self, (side, side, capacity), 1, "nu2", SMOOTH)
         self.dispatches = 0
         self._side = side
         self._inputs: Hashable = None
         self._version = 0
         self._baked = np.full(capacity, -1)  # the version that each slot holds; -1 while it has its parent's light
         self._jobs = self.own(self.ctx.buffer(reserve=BATCH * 16, dynamic=True))
-        self._routes = self.own(self.ctx.texture((9 * MAX_LEVEL, BATCH), 1, dtype="i4"))
-        self._routes.filter = moderngl.NEAREST, moderngl.NEAREST
+        self._routes = texture(self, (9 * MAX_LEVEL, BATCH), 1, "i4", EXACT)
 
     def inherit(self, slots: Slots, jobs: NDArray[np.int32]) -> None:
         """Start new tiles off with their parents' light."""

@@ -60,6 +60,7 @@ class Lab(Owner):
             return False
         with targets.next_sample() as jitter:
             framebuffer = self.ctx.framebuffer([targets.picture], targets.depth)
+            framebuffer.use()  # `clear` keeps to the scissor of whichever is in use
             framebuffer.clear(*_BACKGROUND)
             for number, plane in enumerate(PLANES):
                 left, right = (size[0] + _GAP) * number // 4, (size[0] + _GAP) * (number + 1) // 4 - _GAP

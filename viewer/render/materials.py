@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.textures import TILED, TILED_MIPMAPS, layers, texture
 from viewer.render.frame import MATERIAL_PERIOD
 from viewer.render.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, MaterialMaps, builtin_material
 
@@ -47,7 +48,7 @@ class Materials(Owner):
         tone = grain[..., 3] + np.float32(0.6) * sets[0].albedo_height[..., 3]
         grain[..., 2] = np.clip(127.5 + (tone - tone.mean()) * (45 / max(tone.std(), 1.0)), 0, 255)
         grain[..., 3] = _speckle()
-        self._grain = self.own(self.ctx.texture((MATERIAL_SIZE, MATERIAL_SIZE), 4, grain))
+        self._grain = texture(self, (MATERIAL_SIZE, MATERIAL_SIZE), 4, "f1", TILED, grain)
 
     def use(self) -> None:
         self._albedo_height.use(_ALBEDO_HEIGHT)
@@ -55,9 +56,7 @@ class Materials(Owner):
         self._grain.use(_GRAIN)
 
     def _array(self, pixels: np.ndarray) -> moderngl.TextureArray:
-        texture = self.own(self.ctx.texture_array((MATERIAL_SIZE, MATERIAL_SIZE, len(pixels)), 4, pixels))
-        texture.build_mipmaps()
-        return texture
+        return layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(pixels)), 4, "f1", TILED_MIPMAPS, pixels)
 
 
 def _repeats(maps: MaterialMaps) -> float:

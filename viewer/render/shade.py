@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.colormaps import RAMP_SIZE, scale_of
 from viewer.render.frame import depth_of
 from viewer.render.look import look_block, terrain_look
@@ -30,8 +31,7 @@ class Shader(Owner):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
         self._look = self.own(self.ctx.buffer(look_block({}), dynamic=True))
-        self._colour_map = self.own(self.ctx.texture((RAMP_SIZE, 1), 4))
-        self._colour_map.repeat_x = False
+        self._colour_map = texture(self, (RAMP_SIZE, 1), 4, "f1", SMOOTH)
         self._sky_grid = self.own(self.ctx.vertex_array(program(device, "sky_grid.vert", "sky_grid.frag"), []))
         self._materials: Materials | None = None
         self._paint: moderngl.Texture | None = None
@@ -124,8 +124,7 @@ class Shader(Owner):
 
     def _use_levels(self, tree: Quadtree) -> None:
         self.disown(self._levels)
-        self._levels = self.own(self.ctx.texture((len(tree.keys), 1), 1, tree.keys[:, 0].tobytes(), dtype="i4"))
-        self._levels.filter = moderngl.NEAREST, moderngl.NEAREST
+        self._levels = texture(self, (len(tree.keys), 1), 1, "i4", EXACT, tree.keys[:, 0].tobytes())
         self._levels.use(_LEVELS)
 
     def _upload(self, paint: Paint | None, world: World) -> None:
@@ -135,8 +134,7 @@ class Shader(Owner):
             return
         skip = -(-max(paint.mask.shape) // _LARGEST_PAINT)
         mask = paint.mask[::skip, ::skip] * np.uint8(255)
-        self._paint = self.own(self.ctx.texture(mask.shape[::-1], 1, mask.tobytes()))
-        self._paint.repeat_x = self._paint.repeat_y = False
+        self._paint = texture(self, mask.shape[::-1], 1, "f1", SMOOTH, mask.tobytes())
         cell = 2.0**paint.level
         first = np.array([paint.column, paint.row]) * cell - 0.5
         rows = (

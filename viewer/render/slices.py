@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.textures import EXACT, texture
 from viewer.render.targets import SCRATCH_UNIT, Targets
 from viewer.space.camera import Camera
 from viewer.space.world import World
@@ -68,8 +69,7 @@ class SliceMesher(Owner):
             self.own(self.ctx.vertex_array(program(device, "slices.vert", fragment), content, indices))
             for fragment in ("geometry.frag", "wire.frag")
         )
-        self._first_children = self.own(self.ctx.texture((capacity + 1, 1), 1, dtype="i4"))
-        self._first_children.filter = moderngl.NEAREST, moderngl.NEAREST
+        self._first_children = texture(self, (capacity + 1, 1), 1, "i4", EXACT)
         self._slices: list[tuple[tuple[int, ...], int, int]] = []  # turn, first triangle, how many
         self._uniforms: dict[str, int] = {}
         self._handed = True

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.textures import EXACT, SMOOTH, depth_texture, texture
 from viewer.render.frame import DEPTH_OCTAVES
 from viewer.space.camera import Camera
 
@@ -29,11 +30,9 @@ class Targets(Owner):
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
         super().__init__(device)
         self.size = size
-        self.depth = self.own(self.ctx.depth_texture(size))
-        self.depth.compare_func = ""
-        self.depth.filter = moderngl.NEAREST, moderngl.NEAREST
-        self.ground = self._texture("f4", moderngl.NEAREST)
-        self.picture = self._texture("f1", moderngl.LINEAR)
+        self.depth = depth_texture(self, size)
+        self.ground = texture(self, size, 4, "f4", EXACT)
+        self.picture = texture(self, size, 4, "f1", SMOOTH)
         self.geometry = self.own(self.ctx.framebuffer([self.ground], self.depth))
         self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
         self.shading = self._over_depth(self.picture)
@@ -45,11 +44,11 @@ class Targets(Owner):
 
     @cached_property
     def parallax(self) -> moderngl.Framebuffer:
-        return self._over_depth(self._texture("f2", moderngl.NEAREST))
+        return self._over_depth(texture(self, self.size, 4, "f2", EXACT))
 
     @cached_property
     def _average(self) -> moderngl.Framebuffer:
-        return self.own(self.ctx.framebuffer([self._texture("nu2", moderngl.LINEAR)]))
+        return self.own(self.ctx.framebuffer([texture(self, self.size, 4, "nu2", SMOOTH)]))
 
     @property
     def result(self) -> moderngl.Framebuffer:
@@ -91,15 +90,9 @@ class Targets(Owner):
         self.device.rest.use()
         super().release()
 
-    def _texture(self, dtype: str, sampling: int) -> moderngl.Texture:
-        texture = self.own(self.ctx.texture(self.size, 4, dtype=dtype))
-        texture.filter = sampling, sampling
-        texture.repeat_x = texture.repeat_y = False
-        return texture
-
-    def _over_depth(self, texture: moderngl.Texture) -> moderngl.Framebuffer:
+    def _over_depth(self, colour: moderngl.Texture) -> moderngl.Framebuffer:
         """Full-screen passes test against the ground's depth, which keeps each to the pixels it is meant for."""
-        framebuffer = self.own(self.ctx.framebuffer([texture], self.depth))
+        framebuffer = self.own(self.ctx.framebuffer([colour], self.depth))
         framebuffer.depth_mask = False
         return framebuffer
 
