@@ -1,0 +1,27 @@
+"""URLs without their secrets. A signed URL's query and a `user:password@` both grant access, so neither is shown."""
+
+import re
+
+_START = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{0,30}://|/vsi\w{1,30}(?=\?)")
+# A password may have been pasted with its / or ? unescaped. What follows a colon is otherwise a port.
+_USER = re.compile(r"(?<=://)(?:[^\s/:@\[?]*:(?!\d*(?:[/?#\s]|$))[^\s@]*@)?(?:[^\s/?#]*@)?")
+# A query ends at a space, unless the next word carries on with its fields. A sentence's punctuation is not part of it.
+_QUERY = re.compile(r"\?(?=\S)\S*(?: [^\s&=]*[&=]\S*)*")
+_PUNCTUATION = "'\"`),.:;"
+
+
+def without_secrets(text: str) -> str:
+    """A URL, or a message that holds any number of them, with no query, user or password. Other text is unchanged."""
+    return "".join(map(_clean_line, text.splitlines(keepends=True)))
+
+
+def holds_secret(location: str) -> bool:
+    """Whether a source is a URL with a query, a user or a password. Nothing tells a token from a harmless query."""
+    return without_secrets(location) != location
+
+
+def _clean_line(line: str) -> str:
+    if (start := _START.search(line)) is None:
+        return line
+    rest = _USER.sub("", line[start.start() :])
+    return line[: start.start()] + _QUERY.sub(lambda query: query[0][len(query[0].rstrip(_PUNCTUATION)) :], rest)
