@@ -23,3 +23,11 @@ class ShaderError(ViewerError):
 
 class CancelledError(ViewerError):
     """Raised by a progress callback to stop long work."""
+
+
+class RawSizeError(SourceError):
+    """The file may be bare samples, and would open if its columns and rows were given."""
+
+
+class GuessWarning(UserWarning):
+    """A guess made in reading a source may be badly wrong."""

@@ -1,6 +1,7 @@
 """The arguments that name a terrain, and opening it."""
 
 import os
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,10 +9,12 @@ from typing import TYPE_CHECKING
 
 import viewer
 from viewer.cli.arguments import Parser, add_set
-from viewer.errors import ViewerError
+from viewer.cli.output import note
+from viewer.errors import GuessWarning, ViewerError
 from viewer.sources.options import OPTION_HELP, flag
 
 if TYPE_CHECKING:
+    from viewer.sources.base import Assumption
     from viewer.terrain import Terrain
 
 
@@ -36,12 +39,20 @@ def opened(arguments: Namespace) -> Iterator["Terrain"]:
     if output := getattr(arguments, "output", None):
         _check_output(output, [*sources, overlay, getattr(arguments, "points", None), *getattr(arguments, "path", ())])
     options = {option: value for option in OPTION_HELP if (value := getattr(arguments, option)) is not None}
+    warnings.filterwarnings("ignore", category=GuessWarning)  # they are worded for the command line below
     with viewer.open(sources[0] if len(sources) == 1 else sources or None, overlay=overlay, **options) as terrain:
         if output and terrain._scene:
             _check_output(output, [*terrain._scene.sources, terrain._scene.overlay])
         for name, value in arguments.set:
             terrain._set(name, value)
+        for guess in terrain._source.assumptions:
+            if guess.warning:
+                note(f"warning: {terrain._source.name}: {with_remedy(guess)}")
         yield terrain
+
+
+def with_remedy(guess: "Assumption") -> str:
+    return guess.text + (f" (change it with {flag(guess.option)})" if guess.option else "")
 
 
 def _check_output(output: str, inputs: list[str | None]) -> None:

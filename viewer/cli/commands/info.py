@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from viewer.cli.arguments import Parser, add_json
 from viewer.cli.commands.settings import allowed, shown
 from viewer.cli.output import print_json, print_rows
-from viewer.cli.source import add_source, opened
-from viewer.sources.options import flag
+from viewer.cli.source import add_source, opened, with_remedy
 
 if TYPE_CHECKING:
     from viewer.terrain import Terrain
@@ -43,6 +42,7 @@ def _facts(terrain: "Terrain") -> dict[str, Any]:
         "range_is_estimate": getattr(source, "range_is_estimate", False),
         "nodata": None if nodata is None else float(nodata) if math.isfinite(nodata) else str(float(nodata)),
         "assumptions": [{"text": each.text, "option": each.option or None} for each in source.assumptions],
+        "warnings": [each.text for each in source.assumptions if each.warning],
         "parameters": [
             {"name": each.name, "default": each.default, "range": each.limits, "unit": each.unit}
             for each in getattr(source, "parameters", ())
@@ -63,8 +63,8 @@ def _rows(terrain: "Terrain") -> Iterator[tuple[str, str]]:
         "{:.6g} to {:.6g} m".format(*facts["elevation_range"]) + ", estimated" * facts["range_is_estimate"],
     )
     yield "nodata", "none" if facts["nodata"] is None else f"{float(facts['nodata']):g}"
-    for each in facts["assumptions"]:
-        yield "assumed", each["text"] + (f" (change it with {flag(each['option'])})" if each["option"] else "")
+    for guess in terrain._source.assumptions:
+        yield "assumed", with_remedy(guess)
     for each in getattr(terrain._source, "parameters", ()):
         yield "parameter", f"{each.name}={shown(each)} ({allowed(each)}) {each.help}".rstrip()
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.errors import SourceError
+from viewer.errors import RawSizeError, SourceError
 from viewer.sources.base import Assumption
 from viewer.sources.formats.arrays import MappedStored
 from viewer.sources.options import OpenOptions
@@ -52,9 +52,9 @@ def _layouts(path: Path, size: int, raw_size: tuple[int, int] | None) -> list[tu
     if layouts:
         return layouts
     if raw_size is None:
-        raise SourceError(f"{path.name} has {size:,} bytes, which is no square of samples; give --raw-size WxH")
+        raise RawSizeError(f"{path.name} has {size:,} bytes, which is no square of samples; give --raw-size WxH")
     needed = " or ".join(f"{math.prod(raw_size) * n:,}" for n in sorted(choices))
-    raise SourceError(
+    raise RawSizeError(
         f"{path.name} has {size:,} bytes, but {raw_size[0]} x {raw_size[1]} samples take {needed}; check --raw-size"
     )
 
@@ -113,7 +113,7 @@ def _check_square(name: str, values: NDArray[Any], side: int) -> None:
     has_seam = by_column[-2] > 4 * by_column[side // 2]  # shorter rows end in the middle of the square's
     for width in {side * a // b for a in range(1, 9) for b in range(1, 9) if side * a % b == 0 and side * b % a == 0}:
         if 2 * width < len(values) and (width > side or has_seam) and _steps(values, width) < 0.65 * down:
-            raise SourceError(
+            raise RawSizeError(
                 f"{name} is as long as a {side} x {side} square, but its rows do not line up as one; "
                 f"give --raw-size WxH, perhaps {width}x{side * side // width}"
             )
