@@ -40,5 +40,5 @@ def seen(field, xy, targets, height=2.0, target_height=0.0, curvature=True):
     """Whether each (column, row) is visible from above `xy`."""
     grid = field.grid
     u, v = grid.to_grid(xy)
-    to_ground = grid.scale_at(xy)[:, None] * grid.linear
+    to_ground = grid.metric_at(xy) @ grid.linear
     return _seen(field.heights, to_ground, u, v, float(height), targets, float(target_height), DROP * curvature)

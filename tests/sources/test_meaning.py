@@ -75,12 +75,13 @@ def test_feet(tmp_path, crs, across, up, guess):
 def test_true_ground_spacing(tmp_path, transform, crs, spacing):
     raster = opened(write(tmp_path / "a.tif", DEM, transform, crs))
     assert raster.grid.spacing == pytest.approx(spacing, abs=0.1)
-    assert ("spacing" in guessed(raster)) == (crs is None)
+    assert ("crs" in guessed(raster)) == (crs is None)
 
 
 def test_metres_labelled_as_degrees(tmp_path):
     path = write(tmp_path / "a.tif", DEM, UTM, "EPSG:4326")
-    refused(path, "degrees.*--spacing")
+    assert opened(path).grid.spacing == (30, 30)
+    refused(path, "degrees.*--crs", crs=4326)
     assert opened(path, spacing=30).grid.bounds == (0, 0, 1920, 1440)
 
 

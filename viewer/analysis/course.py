@@ -1,8 +1,6 @@
 """A path laid on the ground: its true lengths, and the places along it where the surface bends."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -86,18 +84,10 @@ def lay(grid: Grid, xy: Floats) -> Course:
 
 def legs(grid: Grid, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """Bearing and length of each leg: on the ellipsoid from true north, or on the plane without georeferencing."""
-    if not grid.is_georeferenced:
-        east, north = ((ends - starts) * grid.scale).T
-        return np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
-    bearing, _, length = ellipsoid(grid).inv(*grid.to_lonlat(starts).T.tolist(), *grid.to_lonlat(ends).T.tolist())
+    bearing, length = grid.geodesy.legs(starts, ends)
     if not np.isfinite(length).all():
         raise ViewerError(f"a position is not on the globe; {coverage(grid)}")
-    return np.asarray(bearing) % 360, np.asarray(length)
-
-
-def ellipsoid(grid: Grid) -> Any:
-    """The pyproj Geod of a georeferenced grid."""
-    return _geod(grid.crs.to_wkt())
+    return bearing, length
 
 
 def elevations(field: HeightField, xy: Floats, progress: Progress = None) -> Floats:
@@ -116,13 +106,6 @@ def subdivided(distance: Floats, parts: int) -> Floats:
     return np.append(inner, distance[-1])
 
 
-@lru_cache(maxsize=8)
-def _geod(wkt: str) -> Any:
-    from pyproj import CRS  # slow to import
-
-    return CRS(wkt).get_geod()
-
-
 def _divided(grid: Grid, start: Floats, end: Floats, length: float) -> tuple[Floats, Floats, Floats]:
     count = min(int(length // _STRAIGHT) + 1, _MAX_PIECES)
     if count == 1:
@@ -130,9 +113,9 @@ def _divided(grid: Grid, start: Floats, end: Floats, length: float) -> tuple[Flo
     knots = np.linspace(start, end, count + 1)
     steps = legs(grid, knots[:-1], knots[1:])[1]
     if steps.sum() > _DETOUR * length:
-        knots[1:-1] = grid.from_lonlat(ellipsoid(grid).npts(*grid.to_lonlat(start), *grid.to_lonlat(end), count - 1))
-        if grid.is_geographic:
-            knots[:, 0] = np.unwrap(knots[:, 0], period=360)
+        knots[1:-1] = grid.wrapped(grid.geodesy.between(start, end, count - 1))
+        if turn := grid.geodesy.turn:
+            knots[:, 0] = np.unwrap(knots[:, 0], period=turn)
         steps = np.ones(count)
     return knots[:-1], knots[1:], steps * (length / steps.sum())
 

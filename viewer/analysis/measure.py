@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.analysis.arguments import Progress
-from viewer.analysis.course import MAX_SAMPLES, elevations, ellipsoid, lay, legs, subdivided, vertices
+from viewer.analysis.course import MAX_SAMPLES, elevations, lay, legs, subdivided, vertices
 from viewer.sources.base import HeightField
-from viewer.space.grid import Floats, Grid
+from viewer.space.grid import Floats
 
 _CHORDS = 4  # to each cell crossed
 
@@ -44,7 +44,7 @@ def measure(field: HeightField, path_xy: ArrayLike, closed: bool = False, progre
         ascent=float(rise[rise > 0].sum()),
         descent=abs(float(rise[rise < 0].sum())),
         bearing=float(legs(grid, xy[:1], towards)[0][0]),
-        area=_area(grid, xy) if closed and not _crosses_itself(xy) else None,
+        area=grid.geodesy.area(xy) if closed and not _crosses_itself(xy) else None,
         gap=float(gap),
     )
 
@@ -64,10 +64,3 @@ def _crosses_itself(ring: Floats) -> bool:
         if ((side(a, b, c) * side(a, b, d) < 0) & (side(c, d, a) * side(c, d, b) < 0)).any():
             return True
     return False
-
-
-def _area(grid: Grid, ring: Floats) -> float:
-    if grid.is_georeferenced:
-        return abs(float(ellipsoid(grid).polygon_area_perimeter(*grid.to_lonlat(ring).T.tolist())[0]))
-    east, north = ((ring - ring[0]) * grid.scale).T
-    return abs(float(east[:-1] @ north[1:] - east[1:] @ north[:-1])) / 2

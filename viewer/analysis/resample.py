@@ -24,11 +24,12 @@ def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, defau
 
     Without one they are the source's own samples, thinned if there are more than `default_side` along a side.
     """
-    corners = source.to_map([(u, v) for u in (0, source.width - 1) for v in (0, source.height - 1)])
-    origin, pitch = corners.min(axis=0), np.linalg.norm(source.linear, axis=1)
+    compass = source.geodesy.compass  # from here to the transform, positions count east and north
+    corners = source.to_map([(u, v) for u in (0, source.width - 1) for v in (0, source.height - 1)]) @ compass.T
+    origin, pitch = corners.min(axis=0), np.linalg.norm(compass @ source.linear, axis=1)
     low, high = origin, corners.max(axis=0)
     if bounds is not None:
-        wanted_low, wanted_high = _region(source, bounds)
+        wanted_low, wanted_high = np.sort(np.array(_region(source, bounds)) @ compass.T, axis=0)
         low, high = np.maximum(low, wanted_low), np.minimum(high, wanted_high)
     if size is None:
         first, last = np.ceil((low - origin) / pitch - ON_SAMPLE), np.floor((high - origin) / pitch + ON_SAMPLE)
@@ -44,7 +45,8 @@ def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, defau
     if max(width, height) > MAX_SIDE:
         raise LimitError(f"an export has at most {MAX_SIDE:,} samples a side, not {width} x {height}; give less")
     dx, dy = ((high - low) / (width - 1, height - 1)).tolist()
-    return Grid(width, height, (dx, 0.0, float(low[0]) - dx / 2, 0.0, -dy, float(high[1]) + dy / 2), source.crs)
+    a, b, c, d, e, f = (compass.T @ [(dx, 0.0, low[0] - dx / 2), (0.0, -dy, high[1] + dy / 2)]).ravel().tolist()
+    return Grid(width, height, (a, b, c, d, e, f), source.crs)
 
 
 def bands(field: HeightField, grid: Grid) -> Iterator[tuple[int, Heights]]:

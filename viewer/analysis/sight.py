@@ -11,8 +11,6 @@ from viewer.errors import ViewerError
 from viewer.sources.base import HeightField
 from viewer.space.grid import Floats
 
-# Metres that the ground falls away per square metre of distance. Refraction gives back a seventh, as in GDAL.
-CURVATURE = 0.85714 / (2 * 6378137.0)
 CLEARANCE = 1e-3  # metres that ground may reach above a sight line, so that an end lying on it is not hidden by it
 
 
@@ -30,7 +28,8 @@ def line_of_sight(field: HeightField, a_xyz: ArrayLike, b_xyz: ArrayLike, curvat
     length = course.length
     if length > 1e-6:
         distance = subdivided(course.bends(field), 2)
-        line = a[2] + (b[2] - a[2]) * distance / length - CURVATURE * curvature * distance * (length - distance)
+        bulge = field.grid.geodesy.curvature * curvature * distance * (length - distance)
+        line = a[2] + (b[2] - a[2]) * distance / length - bulge
     else:
         distance, line = np.zeros(3), np.linspace(a[2], b[2], 3)
     ground = elevations(field, course.at(distance))

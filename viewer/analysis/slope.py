@@ -39,7 +39,7 @@ def _gradient(field: HeightField, xy: Floats) -> Floats:
     heights = field.elevation(grid.to_map(uv).reshape(-1, 2)).reshape(-1, 3, 3)
     along_u = _derivative(heights, uv[..., 0])
     along_v = _derivative(heights.swapaxes(1, 2), uv[..., 1].swapaxes(1, 2))
-    gradient = np.stack([along_u, along_v], axis=1) @ np.linalg.inv(grid.linear) / grid.scale_at(xy)
+    gradient = grid.true_gradients(xy, np.stack([along_u, along_v], axis=1) @ np.linalg.inv(grid.ground_linear))
     return np.where(np.isnan(heights[:, 1, 1, None]), np.nan, gradient)
 
 

@@ -3,9 +3,6 @@
 import math
 from datetime import UTC, datetime
 
-import numpy as np
-
-from viewer.analysis.course import legs
 from viewer.errors import ViewerError
 from viewer.space.grid import Grid
 
@@ -15,12 +12,13 @@ def sun_position(grid: Grid, when: str | datetime) -> tuple[float, float]:
     from astral import Observer, sun
 
     moment = _moment(when)
+    if not grid.geodesy.is_earth:
+        raise ViewerError("sun.time works only on the earth; set sun.azimuth and sun.elevation")
     longitude, latitude = grid.to_lonlat(grid.centre).tolist() if grid.is_georeferenced else (math.nan, math.nan)
     if not math.isfinite(longitude + latitude):
         raise ViewerError("this terrain has no latitude and longitude for sun.time; set sun.azimuth and sun.elevation")
     zenith, azimuth = sun.zenith_and_azimuth(Observer(latitude, (longitude + 180) % 360 - 180), moment)
-    map_north = 0.0 if grid.is_geographic else legs(grid, grid.centre[None], grid.centre + np.array([[0, 1.0]]))[0][0]
-    return float(azimuth - map_north) % 360, 90 - zenith
+    return float(azimuth - grid.geodesy.north_bearing(grid.centre)) % 360, 90 - zenith
 
 
 def _moment(when: str | datetime) -> datetime:

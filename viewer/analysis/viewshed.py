@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.analysis.arguments import Progress, coordinates, metres
 from viewer.analysis.geotiff import BLOCK, create_geotiff
-from viewer.analysis.sight import CLEARANCE, CURVATURE, above_ground
+from viewer.analysis.sight import CLEARANCE, above_ground
 from viewer.errors import LimitError
 from viewer.sources.base import ON_SAMPLE, HeightField, bilinear
 from viewer.space.grid import Floats, Grid
@@ -93,12 +93,12 @@ def viewshed(
     position = coordinates(xy, (2,), "the observer's position is (x, y)")
     height = metres(height, "the observer's height", zero_allowed=True)
     uv, ground = _stand(field, position, level)
-    to_ground = grid.scale_at(grid.wrapped(position))[:, None] * grid.linear * 2**level
+    to_ground = grid.metric_at(grid.wrapped(position)) @ grid.linear * 2**level
     observer = _Observer(
         uv,
         ground + height + CLEARANCE,
         to_ground.T @ to_ground,
-        CURVATURE if curvature else 0.0,
+        grid.geodesy.curvature if curvature else 0.0,
         metres(target_height, "the target's height", zero_allowed=True) + CLEARANCE,
         math.inf if radius is None else metres(radius, "the radius"),
     )

@@ -26,7 +26,7 @@ class PickChain:
         """`reference` is the elevation of the plane that the later stages meet."""
         self._grid, self._snapshot, self._reference, self._march = world.grid, snapshot, reference, march
         self._centre = world.grid.centre.tolist()
-        self._units = 1 / float(world.grid.scale[0]), -1 / float(world.grid.scale[1]), 1 / world.exaggeration
+        self._per_metre, self._per_y = world.grid.inverse_metric.tolist(), 1 / world.exaggeration
         if snapshot is not None:
             from viewer.query.rays import cast_ray
 
@@ -34,9 +34,8 @@ class PickChain:
             self._fixed = (*snapshot.surface, snapshot.maxima, march)
 
     def pick(self, world_eye: Vector, world_direction: Vector) -> Pick | None:
-        per_x, per_z, per_y = self._units
-        x, y, z = self._centre[0] + world_eye[0] * per_x, self._centre[1] + world_eye[2] * per_z, world_eye[1] * per_y
-        dx, dy, dz = world_direction[0] * per_x, world_direction[2] * per_z, world_direction[1] * per_y
+        (x, y, z), (dx, dy, dz) = self._in_map_units(world_eye), self._in_map_units(world_direction)
+        x, y = x + self._centre[0], y + self._centre[1]
         if self._snapshot is not None:
             t, elevation, east, north, up, buried = self._cast(*self._fixed, x, y, z, dx, dy, dz)
             if buried:  # the wall round the terrain is not ground
@@ -58,5 +57,10 @@ class PickChain:
         if not ground.valid[0]:
             return None
         position[2] = ground.elevation[0]
-        distance = math.hypot(world_direction[0] * t, world_direction[2] * t, (position[2] - z) / per_y)
+        distance = math.hypot(world_direction[0] * t, world_direction[2] * t, (position[2] - z) / self._per_y)
         return Pick(position, ground.normal[0], distance, "refined")
+
+    def _in_map_units(self, world_step: Vector) -> Vector:
+        (a, b), (c, d) = self._per_metre
+        east, up, south = world_step
+        return a * east - b * south, c * east - d * south, up * self._per_y

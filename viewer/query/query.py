@@ -106,7 +106,7 @@ def rows(values: ArrayLike, columns: int, name: str) -> Floats:
 def true_normals(grid: Grid, map_xy: Floats, normals: Floats) -> None:
     """Correct normals, made with the centre's scale, for the scale where they stand."""
     if grid.scale_varies and len(normals):
-        normals[:, :2] *= grid.scale / grid.scale_at(map_xy)
+        normals[:, :2] = grid.true_gradients(map_xy, normals[:, :2])
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
 
 

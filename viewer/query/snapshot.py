@@ -59,7 +59,7 @@ class Snapshot:
         box = (np.reshape(self.extent, (2, 2)) - self.origin) / self.cell
         to_cells = np.linalg.inv(self.grid.linear) / self.cell
         parts = box.ravel(), self.last, self.elevation_range, to_cells.ravel(), self.grid.to_map(self.origin)
-        return np.concatenate([*parts, (to_cells / self.grid.scale).T.ravel()], dtype=np.float64)
+        return np.concatenate([*parts, (to_cells @ self.grid.inverse_metric).T.ravel()], dtype=np.float64)
 
     @cached_property
     def surface(self) -> tuple[Any, ...]:

@@ -8,8 +8,18 @@ from typing import Any
 
 from viewer.errors import ViewerError
 
-METRES_PER_UNIT = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "us-ft": 1200 / 3937}
-ENCODINGS = ("terrain-rgb", "terrarium")
+METRES_PER_UNIT = {
+    "m": 1.0,
+    "dm": 0.1,
+    "cm": 0.01,
+    "mm": 0.001,
+    "km": 1000.0,
+    "ft": 0.3048,
+    "us-ft": 1200 / 3937,
+    "fathom": 1.8288,
+}
+ENCODINGS = ("terrain-rgb", "terrarium", "red-green")
+Z_DIRECTIONS = ("up", "down")
 BYTE_ORDERS = ("little", "big")
 INTERPOLATIONS = ("catmull-rom", "bspline", "linear")
 
@@ -18,13 +28,16 @@ OPTION_HELP: dict[str, tuple[str, str]] = {
     "height_range": ("LOW,HIGH", "metres at a heightmap's black and white, or at other data's lowest and highest"),
     "nodata": ("VALUE", "the stored value that marks a hole; nan for none"),
     "band": ("N", "the band that holds the heights, counted from 1"),
-    "variable": ("NAME", "the NetCDF variable that holds the heights"),
+    "variable": ("NAME", "the variable, array or layer that holds the heights"),
     "z_unit": ("UNIT", "the unit of the stored heights: " + ", ".join(METRES_PER_UNIT)),
+    "z_positive": ("WAY", "which way the values count: up for heights, down for depths"),
     "encoding": ("NAME", "how a colour picture packs its heights: " + ", ".join(ENCODINGS)),
     "raw_size": ("WxH", "the columns and rows of a raw file"),
     "byte_order": ("ORDER", "the byte order of a raw file: " + ", ".join(BYTE_ORDERS)),
     "interpolation": ("NAME", "the surface drawn between samples: " + ", ".join(INTERPOLATIONS)),
     "size": ("METRES", "the side of a function's terrain"),
+    "crs": ("CRS", "the coordinate system, such as EPSG:32611; it replaces the file's own"),
+    "extent": ("W,S,E,N", "the west, south, east and north edges, in the coordinate system; they replace the file's"),
 }
 
 _UNIT_NAMES = {
@@ -35,8 +48,14 @@ _UNIT_NAMES = {
     "km": r"km|kilomet(er|re)s?",
     "ft": r"ft|(international )?f(oo|ee)t( international)?",
     "us-ft": r"us ?(survey )?f(oo|ee)?t|f(oo|ee)?t ?us|survey f(oo|ee)t",
+    "fathom": r"fathoms?|fm|fath",
 }
 _SHORTEST, _LONGEST = 1e-6, 1e8  # metres
+_FARTHEST = 1e12  # map units
+# A code, a URN, WKT, PROJ's string or JSON, or a datum's name. GDAL would take anything else for a file or a URL.
+_CRS_TEXT = re.compile(
+    r"\w+:[\w:.,+ ]+|\w+\s*\[.*|\+?(proj|init)=.*|\{.*|WGS ?84|NAD ?(27|83)", re.DOTALL | re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -47,11 +66,14 @@ class OpenOptions:
     band: int | None = None
     variable: str | None = None
     z_unit: str | None = None
+    z_positive: str | None = None
     encoding: str | None = None
     raw_size: tuple[int, int] | None = None
     byte_order: str | None = None
     interpolation: str = "catmull-rom"
     size: float | None = None
+    crs: str | None = None
+    extent: tuple[float, float, float, float] | None = None
 
     @classmethod
     def parse(cls, mapping: Mapping[str, Any]) -> "OpenOptions":
@@ -81,6 +103,16 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
+def crs_named(text: str) -> Any:
+    """The rasterio CRS for a `crs` option. Raises ValueError."""
+    import rasterio  # slow to import
+
+    if not _CRS_TEXT.fullmatch(text):
+        raise ValueError
+    with rasterio.Env():  # or GDAL prints its own complaint
+        return rasterio.CRS.from_user_input(text)
+
+
 def unit_named(text: str) -> str | None:
     """The key in METRES_PER_UNIT for any usual spelling of a length unit."""
     words = " ".join(re.sub(r"[-_()]", " ", text.lower()).split())
@@ -106,8 +138,30 @@ def _count(value: Any) -> int:
     return int(number)
 
 
+def _numbers(value: Any) -> list[float]:
+    parts = re.split(r"\s*[,;\s]\s*", value.replace("−", "-").strip("()[] \t\n")) if isinstance(value, str) else value
+    return [_number(part) for part in parts]
+
+
+def _extent(value: Any) -> tuple[float, float, float, float]:
+    """West may be past east: that is how a box over the date line is written."""
+    west, south, east, north = edges = _numbers(value)
+    if not all(abs(edge) < _FARTHEST for edge in edges) or west == east or south >= north:
+        raise ValueError
+    return west, south, east, north
+
+
+def _crs(value: Any) -> str:
+    """As text, so that a scene can hold it."""
+    text = value.to_wkt(version="WKT2_2019") if hasattr(value, "to_wkt") else str(value).strip()
+    text = f"EPSG:{text}" if text.isdigit() else text
+    if not crs_named(text):
+        raise ValueError
+    return text
+
+
 def _range(value: Any) -> tuple[float, float]:
-    low, high = map(_number, re.split(r"\s*[,;\s]\s*", value.strip()) if isinstance(value, str) else value)
+    low, high = _numbers(value)
     if not -_LONGEST <= low < high <= _LONGEST or math.isclose(low, high):
         raise ValueError
     return low, high
@@ -146,9 +200,12 @@ _PARSERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "band": (_count, "a whole number from 1"),
     "variable": (_name, "a variable's name"),
     "z_unit": (_unit, "one of " + ", ".join(METRES_PER_UNIT)),
+    "z_positive": _one_of(Z_DIRECTIONS),
     "encoding": _one_of(ENCODINGS),
     "raw_size": (_columns_and_rows, "columns and rows, such as 513x257"),
     "byte_order": _one_of(BYTE_ORDERS),
     "interpolation": _one_of(INTERPOLATIONS),
     "size": (_length, "metres between 1e-6 and 1e8, such as 8000"),
+    "crs": (_crs, "a code such as EPSG:32611, a PROJ string or WKT"),
+    "extent": (_extent, "the west, south, east and north edges, such as -118.5,34,-118,34.5"),
 }

@@ -15,11 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from viewer.space.geodesy import Geodesy, geodesy
 
-_SEMI_MAJOR = 6378137.0  # WGS 84
-_ECCENTRICITY2 = 6.69437999014e-3
-_NOMINAL_SCALE = 0.01  # a projection this close to true scale is taken at its word, as GDAL's tools take it
+Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -56,13 +54,23 @@ class Grid:
         return np.array([[a, b], [d, e]], dtype=np.float64)
 
     @cached_property
+    def geodesy(self) -> Geodesy:
+        return geodesy(self.crs)
+
+    @cached_property
     def is_geographic(self) -> bool:
-        return self.crs is not None and bool(self.crs.is_geographic)
+        return self.geodesy.is_geographic
 
     @cached_property
     def is_georeferenced(self) -> bool:
         """Whether map positions have a latitude and longitude."""
-        return self.crs is not None and bool(self.crs.is_geographic or self.crs.is_projected)
+        return self.geodesy.is_georeferenced
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        """(9, 2) map positions: the corners, the middles of the sides, and the centre."""
+        u0, v0, u1, v1 = self.extent
+        return self.to_map([(u, v) for u in (u0, (u0 + u1) / 2, u1) for v in (v0, (v0 + v1) / 2, v1)])
 
     def to_map(self, uv: ArrayLike) -> Floats:
         return (np.asarray(uv, dtype=np.float64) + 0.5) @ self.linear.T + (self.transform[2], self.transform[5])
@@ -75,11 +83,11 @@ class Grid:
     def wrapped(self, map_xy: ArrayLike) -> Floats:
         """Map positions with longitudes turned to this grid's convention, so -120 and 240 both work."""
         xy = np.asarray(map_xy, dtype=np.float64)
-        if not self.is_geographic:
+        if (turn := self.geodesy.turn) is None:
             return xy
         xy = xy.copy()
         with np.errstate(invalid="ignore"):
-            xy[..., 0] -= 360.0 * np.round((xy[..., 0] - self.centre[0]) / 360.0)
+            xy[..., 0] -= turn * np.round((xy[..., 0] - self.centre[0]) / turn)
         return xy
 
     def contains(self, uv: Floats) -> NDArray[np.bool_]:
@@ -89,20 +97,29 @@ class Grid:
         return (u >= u0 - slack) & (u <= u1 + slack) & (v >= v0 - slack) & (v <= v1 + slack)
 
     def to_ground(self, map_xy: ArrayLike) -> Floats:
-        return (self.wrapped(map_xy) - self.centre) * self.scale
+        return (self.wrapped(map_xy) - self.centre) @ self.metric.T
 
     def from_ground(self, east_north: ArrayLike) -> Floats:
-        return np.asarray(east_north, dtype=np.float64) / self.scale + self.centre
+        return np.asarray(east_north, dtype=np.float64) @ self.inverse_metric.T + self.centre
+
+    @cached_property
+    def metric(self) -> Floats:
+        """The 2 x 2 matrix that takes a map step to metres (east, north), at the centre."""
+        return self.metric_at(self.centre)
+
+    @cached_property
+    def inverse_metric(self) -> Floats:
+        return np.linalg.inv(self.metric).astype(np.float64)
 
     @cached_property
     def scale(self) -> Floats:
-        """Metres per map unit along x and y, at the centre."""
-        return self.scale_at(self.centre)
+        """Metres per map unit along x and y, at the centre. These are lengths; `metric` also has the directions."""
+        return np.linalg.norm(self.metric, axis=0)
 
     @cached_property
     def ground_linear(self) -> Floats:
         """The 2 x 2 matrix that takes a grid step (du, dv) to metres (east, north)."""
-        return self.scale[:, None] * self.linear
+        return self.metric @ self.linear
 
     @cached_property
     def spacing(self) -> tuple[float, float]:
@@ -119,67 +136,26 @@ class Grid:
     @cached_property
     def scale_varies(self) -> bool:
         """Whether a map unit's length on the ground depends on the place: degrees, Web Mercator and the like."""
-        if self.is_geographic or not self.is_georeferenced:
-            return self.is_geographic
-        if self.crs.to_dict().get("proj") == "utm":
-            return False
-        west, south, east, north = self.bounds
-        measured = self._projected_scale(np.array([self.centre, (west, south), (east, north)]))
-        return bool(np.isfinite(measured[0]).all() and (np.abs(measured / self._unit - 1) > _NOMINAL_SCALE).any())
+        return not self.geodesy.is_true_to_scale(self.landmarks)
 
-    def scale_at(self, map_xy: ArrayLike) -> Floats:
-        """Metres per map unit along x and y at each position: (..., 2) -> (..., 2)."""
+    def metric_at(self, map_xy: ArrayLike) -> Floats:
+        """The `metric` at each position: (..., 2) -> (..., 2, 2)."""
         xy = np.asarray(map_xy, dtype=np.float64)
-        if self.is_geographic:
-            return _metres_per_degree(xy[..., 1])
         if self.scale_varies:
-            return self._projected_scale(xy.reshape(-1, 2)).reshape(xy.shape)
-        return np.full(xy.shape, self._unit)
+            return self.geodesy.metric(xy)
+        return np.broadcast_to(self.geodesy.nominal_metric, (*xy.shape, 2))
+
+    def true_gradients(self, map_xy: Floats, gradients: Floats) -> Floats:
+        """(N, 2) rises per metre of ground space, which has the centre's scale, as rises per metre where they are."""
+        if not self.scale_varies:
+            return gradients
+        along_x, along_y = (gradients @ self.metric).T
+        (a, b), (c, d) = np.moveaxis(self.metric_at(map_xy), 0, -1)
+        return np.stack([along_x * d - along_y * c, along_y * a - along_x * b], axis=1) / (a * d - b * c)[:, None]
 
     def to_lonlat(self, map_xy: ArrayLike) -> Floats:
-        """WGS 84 longitude and latitude; infinite where there is none. The grid must be georeferenced."""
-        return _transformed(self._lonlat_transformer, map_xy, "FORWARD")
+        """WGS 84 longitude and latitude, or another body's; infinite where there is none. Needs georeferencing."""
+        return self.geodesy.to_lonlat(map_xy)
 
     def from_lonlat(self, lonlat: ArrayLike) -> Floats:
-        return self.wrapped(_transformed(self._lonlat_transformer, lonlat, "INVERSE"))
-
-    @cached_property
-    def _lonlat_transformer(self) -> Any:
-        from pyproj import Transformer  # slow to import, and most first pictures do without it
-
-        source = self.crs.to_wkt()
-        try:
-            return Transformer.from_crs(source, "EPSG:4326", always_xy=True)
-        except RuntimeError:  # another planet: use its own longitude and latitude
-            from pyproj import CRS
-
-            return Transformer.from_crs(source, CRS(source).geodetic_crs, always_xy=True)
-
-    @cached_property
-    def _unit(self) -> float:
-        return float(self.crs.linear_units_factor[1]) if self.crs is not None and self.crs.is_projected else 1.0
-
-    def _projected_scale(self, xy: Floats) -> Floats:
-        step = 1.0 / self._unit
-        here = self.to_lonlat(xy)
-        lengths = []
-        with np.errstate(invalid="ignore"):
-            for offset in ((step, 0.0), (0.0, step)):
-                change = self.to_lonlat(xy + offset) - here
-                change[:, 0] = (change[:, 0] + 180.0) % 360.0 - 180.0
-                lengths.append(np.linalg.norm(change * _metres_per_degree(here[:, 1]), axis=1) / step)
-        return np.stack(lengths, axis=1)
-
-
-def _metres_per_degree(latitude: Floats) -> Floats:
-    phi = np.radians(np.clip(latitude, -89.999, 89.999))
-    w2 = 1.0 - _ECCENTRICITY2 * np.sin(phi) ** 2
-    across = _SEMI_MAJOR / np.sqrt(w2)
-    return np.radians(np.stack([across * np.cos(phi), across * (1.0 - _ECCENTRICITY2) / w2], axis=-1))
-
-
-def _transformed(transformer: Any, points: ArrayLike, direction: str) -> Floats:
-    xy = np.asarray(points, dtype=np.float64)
-    flat = xy.reshape(-1, 2)
-    x, y = flat.T.tolist() if len(flat) == 1 else flat.T  # pyproj mistakes an array of one for a scalar
-    return np.stack(transformer.transform(x, y, direction=direction), axis=-1).reshape(xy.shape)
+        return self.wrapped(self.geodesy.from_lonlat(lonlat))

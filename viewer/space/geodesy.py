@@ -1,0 +1,382 @@
+"""What a coordinate system means on the ground, by its own ellipsoid, axes and units.
+
+This is the only module that looks inside a CRS or knows the size of a planet. It reads PROJ's description of the CRS,
+and imports pyproj, which is slow, only to project: a function, a grid in degrees and UTM are drawn without it.
+
+"East" and "north" here are the map's: north is up when the map is hung the usual way, which off a central meridian
+is not quite true north. Bearings alone are from true north.
+"""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from viewer.errors import SourceError
+
+Floats = NDArray[np.float64]
+Description = dict[str, Any]  # PROJJSON
+
+_NOMINAL_SCALE = 0.01  # a projection this close to true scale is taken at its word, as GDAL's tools take it
+_UTM_REACH = (7e5, 1e7)  # metres from (500 km, 0) within which every zone is that close
+_REFRACTED = 0.85714  # the earth's air gives back a seventh of its curvature, as in GDAL
+_EARTH_LIKE = 0.005  # every ellipsoid and sphere in use for the earth is this near WGS 84's radius; Venus is 5% off
+_PROBE = 1e-5  # radii between the points from which a scale is measured: 64 m on the earth
+_LAST_LATITUDE = 89.999  # at a pole itself a degree of longitude has no length
+_COMPASS = {"east": (1.0, 0.0), "west": (-1.0, 0.0), "north": (0.0, 1.0), "south": (0.0, -1.0)}
+_DEGREE = math.radians(1)
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    semi_major: float
+    semi_minor: float
+
+    def cartesian(self, lonlat: Floats) -> Floats:
+        """(..., 2) degrees -> (..., 3) metres from the body's centre, with Z through the north pole."""
+        longitude, latitude = np.radians(lonlat[..., 0]), np.radians(lonlat[..., 1])
+        across = self._radii(latitude)[0]
+        ring, height = across * np.cos(latitude), across * self._squash * np.sin(latitude)
+        return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), height], axis=-1)
+
+    def metres_per_degree(self, latitude: Floats) -> Floats:
+        """(...) -> (..., 2): of longitude, and of latitude."""
+        angle = np.radians(np.clip(latitude, -_LAST_LATITUDE, _LAST_LATITUDE))
+        across, along = self._radii(angle)
+        return np.stack([across * np.cos(angle), along], axis=-1) * _DEGREE
+
+    @property
+    def _squash(self) -> float:
+        return (self.semi_minor / self.semi_major) ** 2
+
+    def _radii(self, latitude: Floats) -> tuple[Floats, Floats]:
+        """Of curvature, across the meridian and along it."""
+        narrowing = 1 - (1 - self._squash) * np.sin(latitude) ** 2
+        across = self.semi_major / np.sqrt(narrowing)
+        return across, across * self._squash / narrowing
+
+
+_WGS84 = Ellipsoid(6378137.0, 6356752.314245179)
+
+
+@dataclass(frozen=True)
+class Vertical:
+    """A CRS's height axis."""
+
+    metres: float  # in its unit
+    down: bool
+
+
+def geodesy(crs: Any) -> "Geodesy":
+    """For a rasterio CRS, or None: a plane in metres, on the earth."""
+    return _described(json.dumps(crs.to_dict(projjson=True)) if crs else "{}")
+
+
+@lru_cache(maxsize=32)
+def _described(projjson: str) -> "Geodesy":
+    return Geodesy(json.loads(projjson))
+
+
+class Geodesy:
+    """Positions are (..., 2) arrays of map x and y, with a longitude always as x. Safe to use from several threads."""
+
+    def __init__(self, description: Description) -> None:
+        self._whole = description
+        self._parts = _unbound(description).get("components", [description])
+        self._plane = _unbound(self._parts[0])
+        self._base = self._plane  # the longitudes and latitudes that it is made from
+        while "base_crs" in self._base:
+            self._base = self._base["base_crs"]
+        self._axes = _axes(self._plane)[:2]
+        kind = self._plane.get("coordinate_system", {}).get("subtype")
+
+        self.name: str = _unbound(description).get("name", "")
+        self.is_geographic = kind in ("ellipsoidal", "spherical")
+        self.is_projected = self._plane.get("type") in ("ProjectedCRS", "DerivedProjectedCRS")
+        self.is_georeferenced = self.is_geographic or self.is_projected
+        self.ellipsoid = _ellipsoid(self._base) if self.is_georeferenced else _WGS84
+        self.is_earth = abs(self.ellipsoid.semi_major / _WGS84.semi_major - 1) < _EARTH_LIKE
+
+        size = _size(self._axes[0].get("unit")) if len(self._axes) == 2 else 1.0
+        self.unit: float | None = None if self.is_geographic else size  # metres in a map unit
+        self.turn: float | None = round(math.tau / size, 6) if self.is_geographic else None  # 360, or 400 grads
+        self._is_plain_degrees = kind == "ellipsoidal" and self._base is self._plane
+        if self.is_geographic and self._axes[0]["direction"] in ("north", "south"):
+            self._axes.reverse()
+
+    @cached_property
+    def vertical(self) -> Vertical | None:
+        for axis in (axis for part in self._parts for axis in _axes(_unbound(part))):
+            if axis["direction"] in ("up", "down"):
+                return Vertical(_size(axis.get("unit")), axis["direction"] == "down")
+        return None
+
+    @cached_property
+    def horizontal_crs(self) -> Any:
+        """The rasterio CRS without its height axis."""
+        if not self._whole:
+            return None
+        flat = self._parts[0]
+        return _rasterio_crs(flat if len(_axes(_unbound(flat))) < 3 else _pyproj_crs(flat).to_2d().to_json_dict())
+
+    @cached_property
+    def geographic_crs(self) -> Any:
+        """The rasterio CRS of the longitudes and latitudes that a projection is made from."""
+        return _rasterio_crs(self._base)
+
+    def with_vertical_of(self, other: "Geodesy") -> Any:
+        """A rasterio CRS: this one, with the other's system of heights if only that has one."""
+        if self.vertical or len(other._parts) < 2:
+            return _rasterio_crs(self._whole)
+        parts = [self._whole, other._parts[1]]
+        name = " + ".join(_unbound(part)["name"] for part in parts)
+        return _rasterio_crs({"type": "CompoundCRS", "name": name, "components": parts})
+
+    @property
+    def curvature(self) -> float:
+        """Metres that the ground falls away from a line of sight, per square metre of distance."""
+        return (_REFRACTED if self.is_earth else 1.0) / (2 * self.ellipsoid.semi_major)
+
+    @cached_property
+    def compass(self) -> Floats:
+        """The 2 x 2 matrix that turns a map step to (east, north). Some maps count westings and southings."""
+        directions = [axis["direction"] for axis in self._axes]
+        if len(directions) == 2 and directions != ["north", "east"]:  # GDAL puts those two the other way round
+            matrix = np.array([_COMPASS.get(direction, (0.0, 0.0)) for direction in directions]).T
+            if np.linalg.det(matrix):  # round a pole, both axes point north or both south
+                return matrix
+        return np.eye(2)
+
+    @cached_property
+    def nominal_metric(self) -> Floats:
+        """The `metric` of a map that is true to scale."""
+        return self.compass * (self.unit or 1.0)
+
+    def is_true_to_scale(self, xy: Floats) -> bool:
+        """Whether the nominal metric will do at all of these positions."""
+        if not self.is_projected or self._within_utm(xy):
+            return not self.is_geographic
+        error = self.metric(xy) @ np.linalg.inv(self.nominal_metric) - np.eye(2)
+        return bool(np.abs(error).max() <= _NOMINAL_SCALE)
+
+    def metric(self, xy: Floats) -> Floats:
+        """(..., 2, 2): at each position, the matrix that takes a small map step to metres (east, north)."""
+        if not self.is_georeferenced:
+            return np.broadcast_to(self.nominal_metric, (*xy.shape, 2))
+        if self._is_plain_degrees:
+            degrees = self._degrees_per_unit
+            return self.ellipsoid.metres_per_degree(xy[..., 1] * degrees)[..., None] * degrees * self.compass
+        return self._measured_metric(xy)
+
+    def legs(self, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+        """Bearing and length of each geodesic; not finite off the globe. With no globe, from the map's north."""
+        if not self.is_georeferenced:
+            east, north = self.nominal_metric @ (ends - starts).T
+            return np.degrees(np.arctan2(east, north)) % 360, np.hypot(east, north)
+        bearing, _, length = self._geod.inv(*self.to_body(starts).T.tolist(), *self.to_body(ends).T.tolist())
+        return np.asarray(bearing) % 360, np.asarray(length)
+
+    def between(self, start: Floats, end: Floats, count: int) -> Floats:
+        """Positions that cut a geodesic into equal parts, without its ends."""
+        return self.from_body(self._geod.npts(*self.to_body(start), *self.to_body(end), count))
+
+    def area(self, ring: Floats) -> float:
+        """Square metres inside a ring whose last position is its first."""
+        if self.is_georeferenced:
+            return abs(float(self._geod.polygon_area_perimeter(*self.to_body(ring).T.tolist())[0]))
+        east, north = self.nominal_metric @ (ring - ring[0]).T
+        return abs(float(east[:-1] @ north[1:] - east[1:] @ north[:-1])) / 2
+
+    def north_bearing(self, xy: Floats) -> float:
+        """Degrees clockwise from true north to the map's north, at one position."""
+        if self._is_plain_degrees:
+            return 0.0
+        metre_north = np.linalg.inv(self.metric(xy))[:, 1]
+        return float(self.legs(xy[None], (xy + metre_north)[None])[0][0])
+
+    def to_body(self, xy: ArrayLike) -> Floats:
+        """Degrees east and north on the CRS's own `ellipsoid`; infinite where there are none."""
+        return _transformed(self._to_body, xy, "FORWARD")
+
+    def from_body(self, lonlat: ArrayLike) -> Floats:
+        return _transformed(self._to_body, lonlat, "INVERSE")
+
+    def to_lonlat(self, xy: ArrayLike) -> Floats:
+        """Longitude and latitude as users exchange them: on WGS 84, or on another body its own."""
+        return _transformed(self._to_lonlat, xy, "FORWARD")
+
+    def from_lonlat(self, lonlat: ArrayLike) -> Floats:
+        return _transformed(self._to_lonlat, lonlat, "INVERSE")
+
+    def to_other(self, other: "Geodesy", xy: ArrayLike) -> Floats:
+        """The same places in another CRS; infinite where it has none."""
+        return _transformed(_transformer(self, other), xy, "FORWARD")
+
+    def check_reaches(self, other: "Geodesy") -> None:
+        """Raise unless `to_other` can work."""
+        _transformer(self, other)
+
+    def metres_astray(self, xy: Floats) -> float:
+        """How far the nearest of these positions is from the area that a projection is meant for.
+
+        Infinite if none of them is on the globe; 0 if the area is not known.
+        """
+        if not self.is_projected or self._within_utm(xy):
+            return 0.0
+        lonlat = self.to_body(xy)
+        with np.errstate(invalid="ignore"):  # far outside, some projections answer with any place
+            returned = np.linalg.norm(self.from_body(lonlat) - xy, axis=1) * (self.unit or 1.0)
+        if not (np.isfinite(returned) & (np.abs(lonlat[:, 1]) <= 90)).any():
+            return math.inf
+        lonlat = lonlat[np.isfinite(returned)]
+        if (area := self._area_of_use) is None:
+            return 0.0
+        half_width = ((area.east - area.west) % 360 or 360) / 2
+        middle = area.west + half_width
+        east = np.clip((lonlat[:, 0] - middle + 180) % 360 - 180, -half_width, half_width)
+        nearest = middle + east, np.clip(lonlat[:, 1], area.south, area.north)
+        return float(np.nanmin(self._geod.inv(*lonlat.T.tolist(), *(part.tolist() for part in nearest))[2]))
+
+    @property
+    def is_registered(self) -> bool:
+        """Whether it has a code, such as EPSG's, and was not made up for one site."""
+        return "id" in self._plane
+
+    @property
+    def _degrees_per_unit(self) -> float:
+        return 360 / (self.turn or 360)
+
+    def _within_utm(self, xy: Floats) -> bool:
+        is_utm = self._plane.get("conversion", {}).get("name", "").startswith("UTM zone")
+        return is_utm and bool((np.abs(xy * (self.unit or 1.0) - (5e5, 0.0)) <= _UTM_REACH).all())
+
+    def _measured_metric(self, xy: Floats) -> Floats:
+        """From chords through the body, which unlike differences of longitude know no pole and no date line."""
+        unit = self.unit or self.ellipsoid.semi_major * _DEGREE * self._degrees_per_unit
+        step = _PROBE * self.ellipsoid.semi_major / unit
+        with np.errstate(invalid="ignore", divide="ignore"):
+            probes = xy[..., None, :] + step / 2 * np.concatenate([self.compass, -self.compass])
+            points = self.ellipsoid.cartesian(self.to_body(probes))
+            eastward, northward = np.moveaxis(points[..., :2, :] - points[..., 2:, :], -2, 0) / step
+            width = np.linalg.norm(eastward, axis=-1)
+            shear = (eastward * northward).sum(axis=-1) / width
+            height = np.linalg.norm(np.cross(eastward, northward), axis=-1) / width
+            metric = np.stack([width, shear, 0 * width, height], axis=-1).reshape(*xy.shape, 2)
+        on_globe = (np.isfinite(height) & (height > 0))[..., None, None]
+        return np.where(on_globe, metric, unit * np.eye(2)) @ self.compass
+
+    @cached_property
+    def _crs(self) -> Any:
+        """For pyproj, which would leave a latitude first if it is geocentric, or if the longitude counts westwards."""
+        if self.is_geographic and (self._axes[0]["direction"] == "west" or self._plane["type"] == "GeodeticCRS"):
+            system = self._plane["coordinate_system"] | {"axis": self._axes}
+            return _pyproj_crs(_anonymous(self._plane) | {"coordinate_system": system})
+        return _pyproj_crs(self._parts[0])
+
+    @cached_property
+    def _body_crs(self) -> Any:
+        from pyproj.crs.coordinate_system import Ellipsoidal2DCS
+
+        plain = {"type": "GeographicCRS", "coordinate_system": Ellipsoidal2DCS().to_json_dict()}
+        return _pyproj_crs(_anonymous(self._base) | plain)
+
+    @cached_property
+    def _to_body(self) -> Any:
+        from pyproj import Transformer
+
+        try:
+            return Transformer.from_crs(self._crs.source_crs if self._crs.is_bound else self._crs, self._body_crs, True)
+        except RuntimeError:
+            raise SourceError(f"PROJ cannot project {self.name}; give another --crs, or --spacing METRES") from None
+
+    @cached_property
+    def _to_lonlat(self) -> Any:
+        from pyproj import Transformer
+
+        try:
+            return Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True) if self.is_earth else self._to_body
+        except RuntimeError:
+            return self._to_body
+
+    @cached_property
+    def _geod(self) -> Any:
+        from pyproj import Geod
+
+        return Geod(a=self.ellipsoid.semi_major, b=self.ellipsoid.semi_minor)
+
+    @cached_property
+    def _area_of_use(self) -> Any:
+        """A file's own description often has the code but not the area."""
+        from pyproj import CRS
+
+        try:
+            code = self._plane.get("id")
+            return (CRS.from_authority(code["authority"], code["code"]) if code else self._crs).area_of_use
+        except RuntimeError:
+            return None
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: Geodesy, target: Geodesy) -> Any:
+    from pyproj import Transformer
+
+    try:
+        return Transformer.from_crs(source._crs, target._crs, always_xy=True)
+    except RuntimeError:
+        raise SourceError("there is no way between the two coordinate systems; use files of one planet") from None
+
+
+def _transformed(transformer: Any, points: ArrayLike, direction: str) -> Floats:
+    xy = np.asarray(points, dtype=np.float64)
+    flat = xy.reshape(-1, 2)
+    x, y = flat.T.tolist() if len(flat) == 1 else flat.T  # pyproj mistakes an array of one for a scalar
+    return np.stack(transformer.transform(x, y, direction=direction), axis=-1).reshape(xy.shape)
+
+
+def _pyproj_crs(description: Description) -> Any:
+    from pyproj import CRS
+
+    return CRS.from_json_dict(description)
+
+
+def _rasterio_crs(description: Description) -> Any:
+    from rasterio.crs import CRS
+
+    return CRS.from_user_input(json.dumps(description))
+
+
+def _unbound(description: Description) -> Description:
+    """Without the shift to WGS 84 that may be wrapped round it."""
+    return description.get("source_crs", description)
+
+
+def _anonymous(description: Description) -> Description:
+    """To be changed: PROJ would look a code up, and miss the change."""
+    return {key: value for key, value in description.items() if key not in ("id", "ids")}
+
+
+def _axes(description: Description) -> list[Description]:
+    return list(description.get("coordinate_system", {}).get("axis", []))
+
+
+def _size(unit: str | Description | None) -> float:
+    """In metres or radians."""
+    if isinstance(unit, dict):
+        return float(unit.get("conversion_factor") or 1.0)
+    return _DEGREE if unit == "degree" else 1.0
+
+
+def _ellipsoid(geographic: Description) -> Ellipsoid:
+    shape = (geographic.get("datum") or geographic["datum_ensemble"])["ellipsoid"]
+
+    def metres(length: float | Description) -> float:
+        return length["value"] * _size(length["unit"]) if isinstance(length, dict) else float(length)
+
+    semi_major = metres(shape.get("radius") or shape["semi_major_axis"])
+    if inverse_flattening := shape.get("inverse_flattening"):
+        return Ellipsoid(semi_major, semi_major * (1 - 1 / inverse_flattening))
+    return Ellipsoid(semi_major, metres(shape.get("semi_minor_axis", semi_major)))
