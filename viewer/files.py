@@ -1,10 +1,12 @@
 """Where the project's files live, and how the user's are written."""
 
+import errno
+import glob
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -15,6 +17,10 @@ _PACKAGE = Path(__file__).parent
 _ROOT = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent  # a wheel, or a checkout
 SHADERS = _ROOT / "shaders"
 ASSETS = _ROOT / "assets"
+
+# What a GIS keeps beside dem.tif, and believes over the file itself.
+_AFTER_NAME = (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr")  # dem.tif.ovr
+_AFTER_STEM = (".wld", ".prj", ".hdr", ".aux", ".rrd")  # dem.prj, which may as well be that of dem.asc
 
 
 def cache_folder() -> Path:
@@ -33,17 +39,54 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
         raise ViewerError(f"cannot write {path}: the folder {target.parent} does not exist; create it first")
-    if target.is_dir():
-        raise ViewerError(f"cannot write {path}: it is a folder; give a file name")
+    if target.exists() and not target.is_file():
+        raise ViewerError(f"cannot write {path}: it is a {'folder' if target.is_dir() else 'device'}; give a file name")
     scratch = target.with_name(f".{target.stem[:40]}.{secrets.token_hex(4)}.part{target.suffix}")
     try:
+        scratch.touch(exist_ok=False)  # so that a refusal comes at once, in the system's words rather than a library's
+        if target.exists() and not os.access(target, os.W_OK):
+            raise ViewerError(f"cannot write {path}: it is read-only; allow writing to it, or give another name")
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
-        if target.exists():
+        with suppress(OSError):  # there is no such file, or its disk knows no modes
             shutil.copymode(target, scratch)
         os.replace(scratch, target)
     except OSError as error:
-        raise ViewerError(f"cannot write {path}: {error.strerror or error}") from error
+        raise write_failure(path, error) from error
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+@contextmanager
+def atomic_raster(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """As `atomic_path`. The old file's side files go with it, and an `.aux.xml` beside the scratch file comes along."""
+    names = {Path(os.path.abspath(path)), Path(os.path.realpath(path))}  # a GIS looks beside the name it is given
+    with ExitStack() as side_files:
+        with atomic_path(path) as scratch:
+            stale, fresh = [side for name in names for side in _side_files(name)], Path(f"{scratch}.aux.xml")
+            side_files.callback(fresh.unlink, missing_ok=True)
+            yield scratch
+            for side in {Path(os.path.realpath(f"{name}.aux.xml")) for name in names} if fresh.exists() else ():
+                shutil.copyfile(fresh, side_files.enter_context(atomic_path(side)))
+        for side in stale:
+            try:
+                side.unlink(missing_ok=True)
+            except OSError as error:
+                message = f"{path} is written, but {side} describes the old one ({error.strerror}); delete it"
+                raise ViewerError(message) from error
+
+
+def write_failure(path: str | os.PathLike[str], error: OSError) -> ViewerError:
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return ViewerError(f"cannot write {path}: {error.strerror or error}; {'make room, or ' * full}choose another place")
+
+
+def _side_files(raster: Path) -> list[Path]:
+    name, stem, suffix = raster.name, raster.stem, raster.suffix.lower()
+    own = {*(suffix + end for end in _AFTER_NAME), f"{suffix}w", f"{suffix[:2]}{suffix[-1:]}w"}  # .tifw and .tfw
+    own.discard(suffix)  # .raw would be its own world file
+    beside = {file: file.name[len(stem) :].lower() for file in raster.parent.glob(f"{glob.escape(stem)}.*")}
+    alone = {file.name for file, end in beside.items() if end not in (*own, *_AFTER_STEM)} == {name}
+    return [file for file, end in beside.items() if end in own or (alone and end in _AFTER_STEM)]

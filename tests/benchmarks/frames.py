@@ -37,7 +37,7 @@ def orbit_quality(side):
     """Moving frames of the same orbit, against renders at the finest detail that the viewer has."""
     from scipy.ndimage import binary_erosion, gaussian_filter
 
-    from viewer.app.pictures import still
+    from viewer.figure.stills import still
 
     terrain = viewer.open(dem(side))
     view, cameras = terrain.view(SIZE), [on_map(terrain, pair) for pair in orbit(side)]

@@ -17,7 +17,7 @@ from viewer.analysis.geotiff import create_geotiff
 from viewer.analysis.resample import Size, bands, export_grid
 from viewer.analysis.spool import Spool
 from viewer.errors import ViewerError
-from viewer.files import atomic_path
+from viewer.files import atomic_path, atomic_raster
 from viewer.sources.base import HeightField, Heights
 
 FORMATS = {
@@ -90,7 +90,8 @@ def export(
             for row, band in tallied(1.0):
                 write(band, 0, row)
     else:  # these need the range before the first height is written
-        with atomic_path(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as stream:
+        atomic = atomic_path if kind == "glTF" else atomic_raster
+        with atomic(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as stream:
             for _, band in tallied(0.5):
                 stream.write(band.tobytes())
             _WRITERS[kind](scratch, Spool(stream, grid, tally.low, tally.high), lambda done: tell(0.5 + done / 2))

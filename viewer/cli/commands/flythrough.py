@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> None:
         bookmarks = terrain._scene.bookmarks if terrain._scene else ()
         if len(bookmarks) < 2:
             raise ViewerError("a fly-through needs a scene with two or more bookmarks; add them in the window and save")
-        from viewer.app.pictures import write_flythrough
+        from viewer.figure.films import write_flythrough
 
         write_flythrough(
             terrain,

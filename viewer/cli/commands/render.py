@@ -23,7 +23,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     with opened(arguments) as terrain, progress_bar("rendering") as progress:
-        from viewer.app.pictures import write_still
+        from viewer.figure.stills import write_still
 
         write_still(terrain, arguments.output, arguments.resolution, arguments.eye, arguments.target, progress=progress)
         _check_camera(terrain, arguments.eye, arguments.target)

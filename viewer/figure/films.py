@@ -1,0 +1,111 @@
+"""Fly-throughs, drawn off screen and written as a video or as numbered pictures."""
+
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from viewer.errors import ViewerError
+from viewer.figure.stills import Picture, Progress, encoded, still
+from viewer.files import atomic_path, write_failure
+from viewer.space.flight import Tour
+from viewer.terrain import Terrain
+from viewer.view import View, picture_size
+
+if TYPE_CHECKING:
+    from viewer.scene.model import Bookmark
+
+_H264 = "-an -vcodec libx264 -pix_fmt yuv420p -crf 15"  # what every player shows, at a quality that keeps fine relief
+
+
+def write_flythrough(
+    terrain: Terrain,
+    bookmarks: "Sequence[Bookmark]",
+    path: str | os.PathLike[str],
+    size: tuple[int, int],
+    fps: int = 30,
+    seconds_per_leg: float = 4.0,
+    progress: Progress = None,
+) -> None:
+    """To an .mp4 file, or as numbered PNG files into a folder."""
+    target, size = Path(path), picture_size(size)
+    if len(bookmarks) < 2:
+        raise ViewerError("a fly-through needs two or more bookmarks")
+    if target.suffix.lower() not in ("", ".mp4") and not target.is_dir():
+        raise ViewerError(f"a fly-through goes to an .mp4 file or a folder, not to {target.name}")
+    count = max(2, round((len(bookmarks) - 1) * seconds_per_leg * fps) + 1)
+    with terrain.view(size) as view:
+        frames = _frames(view, bookmarks, size, count, progress)
+        if target.suffix.lower() == ".mp4":
+            _write_video(frames, target, size, fps)
+        else:
+            _write_folder(frames, target)
+
+
+def _frames(
+    view: View, bookmarks: "Sequence[Bookmark]", size: tuple[int, int], count: int, progress: Progress
+) -> Iterator[Picture]:
+    viewport = view._viewport
+    world, field = viewport.world, viewport.subject.field
+    stops = [viewport.camera.looking(world.from_map(b.eye), world.from_map(b.target)) for b in bookmarks]
+    tour = Tour(stops, partial(world.ground, field.elevation))
+    for number in range(count):
+        if progress:
+            progress(number / count)
+        viewport.camera = tour.at(number / (count - 1))
+        yield still(view, size)
+
+
+def _write_folder(frames: Iterator[Picture], folder: Path) -> None:
+    """An earlier film's frames stay until all the new ones are there, and then none of them does."""
+    try:
+        folder.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(".part", ".frames.", folder, ignore_cleanup_errors=True) as scratch:
+            for number, frame in enumerate(frames):
+                with Path(scratch, f"frame_{number:05d}.png").open("wb") as file:
+                    file.write(encoded(frame, "PNG"))
+                    file.flush()
+                    os.fsync(file.fileno())
+            written = {file.replace(folder / file.name) for file in sorted(Path(scratch).iterdir())}
+        for file in set(folder.iterdir()) - written:
+            if re.fullmatch(r"frame_\d{5,}\.png", file.name):
+                file.unlink()
+    except OSError as error:
+        raise write_failure(folder, error) from error
+
+
+def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], fps: int) -> None:
+    """imageio-ffmpeg only finds the program: its own writer ignores how ffmpeg ended."""
+    import imageio_ffmpeg
+
+    try:
+        program = imageio_ffmpeg.get_ffmpeg_exe()
+    except RuntimeError as error:
+        raise ViewerError(f"there is no ffmpeg to write {path.name} ({error}); write frames to a folder") from error
+    right, below = size[0] % 2, size[1] % 2  # H.264 wants even sides
+    source = f"-f rawvideo -pix_fmt rgb24 -s {size[0] + right}x{size[1] + below} -r {fps} -i -"
+    with atomic_path(path) as scratch:
+        command = [program, *f"-y -xerror -loglevel error {source} {_H264}".split(), str(scratch)]
+        # With Python's signals, a file past the size limit is an error in words rather than a silent death.
+        ffmpeg = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, restore_signals=False)
+        assert ffmpeg.stdin is not None
+        try:
+            with suppress(BrokenPipeError):  # it has stopped, and will say why
+                for frame in frames:
+                    ffmpeg.stdin.write(np.pad(frame, ((0, below), (0, right), (0, 0)), "edge").tobytes())
+        except BaseException:
+            ffmpeg.kill()
+            raise
+        finally:
+            complaints = ffmpeg.communicate()[1].decode(errors="replace").splitlines()
+        errors = [line for line in complaints if "error" in line.lower()]  # some versions end with 0 even so
+        if ffmpeg.returncode or errors:
+            reason = (errors or complaints or [f"status {ffmpeg.returncode}"])[0].rpartition(": ")[2]
+            raise OSError(f"ffmpeg failed ({reason})")

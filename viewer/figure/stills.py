@@ -1,0 +1,75 @@
+"""Stills, drawn off screen and written to files."""
+
+import io
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image
+
+from viewer.errors import ViewerError
+from viewer.files import atomic_raster
+from viewer.terrain import Terrain
+from viewer.view import View, picture_size
+
+Progress = Callable[[float], None] | None
+Picture = NDArray[np.uint8]
+
+_PART = 1400  # pixels to a side; a larger picture is drawn in parts, so that each gets its full detail
+_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".tiff": "TIFF", ".webp": "WEBP"}
+_OPTIONS = {"PNG": {"compress_level": 3}, "JPEG": {"quality": 92, "subsampling": 0}, "WEBP": {"quality": 92}}
+
+
+def picture_format(path: str | os.PathLike[str]) -> str:
+    if (kind := _FORMATS.get(Path(path).suffix.lower())) is None:
+        raise ViewerError(f"cannot tell the format of {path}; end the name in one of {', '.join(_FORMATS)}")
+    return kind
+
+
+def encoded(picture: Picture, kind: str) -> bytes:
+    """In memory: given a file, Pillow does not notice that its last write fell short."""
+    stream = io.BytesIO()
+    Image.fromarray(picture).save(stream, kind, **_OPTIONS.get(kind, {}))
+    return stream.getvalue()
+
+
+def save_picture(picture: Picture, path: str | os.PathLike[str]) -> None:
+    kind = picture_format(path)
+    with atomic_raster(path) as scratch:
+        scratch.write_bytes(encoded(picture, kind))
+
+
+def still(view: View, size: tuple[int, int], progress: Progress = None, part: int = _PART) -> Picture:
+    """What the view's camera sees, at any size."""
+    (width, height), viewport = size, view._viewport
+    viewport.resize(size)
+    across, down = (1, 1) if width * height <= 1.1 * part**2 else (-(-width // part), -(-height // part))
+    each = -(-width // across), -(-height // down)
+    picture = np.empty((each[1] * down, each[0] * across, 3), np.uint8)
+    for number, (row, column) in enumerate(np.ndindex(down, across)):
+        if progress:
+            progress(number / (across * down))
+        left, top = column * each[0], row * each[1]
+        viewport.resize(each, (left, top, width, height))
+        picture[top : top + each[1], left : left + each[0]] = view.render()
+    return picture[:height, :width]
+
+
+def write_still(
+    terrain: Terrain,
+    path: str | os.PathLike[str],
+    size: tuple[int, int],
+    eye: ArrayLike | None = None,
+    target: ArrayLike | None = None,
+    progress: Progress = None,
+) -> None:
+    picture_format(path)
+    with terrain.view(picture_size(size)) as view:
+        viewport = view._viewport
+        if eye is not None or target is not None:
+            middle = (*terrain._field.grid.centre, sum(viewport.elevation_range) / 2)
+            at_home = viewport.world.to_map(viewport.camera.eye)
+            view.look_at(at_home if eye is None else eye, middle if target is None else target)
+        save_picture(still(view, size, progress), path)
