@@ -22,7 +22,7 @@ Cover cover_of(Ground g, float grit) {
     float snow_depth = height - lines.z + 0.06 * frayed + 0.07 * shaded - 0.08 * g.convexity;
     float snow = smoothstep(-0.012, 0.012, snow_depth)
         * (1.0 - smoothstep(-0.16, 0.16, cliff + 0.3 * g.convexity - 1.35 - min(2.4 * snow_depth, 0.6)));
-    float sand = 1.0 - smoothstep(-0.004, 0.004, height + 0.01 * frayed - lines.x);
+    float sandy = 1.0 - smoothstep(-0.4, 0.4, (g.elevation - sand.x) * sand.y + frayed);
     // Scree runs down the gullies of steep ground, and takes over where the grass gives out.
     float grass = smoothstep(0.35, 0.65, 1.0 - alpine + 0.25 * grit)
         * (1.0 - smoothstep(0.95, 1.25, steep - 0.35 * frayed - 0.5 * g.convexity));
@@ -31,7 +31,7 @@ Cover cover_of(Ground g, float grit) {
     float left = 1.0;
     left -= c.share[SNOW] = snow;
     left -= c.share[ROCK] = left * rock;
-    left -= c.share[SAND] = left * sand;
+    left -= c.share[SAND] = left * sandy;
     left -= c.share[GRASS] = left * grass;
     c.share[SCREE] = left;
 

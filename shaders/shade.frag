@@ -25,11 +25,16 @@ vec3 mapped(float position) {
     return to_linear(textureLod(colour_map, vec2((position * (size - 1.0) + 0.5) / size, 0.5), 0.0).rgb);
 }
 
+vec3 scaled(float value) {
+    value = clamp(value, ramp_ends.x, ramp_ends.y);
+    return mapped(value <= 0.0 ? ramp.x * value + ramp.y : ramp.z * value + ramp.w);
+}
+
 vec3 style_colour(Ground g) {
 #if STYLE == ELEVATION
-    return mapped(g.elevation <= 0.0 ? ramp.x * g.elevation + ramp.y : ramp.z * g.elevation + ramp.w);
+    return scaled(g.elevation);
 #elif STYLE == SLOPE
-    return mapped(degrees(atan(length(g.slope))) * ramp.x);
+    return scaled(degrees(atan(length(g.slope))));
 #elif STYLE == ASPECT
     float downhill = atan(-g.slope.x, g.slope.y + 1e-9) / radians(360.0);
     return mix(vec3(0.5), mapped(fract(downhill)), smoothstep(0.002, 0.03, length(g.slope)));

@@ -11,6 +11,8 @@ from viewer.errors import ViewerError
 
 Value = bool | int | float | str
 
+AUTO = "auto"  # the default of a number that is chosen for the user until they give one
+
 _WORDS = {"true": True, "on": True, "yes": True, "1": True, "false": False, "off": False, "no": False, "0": False}
 
 
@@ -18,12 +20,13 @@ _WORDS = {"true": True, "on": True, "yes": True, "1": True, "false": False, "off
 class Setting:
     name: str
     label: str
-    default: Value  # its type is the setting's type
+    default: Value  # its type is the setting's type, except that AUTO stands for a float
     help: str
     limits: tuple[float, float] | None = None
     unit: str = ""
     choices: tuple[str, ...] = ()
     logarithmic: bool = False  # how its slider moves
+    choice_labels: tuple[str, ...] = ()  # what the panels call the choices, in their order
 
     def parse(self, value: object) -> Value:
         """The value in this setting's type, from that type or from text."""
@@ -31,6 +34,8 @@ class Setting:
             if (word := str(value).strip().lower()) not in _WORDS:
                 raise ViewerError(f"{self.name} is on or off, not {value!r}")
             return _WORDS[word]
+        if self.default == AUTO:
+            return AUTO if str(value).strip().lower() == AUTO else self._number(value)
         if isinstance(self.default, str):
             if not self.choices:
                 return str(value)
@@ -47,23 +52,35 @@ class Setting:
         except (ValueError, OverflowError):
             number = math.nan
         if not (math.isfinite(number) and low <= number <= high) or (whole and not number.is_integer()):
-            kind = "a whole number" if whole else "a number"
+            kind = "a whole number" if whole else f"{AUTO} or a number" if self.default == AUTO else "a number"
             raise ViewerError(f"{self.name} is {kind} from {low:g} to {high:g}, not {value!r}")
         return int(number) if whole else number
 
 
 STYLES = ("natural", "elevation", "slope", "aspect", "hillshade")
 COLOUR_MAPS = ("relief", "land-and-sea", "terrain", "earth", "batlow", "viridis", "cividis", "magma", "turbo", "grey")
+_ANY_ELEVATION = (-1e7, 1e7)
 
 # fmt: off
 TABLE = (
     Setting("exaggeration", "Exaggeration", 1.0, "Stretches heights in the picture. Numbers stay true.",
             (0.01, 1000), "×", logarithmic=True),
-    Setting("style", "Style", "natural", "What colours the ground. A georeferenced DEM starts in `elevation`.",
-            choices=STYLES),
+    Setting("style", "Style", "natural", "What colours the ground. A DEM with coordinates starts in `elevation`.",
+            choices=STYLES, choice_labels=("Natural", "Elevation", "Slope", "Aspect", "Hillshade")),
     Setting("colormap", "Colour map", "relief",
             "Colours of the elevation style. `land-and-sea` hinges at 0 m; terrain with a sea starts in it.",
-            choices=COLOUR_MAPS),
+            choices=COLOUR_MAPS, choice_labels=("Relief", "Land and sea", "Terrain", "Earth", "Batlow", "Viridis",
+                                                "Cividis", "Magma", "Turbo", "Grey")),
+    Setting("elevation.low", "Colours from", AUTO,
+            "The elevation at which the colour map starts. By itself, the lowest ground, leaving out pits.",
+            _ANY_ELEVATION, "m"),
+    Setting("elevation.high", "Colours to", AUTO,
+            "The elevation at which the colour map ends. By itself, the highest ground, leaving out spikes.",
+            _ANY_ELEVATION, "m"),
+    Setting("slope.low", "Colours from", AUTO, "The slope at which the slope style's colours start. By itself, 0°.",
+            (0, 90), "°"),
+    Setting("slope.high", "Colours to", AUTO, "The slope at which the slope style's colours end. By itself, 60°.",
+            (0, 90), "°"),
     Setting("contours.enabled", "Contours", False, "Draws contour lines; every fifth is heavier."),
     Setting("contours.interval", "Interval", 0.0, "Height between contour lines; 0 chooses one from the range.",
             (0, 5000), "m", logarithmic=True),
@@ -79,7 +96,7 @@ TABLE = (
     Setting("shadows.enabled", "Shadows", True, "Lets the terrain cast shadows."),
     Setting("shadows.softness", "Softness", 1.5, "Angular width of a shadow's edge.", (0.1, 10), "°"),
     Setting("shadows.method", "Method", "maxmip", "`march` takes fixed steps, and is there for comparison.",
-            choices=("maxmip", "march")),
+            choices=("maxmip", "march"), choice_labels=("Fast", "Fixed steps")),
     Setting("light.occlusion", "Occlusion", 1.0, "How much valleys and gullies are cut off from the sky.", (0, 2)),
     Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
     Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
@@ -89,15 +106,18 @@ TABLE = (
             (-0.5, 1.5)),
     Setting("materials.sand_line", "Sand line", -0.1, "Where sand ends, as a share of the elevation range.",
             (-0.5, 1.5)),
+    Setting("materials.beach", "Beach", 0.0, "Sand also reaches this far above the water level; 0 for no beach.",
+            (0, 200), "m", logarithmic=True),
     Setting("materials.warmth", "Warmth", 0.0, "Turns rock and sand from grey to banded desert red.", (0, 1)),
     *(Setting(f"materials.{name}", name.capitalize(), "", f"A folder or zip of texture maps to use as {name}.")
       for name in ("rock", "scree", "grass", "sand", "snow")),
     Setting("pom.mode", "Relief", "pom", "How a material's height map shows up close.",
-            choices=("flat", "parallax", "pom")),
+            choices=("flat", "parallax", "pom"), choice_labels=("Flat", "Simple depth", "Full depth")),
     Setting("pom.amplitude", "Amplitude", 0.12, "From a material's deepest point to its highest.", (0, 1), "m"),
     Setting("pom.steps", "Steps", 8, "Layers that the view ray is marched through.", (1, 128), logarithmic=True),
     Setting("pom.secant", "Secant refinement", True, "Refines the hit between the last two layers."),
-    Setting("geometry", "Geometry", "tiles", "How the heights are meshed.", choices=("tiles", "slices")),
+    Setting("geometry", "Geometry", "tiles", "How the heights are meshed.", choices=("tiles", "slices"),
+            choice_labels=("Tiles", "Slices")),
     Setting("lod.pixel_error", "Pixel error", 2.0, "How far the mesh may stray on screen; a lone crag, twice that.",
             (0.25, 16), "px", logarithmic=True),
     Setting("lod.adaptive", "Stay responsive", True,
@@ -106,7 +126,7 @@ TABLE = (
             logarithmic=True),
     Setting("camera.fov", "Field of view", 45.0, "From the top of the picture to the bottom.", (5, 120), "°"),
     Setting("pick.method", "Pick method", "maxmip", "`maxmip` is exact; `march` can step over a thin ridge.",
-            choices=("maxmip", "march")),
+            choices=("maxmip", "march"), choice_labels=("Exact", "Fixed steps")),
     Setting("debug.wireframe", "Wireframe", False, "Draws the mesh's edges."),
     Setting("debug.levels", "Colour by level", False, "Tints each tile by its depth in the quadtree."),
     Setting("debug.boxes", "Bounding boxes", False, "Draws each tile's bounds."),

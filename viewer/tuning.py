@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from viewer.gpu.function import FunctionField
 from viewer.render.materials import GROUND_MATERIALS, material
 from viewer.settings import Settings, Value
-from viewer.sources.base import HeightField
+from viewer.sources.base import HeightField, Raster
+from viewer.sources.bulk import bulk_of
 
 _GRASS_LINE, _SNOW_LINE = 2100.0, 2900.0  # metres, for real places
 _SEA_SHARE = 0.05  # of the range below 0 m, before it is taken for a sea floor
@@ -56,10 +57,11 @@ class Tuning(Settings):
 
 
 def _raster_defaults(field: HeightField) -> dict[str, Value]:
-    low, high = field.elevation_range
+    relief = bulk_of(field).relief
+    low, high = relief.low, relief.high
     span = max(high - low, 1e-6)
     defaults: dict[str, Value] = {"water.level": min(max(0.0 if low <= 0 <= high else low + 0.15 * span, -12e3), 30e3)}
-    if field.grid.is_georeferenced:
+    if field.grid.is_georeferenced or (isinstance(field, Raster) and field.has_coordinates):
         sea = -low > max(_SEA_SHARE * span, 10.0) or (low == 0 and field.grid.diagonal > _COAST)
         defaults |= {
             "style": "elevation",

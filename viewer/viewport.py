@@ -17,7 +17,9 @@ from viewer.render.detail import Budget
 from viewer.render.renderer import Renderer, Shot
 from viewer.render.subject import Paint, Subject
 from viewer.render.tasks import Task
+from viewer.sources.bulk import bulk_of
 from viewer.space.camera import Camera
+from viewer.space.framing import framed
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
@@ -86,20 +88,27 @@ class Viewport(Owner):
 
     @property
     def elevation_range(self) -> tuple[float, float]:
-        """The range that colours are scaled to."""
+        """The lowest and highest elevation; for a function, as far as the first tile shows."""
         field = self.subject.field
         if not isinstance(field, FunctionField):
             return field.elevation_range
-        return self._shown_range if self._shown else field.range_at(4)
+        return self._shown_range if self._shown else self.bulk_range
+
+    @property
+    def bulk_range(self) -> tuple[float, float]:
+        """The same without pits and spikes: what automatic colours, contours and materials are scaled to."""
+        if self._shown and isinstance(self.subject.field, FunctionField):
+            return self._shown_bulk
+        relief = bulk_of(self.subject.field).relief
+        return relief.low, relief.high
 
     def home(self) -> Camera:
-        """The camera that frames the whole terrain."""
-        field = self.subject.field
-        heights = field.range_at(4) if isinstance(field, FunctionField) else field.elevation_range
-        return self._world.framing(self._camera, heights)
+        """The camera that frames the bulk of the terrain."""
+        return framed(self._camera, self._world, bulk_of(self.subject.field).relief)
 
     def go_home(self) -> None:
         """Until the camera is moved, it keeps the terrain framed through resizing and exaggeration."""
+        self._home_revision = self.subject.field.revision
         self._camera, self._at_home = self.home(), True
 
     def resize(self, size: tuple[int, int], part: tuple[int, int, int, int] | None = None) -> None:
@@ -123,7 +132,7 @@ class Viewport(Owner):
         camera = self.camera
         if self._chain is None:
             march = self.settings["pick.method"] == "march"
-            self._chain = PickChain(self._world, self.snapshot, sum(self.elevation_range) / 2, march)
+            self._chain = PickChain(self._world, self.snapshot, sum(self.bulk_range) / 2, march)
         return self._chain.pick(camera.eye, camera.ray(px, py))
 
     def ground(self, x: float, z: float) -> float:
@@ -171,10 +180,10 @@ class Viewport(Owner):
 
     def settle(self, draw: bool = True) -> None:
         """Load, light and, if asked, draw everything, however long it takes."""
-        renderer, shot, before = self._begin(1.0, False)
         field = self.subject.field
         while (activity := field.activity) is not None and activity.progress is not None:
             time.sleep(0.05)  # overviews are being built
+        renderer, shot, before = self._begin(1.0, False)
         renderer.detail.follow(self.subject)
         try:
             renderer.detail.settle(shot.camera, shot.world, self.settings)
@@ -201,6 +210,9 @@ class Viewport(Owner):
         return self.camera, self._world, self.subject.field.revision
 
     def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, tuple[int, int, int]]:
+        field = self.subject.field
+        if self._at_home and not isinstance(field, FunctionField) and field.revision != self._home_revision:
+            self.go_home()  # its overviews are built, and only now is its shape known
         camera = self.camera
         crowded = camera.size[0] * camera.size[1] / self.settings["lod.pixel_error"] ** 2 > 400_000
         capacity = min(_MORE_SLOTS if crowded else _SLOTS, self.device.array_layers)
@@ -220,7 +232,8 @@ class Viewport(Owner):
         if detail.selection is None:
             return
         self._hold_until = 0.0
-        self._shown, self._shown_range = (detail.tree, detail.selection), detail.elevation_range
+        self._shown = detail.tree, detail.selection
+        self._shown_range, self._shown_bulk = detail.elevation_range, detail.bulk_range
         if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.selection.leaves.tobytes()):
             self._snapshot = self._chain = None
 

@@ -14,6 +14,7 @@ from viewer.render.subject import Subject
 from viewer.render.tasks import Task
 from viewer.settings import Settings
 from viewer.sources.base import Raster
+from viewer.sources.bulk import bulk_of, stands_out
 from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
@@ -41,7 +42,7 @@ class Detail(Owner):
         self.coarsening = 1.0  # the pixel error is raised by this much while the slots would not suffice
         self._latest: Selection | None = None
         self._camera: Camera | None = None
-        self._select, self._view = Task(), Task()
+        self._select, self._view, self._bulk_task = Task(), Task(), Task()
         self._begun: tuple[object, ...] = ()
 
     @property
@@ -58,16 +59,37 @@ class Detail(Owner):
 
     @property
     def elevation_range(self) -> tuple[float, float]:
-        """What colours are scaled to. It does not depend on the camera."""
+        """The lowest and highest elevation. It does not depend on the camera."""
         if isinstance(self._subject.field, Raster):
             return self._subject.field.elevation_range
         low, high = self.tree.bounds[0, [LOW, HIGH]].tolist()
         return (low, high) if low <= high else (0.0, 1.0)
 
     @property
+    def bulk_range(self) -> tuple[float, float]:
+        """`elevation_range` without pits and spikes: what colours are scaled to."""
+        field, (low, high) = self._subject.field, self.elevation_range
+        if isinstance(field, Raster):
+            return self.relief.low, self.relief.high
+        if self._bulk_task.due(self.tree):
+            # The root has been read back anyway; asking the function for more would make the frame wait.
+            self._bulk_range = low, high
+            if stands_out(self.tree.heights[0], (low, high)):
+                bulk = bulk_of(field)
+                self._bulk_range = (
+                    bulk.relief.low if bulk.has_pits else low,
+                    bulk.relief.high if bulk.has_spikes else high,
+                )
+        return self._bulk_range
+
+    @property
     def totals(self) -> tuple[int, int, int]:
         """Dispatches, bytes read back and tiles computed, so far."""
         return self.stream.dispatches + self.bakes, self.stream.readback_bytes, self.stream.computed
+
+    def base(self, world: World) -> float:
+        """The Y at which the walls end."""
+        return self.relief.base(world, self.bulk_range[0])
 
     def behind(self, subject: Subject) -> bool:
         """Whether the heights have changed since the tiles were begun."""
@@ -81,6 +103,8 @@ class Detail(Owner):
         state = _state(subject)
         if state == self._begun or (patient and state[:2] == self._begun[:2]):
             return False
+        if isinstance(subject.field, Raster) or state[:2] != self._begun[:2]:  # a parameter must not wait for this
+            self.relief = bulk_of(subject.field).relief
         self._begun = state
         self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
         self.stream.restart(subject.field, subject.overlay, subject.interpolation)

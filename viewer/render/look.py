@@ -22,6 +22,7 @@ _AIR = {
     "skylight": ((0.04, 0.055, 0.11), (0.24, 0.3, 0.46), (0.4, 0.5, 0.72), (0.37, 0.5, 0.74), (0.31, 0.42, 0.64)),
 }
 _EXTINCTION = np.array([0.018, 0.048, 0.108])  # for each air mass
+_SAND_WANDER = 0.01  # of the elevation range
 
 
 @cache
@@ -85,6 +86,20 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
         # Wide cells average slopes away, so shading makes up for it as a cartographer's z-factor does.
         "detail": (0.0, min(max(1.25 * (max(world.grid.spacing) / 30) ** 0.25 / world.exaggeration, 1.0), 6.0)),
         "ramp": scale.coefficients if scale else (),
+        "ramp_ends": (scale.low, scale.high) if scale else (),
+        "sand": _sand(settings, low, span),
         "water": (settings["water.level"], 1 / min(max(0.02 * span, 0.5), 30.0)),
-        "lines": [settings[f"materials.{name}"] for name in ("sand_line", "grass_line", "snow_line", "warmth")],
+        "lines": (0.0, *(settings[f"materials.{name}"] for name in ("grass_line", "snow_line", "warmth"))),
     }
+
+
+def _sand(settings: Settings, low: float, span: float) -> tuple[float, float]:
+    """The elevation at which sand ends, and 1 / how far that wanders: the sand line's, or a higher beach's.
+
+    A preset's own beach gives way to a sand line that the user has moved.
+    """
+    line, beach = low + settings["materials.sand_line"] * span, settings["materials.beach"]
+    moved = {name for name in ("materials.sand_line", "materials.beach") if settings[name] != settings.defaults[name]}
+    if beach and moved != {"materials.sand_line"} and settings["water.level"] + beach > line:
+        return settings["water.level"] + beach, 1 / beach
+    return line, 1 / (_SAND_WANDER * span)

@@ -94,8 +94,7 @@ class Renderer(Owner):
             return targets
 
         targets.samples, self._shot = 0, (shot, settings.revision)
-        low, high = detail.elevation_range
-        self._shader.prepare(settings, shot.world, (low, high), camera.focal, shot.paint, shot.plain)
+        self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
         if settings["geometry"] == "tiles":
             self.mesher = self._tiles
             self._tiles.prepare(detail.tree, selection)
@@ -105,12 +104,13 @@ class Renderer(Owner):
             self.disown(self._slices)
             self._slices = self.own(SliceMesher(self.device, self.capacity, reach))
         self.mesher = self._slices
-        heights = shot.world.base((low, high)), (high + 0.1 * (high - low)) * shot.world.exaggeration
+        (low, high), stretch = detail.elevation_range, shot.world.exaggeration
+        heights = min(detail.base(shot.world), low * stretch), (high + 0.1 * (high - low)) * stretch
         self._slices.prepare(detail.tree, selection, camera, shot.world, heights)
         return targets
 
     def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
-        base = shot.world.base(self.detail.elevation_range)
+        base = self.detail.base(shot.world)
         self._frame.orphan()
         self._frame.write(frame_block(shot.camera, shot.world, self.detail.tree.layout, base, jitter))
         self._frame.bind_to_uniform_block(0)

@@ -46,6 +46,11 @@ class HeightField(ABC):
     def elevation_range(self) -> tuple[float, float]:
         """The lowest and highest elevation; an estimate where the source is too large to scan."""
 
+    @property
+    def glimpse(self) -> Heights | None:
+        """Evenly spread heights that were seen on opening, for as long as a coarse level would be slow to read."""
+        return None
+
     @abstractmethod
     def read(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
         """A (height, width) window, waiting for it if need be. Past the grid's edge the edge value repeats.
@@ -81,6 +86,7 @@ class Raster(HeightField):
 
     format: str = ""  # for `info`: "GeoTIFF"
     nodata: float | None = None  # the value that marks holes in the file, declared or detected
+    has_coordinates: bool = False  # whether the source says where it lies, with or without a CRS
     in_memory: bool = True  # whether `read_shown` never waits for a disk or a network
     range_is_estimate: bool = False  # whether `elevation_range` comes from a part of the samples
     height_range: tuple[float, float] = (0.0, 0.0)  # the value of that option which gives the present heights

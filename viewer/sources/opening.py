@@ -66,6 +66,7 @@ def _raster(stored: Stored, options: OpenOptions) -> Raster:
     unused = [name for name in _FORMAT_OPTIONS if getattr(options, name) and name not in stored.options_used]
     ignored = [Assumption(f"{name} does not apply to this source: ignored", name) for name in unused]
     raster.name, raster.format, raster.nodata, raster.grid = stored.name, stored.format, stored.nodata, grid
+    raster.has_coordinates = stored.transform is not None
     bottom, top = options.height_range or calibration.metres(*calibration.span)
     raster.height_range = bottom, top if top > bottom else bottom + 1
     raster.assumptions = tuple(dict.fromkeys([*stored.assumptions, *placed, *calibration.assumptions, *ignored]))

@@ -23,6 +23,7 @@ class Unterraced(Raster):
 
     revision = property(lambda self: self._raster.revision)
     activity = property(lambda self: self._raster.activity)
+    glimpse = property(lambda self: self._raster.glimpse)
     range_is_estimate = property(lambda self: self._raster.range_is_estimate)
 
     @property

@@ -2,18 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.space.camera import Camera, Vector
+from viewer.space.camera import Vector
 from viewer.space.grid import Floats, Grid
-
-_HOME_HEADING = math.radians(-14.0)
-_HOME_PITCH = math.radians(-33.0)
-_HOME_FILL = 0.95  # of the picture's half width or half height
 
 
 @dataclass(frozen=True)
@@ -76,21 +72,3 @@ class World:
     def near(self) -> float:
         """The near plane. Depth is logarithmic, so it can stay this close in every view."""
         return min(0.05, self.grid.diagonal * 1e-4)
-
-    def base(self, elevation_range: tuple[float, float]) -> float:
-        """The Y at which the walls round the terrain end."""
-        return elevation_range[0] * self.exaggeration - 0.008 * self.grid.diagonal
-
-    def framing(self, camera: Camera, elevation_range: tuple[float, float]) -> Camera:
-        """The camera moved so that the whole terrain fills its picture, seen from the south."""
-        u0, v0, u1, v1 = self.grid.extent
-        corners = self.from_grid([(u0, v0), (u1, v0), (u0, v1), (u1, v1)])
-        heights = self.base(elevation_range), elevation_range[1] * self.exaggeration
-        camera = replace(camera, heading=_HOME_HEADING, pitch=_HOME_PITCH)
-        box = np.array([(x, y, z) for x, z in corners for y in heights]) @ camera.basis.T
-        whole = np.array(camera.part[2:] if camera.part else camera.size)
-        slope = _HOME_FILL * whole / 2 / camera.focal
-        # Slide each side plane of the frustum in until it touches the box; the eye is where opposite ones meet.
-        upper = (box[:, :2] - box[:, 2:] * slope).max(axis=0)
-        lower = (box[:, :2] + box[:, 2:] * slope).min(axis=0)
-        return camera.at(np.append((upper + lower) / 2, ((lower - upper) / (2 * slope)).min()) @ camera.basis)

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser
 from viewer.cli.output import print_rows
-from viewer.settings import TABLE, Setting
+from viewer.settings import AUTO, TABLE, Setting
 
 _PREFACE = """\
 # Settings
@@ -41,5 +41,6 @@ def shown(setting: Setting) -> str:
 def allowed(setting: Setting) -> str:
     if setting.limits:
         space = " " if setting.unit[:1].isalpha() else ""
-        return f"{setting.limits[0]:.9g} to {setting.limits[1]:.9g}{space}{setting.unit}"
+        numbers = f"{setting.limits[0]:.9g} to {setting.limits[1]:.9g}{space}{setting.unit}"
+        return f"{AUTO}, or {numbers}" if setting.default == AUTO else numbers
     return "on, off" if isinstance(setting.default, bool) else ", ".join(setting.choices) or "text"

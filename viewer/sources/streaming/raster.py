@@ -57,6 +57,10 @@ class StreamedRaster(Raster):
     def elevation_range(self) -> tuple[float, float]:
         return self._range
 
+    @property
+    def glimpse(self) -> Heights | None:
+        return None if self._built or self._sketch is None else self._calibration.apply(self._sketch.astype(np.float32))
+
     def read(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
         level = min(level, self._top)
         return edge_repeated(partial(self._inside, level), self._shape(level), column, row, width, height)
