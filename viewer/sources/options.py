@@ -103,10 +103,11 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def crs_named(text: str) -> Any:
-    """The rasterio CRS for a `crs` option. Raises ValueError."""
+def crs_named(name: Any) -> Any:
+    """The rasterio CRS for a code, a text, or a CRS of rasterio's or pyproj's. Raises ValueError."""
     import rasterio  # slow to import
 
+    text = _crs_text(name)
     if not _CRS_TEXT.fullmatch(text):
         raise ValueError
     with rasterio.Env():  # or GDAL prints its own complaint
@@ -151,10 +152,14 @@ def _extent(value: Any) -> tuple[float, float, float, float]:
     return west, south, east, north
 
 
+def _crs_text(value: Any) -> str:
+    text = value.to_wkt(version="WKT2_2019") if hasattr(value, "to_wkt") else str(value).strip()
+    return f"EPSG:{text}" if text.isdigit() else text
+
+
 def _crs(value: Any) -> str:
     """As text, so that a scene can hold it."""
-    text = value.to_wkt(version="WKT2_2019") if hasattr(value, "to_wkt") else str(value).strip()
-    text = f"EPSG:{text}" if text.isdigit() else text
+    text = _crs_text(value)
     if not crs_named(text):
         raise ValueError
     return text

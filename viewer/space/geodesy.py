@@ -9,6 +9,7 @@ is not quite true north. Bearings alone are from true north.
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -74,6 +75,16 @@ class Vertical:
 def geodesy(crs: Any) -> "Geodesy":
     """For a rasterio CRS, or None: a plane in metres, on the earth."""
     return _described(json.dumps(crs.to_dict(projjson=True)) if crs else "{}")
+
+
+def crs_of_grid_mapping(attributes: Mapping[str, Any]) -> Any:
+    """The rasterio CRS that the parameters of a CF grid mapping describe; None if they describe none."""
+    from pyproj import CRS
+
+    try:
+        return _rasterio_crs(CRS.from_cf(dict(attributes)).to_json_dict())
+    except (RuntimeError, ValueError, KeyError, TypeError):
+        return None
 
 
 @lru_cache(maxsize=32)
