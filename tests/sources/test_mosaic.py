@@ -83,8 +83,9 @@ def test_derived_files_beside_the_tiles_are_left_out_or_named(tmp_path):
     raster = opened(tmp_path)
     assert_array_equal(whole(raster), heights)
     assert any("left out" in each.text and "a_hillshade.tif" in each.text for each in raster.assumptions)
-    write(tmp_path / "a_slope.tif", np.ones(heights.shape, np.float32))
-    assert any("a_slope.tif lies over a.tif" in each.text for each in opened(tmp_path).assumptions)
+    both = [tmp_path / "a.tif", write(tmp_path / "a_slope.tif", np.ones(heights.shape, np.float32))]
+    assert_array_equal(whole(opened(tmp_path)), heights)
+    assert any("a_slope.tif lies over a.tif" in each.text and each.warning for each in opened(both).assumptions)
 
 
 def test_a_pgm_has_no_coordinates(tmp_path):

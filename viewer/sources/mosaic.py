@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 
 from viewer.errors import SourceError
 from viewer.sources.base import Assumption, Heights
-from viewer.sources.calibration import Calibration, vertical_unit
+from viewer.sources.calibration import Calibration, signed_unit
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement import own_grid
 from viewer.sources.reprojection import grid_to_grid, outline
@@ -65,7 +65,8 @@ class Mosaic(Stored):
             text = f"{len(resampled)} of the files, such as {resampled[0]}, are resampled onto the finest one's grid"
             self.assumptions.append(Assumption(text, ""))
         if self.crs is not None and (bare := [file.name for file in files if file.crs is None]):
-            self.assumptions.append(Assumption(f"{bare[0]} has no coordinate system: taken to share the others'", ""))
+            text = f"{bare[0]} has no coordinate system: taken to share the others'"
+            self.assumptions.append(Assumption(text, "crs", warning=True))
         self._recent: dict[Stored, None] = {}
         self._lock = threading.Lock()
 
@@ -125,7 +126,7 @@ class Mosaic(Stored):
         lines = []
         for part in self._parts:
             scaling = part.calibration.scale, part.calibration.offset
-            lines.append(repr((part.stored.identity(), part.stored.marks, scaling, part.box)))
+            lines.append(repr((part.stored.identity(), part.stored.hole_rules(), scaling, part.box)))
             self._used(part.stored)
         return "\n".join(lines)
 
@@ -142,7 +143,8 @@ def _overlaps(parts: list[_Part]) -> list[Assumption]:
         shared = np.maximum(np.minimum(later[:, 2:], box[2:]) - np.maximum(later[:, :2], box[:2]), 0).prod(axis=1)
         if shared.max() > 0.5 * (box[2:] - box[:2]).prod():
             over = parts[number + 1 + int(shared.argmax())].stored.name
-            return [Assumption(f"{over} lies over {part.stored.name} and hides it; leave it out if it is no DEM", "")]
+            text = f"{over} lies over {part.stored.name} and hides it; leave it out if it is no DEM"
+            return [Assumption(text, "", warning=True)]
     return []
 
 
@@ -174,9 +176,9 @@ def _grids(files: list[Stored]) -> list[Grid]:
 
 
 def _part(file: Stored, grid: Grid, reference: Grid, options: OpenOptions) -> _Part:
-    survey(file, options, brief=True)
+    seen = survey(file, options, brief=True)
     file.release()
-    unit, guesses = vertical_unit(file, options)
+    unit, guesses = signed_unit(file, options, seen.low, seen.high)
     calibration = Calibration(file.scale * unit, file.offset * unit, (0.0, 1.0), guesses)
     edge = outline(*grid.extent)
     if grid.crs == reference.crs:  # as they are: a mosaic may reach more than half way round the globe

@@ -7,14 +7,14 @@ from typing import Any
 from viewer.errors import LimitError, SourceError
 from viewer.sources.base import Assumption, Raster
 from viewer.sources.calibration import calibrate
+from viewer.sources.doubts import doubts
 from viewer.sources.formats.choosing import open_stored
-from viewer.sources.holes import detect_holes
 from viewer.sources.memory import MemoryRaster
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement import place
 from viewer.sources.stored import Stored
 from viewer.sources.streaming.raster import StreamedRaster, check_streamable
-from viewer.sources.survey import Survey, survey
+from viewer.sources.survey import survey, survey_whole
 from viewer.sources.terraces import Unterraced
 
 IN_MEMORY_SAMPLES = 24_000_000
@@ -39,7 +39,7 @@ def _raster(stored: Stored, options: OpenOptions) -> Raster:
     if stored.resident or (stored.width * stored.height <= IN_MEMORY_SAMPLES and not stored.remote):
         values = stored.read_whole()
         stored.release()
-        seen = Survey(*detect_holes(stored, options, values, True), True)
+        seen = survey_whole(stored, options, values)
     else:
         check_streamable(stored)
         seen = survey(stored, options)
@@ -64,10 +64,11 @@ def _raster(stored: Stored, options: OpenOptions) -> Raster:
     if stored.dtype.itemsize == 1:
         raster = Unterraced(raster, abs(calibration.scale))
     unused = [name for name in _FORMAT_OPTIONS if getattr(options, name) and name not in stored.options_used]
-    ignored = [Assumption(f"{name} does not apply to this source: ignored", name) for name in unused]
+    ignored = [Assumption(f"the {name.replace('_', ' ')} given does not apply here: ignored", name) for name in unused]
     raster.name, raster.format, raster.nodata, raster.grid = stored.name, stored.format, stored.nodata, grid
     raster.has_coordinates = stored.transform is not None
     bottom, top = options.height_range or calibration.metres(*calibration.span)
     raster.height_range = bottom, top if top > bottom else bottom + 1
-    raster.assumptions = tuple(dict.fromkeys([*stored.assumptions, *placed, *calibration.assumptions, *ignored]))
+    guesses = *stored.assumptions, *placed, *calibration.assumptions, *doubts(stored, seen, calibration, grid, options)
+    raster.assumptions = tuple(dict.fromkeys([*guesses, *ignored]))
     return raster

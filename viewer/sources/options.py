@@ -50,6 +50,9 @@ _UNIT_NAMES = {
     "us-ft": r"us ?(survey )?f(oo|ee)?t|f(oo|ee)?t ?us|survey f(oo|ee)t",
     "fathom": r"fathoms?|fm|fath",
 }
+_FROM_A_LEVEL = (
+    r"above|below|relative|positive|a?\.?m?\.?s\.?l|navd ?(88)?|ngvd ?(29)?|mllw|ahd|nap"  # "ft above NAVD88"
+)
 _SHORTEST, _LONGEST = 1e-6, 1e8  # metres
 _FARTHEST = 1e12  # map units
 # A code, a URN, WKT, PROJ's string or JSON, or a datum's name. GDAL would take anything else for a file or a URL.
@@ -117,6 +120,7 @@ def crs_named(name: Any) -> Any:
 def unit_named(text: str) -> str | None:
     """The key in METRES_PER_UNIT for any usual spelling of a length unit."""
     words = " ".join(re.sub(r"[-_()]", " ", text.lower()).split())
+    words = re.sub(rf" ({_FROM_A_LEVEL})\b.*", "", words)
     return next((unit for unit, pattern in _UNIT_NAMES.items() if re.fullmatch(pattern, words)), None)
 
 

@@ -10,7 +10,9 @@ import numpy as np
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.base import Assumption, Heights
+from viewer.sources.rims import grown
 
+Span = tuple[float, float]
 Transform = tuple[float, float, float, float, float, float]
 
 MAX_SIDE = 2_000_000
@@ -24,9 +26,13 @@ class Stored(ABC):
     transform: Transform | None = None
     crs: Any = None
     nodata: float | None = None  # as declared
+    also_missing: tuple[float, ...] = ()  # other values that are declared to be holes
+    valid_readings: tuple[Span, ...] = ()  # what a declared valid range may mean in stored values, the likeliest first
     scale: float = 1.0
     offset: float = 0.0
     unit: str = ""  # of the values after scale and offset, as the file spells it
+    positive: str = ""  # "up" or "down", if the file or its format says which way the values count
+    label: str = ""  # what the file calls the values
     white: int | None = None  # the largest value of 8- and 16-bit unsigned samples
     is_picture: bool = False  # whether the format is one that heightmaps come in
 
@@ -38,6 +44,8 @@ class Stored(ABC):
     resident: bool = False  # whether the values are in memory already
 
     marks: tuple[float, ...] = ()  # values that `read` turns into holes
+    valid: Span | None = None  # `read` turns values outside it into holes
+    fringe: int = 0  # how many samples round every hole `read` leaves out too
     settled: bool = False  # whether the values are metres already, with their holes cut
     tames: bool = False  # whether `read` also turns wild values into holes
 
@@ -56,15 +64,22 @@ class Stored(ABC):
         """A new array for a window within the level, with NaN where the file's mask hides a sample."""
 
     def read(self, level: int, rows: slice, columns: slice) -> Heights:
-        values = self.values(level, rows, columns)
+        if level or not self.fringe:
+            values = self.values(level, rows, columns)
+            self.cut_holes(values)
+            return values
+        top, left = max(rows.start - self.fringe, 0), max(columns.start - self.fringe, 0)
+        bottom, right = min(rows.stop + self.fringe, self.height), min(columns.stop + self.fringe, self.width)
+        values = self.values(0, slice(top, bottom), slice(left, right))
         self.cut_holes(values)
-        return values
+        self.cut_fringe(values)
+        return values[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left].copy()
 
     def read_whole(self) -> Heights:
         return self.read(0, slice(0, self.height), slice(0, self.width))
 
     def cut_holes(self, values: Heights) -> None:
-        if not self.marks and not self.tames:
+        if not self.marks and not self.tames and not self.valid:
             return
         low, high = extremes(values)
         with np.errstate(over="ignore"):
@@ -73,6 +88,18 @@ class Stored(ABC):
             values[values == mark] = np.nan
         if self.tames and max(-low, high) >= WILD:
             values[(values >= WILD) | (values <= -WILD)] = np.nan
+        if self.valid and (low < self.valid[0] or high > self.valid[1]):
+            values[(values < self.valid[0]) | (values > self.valid[1])] = np.nan
+
+    def cut_fringe(self, values: Heights) -> None:
+        holes = np.isnan(values)
+        for _ in range(self.fringe):
+            holes = grown(holes)
+        values[holes] = np.nan
+
+    def hole_rules(self) -> tuple[object, ...]:
+        """With `identity`, all that decides what `read` gives."""
+        return (*self.marks, *filter(None, (self.valid, self.fringe and {"fringe": self.fringe})))
 
     @abstractmethod
     def identity(self) -> str:

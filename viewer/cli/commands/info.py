@@ -72,5 +72,7 @@ def _rows(terrain: "Terrain") -> Iterator[tuple[str, str]]:
 def _crs_name(crs: Any) -> str:
     if not crs:
         return "none; map units are metres"
-    name, authority = crs.to_wkt().split('"')[1], crs.to_authority()
+    from viewer.space.geodesy import geodesy
+
+    name, authority = geodesy(crs).name, crs.to_authority()
     return f"{':'.join(authority)} ({name})" if authority else f"{name} {crs.to_proj4()}".strip()

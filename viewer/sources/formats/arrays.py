@@ -6,7 +6,7 @@ import warnings
 import zlib
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
@@ -66,14 +66,20 @@ class MappedStored(Stored):
 
 
 def open_npy(path: Path) -> Stored:
+    with path.open("rb") as file:
+        shape, by_columns, dtype = read_npy_header(file, path.name)
+        return MappedStored(path, "NumPy", shape, dtype, file.tell(), by_columns)
+
+
+def read_npy_header(file: IO[bytes], name: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """The shape, whether it is stored by columns, and the type."""
     try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-            shape, by_columns, dtype = read_header(file)
-            start = file.tell()
-    except (ValueError, TypeError, SyntaxError, TokenError):
-        raise SourceError(f"{path.name} is damaged or not a NumPy array; write it again with numpy.save") from None
-    return MappedStored(path, "NumPy", shape, dtype, start, by_columns)
+        with warnings.catch_warnings(action="ignore"):
+            read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+            return read(file)
+    # NumPy hands the header to Python's parser, whose tokenizer raises SystemError for a null byte since 3.12.
+    except (ValueError, TypeError, SyntaxError, TokenError, SystemError, RecursionError, OverflowError):
+        raise SourceError(f"{name} is damaged or not a NumPy array; write it again with numpy.save") from None
 
 
 def _as_heights(values: NDArray[Any]) -> Heights:

@@ -1,40 +1,51 @@
 """Which reader a source needs, and which files a folder or an archive stands for."""
 
 import os
-import re
-import zipfile
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
-from viewer.errors import SourceError
-from viewer.sources.base import Assumption
+from viewer.errors import RawSizeError, SourceError
 from viewer.sources.dataset import NotRecognisedError, display_name, is_url
+from viewer.sources.formats import layers
+from viewer.sources.formats.archives import Archive
 from viewer.sources.formats.arrays import ArrayStored, open_npy
 from viewer.sources.formats.colour import ColourPictureError
 from viewer.sources.formats.exr import open_exr
+from viewer.sources.formats.foreign import foreign_error
 from viewer.sources.formats.gdal import open_gdal
+from viewer.sources.formats.npz import open_npz
 from viewer.sources.formats.raw import SAMPLE_BYTES, open_raw
-from viewer.sources.formats.text_grids import MAX_TEXT_BYTES, TEXT_SUFFIXES, is_text_grid, open_text_grid
+from viewer.sources.formats.text_grids import is_text_grid, open_text_grid
 from viewer.sources.holes import declare_holes
 from viewer.sources.mosaic import Mosaic
 from viewer.sources.options import OpenOptions
+from viewer.sources.placement import adopt_crs
 from viewer.sources.stored import Stored
+from viewer.sources.suffixes import ARCHIVE_SUFFIXES, MEMBER_SUFFIXES, TERRAIN_SUFFIXES, TILE_SUFFIXES
 
-_GDAL_SUFFIXES = (
-    ".tif", ".tiff", ".hgt", ".hgt.gz", ".dem", ".dt0", ".dt1", ".dt2", ".bil", ".flt",
-    ".nc", ".nc4", ".grd", ".img", ".bt", ".ter", ".png",
-)  # fmt: skip
-_ARCHIVED_SUFFIXES = (*_GDAL_SUFFIXES, ".asc", ".xyz")
-SUFFIXES = (*_ARCHIVED_SUFFIXES, ".zip", ".npy", ".exr", *SAMPLE_BYTES)  # what a folder is searched for
-_MOST_LISTED = 5
+_FOLDER_MARKS = ("hdr.adf", ".zgroup", ".zarray", "zarr.json")  # an Esri binary grid and a Zarr store are folders
+_FOLDER_DEPTH = 3
+_OPENED_BY = {
+    ".gri": (".grd",),
+    ".sgrd": (".sdat",),
+    ".rdc": (".rst",),
+    ".hdr": (".bil", ".flt", ".bsq", ".bip", ".dem", ".img", ".dat", ""),
+}
+_WITH_VARIABLES = (".nc", ".nc4", ".cdf", ".grd", ".npz")
+_MAY_BE_BARE = (".img", ".dem", ".dat", ".bsq", ".bip")  # of the known suffixes
 
-Opener = Callable[[], Stored]
+
+@dataclass(frozen=True)
+class _Member:
+    """A raster that has not been opened yet."""
+
+    name: str
+    open: Callable[[OpenOptions], Stored]
 
 
 def open_stored(source: Any, options: OpenOptions) -> Stored:
@@ -58,8 +69,7 @@ def open_stored(source: Any, options: OpenOptions) -> Stored:
         raise SourceError(f"cannot open a {type(source).__name__}; give a path, a URL, a list of paths or a 2-D array")
     single_band = array.ndim == 3 and len(array) == 1  # as rasterio reads it
     stored = ArrayStored("array", "array", array[0] if single_band else array)
-    declare_holes(stored, options)
-    return stored
+    return _declared(stored, options)
 
 
 def existing_path(location: str) -> Path:
@@ -74,117 +84,158 @@ def existing_path(location: str) -> Path:
     return path
 
 
-def _open_files(locations: list[str], options: OpenOptions) -> Stored:
-    parts, found_parts, left_out = [], [], []
-    openers = [
-        (opener, found) for location in dict.fromkeys(locations) for opener, found in _members(location, options)
-    ]
-    for opener, found in openers:
-        try:
-            part = opener()
-        except ColourPictureError as error:
-            if not found or len(openers) == 1:
-                raise
-            left_out.append(error.name)
-            continue
-        declare_holes(part, options)
-        if len(openers) > 1:
-            part.release()
-        parts.append(part)
-        found_parts += [part] * found
-    if any(part.transform for part in parts):  # previews and the like, found beside the tiles
-        unplaced = [part for part in found_parts if not part.transform]
-        left_out += [part.name for part in unplaced]
-        parts = [part for part in parts if part not in unplaced]
-    if any(part.dtype.itemsize > 1 for part in parts):  # hillshades, viewsheds and masks, likewise
-        shades = [part for part in parts if part.dtype.itemsize == 1 and part in found_parts]
-        left_out += [part.name for part in shades]
-        parts = [part for part in parts if part not in shades]
-    if not parts:
-        raise SourceError(f"{locations[0]} holds only colour pictures; open elevation files, or give --encoding")
-    name = display_name(os.path.abspath(locations[0])) if len(locations) == 1 else f"{len(parts)} files"
-    stored = parts[0] if len(parts) == 1 else Mosaic(name, parts, options)
-    if left_out:
-        listed = ", ".join(left_out[:_MOST_LISTED]) + (" and more" if len(left_out) > _MOST_LISTED else "")
-        stored.assumptions.append(Assumption(f"left out, having no elevations on a map: {listed}", ""))
+def _declared(stored: Stored, options: OpenOptions) -> Stored:
+    adopt_crs(stored, options)
+    declare_holes(stored, options)
     return stored
 
 
-def _members(location: str, options: OpenOptions) -> list[tuple[Opener, bool]]:
-    """A way to open each raster at a location, and whether it was found rather than named."""
-    if is_url(location):
-        return [(partial(open_gdal, location, options), False)]
-    path = existing_path(location)
+def _open_files(locations: list[str], options: OpenOptions) -> Stored:
+    locations = list(dict.fromkeys(locations))
+    parts: list[Stored] = []
+    for location in locations:
+        if is_url(location):
+            if refusal := foreign_error(display_name(location)):
+                raise refusal
+            parts.append(_declared(open_gdal(location, options), options))
+        elif _holds_files(path := existing_path(location)):
+            parts += _open_found(path, options)
+        else:
+            parts.append(_declared(_open_file(path, options), options))
+        if len(locations) > 1:
+            parts[-1].release()
+    name = display_name(os.path.abspath(locations[0])) if len(locations) == 1 else f"{len(parts)} files"
+    return parts[0] if len(parts) == 1 else Mosaic(name, parts, options)
+
+
+def _holds_files(path: Path) -> bool:
+    if path.is_dir():
+        return not any((path / mark).is_file() for mark in _FOLDER_MARKS)
+    return path.name.lower().endswith(ARCHIVE_SUFFIXES)
+
+
+def _open_found(path: Path, options: OpenOptions) -> list[Stored]:
+    """The terrain's files in a folder or an archive."""
+    found = _members(path)
+    members = [member for member in found if not layers.is_quality_file(member.name)] or found
+    picked = _picked(found, options.variable) if options.variable else []
+    parts = []
+    for member in picked or members:
+        try:
+            part = member.open(replace(options, variable=None) if picked else options)
+        except ColourPictureError:
+            if len(picked or members) == 1:
+                raise
+            continue
+        parts.append(_declared(part, options))
+        part.release()
+    if not parts:
+        raise SourceError(f"{path.name} holds only colour pictures; open elevation files, or give --encoding")
+    parts = layers.choose_layers(path.name, parts)
+    kept = {part.name: None for part in parts}
+    if picked:
+        parts[0].options_used.add("variable")
+    if others := [member.name for member in picked or found if member.name not in kept]:
+        parts[0].assumptions.append(layers.left_out(list(kept), others))
+    return parts
+
+
+def _picked(members: list[_Member], wanted: str) -> list[_Member]:
+    """The layer that `variable` names. A file with variables of its own answers only to its whole name."""
+    names = [each.name for each in members if each.name == wanted or not each.name.lower().endswith(_WITH_VARIABLES)]
+    named = set(layers.named_layer(names, wanted))
+    return [member for member in members if member.name in named]
+
+
+def _members(path: Path) -> list[_Member]:
     if not path.is_dir():
-        if path.suffix.lower() == ".zip":
-            return [(opener, True) for opener in _archived(path, options)]
-        return [(partial(_open_file, path, options), False)]
-    if (path / "hdr.adf").is_file():  # an Esri binary grid is a folder
-        return [(partial(open_gdal, str(path), options), False)]
-    files = _rasters([child for child in path.iterdir() if child.is_file()], SUFFIXES)
-    files = files or _rasters([child for child in path.glob("*/*") if child.is_file()], SUFFIXES)
-    if not files:
-        raise SourceError(f"the folder {location} holds no elevation files; open a folder of tiles, or name a file")
-    return [(opener, True) for file in files for opener, _ in _members(str(file), options)]
+        archive = Archive(path)
+        if names := _rasters(archive.sizes, MEMBER_SUFFIXES):
+            return [_Member(PurePosixPath(name).name, partial(archive.open, name)) for name in names]
+        raise _first_foreign(archive.sizes) or SourceError(
+            f"{path.name} holds no elevation files that open in place; unpack it and open the file"
+        )
+    for depth in range(1, _FOLDER_DEPTH + 1):
+        below = (child.relative_to(path).as_posix() for child in path.glob("/".join("*" * depth)))
+        files = [existing_path(str(path / name)) for name in _rasters(below, TILE_SUFFIXES) if (path / name).is_file()]
+        if files:
+            return [
+                member
+                for file in files
+                for member in (
+                    _members(file) if _holds_files(file) else [_Member(file.name, partial(_open_file, file))]
+                )
+            ]
+    raise _first_foreign([path.name, *os.listdir(path)]) or SourceError(
+        f"the folder {path.name} holds no elevation files; open a folder of tiles, or name a file"
+    )
 
 
-def _rasters(paths: list[Path], suffixes: tuple[str, ...]) -> list[Path]:
-    """Without hidden files, and without the quality layers that ASTER, ALOS and Copernicus put beside a tile."""
-    unwanted = re.compile(r"^\.|_(num|msk|stk|edm|flm|hem|wbm)\.tif$", re.IGNORECASE)
-    return sorted(path for path in paths if path.name.lower().endswith(suffixes) and not unwanted.search(path.name))
+def _rasters(names: Iterable[str], suffixes: tuple[str, ...]) -> list[str]:
+    """Without hidden files."""
+    return sorted(
+        name for name in names if name.lower().endswith(suffixes) and not PurePosixPath(name).name.startswith(".")
+    )
 
 
-def _archived(path: Path, options: OpenOptions) -> list[Opener]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = _rasters([Path(name) for name in archive.namelist()], _ARCHIVED_SUFFIXES)
-    except zipfile.BadZipFile:
-        raise SourceError(f"{path.name} is damaged, cut short or not a zip archive; download it again") from None
-    if not members:
-        raise SourceError(f"{path.name} holds no elevation files that open in place; unpack it and open the file")
-    return [partial(_open_archived, path, member, options) for member in members]
-
-
-def _open_archived(path: Path, member: Path, options: OpenOptions) -> Stored:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            size = archive.getinfo(member.as_posix()).file_size
-            if member.suffix.lower() in TEXT_SUFFIXES and size <= MAX_TEXT_BYTES:
-                with TemporaryDirectory() as folder:
-                    if (prj := member.with_suffix(".prj").as_posix()) in archive.namelist():
-                        archive.extract(prj, folder)
-                    return open_text_grid(Path(archive.extract(member.as_posix(), folder)))
-            if size <= MAX_TEXT_BYTES:  # GDAL does not always reach the checksum at a member's end
-                with archive.open(member.as_posix()) as file:
-                    while file.read(1 << 20):
-                        pass
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError) as error:
-        raise SourceError(f"cannot read {member.name} in {path.name} ({error}); unpack it or fetch it again") from None
-    return open_gdal(f"/vsizip/{{{path}}}/{member.as_posix()}", options, member.name)
+def _first_foreign(names: Iterable[str]) -> SourceError | None:
+    data = (PurePosixPath(name).name for name in sorted(names) if not name.lower().endswith((".html", ".htm", ".dbf")))
+    return next(filter(None, map(foreign_error, data)), None)
 
 
 def _open_file(path: Path, options: OpenOptions) -> Stored:
+    if path.is_dir():
+        return open_gdal(str(path), options)
+    beside = (path.with_suffix(suffix) for suffix in _OPENED_BY.get(path.suffix.lower(), ()))
+    path = next(filter(Path.is_file, beside), path)
+    try:
+        return _read(path, options)
+    except SourceError as error:
+        with path.open("rb") as file:
+            refusal = foreign_error(path.name, file.read(512))
+        was_read = isinstance(error, ColourPictureError) or "--variable" in str(error)  # a GeoPackage of rasters
+        if refusal is None or was_read:
+            raise
+        raise refusal from None
+
+
+def _read(path: Path, options: OpenOptions) -> Stored:
     suffix = path.suffix.lower()
     if suffix in SAMPLE_BYTES and not path.with_suffix(".hdr").is_file():
         return open_raw(path, options)
     if suffix == ".npy":
         return open_npy(path)
+    if suffix == ".npz":
+        return open_npz(path, options)
     if suffix == ".exr":
         return open_exr(path, options)
     if suffix == ".gz":
         return open_gdal(f"/vsigzip/{path}", options)
-    if is_text_grid(path):
+    is_r_header = suffix == ".grd" and path.with_suffix(".gri").is_file()  # it has "nrows" and "ncols" as Esri's has
+    if not is_r_header and is_text_grid(path):
         return open_text_grid(path)
     try:
         return open_gdal(str(path), options)
     except NotRecognisedError:
         if options.raw_size:
             return open_raw(path, options)
-        if suffix == ".hgt":
-            raise SourceError(
-                f"{path.name} is cut short, or its name does not give its corner as N34W119.hgt does; "
-                "download it again or restore the name"
-            ) from None
-        if suffix in (".bil", ".flt"):
-            raise SourceError(f"{path.name} needs a valid {path.stem}.hdr beside it; restore that file") from None
-        raise
+        raise _unrecognised(path) from None
+
+
+def _unrecognised(path: Path) -> SourceError:
+    suffix = path.suffix.lower()
+    if suffix == ".hgt":
+        return SourceError(
+            f"{path.name} is cut short, or its name does not give its corner as N34W119.hgt does; "
+            "download it again or restore the name"
+        )
+    if suffix in (".bil", ".flt"):
+        return SourceError(f"{path.name} needs a valid {path.stem}.hdr beside it; restore that file")
+    if suffix in TERRAIN_SUFFIXES and suffix not in _MAY_BE_BARE:
+        return SourceError(
+            f"{path.name} is damaged, or not the {suffix} file that its name says; copy or download it again"
+        )
+    return RawSizeError(
+        f"{path.name} is damaged or not in a known raster format; convert it to GeoTIFF, "
+        "or give --raw-size WxH if it is bare samples"
+    )

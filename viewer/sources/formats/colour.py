@@ -1,4 +1,4 @@
-"""Heights in colour pictures: grey saved as RGB, Terrain-RGB and Terrarium."""
+"""Heights in colour pictures: grey saved as RGB, Terrain-RGB, Terrarium, and 16 bits over red and green."""
 
 from typing import Any
 
@@ -11,6 +11,8 @@ from viewer.sources.base import Heights
 
 # Metres are (red * 65536 + green * 256 + blue - zero) / per_metre. The reds are those of elevations on Earth.
 _CODES = {"terrain-rgb": (100_000, 10, range(0, 3)), "terrarium": (32768 * 256, 256, range(85, 163))}
+RED_GREEN = "red-green"  # red * 256 + green, in no unit
+_NOISE = 64  # the mean step of a channel that wraps round at every few pixels; it is 85 for random bytes
 _GREY_TOLERANCE = 2  # lossy formats tint a grey slightly
 
 
@@ -20,7 +22,7 @@ class ColourPictureError(SourceError):
     def __init__(self, name: str) -> None:
         super().__init__(
             f"{name} is a colour picture, not elevations; drape it with --overlay, pick a channel with --band, "
-            "or give --encoding terrain-rgb or terrarium"
+            "or give --encoding terrain-rgb, terrarium or red-green"
         )
         self.name = name
 
@@ -39,6 +41,8 @@ def palette_of(file: Any, band: int) -> NDArray[np.uint8] | None:
 
 
 def decode(rgb: NDArray[np.uint8], encoding: str) -> Heights:
+    if encoding == RED_GREEN:
+        return rgb[0].astype(np.float32) * 256 + rgb[1]
     zero, per_metre, _ = _CODES[encoding]
     heights = rgb[0].astype(np.float32)  # 24 bits fit exactly
     for channel in rgb[1:]:
@@ -56,10 +60,27 @@ def encoding_of(name: str, windows: list[NDArray[Any]]) -> str | None:
     if not (rgb.max(axis=0) - rgb.min(axis=0) > tolerance).any():
         return None
     if rgb.dtype == np.uint8:
+        two_channels = _is_red_green(rgb)
         for encoding, (_, _, reds) in _CODES.items():
-            if _is_packed(rgb, reds):
+            # Terrarium in whole metres has no blue either, but Terrain-RGB would go up in steps of 25.6 m.
+            if _is_packed(rgb, reds) and not (two_channels and encoding == "terrain-rgb"):
                 return encoding
+        if two_channels:
+            return RED_GREEN
     raise ColourPictureError(name)
+
+
+def _is_red_green(rgb: NDArray[np.uint8]) -> bool:
+    """Whether blue is unused, and green either smooths red's steps away or is too fine to follow."""
+    if rgb[2].min() != rgb[2].max() or rgb.shape[2] < 3:
+        return False
+    red, green = rgb[:2].astype(np.int32)
+
+    def roughness(values: NDArray[np.int32], order: int) -> float:
+        return float(np.abs(np.diff(values, order)).mean())
+
+    smoothed = roughness(red * 256 + green, 2) < 0.8 * roughness(red * 256, 2)
+    return smoothed or roughness(green, 1) > _NOISE > 4 * roughness(red, 1) > 0
 
 
 def _is_packed(rgb: NDArray[np.uint8], reds: range) -> bool:

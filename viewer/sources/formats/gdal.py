@@ -11,9 +11,11 @@ from viewer.errors import SourceError
 from viewer.sources.base import Assumption, Heights
 from viewer.sources.dataset import Dataset, check_layout, is_sequential, overview_levels, transform_of, window_of
 from viewer.sources.formats import colour, netcdf
+from viewer.sources.formats.naming import likeliest
 from viewer.sources.formats.prj import crs_beside
+from viewer.sources.meaning import read_attributes
 from viewer.sources.options import OpenOptions
-from viewer.sources.stored import Stored
+from viewer.sources.stored import Stored, files_identity
 
 _FORMAT_NAMES = {
     "GTiff": "GeoTIFF",
@@ -24,7 +26,9 @@ _FORMAT_NAMES = {
     "netCDF": "NetCDF",
 }
 _PICTURE_DRIVERS = {"PNG", "JPEG", "GIF", "BMP", "WEBP", "TGA", "PNM"}
-_IN_METRES = {"SRTMHGT", "DTED"}
+_IN_METRES = {"SRTMHGT", "DTED", "BAG", "S102"}
+_WITH_ATTRIBUTES = {"netCDF", "HDF5Image", "Zarr"}
+_COPIED_ATTRIBUTES = {"units", "positive", "standard_name", "long_name", "missing_value"}  # a copy may be rescaled
 _GLANCE = 256  # the side of the windows from which a picture's colours are judged
 
 
@@ -51,7 +55,7 @@ def open_gdal(location: str, options: OpenOptions, name: str | None = None) -> S
 
 class GdalStored(Stored):
     def __init__(self, dataset: Dataset, file: Any, options: OpenOptions) -> None:
-        name, band = dataset.name, options.band or 1
+        name, band = dataset.name, options.band or _named_band(file) or 1
         if band > file.count:
             raise SourceError(f"{name} has no band {band}; give --band from 1 to {file.count}")
         check_layout(name, file)
@@ -76,7 +80,7 @@ class GdalStored(Stored):
             self.crs = file.crs or (None if self._dataset.remote else crs_beside(Path(self._dataset.location)))
         elif file.gcps[0] or file.tags(ns="GEOLOCATION"):
             text = "the samples are not on an even map grid: shown as stored, without coordinates (gdalwarp makes one)"
-            self.assumptions.append(Assumption(text, "spacing"))
+            self.assumptions.append(Assumption(text, "spacing", warning=True))
         self.is_picture = self.transform is None or file.driver in _PICTURE_DRIVERS
         if file.driver == "GTiff" and self.transform is None:
             self.format = "TIFF"
@@ -85,6 +89,18 @@ class GdalStored(Stored):
         index = self._band - 1
         self.nodata, self.scale, self.offset = file.nodatavals[index], file.scales[index], file.offsets[index]
         self.unit = file.units[index] or ("m" if file.driver in _IN_METRES else "")
+        tags = file.tags() | file.tags(self._band)
+        variable = tags.get("NETCDF_VARNAME") or file.descriptions[index] or ""
+        if file.driver == "netCDF":  # the file's own attributes are not the variable's
+            tags = file.tags(self._band)
+        elif file.driver == "Zarr":
+            variable = Path(file.files[0]).parent.name
+        elif file.driver not in _WITH_ATTRIBUTES:
+            tags = {key: value for key, value in tags.items() if key.lower() in _COPIED_ATTRIBUTES}
+        read_attributes(self, tags, variable)
+        if file.driver in ("BAG", "S102"):  # by their standards, whatever axis GDAL reports
+            self.positive = "down" if file.driver == "S102" and variable == "depth" else "up"
+        self._chunks = Path(file.files[0]).parent if file.driver == "Zarr" else None
         self._masked = MaskFlags.per_dataset in file.mask_flag_enums[index]
         bits = file.tags(self._band, "IMAGE_STRUCTURE").get("NBITS", "")
         if self.white and bits.isdigit():
@@ -93,7 +109,7 @@ class GdalStored(Stored):
     def _read_layout(self, file: Any) -> None:
         self.remote, self.block = self._dataset.remote, file.block_shapes[self._band - 1]
         self.sequential = is_sequential(file) or self._dataset.location.lower().endswith((".gz", ".zip"))
-        self.sequential |= self._dataset.location.startswith("/vsizip/")
+        self.sequential |= self._dataset.location.startswith(("/vsizip/", "/vsitar/"))
         packed_strips = self.block[1] >= self.width and file.compression is not None
         self.slow_windows = self.sequential or packed_strips
         self.levels = (0,) if self.sequential else overview_levels(file, self._band)
@@ -111,16 +127,21 @@ class GdalStored(Stored):
             if self._encoding is not None:
                 self.format = f"{self.format} ({self._encoding})"
                 self.dtype, self.unit, self.white, self.scale, self.offset = np.dtype("f4"), "m", None, 1.0, 0.0
+            if self._encoding == colour.RED_GREEN:  # a 16-bit heightmap, with no unit
+                self.dtype, self.unit, self.white = np.dtype("u2"), "", 65535
             if self._encoding is not None and not options.encoding:
                 self.assumptions.append(Assumption(f"the colours are taken as {self._encoding} heights", "encoding"))
             if self._encoding is not None or self._palette is not None:
                 self._masked |= self.nodata is not None
                 self.levels, self.nodata = (0,), None  # averaged codes mean nothing
+            if self._encoding is None and self._palette is not None:
                 self.white = self.white and 255
         else:
             self._palette = None
             if not options.band and sum(use != ColorInterp.alpha for use in file.colorinterp) > 1:
-                self.assumptions.append(Assumption(f"band 1 of {file.count} is taken as the heights", "band"))
+                named = _named_band(file) is not None
+                text = f"band {self._band} of {file.count}{f' ({self.label})' * named} is taken as the heights"
+                self.assumptions.append(Assumption(text, "band", warning=not named))
 
     def _glances(self, file: Any) -> list[Any]:
         """The whole of a small picture, or windows along the diagonal of a large one."""
@@ -156,10 +177,19 @@ class GdalStored(Stored):
         return mask < (255 if level else 1)  # an overview's cell on the mask's edge has hidden values mixed in
 
     def identity(self) -> str:
-        return repr((self._dataset.identity(), self._band, self._encoding, self._palette is None))
+        chunks = files_identity(sorted(self._chunks.rglob("*"))) if self._chunks else ""
+        return repr((self._dataset.identity(), self._band, self._encoding, self._palette is None)) + chunks
 
     def release(self) -> None:
         self._dataset.release()
+
+
+def _named_band(file: Any) -> int | None:
+    """The one of several bands that is described as the heights."""
+    if file.count < 2 or not any(file.descriptions):
+        return None
+    band = likeliest({str(number): (text or "",) for number, text in enumerate(file.descriptions, 1)})
+    return int(band) if band else None
 
 
 def _check_length(dataset: Dataset, file: Any) -> None:

@@ -10,15 +10,10 @@ from rasterio.crs import CRS
 from viewer.errors import SourceError
 from viewer.sources.base import Assumption
 from viewer.sources.dataset import Dataset
+from viewer.sources.formats.naming import chosen_variable
 from viewer.sources.options import METRES_PER_UNIT, unit_named
 from viewer.sources.stored import Stored
 
-_NAMES = (  # the likeliest first
-    r"dem|dtm|dsm|elev|elevation|topo|topography|orog|orography|terrain|surface_altitude|surface_elevation",
-    r"z|altitude|height|hgt|hgt_m|bathymetry|bathy|bedrock_altitude|height_above_(mean_sea_level|reference_ellipsoid)",
-    r"depth|sea_floor_depth\w*|(\w+[_ ])?(dem|elev|elevation|topo|topography)([_ ].*)?",
-)
-_COORDINATES = r"(nav_|x)?(lat|lon|long|latitude|longitude)|\w+_(bnds|bounds)"
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}
 
 
@@ -34,34 +29,19 @@ def choose_variable(dataset: Dataset, file: Any, wanted: str | None) -> tuple[st
     parts = {listing[f"{key}_NAME"].rpartition(":")[2].strip('"/'): key for key in keys}
     if not parts:
         raise SourceError(f"{dataset.name} holds no grid of values; open a raster file")
-    choices = ", ".join(parts)
-    if wanted:
-        named = [name for name in parts if name == wanted] or [n for n in parts if n.lower() == wanted.lower()]
-        if not named:
-            raise SourceError(f"{dataset.name} has no variable {wanted!r}; give --variable with one of {choices}")
-        return listing[f"{parts[named[0]]}_NAME"], []
     # A description is "[rows x columns] standard_name (type)".
     labels = {
         name: (name.rpartition("/")[2], re.sub(r"^\[.*?\] | \(.*$", "", listing.get(f"{key}_DESC", "")))
         for name, key in parts.items()
-        if not re.fullmatch(_COORDINATES, name, re.IGNORECASE)
     }
-    for pattern in (*_NAMES, ".*"):
-        likely = [name for name, pair in labels.items() if any(re.fullmatch(pattern, s, re.IGNORECASE) for s in pair)]
-        if len(likely) == 1:
-            guess = Assumption(f"of the variables {choices}, {likely[0]} is taken as the heights", "variable")
-            return listing[f"{parts[likely[0]]}_NAME"], [guess]
-        if likely:
-            break
-    raise SourceError(f"it is not clear which variable of {dataset.name} is the heights; give --variable: {choices}")
+    name, guesses = chosen_variable(dataset.name, labels, wanted)
+    return listing[f"{parts[name]}_NAME"], guesses
 
 
 def apply_conventions(stored: Stored, dataset: Dataset, file: Any, band: int) -> None:
-    """Honour the axes' units and order, and depths that count downwards."""
+    """Honour the axes' units and order."""
     stored.is_picture = False
-    tags, own = file.tags(), file.tags(band)
-    if own.get("positive", "").lower() == "down" or own.get("standard_name", "").startswith("sea_floor_depth"):
-        stored.scale, stored.offset = -stored.scale, -stored.offset
+    tags = file.tags()
     if stored.transform is None:
         return
     if _x_runs_down(stored, dataset, tags):

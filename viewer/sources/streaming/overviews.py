@@ -71,7 +71,7 @@ class Overviews:
 
     @cached_property
     def _path(self) -> Path:
-        return cache.cache_path(repr((_VERSION, self._stored.identity(), self._stored.marks, self.first)))
+        return cache.cache_path(repr((_VERSION, self._stored.identity(), self._stored.hole_rules(), self.first)))
 
     def _shape(self, level: int) -> tuple[int, int]:
         return level_size(self._stored.height, level), level_size(self._stored.width, level)
