@@ -64,9 +64,10 @@ class World:
 
     def point(self, x: float, y: float, elevation: float) -> Vector:
         """`from_map` for one point."""
-        (middle_x, middle_y), (scale_x, scale_y) = self.grid.centre.tolist(), self.grid.scale.tolist()
-        east = math.remainder(x - middle_x, 360.0) if self.grid.is_geographic else x - middle_x
-        return east * scale_x, elevation * self.exaggeration, (middle_y - y) * scale_y
+        (middle_x, middle_y), ((a, b), (c, d)) = self.grid.centre.tolist(), self.grid.metric.tolist()
+        turn = self.grid.geodesy.turn
+        dx, dy = math.remainder(x - middle_x, turn) if turn else x - middle_x, y - middle_y
+        return a * dx + b * dy, elevation * self.exaggeration, -(c * dx + d * dy)
 
     @cached_property
     def near(self) -> float:
