@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from viewer.errors import ViewerError
-from viewer.scene.coordinates import parse_coordinate
-from viewer.scene.exchange import read_features, write_features
+from viewer.marks.coordinates import parse_coordinate
+from viewer.marks.point_files import read_features, write_features
 from viewer.scene.file import MovedSourceError, load_scene, save_scene
 from viewer.scene.model import Features, Point, Track
 

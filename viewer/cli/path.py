@@ -6,6 +6,7 @@ from argparse import ArgumentTypeError
 from typing import TYPE_CHECKING
 
 from viewer.cli.arguments import Parser, numbers
+from viewer.cli.output import note
 from viewer.errors import ViewerError
 
 if TYPE_CHECKING:
@@ -18,20 +19,24 @@ def add_path(parser: Parser) -> None:
     parser.add_argument("--path", nargs="+", required=True, metavar="X,Y", help=meaning)
 
 
-def read_path(words: list[str], field: "HeightField") -> "Track":
-    """A file gives its one path, or else its points in order."""
-    from viewer.scene.exchange import read_features
+def read_path(words: list[str], field: "HeightField") -> "list[Track]":
+    """A file gives its one path, in parts if it was paused, or else its points in order."""
+    from viewer.marks.point_files import read_features
     from viewer.scene.model import Track
 
     if len(words) > 1 or (re.fullmatch(r"[-+.,\d]+", words[0]) and not os.path.exists(words[0])):
         try:
-            return Track("", tuple((x, y) for x, y in map(numbers("X,Y"), words)))
+            return [Track("", tuple((x, y) for x, y in map(numbers("X,Y"), words)))]
         except ArgumentTypeError as error:
             raise ViewerError(f"argument --path: {error}") from None
-    features = read_features(words[0], field)
+    features = read_features(words[0], field, note)
     if len({path.name for path in features.paths}) > 1 or sum(path.closed for path in features.paths) > 1:
         raise ViewerError(f"{words[0]} holds {len(features.paths)} paths; give a file with one")
-    if len(features.paths) == 1:
-        return features.paths[0]
-    segments = [xy for path in features.paths for xy in path.outline]  # of one track that lost its signal
-    return Track("", tuple(segments or [(point.x, point.y) for point in features.points]))
+    return list(features.paths) or [Track("", tuple((point.x, point.y) for point in features.points))]
+
+
+def joined(parts: "list[Track]") -> "Track":
+    """One path that goes straight across the pauses."""
+    from viewer.scene.model import Track
+
+    return parts[0] if len(parts) == 1 else Track("", tuple(xy for part in parts for xy in part.outline))

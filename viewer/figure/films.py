@@ -74,9 +74,9 @@ def _write_folder(frames: Iterator[Picture], folder: Path) -> None:
                     file.flush()
                     os.fsync(file.fileno())
             written = {file.replace(folder / file.name) for file in sorted(Path(scratch).iterdir())}
-        for file in set(folder.iterdir()) - written:
-            if re.fullmatch(r"frame_\d{5,}\.png", file.name):
-                file.unlink()
+        for other in set(folder.iterdir()) - written:
+            if re.fullmatch(r"frame_\d{5,}\.png", other.name):
+                other.unlink()
     except OSError as error:
         raise write_failure(folder, error) from error
 

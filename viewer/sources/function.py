@@ -8,8 +8,8 @@ from viewer.errors import LimitError, ShaderError, SourceError, ViewerError
 from viewer.files import ASSETS
 from viewer.settings import Setting, Settings, Value
 from viewer.sources.base import Assumption
-from viewer.sources.text import decode_text
 from viewer.space.grid import Grid
+from viewer.text.decoding import decode_text
 
 DEFAULT_PRESET = "alpine"
 DEFAULT_SIZE = 16384.0

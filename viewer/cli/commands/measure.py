@@ -1,14 +1,15 @@
 """`terrain-viewer measure`"""
 
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from viewer.cli.arguments import Parser, add_json
 from viewer.cli.output import note, print_json, print_rows, progress_bar
-from viewer.cli.path import add_path, read_path
+from viewer.cli.path import add_path, joined, read_path
 from viewer.cli.source import add_source, opened
 
 _UNITS = {"bearing": "°", "area": " m²"}
+_ADDED_UP = ("horizontal", "surface", "ascent", "descent", "gap")
 
 
 def add_arguments(parser: Parser) -> None:
@@ -24,8 +25,15 @@ def run(arguments: Namespace) -> None:
 
     with opened(arguments) as terrain, progress_bar("measuring") as progress:
         field = terrain._field
-        track = read_path(arguments.path, field)
+        track = joined(parts := read_path(arguments.path, field))
         result = measure(field, track.xy, arguments.closed or track.closed, progress)
+        if len(parts) > 1 and not arguments.closed:
+            each = [measure(field, part.outline) for part in parts if len(set(part.xy)) > 1]
+            sums = {name: sum(getattr(one, name) for one in each) for name in _ADDED_UP}
+            lengths = " + ".join(f"{one.horizontal:.1f}" for one in each[:10]) + " + ..." * (len(each) > 10)
+            pauses = result.horizontal - sums["horizontal"]
+            note(f"the path is in {len(parts)} parts ({lengths} m); the {pauses:.1f} m between them are not counted")
+            result = replace(result, **sums)
     if arguments.json:
         print_json(asdict(result))
     else:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_output
+from viewer.cli.output import note
 from viewer.cli.source import add_source, opened
 from viewer.errors import ViewerError
 
@@ -14,12 +15,12 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.scene.exchange import read_features, write_features
+    from viewer.marks.point_files import read_features, write_features
     from viewer.scene.model import Features
 
     with opened(arguments) as terrain:
         if arguments.points:
-            features = read_features(arguments.points, terrain._field)
+            features = read_features(arguments.points, terrain._field, note)
         elif terrain._scene:
             features = Features(terrain._scene.points, terrain._scene.paths)
         else:

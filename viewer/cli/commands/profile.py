@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_output
 from viewer.cli.output import note, progress_bar
-from viewer.cli.path import add_path, read_path
+from viewer.cli.path import add_path, joined, read_path
 from viewer.cli.source import add_source, opened
 
 
@@ -23,7 +23,10 @@ def run(arguments: Namespace) -> None:
 
     with opened(arguments) as terrain, progress_bar("sampling") as progress:
         field = terrain._field
-        result = profile(field, read_path(arguments.path, field).outline, arguments.step, progress)
+        parts = read_path(arguments.path, field)
+        result = profile(field, joined(parts).outline, arguments.step, progress)
+    if len(parts) > 1:
+        note(f"the path is in {len(parts)} parts; the profile goes straight across the pauses between them")
     if arguments.output:
         result.save_csv(arguments.output)
     else:

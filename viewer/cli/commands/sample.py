@@ -16,17 +16,17 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: Namespace) -> None:
     from viewer.analysis.arguments import coverage
     from viewer.analysis.course import elevations
-    from viewer.scene.csv_points import elevation_cells
-    from viewer.scene.exchange import read_rows
-    from viewer.scene.reading import read_bytes, read_stream
-    from viewer.scene.table import write_table
+    from viewer.marks.attributes import elevation_text
+    from viewer.marks.point_files import read_rows
+    from viewer.marks.size_limit import read_bytes, read_stream
+    from viewer.text.table import write_table
 
     name = "standard input" if arguments.points == "-" else arguments.points
     data = read_stream(sys.stdin.buffer, name) if arguments.points == "-" else read_bytes(name)
     with opened(arguments) as terrain, progress_bar("sampling") as progress:
         grid = terrain._field.grid
-        table, xy = read_rows(data, name, grid)
-        heights = elevation_cells(elevations(terrain._field, xy, progress))
+        placed = read_rows(data, name, terrain._field, note)
+        table, heights = placed.sheet, list(map(elevation_text, elevations(terrain._field, placed.xy, progress)))
     write_table(sys.stdout, [_with_elevation(table.header)])
     write_table(sys.stdout, ([*cells, height] for (_, cells), height in zip(table.rows, heights, strict=True)))
     if missed := [line for (line, _), height in zip(table.rows, heights, strict=True) if not height]:

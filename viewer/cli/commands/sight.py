@@ -17,7 +17,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     from viewer.analysis.sight import above_ground, line_of_sight
-    from viewer.scene.coordinates import format_xy
+    from viewer.marks.coordinates import format_xy
 
     with opened(arguments) as terrain:
         field = terrain._field

@@ -6,7 +6,7 @@ from typing import Any
 
 from viewer.errors import SourceError
 from viewer.sources.dataset import Dataset
-from viewer.sources.text import decode_text
+from viewer.text.decoding import decode_text
 
 _ONE_CELL = "ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n"
 

@@ -5,14 +5,15 @@ from pathlib import Path
 
 from viewer.sources.formats.esri import is_esri, parse_esri
 from viewer.sources.formats.prj import crs_beside
-from viewer.sources.formats.table import parse_table
 from viewer.sources.formats.xyz import table_terrain
 from viewer.sources.stored import Stored
-from viewer.sources.text import decode_text
+from viewer.text.decoding import decode_text
+from viewer.text.table import find_table
 
 TEXT_SUFFIXES = (".asc", ".xyz", ".csv", ".tsv", ".txt")
 MAX_TEXT_BYTES = 256 << 20  # a larger file is left to GDAL, which streams it but takes only the plain form
-_GDAL_TEXT = re.compile(r"\s*(DSAA|north:)", re.IGNORECASE)  # Surfer and GRASS
+_HEADER_WITHIN = 1 << 20  # characters
+_GDAL_TEXT = re.compile(r"\s*DSAA", re.IGNORECASE)  # Surfer
 
 
 def is_text_grid(path: Path) -> bool:
@@ -31,8 +32,11 @@ def is_text_grid(path: Path) -> bool:
 
 
 def open_text_grid(path: Path) -> Stored:
-    lines = decode_text(path.read_bytes(), path.name).rstrip("\x1a").splitlines()
-    stored = parse_esri(lines, path.name) if is_esri(lines) else table_terrain(parse_table(lines, path.name), path.name)
+    text = decode_text(path.read_bytes(), path.name)
+    if is_esri(text[:_HEADER_WITHIN].splitlines()):
+        stored = parse_esri(text.splitlines(), path.name)
+    else:
+        stored = table_terrain(find_table(text, path.name))
     if stored.transform is not None:
         stored.crs = crs_beside(path) or stored.crs
     return stored

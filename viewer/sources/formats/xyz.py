@@ -9,26 +9,28 @@ from rasterio.crs import CRS
 from viewer.errors import SourceError
 from viewer.sources.base import Assumption
 from viewer.sources.formats.arrays import ArrayStored
-from viewer.sources.formats.table import Table
+from viewer.sources.formats.number_table import NumberTable, read_numbers
 from viewer.sources.options import unit_named
 from viewer.sources.stored import MAX_WHOLE, Stored, check_size
 from viewer.space.grid import Floats
+from viewer.text.table import Table, named
 
-_LONGITUDE = "lon|long|lng|longitude"
-_LABELS = (
-    f"x|e|east|easting|eastings|rechtswert|{_LONGITUDE}",
-    "y|n|north|northing|northings|hochwert|lat|latitude",
-    "z|h|elev|elevation|ele|height|alt|altitude|dem|value|höhe",
-)
 _OFF_GRID = 0.1  # cells; coordinates are often written with few decimals
 _SPARSEST = 50  # cells for each point
 
 
-def table_terrain(table: Table, name: str) -> Stored:
+def table_terrain(text: Table) -> Stored:
+    table = read_numbers(text)
+    stored = _terrain(table, text.name)
+    stored.assumptions += [Assumption(f"line {line} sums up the others: left out", "") for line in table.summaries]
+    return stored
+
+
+def _terrain(table: NumberTable, name: str) -> Stored:
     rows, columns = table.values.shape
-    named = _named_columns(table.labels)
-    if named[0] is not None and named[1] is not None and columns >= 3:
-        return _gridded(table, name, named[0], named[1], _height_column(table, name, named))
+    x, y, z = (_named_column(table.labels, *roles) for roles in (("x", "longitude"), ("y", "latitude"), ("z",)))
+    if x is not None and y is not None and x != y and columns >= 3:
+        return _gridded(table, name, x, y, _height_column(table, name, [x, y, z]))
     if columns == 3:
         stored = _gridded(table, name, 0, 1, 2)
         stored.assumptions.append(Assumption("no column names: taken as x, y and z", ""))
@@ -56,22 +58,20 @@ def _has_axes(values: Floats) -> bool:
     return any(even(lines[0]) and not even(lines[1]) for lines in (values, values.T))
 
 
-def _named_columns(labels: tuple[str, ...]) -> list[int | None]:
-    words = [set(re.findall(r"[^\W\d_]+", re.sub(r"[(\[].*", "", label))) for label in labels]
-    found = [[i for i, label in enumerate(words) if label & set(names.split("|"))] for names in _LABELS]
-    return [columns[0] if columns else None for columns in found]
+def _named_column(labels: list[str], *roles: str) -> int | None:
+    return next((index for loosely in (False, True) for role in roles for index in named(labels, role, loosely)), None)
 
 
-def _height_column(table: Table, name: str, named: list[int | None]) -> int:
-    others = [column for column in range(len(table.labels)) if column not in named[:2]]
-    if named[2] is not None and named[2] in others:
-        return named[2]
+def _height_column(table: NumberTable, name: str, found: list[int | None]) -> int:
+    others = [column for column in range(len(table.labels)) if column not in found[:2]]
+    if found[2] is not None and found[2] in others:
+        return found[2]
     if len(others) == 1:
         return others[0]
     raise SourceError(f"it is not clear which column of {name} is the heights; name it z")
 
 
-def _gridded(table: Table, name: str, x_column: int, y_column: int, z_column: int) -> Stored:
+def _gridded(table: NumberTable, name: str, x_column: int, y_column: int, z_column: int) -> Stored:
     x, y, z = (table.values[:, column] for column in (x_column, y_column, z_column))
     if not (placed := (np.abs(x) < 1e12) & (np.abs(y) < 1e12)).all():
         raise SourceError(f"{name}, line {table.lines[int(placed.argmin())]}: no usable x and y; mend the row")
@@ -89,8 +89,10 @@ def _gridded(table: Table, name: str, x_column: int, y_column: int, z_column: in
     stored = ArrayStored(name, "XYZ", heights)
     stored.transform = (dx, 0.0, west - dx / 2, 0.0, -dy, south + (height - 0.5) * dy)
     if table.labels:
-        stored.unit = unit_named(re.split(r"[(\[_ ]+", table.labels[z_column].rstrip(")] "), maxsplit=1)[-1]) or ""
-        if re.match(rf"({_LONGITUDE})(?![a-z])", table.labels[x_column]) and np.abs(y).max() <= 90:
+        stored.unit = (
+            unit_named(re.split(r"[(\[_ ]+", table.labels[z_column].lower().rstrip(")] "), maxsplit=1)[-1]) or ""
+        )
+        if x_column in named(table.labels, "longitude", loosely=True) and np.abs(y).max() <= 90:
             stored.crs = CRS.from_epsg(4326)
     if (missing := width * height - len(z)) > 0:
         stored.assumptions.append(Assumption(f"{missing:,} of {width * height:,} grid points have no row: holes", ""))

@@ -1,7 +1,7 @@
 import pytest
 
 from viewer.errors import ViewerError
-from viewer.scene.coordinates import format_latlon, format_xy, parse_coordinate
+from viewer.marks.coordinates import format_latlon, format_xy, parse_coordinate
 
 
 @pytest.mark.parametrize(

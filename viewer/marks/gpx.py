@@ -10,29 +10,47 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from viewer.errors import ViewerError
-from viewer.scene.coordinates import from_lonlat, on_globe, to_lonlat
+from viewer.marks.coordinates import from_lonlat, on_globe, to_lonlat
+from viewer.marks.placing import Note
 from viewer.scene.model import XY, Features, Point, Track
 from viewer.sources.base import HeightField
-from viewer.sources.text import decode_text
 from viewer.space.grid import Grid
+from viewer.text.decoding import decode_text
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
+_OURS = "urn:terrain-viewer:columns"
+# A waypoint's own fields, in the schema's order, and their titles as columns
+_FIELDS = {
+    "ele": "elevation",
+    "time": "time",
+    "cmt": "comment",
+    "desc": "description",
+    "src": "source",
+    "sym": "symbol",
+    "type": "type",
+}
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def parse_gpx(data: bytes, name: str, grid: Grid) -> Features:
-    root = _root(data, name)
+def parse_gpx(data: bytes, name: str, grid: Grid, note: Note) -> Features:
+    """Each segment of a track is a path, under the track's name."""
+    root = _root(data, name, note)
     waypoints = root.findall("{*}wpt")
     places = zip(waypoints, _positions(waypoints, f"{name}, waypoint", name, grid), strict=True)
-    points = [Point(_label(waypoint) or str(number), *xy) for number, (waypoint, xy) in enumerate(places, 1)]
-    lines = [(route, route.findall("{*}rtept")) for route in root.findall("{*}rte")]
+    points = [
+        Point(_label(waypoint) or str(number), *xy, columns=_columns(waypoint))
+        for number, (waypoint, xy) in enumerate(places, 1)
+    ]
+    lines = [(route, [route.findall("{*}rtept")]) for route in root.findall("{*}rte")]
     lines += [
-        (track, part.findall("{*}trkpt")) for track in root.findall("{*}trk") for part in track.findall("{*}trkseg")
+        (track, [part.findall("{*}trkpt") for part in track.findall("{*}trkseg")]) for track in root.findall("{*}trk")
     ]
     paths = []
-    for number, (owner, vertices) in enumerate((line for line in lines if line[1]), 1):
+    for number, (owner, segments) in enumerate((line for line in lines if any(line[1])), 1):
         label = _label(owner) or f"Path {number}"
-        paths.append(Track.through(label, _positions(vertices, f"{name}, {label!r}, point", name, grid)))
+        for vertices in filter(None, segments):
+            paths.append(Track.through(label, _positions(vertices, f"{name}, {label!r}, point", name, grid)))
     return Features(tuple(points), tuple(paths))
 
 
@@ -42,21 +60,21 @@ def write_gpx(stream: TextIO, features: Features, field: HeightField) -> None:
     root = Element("gpx", version="1.1", creator="terrain-viewer", xmlns=_NAMESPACE)
     waypoints = _add_positions(root, "wpt", tuple((point.x, point.y) for point in features.points), field)
     for waypoint, point in zip(waypoints, features.points, strict=True):
-        _add_name(waypoint, point.name)
+        _describe(waypoint, point)
     for path in features.paths:
         track = SubElement(root, "trk")
-        _add_name(track, path.name)
+        _add_text(track, "name", path.name)
         _add_positions(SubElement(track, "trkseg"), "trkpt", path.outline, field)
     indent(root)
     stream.write('<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n")
 
 
-def _root(data: bytes, name: str) -> Element:
+def _root(data: bytes, name: str, note: Note) -> Element:
     try:
         try:
             root = fromstring(data)
         except (ParseError, LookupError, ValueError):  # saved again by an editor, in another encoding than it declares
-            root = fromstring(decode_text(data, name).lstrip())
+            root = fromstring(_with_prefixes(decode_text(data, name, note).lstrip()))
     except DefusedXmlException:
         raise ViewerError(f"{name} declares XML entities, which GPX has no use for; export it again") from None
     except (ParseError, LookupError, ValueError) as error:
@@ -64,6 +82,35 @@ def _root(data: bytes, name: str) -> Element:
     if root.tag.rpartition("}")[2] != "gpx":
         raise ViewerError(f"{name} is XML but not GPX; convert it to GPX, GeoJSON or CSV")
     return root
+
+
+def _with_prefixes(text: str) -> str:
+    """Some devices use a prefix, mostly in their extensions, that they never declare."""
+    if not (root := re.search(r"<(?:[\w.-]+:)?gpx\b([^>]*)", text)):
+        return text
+    used = set(re.findall(r"<([A-Za-z_][\w.-]*):|\s([A-Za-z_][\w.-]*):[\w.-]+=", text))
+    missing = {tag or key for tag, key in used} - {"xml", "xmlns", *re.findall(r"xmlns:([\w.-]+)", root[1])}
+    return text[: root.start(1)] + "".join(f' xmlns:{each}="urn:{each}"' for each in missing) + text[root.start(1) :]
+
+
+def _columns(waypoint: Element) -> tuple[tuple[str, str], ...]:
+    cells = {title: text.strip() for tag, title in _FIELDS.items() if (text := waypoint.findtext(f"{{*}}{tag}"))}
+    cells |= {each.get("name", ""): each.text or "" for each in waypoint.iter(f"{{{_OURS}}}column")}
+    return tuple(cells.items())
+
+
+def _describe(waypoint: Element, point: Point) -> None:
+    """Columns go into GPX's own fields where it has them, and otherwise into an extension."""
+    cells = dict(point.columns)
+    if _TIME.fullmatch(cells.get("time", "")):
+        _add_text(waypoint, "time", cells.pop("time"))
+    _add_text(waypoint, "name", point.name)
+    for tag, title in _FIELDS.items():
+        if tag not in ("ele", "time") and cells.get(title):
+            _add_text(waypoint, tag, cells.pop(title))
+    extensions = SubElement(waypoint, "extensions") if cells else waypoint
+    for title, text in cells.items():
+        _add_text(extensions, "column", text, xmlns=_OURS, name=_NOT_XML.sub("\ufffd", title))
 
 
 def _label(element: Element) -> str:
@@ -86,8 +133,8 @@ def _positions(elements: list[Element], place: str, name: str, grid: Grid) -> li
     return [(x, y) for x, y in xy.tolist()]
 
 
-def _add_name(parent: Element, name: str) -> None:
-    SubElement(parent, "name").text = _NOT_XML.sub("\ufffd", name)
+def _add_text(parent: Element, tag: str, text: str, **attributes: str) -> None:
+    SubElement(parent, tag, attributes).text = _NOT_XML.sub("\ufffd", text)
 
 
 def _add_positions(parent: Element, tag: str, vertices: tuple[XY, ...], field: HeightField) -> list[Element]:

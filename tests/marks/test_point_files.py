@@ -2,12 +2,13 @@ import csv
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from viewer.errors import ViewerError
-from viewer.scene.exchange import read_features, write_features
+from viewer.marks.point_files import read_features, write_features
 from viewer.scene.model import Features, Point, Track
 
 CLEAN = "name,x,y\nCañada,401000.5,3800250.25\nCol,402000,3801000\n"
@@ -46,7 +47,8 @@ def read(tmp_path, utm):
 )
 def test_a_spreadsheets_csv_reads_as_a_clean_one(read, content):
     points = read(content).points
-    assert points == POINTS and [point.elevation for point in points] == pytest.approx([100.05, 200])
+    assert tuple(replace(point, columns=()) for point in points) == POINTS
+    assert [point.elevation for point in points] == pytest.approx([100.05, 200])
 
 
 @pytest.mark.parametrize(
@@ -65,7 +67,7 @@ def test_latitude_and_longitude_on_a_projected_terrain(read, utm, content):
 
 
 def test_bare_numbers(read):
-    assert read("401000 3800000 5\n").points == (Point("1", 401000, 3800000),)
+    assert read("401000 3800000 5\n").points == (Point("1", 401000, 3800000, columns=(("z", "5"),)),)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +149,7 @@ def test_routes_segments_and_collections(read, degrees):
         ("a.gpx", '<gpx><wpt lat="1" lon="-118"/><wpt lat="x" lon="2"/></gpx>', "waypoint 2"),
         ("a.gpx", '<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "entities"),
         ("a.kml", "<kml/>", "not GPX"),
-        ("a.geojson", '{"features": [{"type": "Feature", "geometry": null}]}', "feature 1"),
+        ("a.geojson", '{"features": [{"type": "Feature", "geometry": 5}]}', "feature 1"),
         ("a.geojson", '{"type": "Point", "coordinates": [401000, 3800000]}', "longitude"),
         pytest.param("a.geojson", "[" * 100_000, "not valid JSON", id="deep"),
     ],

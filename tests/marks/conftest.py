@@ -1,0 +1,1 @@
+from tests.scene.conftest import degrees, plain, utm  # noqa: F401

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.sources.samples import opened
+from tests.sources.test_text_grids import DEM, POINTS, saved
+
+GRASS = "north: 30\nsouth: 0\neast: 40\nwest: 0\nrows: 3\ncols: 4\n{}501 502 503 504\n505 {} 507 508\n509 510 511 512\n"
+
+
+@pytest.mark.parametrize(
+    ("keys", "hole", "factor"),
+    [("", "*", 1), ("null: -1\n", "-1", 1), ("null: void\ntype: int\n", "void", 1), ("multiplier: 0.5\n", "*", 0.5)],
+)
+def test_grass(tmp_path, keys, hole, factor):
+    raster = opened(saved(tmp_path, GRASS.format(keys, hole), "grass.asc"))
+    assert_allclose(raster.elevation(np.array([(5, 25), (15, 15), (35, 5)])), np.array([501, np.nan, 512]) * factor)
+
+
+def test_grass_in_degrees(tmp_path):
+    text = "north: 46:30N\nsouth: 46N\neast: 7:15:36W\nwest: 8W\nrows: 2\ncols: 2\n1 2\n3 4\n"
+    grid = opened(saved(tmp_path, text, "grass.txt")).grid
+    assert grid.is_geographic and grid.bounds == pytest.approx((-8, 46, -7.26, 46.5))
+
+
+def test_thousands_separators_and_a_total(tmp_path):
+    rows = "".join(f"{x:,.1f};{y:,.1f};{z:,}\n" for (x, y), z in zip(POINTS, DEM.ravel() + 3000, strict=True))
+    raster = opened(saved(tmp_path, f"x;y;z\n{rows}Total;;5\n"))
+    assert_allclose(raster.elevation(POINTS), DEM.ravel() + 3000)
+    assert any("line 110" in assumption.text for assumption in raster.assumptions)

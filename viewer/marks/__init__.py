@@ -1,0 +1,1 @@
+"""Points and paths, and the files and typed positions that they come from."""

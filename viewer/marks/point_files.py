@@ -1,0 +1,84 @@
+"""Import and export points and paths: CSV, GeoJSON and GPX."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from viewer.errors import ViewerError
+from viewer.files import atomic_path
+from viewer.marks.attributes import kept_columns, with_elevations, without_own_elevations
+from viewer.marks.csv_points import features_of, holds_shapes, write_csv
+from viewer.marks.geojson import parse_geojson, write_geojson
+from viewer.marks.gpx import parse_gpx, write_gpx
+from viewer.marks.placing import Note, Placed, Sheet, place
+from viewer.marks.size_limit import read_bytes
+from viewer.scene.model import Features, Point
+from viewer.sources.base import HeightField
+from viewer.space.grid import Grid
+from viewer.text.decoding import decode_text
+from viewer.text.table import find_table
+
+WRITERS = {".csv": write_csv, ".geojson": write_geojson, ".json": write_geojson, ".gpx": write_gpx}
+
+
+def read_features(path: str | os.PathLike[str], field: HeightField, note: Note = lambda _: None) -> Features:
+    """In the field's map space, and with its elevations. `note` hears of every guess and of all that is left out."""
+    content = _parse(read_bytes(path), os.fspath(path), field.grid, note)
+    features = features_of(content, field, note) if isinstance(content, Sheet) else content
+    if not features.points and not features.paths:
+        raise ViewerError(f"{path} holds no points or paths; check that it is the right file")
+    return replace(features, points=without_own_elevations(with_elevations(features.points, field)))
+
+
+def write_features(path: str | os.PathLike[str], features: Features, field: HeightField) -> None:
+    """In the format that the suffix names, with the field's elevations."""
+    if (writer := WRITERS.get(suffix := Path(path).suffix.lower())) is None:
+        raise ViewerError(f"cannot tell the format of {path}; end the name in .csv, .geojson or .gpx")
+    texts = [item.name for items in (features.points, features.paths) for item in items]
+    texts += [title + cell for point in features.points for title, cell in point.columns]
+    marked = suffix == ".csv" and not all(text.isascii() for text in texts)  # or Excel takes it for a code page
+    encoding = "utf-8-sig" if marked else "utf-8"
+    with atomic_path(path) as scratch, scratch.open("w", encoding=encoding, errors="replace", newline="") as stream:
+        writer(stream, features, field)
+
+
+def read_rows(data: bytes, name: str, field: HeightField, note: Note) -> Placed:
+    """Any point file as a table. A CSV of coordinates keeps its layout."""
+    content = _parse(data, name, field.grid, note)
+    if isinstance(content, Sheet):
+        if not holds_shapes(content):
+            return place(content, field, note)
+        content = features_of(content, field, note)
+    points = list(without_own_elevations(with_elevations(content.points, field)))
+    points += [Point(path.name, x, y) for path in content.paths for x, y in path.outline]
+    table = {
+        "name": [p.name for p in points],
+        "x": [f"{p.x:.13g}" for p in points],
+        "y": [f"{p.y:.13g}" for p in points],
+    }
+    table |= kept_columns(points, list(table))
+    rows = [(line, list(cells)) for line, cells in enumerate(zip(*table.values(), strict=True), 2)]
+    return Placed(Sheet(name, ",", list(table), rows), np.reshape([(p.x, p.y) for p in points], (-1, 2)), (1, 2))
+
+
+def _parse(data: bytes, name: str, grid: Grid, note: Note) -> Sheet | Features:
+    """By what the file holds, whatever it is called."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ViewerError(f"{name} is a workbook or an archive; save the table as CSV")
+    guesses: list[str] = []
+    text = decode_text(data, name, guesses.append)
+    opening, suffix = text.lstrip()[:1], Path(name).suffix.lower()
+    if suffix == ".gpx" or (opening == "<" and suffix != ".csv"):
+        return parse_gpx(data, name, grid, note)  # it may declare its encoding
+    for guess in guesses:
+        note(guess)
+    if suffix in (".geojson", ".json") or (opening == "{" and suffix != ".csv"):
+        return parse_geojson(text, name, grid, note)
+    if not opening:
+        raise ViewerError(f"{name} is empty; give a table with columns x and y, or longitude and latitude")
+    if not (table := find_table(text, name)).header and not table.records:
+        first = text.strip().splitlines()[0][:60]
+        raise ViewerError(f"{name} has no header with x and y, or longitude and latitude; it starts with {first!r}")
+    return Sheet.of(table)

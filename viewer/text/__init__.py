@@ -1,0 +1,1 @@
+"""Text as people and spreadsheets save it: its encoding, its tables and its numbers."""
