@@ -1,19 +1,26 @@
 """OpenGL contexts. A window brings its own; everything else in the process shares one that needs no display."""
 
 import ctypes
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol, TypeVar
 
 import moderngl
 
 from viewer.errors import GraphicsError
+from viewer.gpu.current import LIBEGL, LIBGL, Binding, host_context_kept, unbind_current
 
 GL_VERSION = (4, 3)
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
+
+# Zink can compile a kernel once for each value of the uniforms that its branches and loops depend on. Mesa 22.3 then
+# files the variants under one key when kernels take turns, and runs a stale one. Its first context reads this.
+os.environ["ZINK_INLINE_UNIFORMS"] = "0"
 
 
 class Device:
@@ -28,7 +35,8 @@ class Device:
         self.closed = False
         # moderngl binds the last framebuffer again after many calls, so one that is released must not be the last.
         self.rest = ctx.simple_framebuffer((1, 1)) if standalone else ctx.screen
-        self._standalone = standalone
+        self.binding: Binding | None = None  # none for a window's context, which stays current on its thread
+        self._leave = ExitStack()
         self._lock = threading.RLock()
         self._depth = 0
         self._abandoned: list[Callable[[], None]] = []
@@ -36,18 +44,26 @@ class Device:
     def __enter__(self) -> "Device":
         self._lock.acquire()
         self._depth += 1
-        if self._depth == 1:
-            if self._standalone:
-                self.ctx.__enter__()
-            while self._abandoned:
-                self._abandoned.pop()()
+        try:
+            if self._depth == 1:
+                if self.binding:
+                    self._leave.enter_context(host_context_kept())
+                    self.binding.bind()
+                    self._leave.callback(self.binding.unbind)
+                while self._abandoned:
+                    self._abandoned.pop()()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
         self._depth -= 1
-        if self._depth == 0 and self._standalone:
-            self.ctx.__exit__(None, None, None)
-        self._lock.release()
+        try:
+            if self._depth == 0:
+                self._leave.close()
+        finally:
+            self._lock.release()
 
     def release_later(self, release: Callable[[], None]) -> None:
         """For the garbage collector and other threads, which must not touch the context themselves."""
@@ -100,9 +116,9 @@ def current_device() -> Device:
         return device
     with _headless_lock:
         if _headless is None:
-            ctx = _standalone_context()
-            _headless = Device(ctx, standalone=True)
-            ctx.__exit__(None, None, None)
+            made: Future[Device] = Future()
+            threading.Thread(target=_keep_shared_device, args=(made,), name="gl-context", daemon=True).start()
+            _headless = made.result()
         return _headless
 
 
@@ -128,14 +144,38 @@ def no_opengl(cause: object) -> GraphicsError:
     return GraphicsError(f"OpenGL 4.3 is not available ({' '.join(str(cause).split())}); {remedy}")
 
 
+def _keep_shared_device(made: Future[Device]) -> None:
+    """Make it, and live on: on Windows the context's hidden window dies with the thread that made it."""
+    defaults: Any = getattr(moderngl, "_store", None)  # what `moderngl.get_context()` gives the host program
+    hosts = getattr(defaults, "default_context", None)
+    try:
+        device = Device(_standalone_context(), standalone=True)
+        device.binding = unbind_current()
+        if device.binding is None:
+            raise no_opengl("the driver made a context that is not current")
+    except Exception as error:
+        made.set_exception(error)
+        return
+    if defaults:
+        defaults.default_context = hosts
+    made.set_result(device)
+    if sys.platform == "win32":  # a window that answers no messages stalls other programs' broadcasts
+        from ctypes import wintypes
+
+        user, message = ctypes.WinDLL("user32"), ctypes.byref(wintypes.MSG())
+        while user.GetMessageW(message, None, 0, 0) > 0:
+            user.DispatchMessageW(message)
+    threading.Event().wait()
+
+
 def _standalone_context() -> moderngl.Context:
-    # Without the -dev packages only the versioned library names exist.
-    egl = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1"}
-    ways: list[dict[str, Any]] = [egl, {"libgl": "libGL.so.1"}] if sys.platform == "linux" else [{}]
+    egl = {"backend": "egl", "libgl": LIBGL, "libegl": LIBEGL}
+    ways: list[dict[str, Any]] = [egl, {"libgl": LIBGL}] if sys.platform == "linux" else [{}]
     causes = []
     for way in ways:
         try:
             return moderngl.create_context(require=GL_VERSION[0] * 100 + GL_VERSION[1] * 10, standalone=True, **way)
         except Exception as error:  # glcontext raises the base class
             causes.append(error)
+            unbind_current()  # one that is too old stays current
     raise no_opengl(causes[0])
