@@ -56,7 +56,8 @@ vec3 projection_shares(vec3 normal) {
     vec3 share = normal * normal;
     share *= share;
     share *= share;
-    share += vec3(0.0, 1e-6, 0.0) - min(share.x, min(share.y, share.z));
+    // Fused with the last product, the least share less itself is not quite zero.
+    share = max(share - min(share.x, min(share.y, share.z)), 0.0) + vec3(0.0, 1e-6, 0.0);
     return share / (share.x + share.y + share.z);
 }
 

@@ -73,7 +73,8 @@ float horizon(Origin origin, vec2 direction, float least, float most, float spre
 // The same by fixed steps of one texel, or of as many as keep a very long ray within the driver's patience.
 float horizon_by_marching(Origin origin, vec2 direction, float least, float most) {
     float end = reach(origin, direction), steepest = least;
-    float stride = ceil(min(end, (ceiling - origin.height) / max(least, 1e-9)) / 8192.0 + 1e-3);
+    float span = least > 0.0 ? min(end, (ceiling - origin.height) / least) : end;
+    float stride = ceil(span / 8192.0 + 1e-3);
     for (float t = 1.0; t <= end && steepest < most && origin.height + steepest * t < ceiling; t += max(stride, 1.0)) {
         int slot, coarser;
         vec2 p = locate(origin, direction, t, slot, coarser);

@@ -21,7 +21,7 @@ Grain grain_at(Ground g) {
         mat2x3 plane = projection(axis);
         vec4 texel = textureLod(grain, point * plane * ((n & 1) == 0 ? 1.0 : 0.25), 0.0) * 2.0 - 1.0;
         float share = (n < 2 ? sides[side] : 1.0 - sides[side]) * ((n & 1) == 0 ? 1.0 - fract(octave) : fract(octave));
-        texel *= sqrt(share) / (1.0 + g.distance_ * first_ray.w / 10.0);
+        texel *= sqrt(max(share, 0.0)) / (1.0 + g.distance_ * first_ray.w / 10.0);
         sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
     }
     return sum;

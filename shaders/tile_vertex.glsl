@@ -7,6 +7,8 @@ layout(binding = 0) uniform sampler2DArray heights;
 layout(location = 0) in ivec4 tile;     // x, y, log2 of the units between vertices, slot
 layout(location = 1) in ivec2 stitch;   // the parent's slot; bits for a coarser tile beside, above or below, diagonal
 
+invariant gl_Position;  // ground and walls are separate programs, and must round their shared edge alike
+
 // Where a coarser tile adjoins, odd vertices fold onto even ones and take the parent's heights. The parent is of the
 // neighbour's level, so the two edges are the same line and nothing can crack.
 ivec2 stitched(inout ivec2 vertex, out float elevation) {

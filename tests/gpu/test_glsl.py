@@ -9,7 +9,7 @@ from tests.needs import need_program
 from viewer.files import SHADERS
 from viewer.gpu.function_program import assemble
 from viewer.gpu.shaders import shader_source
-from viewer.sources.function import parse_function, presets, read_glsl
+from viewer.sources.function import parse_function, presets, read_glsl, without_comments
 
 STAGES = sorted(p.name for p in SHADERS.iterdir() if p.suffix != ".glsl" and p.is_file() and p.name != "function.comp")
 
@@ -28,6 +28,15 @@ def test_every_variant_is_valid_glsl_430(name, tmp_path):
     styles = range(5) if "STYLE" in shader_source(name) else [0]
     variants = [dict.fromkeys(switches, on) | {"STYLE": style} for on in (0, 1) for style in styles]
     validate(tmp_path, name[name.index(".") :], [shader_source(name, **variant) for variant in variants])
+
+
+@pytest.mark.parametrize("name", STAGES)
+def test_nothing_is_left_to_how_a_gpu_rounds_or_groups_its_pixels(name):
+    code = without_comments(shader_source(name))
+    sums_of_squares = ("flaws[0].z",)
+    roots = re.findall(r"\b(?:sqrt|pow|acos|asin)\((.*)", code)
+    assert all(root.startswith(("max(", "abs(", "clamp(", *sums_of_squares)) for root in roots), roots
+    assert not re.search(r"\btexture(Offset|Proj)?\(", code), "give the level of detail, or the gradients"
 
 
 def test_presets_are_valid_glsl_430(tmp_path):

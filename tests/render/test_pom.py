@@ -111,5 +111,7 @@ def test_on_a_slope_the_relief_shifts_within_the_slope_and_along_the_view(slope)
 def test_an_enlarged_lab_is_cleared_all_over(lab):
     lab.settings.set("antialias.samples", 1)
     lab.picture((40, 20))
+    lab.device.rest.scissor = (0, 0, 1, 1)  # as the window leaves one on its screen
     between_panes = lab.picture((202, 60))[:, [49, 100, 151]]
+    lab.device.rest.scissor = None
     assert (between_panes == (28, 31, 36)).all()
