@@ -1,4 +1,5 @@
 """A seeded soak: random flying, picking, resizing, settings at their extremes and changes of terrain.
+Elevations, read-back tiles and picks are compared with an oracle all the way.
 
 `python -m tests.soak FOLDER FRAMES` prints what it used at the end of each fifth of the run.
 """
@@ -17,36 +18,42 @@ from rasterio import Affine
 
 import viewer
 from tests.gpu.test_pipeline import WAVES
+from tests.oracles import Oracle
 from tests.terrains import hills
 from viewer import viewport
 from viewer.gpu.context import current_device
+from viewer.settings import AUTO
 
 _KINDS = ("Buffer", "Texture", "Framebuffer", "VertexArray")
 
 
 def sources(folder):
+    """How to open each, and its samples."""
     holed = hills(200, 120, seed=2) - 300
     holed[50:90, 30:60] = np.nan
     place = {"crs": "EPSG:4326", "transform": Affine(0.001, 0, 10, 0, -0.001, 60)}
     with rasterio.open(folder / "holed.tif", "w", "GTiff", 120, 200, 1, dtype="float32", **place) as file:
         file.write(holed, 1)
     (folder / "waves.glsl").write_text(WAVES)
+    whole = hills(300, 400)
     return [
-        lambda: viewer.open(hills(300, 400), spacing=15),
-        lambda: viewer.open(folder / "holed.tif", overlay=folder / "holed.tif"),
-        lambda: viewer.open(folder / "waves.glsl"),
+        (lambda: viewer.open(whole, spacing=15), whole),
+        (lambda: viewer.open(folder / "holed.tif", overlay=folder / "holed.tif"), holed),
+        (lambda: viewer.open(folder / "waves.glsl"), None),
     ]
 
 
 def extreme(setting, random):
     if isinstance(setting.default, bool):
         return bool(random.integers(2))
+    if setting.default == AUTO and setting.limits:
+        return [*setting.limits, AUTO][random.integers(3)]
     if isinstance(setting.default, str):
         return random.choice(setting.choices) if setting.choices else ""
     return random.choice([*setting.limits, setting.default, setting.default])
 
 
-def fly(terrain, frames, random):
+def fly(terrain, oracle, frames, random):
     view = terrain.view((96, 64))
     engine, (west, south, east, north), side = view._viewport, terrain.bounds, terrain._field.grid.diagonal
     for _ in range(frames):
@@ -62,14 +69,23 @@ def fly(terrain, frames, random):
             engine.resize((int(random.integers(1, 200)), int(random.integers(1, 130))))
         elif roll < 0.9:
             setting = random.choice(list(engine.settings.declared.values()))
-            view.set(setting.name, extreme(setting, random))
+            view.set(setting.name, value := extreme(setting, random))
+            oracle.note(setting.name, value)
+        elif roll < 0.92 and "swell" in engine.settings.declared:
+            view.set("swell", value := random.uniform(0, 100))
+            oracle.note("swell", value)
         with engine.device:
             engine.frame(*random.choice([(1.0, 0), (0.5, 1)], p=[0.8, 0.2]))
             if random.random() < 0.4:
                 engine.picture()  # lets the driver catch up, as showing a frame does
             assert (error := engine.ctx.error) == "GL_NO_ERROR", error
-        pick = view.pick(*random.uniform(-5, 200, 2))
-        assert pick is None or np.isfinite(pick.position).all()
+        oracle.check_elevations(random)
+        oracle.check_tiles(engine.snapshot)
+        for pixel in random.uniform(-5, np.add(engine.camera.size, 5), (3, 2)):
+            pick = view.pick(*pixel)
+            assert pick is None or np.isfinite(pick.position).all()
+            oracle.check_tiles(engine.snapshot)
+            oracle.check_pick(view, pixel, pick)
     assert view.render(settle=False).size
 
 
@@ -99,13 +115,14 @@ def main(folder, frames):
     stint = min(frames // 15, 167)
     for _ in range(5):
         for number in range(-(-frames // 5 // stint)):
-            with openers[number % 3]() as terrain:
-                fly(terrain, stint, random)
+            opener, samples = openers[number % 3]
+            with opener() as terrain:
+                fly(terrain, Oracle(terrain, samples), stint, random)
         for thread in threading.enumerate():
             if thread.name.startswith("tile-loader"):
                 thread.join(5)
         marks.append(usage())
-    print(json.dumps({"marks": marks, "renderer": current_device().renderer}))
+    print(json.dumps({"marks": marks, "checked": Oracle.checked, "renderer": current_device().renderer}))
 
 
 if __name__ == "__main__":

@@ -10,8 +10,10 @@ MEGABYTES_PER_VARIANT = 4  # a shader variant is compiled at first use and kept;
 
 @pytest.mark.parametrize("driver", ["llvmpipe", "zink"])
 def test_nothing_fails_and_nothing_grows(driver, tmp_path):
-    marks = run_on(driver, "tests.soak", tmp_path, FRAMES)["marks"]
-    print(driver, *marks, sep="\n")
+    report = run_on(driver, "tests.soak", tmp_path, FRAMES)
+    marks, checked = report["marks"], report["checked"]
+    print(driver, checked, *marks, sep="\n")
+    assert min(checked[kind] for kind in ("elevations", "tiles", "picks")) > FRAMES / 20
     assert len({(mark["threads"], mark["objects"]) for mark in marks}) == 1
     early, last = marks[1], marks[-1]
     variants = last["programs"] - early["programs"]

@@ -3,44 +3,44 @@
 import threading
 from collections.abc import Mapping
 
-import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.errors import SourceError
+from viewer.errors import ShaderError, SourceError
 from viewer.gpu.context import Device, current_device
-from viewer.gpu.function_program import compile_function
-from viewer.gpu.shaders import BUFFERS, set_uniforms
+from viewer.gpu.function_kernel import FunctionKernel
+from viewer.gpu.shaders import set_uniforms
 from viewer.settings import Value
 from viewer.sources.base import HeightField, Heights
 from viewer.sources.function import FunctionSource
 from viewer.space.grid import Floats
 
-GROUP = 64  # local_size_x in shaders/function.comp
 _BATCH = 1 << 19  # points in one dispatch: few enough that no driver's watchdog minds
+_TRIAL = 8  # points along a side, at which a text with loops is tried before it is taken
 
 
 class FunctionField(HeightField):
     def __init__(self, source: FunctionSource) -> None:
         self._values: dict[str, Value] = {}
-        self._programs: dict[Device, moderngl.ComputeShader] = {}
+        self._kernels: dict[Device, FunctionKernel] = {}
         self._lock = threading.RLock()
         self._ranges: dict[int, tuple[float, float]] = {}
         self.replace(source)
 
     def replace(self, source: FunctionSource) -> None:
-        """Take an edited text. If it does not compile, this raises ShaderError and nothing changes."""
+        """Take an edited text. If it does not compile, or never ends, this raises ShaderError and nothing changes."""
+        values = {
+            p.name: self._values[p.name] for p in source.parameters if type(self._values.get(p.name)) is type(p.default)
+        }
         with current_device() as device:
-            compiled = compile_function(device, source)
+            kernel = FunctionKernel(device, source)
+            if kernel.has_loops:
+                _try_out(kernel, source, values)
         with self._lock:
             self.close()
-            self._programs[device] = compiled
+            self._kernels[device] = kernel
             self.source, self.name, self.grid, self.assumptions = source, source.name, source.grid, source.assumptions
-            self._values = {
-                p.name: self._values[p.name]
-                for p in source.parameters
-                if type(self._values.get(p.name)) is type(p.default)
-            }
+            self._values = values
             self._changed()
 
     def set_parameters(self, values: Mapping[str, Value]) -> None:
@@ -54,14 +54,13 @@ class FunctionField(HeightField):
     def parameters(self) -> dict[str, Value]:
         return dict(self._values)
 
-    def bound(self, device: Device, values: Mapping[str, Value]) -> moderngl.ComputeShader:
+    def bound(self, device: Device, values: Mapping[str, Value]) -> FunctionKernel:
         """The kernel for this device, with these parameters."""
         with self._lock:
-            if device not in self._programs:
-                self._programs[device] = compile_function(device, self.source)
-            compiled = self._programs[device]
-            set_uniforms(compiled, **{p.name: values.get(p.name, p.default) for p in self.source.parameters})
-            return compiled
+            if device not in self._kernels:
+                self._kernels[device] = FunctionKernel(device, self.source)
+            _set_parameters(self._kernels[device], self.source, values)
+            return self._kernels[device]
 
     @property
     def elevation_range(self) -> tuple[float, float]:
@@ -101,9 +100,9 @@ class FunctionField(HeightField):
 
     def close(self) -> None:
         with self._lock:
-            for device, compiled in self._programs.items():
-                device.release_later(compiled.release)
-            self._programs = {}
+            for device, kernel in self._kernels.items():
+                device.release_later(kernel.release)
+            self._kernels = {}
 
     def _changed(self) -> None:
         self._ranges = {}
@@ -112,17 +111,22 @@ class FunctionField(HeightField):
     def _evaluate(self, points: NDArray[np.float32], footprint: float) -> Heights:
         result = np.empty(len(points), np.float32)
         for first in range(0, len(points), _BATCH):
-            batch = points[first : first + _BATCH]
+            batch = slice(first, first + _BATCH)
             with current_device() as device:
-                compiled = self.bound(device, self._values)
-                given, answers = device.ctx.buffer(batch), device.ctx.buffer(reserve=4 * len(batch))
-                given.bind_to_storage_buffer(0)
-                answers.bind_to_storage_buffer(1)
-                set_uniforms(compiled, tv_count=len(batch), tv_footprint=footprint)
-                compiled.run(-(-len(batch) // GROUP))
-                device.ctx.memory_barrier(BUFFERS)
-                answers.read_into(result[first : first + _BATCH])
-                given.release()
-                answers.release()
+                result[batch] = self.bound(device, self._values).evaluate(points[batch], footprint)
         result[~np.isfinite(result)] = np.nan
         return result
+
+
+def _set_parameters(kernel: FunctionKernel, source: FunctionSource, values: Mapping[str, Value]) -> None:
+    set_uniforms(kernel.shader, **{p.name: values.get(p.name, p.default) for p in source.parameters})
+
+
+def _try_out(kernel: FunctionKernel, source: FunctionSource, values: Mapping[str, Value]) -> None:
+    line = np.linspace(-source.size / 2, source.size / 2, _TRIAL, dtype=np.float32)
+    _set_parameters(kernel, source, values)
+    try:
+        kernel.evaluate(np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2), 0.0)
+    except ShaderError:
+        kernel.release()
+        raise

@@ -8,6 +8,7 @@ import moderngl
 from viewer.errors import ShaderError
 from viewer.files import SHADERS
 from viewer.gpu.context import Device
+from viewer.gpu.loops import LOOP, MOST_PASSES, bounded
 from viewer.gpu.shaders import INCLUDE, VERSION, expanded
 from viewer.sources.function import FunctionSource, read_glsl, without_comments
 
@@ -21,12 +22,25 @@ Line = tuple[str, str | None]  # GLSL, and the user's "file:line" that it came f
 
 def assemble(source: FunctionSource) -> list[Line]:
     seen: set[str] = set()
-    before = f"{VERSION}const float terrain_size = {source.size!r};\n{expanded('function_head.glsl', seen)}"
-    return [*_ours(before), *_users(source.path, source.text, seen), *_ours(expanded("function.comp", seen))]
+    body = _users(source.path, source.text, seen)
+    loops = has_loops(body)
+    head = _ours(
+        f"{VERSION}#define tv_loops {int(loops)}\nconst int tv_most_passes = {MOST_PASSES};\n"
+        f"const float terrain_size = {source.size!r};\n{expanded('function_head.glsl', seen)}"
+    )
+    if loops:  # the library's loops are short, but count when the user's call them
+        codes, places = zip(*body, strict=True)
+        text = bounded("\n".join(codes), lambda index: len(head) + index + 1 if places[index] else 0)
+        body = list(zip(text.split("\n"), places, strict=True))
+    return [*head, *body, *_ours(expanded("function.comp", seen))]
 
 
-def compile_function(device: Device, source: FunctionSource) -> moderngl.ComputeShader:
-    lines = assemble(source)
+def has_loops(lines: list[Line]) -> bool:
+    """Whether the user has written any."""
+    return any(place and LOOP.search(code) for code, place in lines)
+
+
+def compile_function(device: Device, lines: list[Line], source: FunctionSource) -> moderngl.ComputeShader:
     text = "\n".join(code for code, _ in lines)
     if not _DEFINITION.search(text):
         raise ShaderError(f"{source.name} does not define `float elevation(vec2 p)`; add that function")

@@ -8,11 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from viewer.errors import ShaderError
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function import FunctionField
+from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.patches import Patch, read_patch
 from viewer.gpu.readback import Readback
-from viewer.gpu.tile_store import BATCH, RECORD, TileStore
+from viewer.gpu.tile_store import BATCH, RECORD, RESULT_BYTES, TileStore
 from viewer.sources.base import Drape, HeightField, Raster
 from viewer.sources.loader import Loader
 from viewer.space.grid import Grid
@@ -29,11 +31,12 @@ class TileStream(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self.store = self.own(TileStore(device, capacity))
-        self.readback = self.own(Readback(device, BATCH * RECORD * 4))
+        self.readback = self.own(Readback(device, RESULT_BYTES))
         self.loader: Loader[list[Patch]] = Loader()
         self.exhausted = False  # the last request found every slot in use
+        self.runaway: ShaderError | None = None  # a function's loop had to be stopped; no tile comes until a restart
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
-        self._in_flight: tuple[Quadtree, Slots] | None = None
+        self._in_flight: tuple[Quadtree, Slots, FunctionKernel | None] | None = None
 
     def restart(self, field: HeightField, overlay: Drape | None, interpolation: str) -> None:
         """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at."""
@@ -46,20 +49,26 @@ class TileStream(Owner):
         layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail)
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
-        self.exhausted = False
+        self.exhausted, self.runaway = False, None
 
     def land(self, timeout: float = 0.0) -> Slots | None:
         """The slots that have just become ready, if any."""
         if self._in_flight is None or (data := self.readback.poll(timeout)) is None:
             return None
-        (tree, slots), self._in_flight = self._in_flight, None
-        records = np.frombuffer(data, np.float32).reshape(-1, RECORD)
+        (tree, slots, function), self._in_flight = self._in_flight, None
+        numbers = np.frombuffer(data, np.float32)
+        if function and function.has_loops and (error := function.runaway(numbers[-1])):
+            self.runaway = error if tree is self.tree else None
+            return None
+        records = numbers[: len(slots) * RECORD].reshape(-1, RECORD)
         tree.land(slots, records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE), records[:, SIDE * SIDE :])
         self.readback_bytes += len(data)
         return slots if tree is self.tree else None
 
     def request(self, parents: Slots, budget: int) -> int:
         """Start on these tiles' children, in order, or on the root if it is missing. Returns how many tiles."""
+        if self.runaway:
+            raise self.runaway.with_traceback(None)
         if self._in_flight is not None:
             return 0
         tree, self.exhausted = self.tree, False
@@ -82,8 +91,9 @@ class TileStream(Owner):
             function = self._function.bound(self.device, self._parameters) if self._function else None
             self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
             self.computed += len(tiles)
-            self.readback.start(self.store.results, len(tiles) * RECORD * 4)
-            self._in_flight = tree, np.array([slot for slot, _, _ in tiles])
+            status = 1 if function and function.has_loops else 0
+            self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
+            self._in_flight = tree, np.array([slot for slot, _, _ in tiles]), function
         return len(tiles)
 
     def release(self) -> None:

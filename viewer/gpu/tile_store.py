@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.function import GROUP
+from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.patches import PATCH, Patch
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, layers
@@ -17,6 +17,7 @@ from viewer.tiles.quadtree import BOUNDS
 
 BATCH = 64  # tiles in one dispatch; MAX_JOBS in shaders/tile.glsl
 RECORD = SIDE * SIDE + BOUNDS  # floats read back for each tile: its heights, then its bounds
+RESULT_BYTES = 4 * (BATCH * RECORD + 1)  # a function's status follows the last record
 
 # Texture units, as the shaders bind them.
 HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
@@ -32,7 +33,7 @@ class TileStore(Owner):
         self.surface = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 4, "nu2", SMOOTH)
         self.maxima = layers(self, (TEXELS * 3 // 4, TEXELS // 2, capacity), 1, "f4", EXACT)
         self.overlay: moderngl.TextureArray | None = None
-        self.results = self.own(self.ctx.buffer(reserve=BATCH * RECORD * 4))
+        self.results = self.own(self.ctx.buffer(reserve=RESULT_BYTES))
         self._patches = layers(self, (PATCH, PATCH, BATCH), 1, "f4", EXACT)
         self._jobs = self.own(self.ctx.buffer(reserve=BATCH * _JOB.size, dynamic=True))
 
@@ -47,7 +48,7 @@ class TileStore(Owner):
         self,
         layout: Layout,
         tiles: list[tuple[int, Key, Patch]],
-        function: moderngl.ComputeShader | None,
+        function: FunctionKernel | None,
         interpolation: str,
     ) -> int:
         """Fill these slots, and `results` in the same order. Returns the number of dispatches."""
@@ -55,7 +56,8 @@ class TileStore(Owner):
         rows = []
         for job, (slot, key, patch) in enumerate(tiles):
             if patch.samples is not None:
-                self._patches.write(patch.samples, (0, 0, job, *patch.samples.shape[::-1], 1))
+                height, width = patch.samples.shape
+                self._patches.write(patch.samples, (0, 0, job, width, height, 1))
             if patch.overlay is not None:
                 self._drape(slot, patch.overlay)
             filter_kind = -1 if patch.overview else INTERPOLATIONS.index(interpolation)
@@ -64,13 +66,10 @@ class TileStore(Owner):
         self._jobs.write(b"".join(rows))
         self._jobs.bind_to_uniform_block(2)
         self.results.bind_to_storage_buffer(1)
-        self.results.bind_to_storage_buffer(0)  # function.comp declares both, though tiles use neither
         count = len(tiles)
 
         if function:
-            set_uniforms(function, tv_count=0)
-            self._patches.bind_to_image(0, read=False)
-            function.run(-(-PATCH * PATCH // GROUP), count)
+            function.fill(self._patches, count, self.results, count * RECORD)
             self.ctx.memory_barrier(TEXTURES)
 
         elevation = kernel(self.device, "elevation.comp")

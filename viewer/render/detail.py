@@ -101,7 +101,7 @@ class Detail(Owner):
         If `patient`, a change that the tiles under way do not feel, such as a parameter's, waits for a later call.
         """
         state = _state(subject)
-        if state == self._begun or (patient and state[:2] == self._begun[:2]):
+        if state == self._begun or (patient and state[:2] == self._begun[:2] and not self.stream.runaway):
             return False
         if isinstance(subject.field, Raster) or state[:2] != self._begun[:2]:  # a parameter must not wait for this
             self.relief = bulk_of(subject.field).relief
