@@ -18,6 +18,8 @@ from viewer.sources.formats.colour import ColourPictureError
 from viewer.sources.formats.exr import open_exr
 from viewer.sources.formats.foreign import foreign_error
 from viewer.sources.formats.gdal import open_gdal
+from viewer.sources.formats.labelled import is_labelled, open_labelled
+from viewer.sources.formats.lent import is_lent, open_lent
 from viewer.sources.formats.npz import open_npz
 from viewer.sources.formats.raw import SAMPLE_BYTES, open_raw
 from viewer.sources.formats.text_grids import is_text_grid, open_text_grid
@@ -61,6 +63,12 @@ def open_stored(source: Any, options: OpenOptions) -> Stored:
         raise SourceError(
             f"cannot read {what}: {error.strerror or error}; check the file and its permissions"
         ) from error
+    if is_labelled(source):
+        return _declared(open_labelled(source, options), options)
+    if is_lent(source):
+        return _declared(open_lent(source, options), options)
+    if any(is_lent(item) or (is_labelled(item) and len(item.dims) > 1) for item in sources):
+        raise SourceError("a list can hold only paths and URLs; merge its arrays or datasets into one first")
     try:
         array = np.asanyarray(source)
     except (ValueError, TypeError):

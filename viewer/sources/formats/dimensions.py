@@ -19,11 +19,12 @@ import numpy as np
 import rasterio
 import rasterio._base
 
+from viewer.errors import SourceError
 from viewer.sources.base import Assumption
 from viewer.sources.dataset import Dataset
 from viewer.sources.formats.axes import Axis, place_on_axes, read_grid_mapping
 from viewer.sources.options import OpenOptions
-from viewer.sources.stored import Stored
+from viewer.sources.stored import MAX_SIDE, Stored
 
 DRIVERS = ("netCDF", "Zarr", "HDF5Image")
 
@@ -45,11 +46,16 @@ class Layout:
 class OrderedDataset(Dataset):
     """Left alone, GDAL's NetCDF driver turns some arrays upside down, and does not say which."""
 
-    flipped = False
+    def __init__(self, location: str, name: str | None, part: str | None, flipped: bool) -> None:
+        super().__init__(location, name, part)
+        self._flipped = flipped
+
+    def identity(self) -> str:
+        return f"{super().identity()} {self._flipped}"
 
     @contextmanager
     def borrowed(self) -> Iterator[Any]:
-        with rasterio.Env(GDAL_NETCDF_BOTTOMUP="YES" if self.flipped else "NO"), super().borrowed() as file:
+        with rasterio.Env(GDAL_NETCDF_BOTTOMUP="YES" if self._flipped else "NO"), super().borrowed() as file:
             yield file
 
 
@@ -61,11 +67,13 @@ def read_layout(dataset: Dataset, file: Any) -> Layout | None:
         if (array := _shown(arrays, file)) is None:
             return None
         dimensions = describe("-array", array).get("dimensions", [])
-        axes = [_axis(each, describe if each["size"] in file.shape else None) for each in dimensions]
-    roles = {axis.role: axis for axis in axes}
-    rows, columns = axes[-2:]
-    if {"x", "y"} <= roles.keys() and {rows.role, columns.role} != {"x", "y"}:  # GDAL has picked them out
-        rows, columns = roles["y"], roles["x"]
+        axes = [_axis(each, describe) for each in dimensions]
+    if len(axes) < 2:
+        return None
+    rows, columns = (axes[index] for index in _shown_dimensions(dimensions, axes, file))
+    if {"x", "y"} <= {axis.role for axis in axes} and {rows.role, columns.role} != {"x", "y"}:
+        order = ", ".join(axis.name for axis in axes)
+        raise SourceError(f"{dataset.name} is stored as ({order}); save it with x and y last, or open it with xarray")
     if rows.values is None or columns.values is None or (np.size(rows.values), np.size(columns.values)) != file.shape:
         return None
     down, across = np.asarray(rows.values), np.asarray(columns.values)
@@ -73,8 +81,7 @@ def read_layout(dataset: Dataset, file: Any) -> Layout | None:
         rows = replace(rows, values=down[::-1])
     if columns.role == "x" and columns.declares_degrees and 180 < across.min() <= across.max() <= 360:  # likewise
         columns = replace(columns, values=across - 360)
-    mapping = str(_attributes(arrays[array]).get("grid_mapping", "spatial_ref"))
-    return Layout(rows, columns, _attributes(arrays.get(f"{array.rpartition('/')[0]}/{mapping}", {})), flipped)
+    return Layout(rows, columns, _grid_mapping(arrays, array, file), flipped)
 
 
 def place_by_layout(stored: Stored, layout: Layout | None, options: OpenOptions) -> Stored:
@@ -106,20 +113,52 @@ def _shown(arrays: dict[str, Entry], file: Any) -> str | None:
     return next(iter(named or alike), None)
 
 
+def _shown_dimensions(dimensions: list[Entry], axes: list[Axis], file: Any) -> list[int]:
+    """Which of them GDAL has made the rows and the columns: the last two, unless it has recognised others."""
+    shown = [len(axes) - 2, len(axes) - 1]
+    for place, letter in enumerate("YX"):
+        for index, (dimension, axis) in enumerate(zip(dimensions, axes, strict=True)):
+            typed = dimension.get("type") == f"HORIZONTAL_{letter}" or dimension["name"] == letter
+            others_shown = tuple(each["size"] for each in dimensions[-2:]) != file.shape
+            if (file.driver == "Zarr" and typed) or (others_shown and axis.role == letter.lower()):
+                shown[place] = index
+    return shown
+
+
+def _grid_mapping(arrays: dict[str, Entry], array: str, file: Any) -> dict[str, Any]:
+    name = str(file.tags(1).get("grid_mapping") or _attributes(arrays[array]).get("grid_mapping", "spatial_ref"))
+    if file.driver != "netCDF":
+        return _attributes(arrays.get(f"{array.rpartition('/')[0]}/{name}", {}))
+    # This driver lists a variable without dimensions only among the raster's tags.
+    tags = {key.rpartition("/")[2]: text for key, text in file.tags().items()}
+    return {key.partition("#")[2]: _parsed(text) for key, text in tags.items() if key.startswith(f"{name}#")}
+
+
+def _parsed(tag: str) -> Any:
+    """A number, a list of them, which GDAL writes as {1,2}, or text."""
+    try:
+        return json.loads(tag.replace("{", "[").replace("}", "]"))
+    except ValueError:
+        return tag
+
+
 def _axis(dimension: Entry, describe: Any) -> Axis:
-    """Without `describe`, the coordinates are not read."""
     variable = dimension.get("indexing_variable")
     if not variable:
         return Axis(dimension["name"])
     folder = dimension["full_name"].rpartition("/")[0]
     name = variable if isinstance(variable, str) else f"{folder}/{next(iter(variable))}"
-    entry = describe("-array", name, "-detailed") if describe else {}
+    entry = describe("-array", name, "-detailed") if dimension["size"] <= MAX_SIDE else {}
     values = None
-    if "values" in entry and entry.get("dimension_size") == [dimension["size"]] and entry["datatype"] != "String":
+    if "values" in entry and entry.get("dimension_size") == [dimension["size"]] and _is_number(entry["datatype"]):
         stored = np.array(entry["values"], np.float64)
         stored[stored == float(entry.get("nodata_value", "nan"))] = np.nan
         values = stored * entry.get("scale", 1) + entry.get("offset", 0)
     return Axis(name.rpartition("/")[2], values, _attributes(entry))
+
+
+def _is_number(datatype: Any) -> bool:
+    return isinstance(datatype, str) and datatype.startswith(("Byte", "Int", "UInt", "Float"))
 
 
 def _attributes(array: Entry) -> dict[str, Any]:

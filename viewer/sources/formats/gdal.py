@@ -10,7 +10,7 @@ from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from viewer.errors import SourceError
 from viewer.sources.base import Assumption, Heights
 from viewer.sources.dataset import Dataset, check_layout, is_sequential, overview_levels, transform_of, window_of
-from viewer.sources.formats import colour, netcdf
+from viewer.sources.formats import colour, dimensions, netcdf
 from viewer.sources.formats.naming import likeliest
 from viewer.sources.formats.prj import crs_beside
 from viewer.sources.meaning import read_attributes
@@ -44,7 +44,16 @@ def open_gdal(location: str, options: OpenOptions, name: str | None = None) -> S
             dataset.release()
             dataset = Dataset(location, name, part)
         with dataset.borrowed() as file:
-            stored = GdalStored(dataset, file, options)
+            has_dimensions = file.driver in dimensions.DRIVERS
+            check_layout(dataset.name, file)
+            layout = dimensions.read_layout(dataset, file) if has_dimensions else None
+        if layout is not None:
+            dataset.release()
+            dataset = dimensions.OrderedDataset(location, name, part, layout.flipped)
+        with dataset.borrowed() as file:
+            stored: Stored = GdalStored(dataset, file, options, has_axes=layout is not None)
+        if has_dimensions:
+            stored = dimensions.place_by_layout(stored, layout, options)
     except BaseException:
         dataset.release()
         raise
@@ -54,7 +63,7 @@ def open_gdal(location: str, options: OpenOptions, name: str | None = None) -> S
 
 
 class GdalStored(Stored):
-    def __init__(self, dataset: Dataset, file: Any, options: OpenOptions) -> None:
+    def __init__(self, dataset: Dataset, file: Any, options: OpenOptions, has_axes: bool = False) -> None:
         name, band = dataset.name, options.band or _named_band(file) or 1
         if band > file.count:
             raise SourceError(f"{name} has no band {band}; give --band from 1 to {file.count}")
@@ -62,21 +71,19 @@ class GdalStored(Stored):
         dtype = file.dtypes[band - 1].replace("complex_int16", "complex64")
         super().__init__(name, _FORMAT_NAMES.get(file.driver, file.driver), file.width, file.height, dtype)
         self._dataset, self._band = dataset, band
-        self._read_place(file)
+        self._read_place(file, has_axes)
         self._read_meaning(file)
         self._read_layout(file)
         self._palette = colour.palette_of(file, band)
         self._encoding: str | None = None
         self._choose_channels(file, options)
         self.options_used |= {"band", "encoding"}
-        if file.driver == "netCDF":
-            netcdf.apply_conventions(self, dataset, file, band)
         if file.driver in ("ENVI", "EHdr") and os.path.isfile(dataset.location):
             _check_length(dataset, file)
 
-    def _read_place(self, file: Any) -> None:
+    def _read_place(self, file: Any, has_axes: bool) -> None:
         self.transform = transform_of(file)
-        if self.transform is not None:
+        if self.transform is not None or has_axes:
             self.crs = file.crs or (None if self._dataset.remote else crs_beside(Path(self._dataset.location)))
         elif file.gcps[0] or file.tags(ns="GEOLOCATION"):
             text = "the samples are not on an even map grid: shown as stored, without coordinates (gdalwarp makes one)"

@@ -1,18 +1,14 @@
-"""Files with several variables, and what NetCDF leaves to convention."""
+"""Files with several variables, and NetCDF files that are cut short."""
 
 import math
 import os
 import re
 from typing import Any, BinaryIO
 
-from rasterio.crs import CRS
-
 from viewer.errors import SourceError
 from viewer.sources.base import Assumption
 from viewer.sources.dataset import Dataset
 from viewer.sources.formats.naming import chosen_variable
-from viewer.sources.options import METRES_PER_UNIT, unit_named
-from viewer.sources.stored import Stored
 
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}
 
@@ -36,48 +32,6 @@ def choose_variable(dataset: Dataset, file: Any, wanted: str | None) -> tuple[st
     }
     name, guesses = chosen_variable(dataset.name, labels, wanted)
     return listing[f"{parts[name]}_NAME"], guesses
-
-
-def apply_conventions(stored: Stored, dataset: Dataset, file: Any, band: int) -> None:
-    """Honour the axes' units and order."""
-    stored.is_picture = False
-    tags = file.tags()
-    if stored.transform is None:
-        return
-    if _x_runs_down(stored, dataset, tags):
-        a, b, c, d, e, f = stored.transform
-        stored.transform = d, e, f, a, b, c
-    if stored.crs is not None:
-        return
-    units = {key.removesuffix("#units").lower(): value for key, value in tags.items() if key.endswith("#units")}
-    if any(re.fullmatch(r"degrees?_?e(ast)?", unit, re.IGNORECASE) for unit in units.values()) and "x" not in units:
-        stored.crs = CRS.from_epsg(4326)
-    elif (unit := unit_named(units.get("x", ""))) not in (None, "m"):
-        a, b, c, d, e, f = (term * METRES_PER_UNIT[str(unit)] for term in stored.transform)
-        stored.transform = a, b, c, d, e, f
-        stored.assumptions.append(Assumption(f"coordinates in {unit} are given in metres", "spacing"))
-
-
-def _x_runs_down(stored: Stored, dataset: Dataset, tags: dict[str, str]) -> bool:
-    """Whether the variable is stored as (x, y), which GDAL takes for (y, x)."""
-    names = {key.partition("#")[0] for key in tags}
-    name = next((name for name in sorted(names) if re.fullmatch("x|lon|longitude|easting", name, re.IGNORECASE)), None)
-    if name is None or stored.transform is None or dataset.remote:
-        return False
-    axis = Dataset(dataset.location, dataset.name, f'NETCDF:"{dataset.location}":{name}')
-    try:
-        with axis.borrowed() as file:
-            x = file.read(1)[0].tolist() if file.height == 1 else []
-    except SourceError:
-        return False
-    finally:
-        axis.release()
-
-    def matches(size: int, origin: float, step: float) -> bool:
-        return len(x) == size and abs(origin + step * size / 2 - (x[0] + x[-1]) / 2) < abs(step) / 2
-
-    a, _, c, _, e, f = stored.transform
-    return matches(stored.height, f, e) and not matches(stored.width, c, a)
 
 
 def check_complete(dataset: Dataset) -> None:
