@@ -56,15 +56,20 @@ float contour_ink(Ground g) {
     return max(ink.x, ink.y) * smoothstep(1e-4, 1e-3, length(g.slope));  // a lake at a round height is no line
 }
 
+bool is_rim(Ground g) { return g.noted.z < -1.5; }  // a wall round nodata, which water can cover
+
 vec3 wall_light(Ground g) {
     vec2 along = g.noted.x < 0.5 ? unit_to_world.zw : unit_to_world.xy;
+    if (is_rim(g)) along = vec2(cos(g.noted.x), sin(g.noted.x));
     vec3 normal = normalize(vec3(along.y, 0.0, -along.x));
     normal = faceforward(normal, g.view, normal);
-    float up = (g.position.y - eye_wrapped.w) / (g.noted.y * ray_per_y.w - eye.y - eye_wrapped.w);
+    float up = (g.position.y - eye_wrapped.w) / max(g.noted.y * ray_per_y.w - eye.y - eye_wrapped.w, 1e-6);
     vec3 albedo = vec3(0.085, 0.078, 0.075) * (0.55 + 0.45 * clamp(up, 0.0, 1.0));
-    vec3 light = albedo * (skylight.rgb + sunlight.rgb * (0.1 + 0.6 * max(dot(normal, sun.xyz), 0.0)));
+    float sunny = max(dot(normal, sun.xyz), 0.0);
+    if (is_rim(g)) sunny = 0.1 + 0.4 * sunny;  // it goes in steps along the cells, which full contrast would stripe
+    vec3 light = albedo * (skylight.rgb + sunlight.rgb * (0.1 + 0.6 * sunny));
 #if WATER
-    if (g.elevation > g.noted.y) light = deep_water() * (0.8 + 1.2 / (1.0 + (water.x - g.elevation) * water.y));
+    if (g.elevation > g.noted.y && !is_rim(g)) light = deep_water() * (0.8 + 1.2 / (1.0 + (water.x - g.elevation) * water.y));
 #endif
     return light;
 }
@@ -102,10 +107,13 @@ void main() {
     vec3 ambient = skylight.rgb * open * (0.72 + 0.28 * normal.y + 0.2 * dot(normal.xz, sun.xz)) + bounce;
     vec3 light = albedo * ambient + (albedo + gloss) * sunlight.rgb * direct * max(dot(normal, sun.xyz), 0.0);
 
+    bool wall = g.noted.z < 0.0;
+    if (wall) light = wall_light(g);
+
     float distance_ = g.distance_;
 #if WATER
     float depth = water.x - g.elevation;
-    if (depth > 0.0 && g.noted.z >= 0.0) {
+    if (depth > 0.0 && (!wall || is_rim(g))) {
         light = through_water(light, depth);
         if (water_height() < 0.0) {
             distance_ = min(distance_, water_height() / min(g.view.y, -1e-6));
@@ -114,6 +122,7 @@ void main() {
     }
     light = dived(light, g.view, distance_);
 #endif
+    vec3 plain = light;  // walls take no contours or paint
 #if CONTOURS
     light = mix(light, light * vec3(0.22, 0.14, 0.09), contour_ink(g));
 #endif
@@ -124,7 +133,7 @@ void main() {
     float grey = dot(light, vec3(0.3, 0.55, 0.15));
     light = mix(mix(light, vec3(grey), 0.6) * 0.55, vec3(1.3, 0.62, 0.06) * (0.16 + 0.8 * grey), 0.85 * seen);
 #endif
-    if (g.noted.z < 0.0) light = wall_light(g);
+    if (wall) light = plain;
     light = through_air(light, g.view, distance_, eye.y, eye.y + g.view.y * distance_);
     colour = dithered(to_display(light), gl_FragCoord.xy);
 }

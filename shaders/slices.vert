@@ -8,6 +8,7 @@ uniform int scale;                     // log2 of the units in a cell of band 0
 
 out vec3 in_tile;  // only z counts: more than 0 in a triangle that touches nodata
 flat out float slot;
+out vec3 from_eye;  // for rim.geom
 
 void main() {
     // Each band snaps to its own grid, so a vertex is always on a sample and the ground does not swim.
@@ -24,5 +25,6 @@ void main() {
     if (hole || cell != clamp(cell, ivec2(0), last)) position.y = eye_wrapped.w;
     in_tile = vec3(0.0, 0.0, hole);
     slot = 0.0;
+    from_eye = position;
     gl_Position = to_clip * vec4(position, 1.0);
 }

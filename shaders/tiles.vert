@@ -2,6 +2,7 @@
 
 out vec3 in_tile;  // xy: 0 to 1 across the tile; z: more than 0 in a triangle that touches nodata
 flat out float slot;
+out vec3 from_eye;  // for rim.geom
 
 void main() {
     ivec2 vertex = ivec2(gl_VertexID % (SEGMENTS + 1), gl_VertexID / (SEGMENTS + 1));
@@ -13,5 +14,6 @@ void main() {
     vec2 within = vec2(min(units, eye_units.zw) - (tile.xy * SEGMENTS << tile.z)) / float(SEGMENTS << tile.z);
     in_tile = vec3(within, hole);
     slot = float(tile.w);
+    from_eye = position;
     gl_Position = to_clip * vec4(position, 1.0);
 }

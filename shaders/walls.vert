@@ -12,8 +12,10 @@ void main() {
     ivec2 vertex = (side & 1) == 0 ? ivec2(across, along) : ivec2(along, across);
     float elevation;
     ivec2 units = stitched(vertex, elevation);
+    float base = (eye_wrapped.w + eye.y) / ray_per_y.w;
+    bool hole = is_nodata(elevation) && water_level <= base;  // water lies over nodata too
+    elevation = max(elevation, base);
     vec3 position = place(units, max(elevation, water_level));
-    bool hole = is_nodata(elevation);
     if ((gl_VertexID & 1) == 1 || hole) position.y = eye_wrapped.w;
     in_tile = vec3(side & 1, elevation, hole);
     slot = -1.0;

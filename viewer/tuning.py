@@ -57,7 +57,7 @@ class Tuning(Settings):
 
 
 def _raster_defaults(field: HeightField) -> dict[str, Value]:
-    relief = bulk_of(field).relief
+    relief = bulk_of(field)
     low, high = relief.low, relief.high
     span = max(high - low, 1e-6)
     defaults: dict[str, Value] = {"water.level": min(max(0.0 if low <= 0 <= high else low + 0.15 * span, -12e3), 30e3)}

@@ -99,12 +99,12 @@ class Viewport(Owner):
         """The same without pits and spikes: what automatic colours, contours and materials are scaled to."""
         if self._shown and isinstance(self.subject.field, FunctionField):
             return self._shown_bulk
-        relief = bulk_of(self.subject.field).relief
+        relief = bulk_of(self.subject.field)
         return relief.low, relief.high
 
     def home(self) -> Camera:
         """The camera that frames the bulk of the terrain."""
-        return framed(self._camera, self._world, bulk_of(self.subject.field).relief)
+        return framed(self._camera, self._world, bulk_of(self.subject.field))
 
     def go_home(self) -> None:
         """Until the camera is moved, it keeps the terrain framed through resizing and exaggeration."""

@@ -6,7 +6,7 @@
 // @set sun.elevation 35
 // @set materials.snow_line 1.5
 // @set materials.grass_line 0.95
-// @set materials.beach 2.5
+// @set materials.beach 3.5
 
 #include "noise.glsl"
 

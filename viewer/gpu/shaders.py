@@ -38,10 +38,11 @@ def kernel(device: Device, name: str, **defines: int) -> moderngl.ComputeShader:
     return device.programs[key]
 
 
-def program(device: Device, vertex: str, fragment: str, **defines: int) -> moderngl.Program:
-    key = vertex, fragment, *defines.items()
+def program(device: Device, vertex: str, fragment: str, geometry: str = "", /, **defines: int) -> moderngl.Program:
+    key = vertex, fragment, geometry, *defines.items()
     if key not in device.programs:
-        device.programs[key] = device.ctx.program(shader_source(vertex, **defines), shader_source(fragment, **defines))
+        stages = [shader_source(name, **defines) for name in (vertex, fragment, geometry) if name]
+        device.programs[key] = device.ctx.program(*stages)
     return device.programs[key]
 
 

@@ -14,7 +14,7 @@ from viewer.render.subject import Subject
 from viewer.render.tasks import Task
 from viewer.settings import Settings
 from viewer.sources.base import Raster
-from viewer.sources.bulk import bulk_of, stands_out
+from viewer.sources.bulk import bulk_of, bulk_range
 from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
@@ -68,18 +68,11 @@ class Detail(Owner):
     @property
     def bulk_range(self) -> tuple[float, float]:
         """`elevation_range` without pits and spikes: what colours are scaled to."""
-        field, (low, high) = self._subject.field, self.elevation_range
+        field = self._subject.field
         if isinstance(field, Raster):
             return self.relief.low, self.relief.high
-        if self._bulk_task.due(self.tree):
-            # The root has been read back anyway; asking the function for more would make the frame wait.
-            self._bulk_range = low, high
-            if stands_out(self.tree.heights[0], (low, high)):
-                bulk = bulk_of(field)
-                self._bulk_range = (
-                    bulk.relief.low if bulk.has_pits else low,
-                    bulk.relief.high if bulk.has_spikes else high,
-                )
+        if self._bulk_task.due(self.tree):  # the root is at hand, and asking the function would make the frame wait
+            self._bulk_range = bulk_range(field, self.tree.heights[0], self.elevation_range)
         return self._bulk_range
 
     @property
@@ -104,7 +97,7 @@ class Detail(Owner):
         if state == self._begun or (patient and state[:2] == self._begun[:2] and not self.stream.runaway):
             return False
         if isinstance(subject.field, Raster) or state[:2] != self._begun[:2]:  # a parameter must not wait for this
-            self.relief = bulk_of(subject.field).relief
+            self.relief = bulk_of(subject.field)
         self._begun = state
         self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
         self.stream.restart(subject.field, subject.overlay, subject.interpolation)

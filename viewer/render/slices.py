@@ -7,6 +7,7 @@ one sheet, since a band's last row ends on the next band's vertices, so no movem
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
@@ -18,6 +19,7 @@ from viewer.gpu.textures import EXACT, texture
 from viewer.render.targets import SCRATCH_UNIT, Targets
 from viewer.space.camera import Camera
 from viewer.space.world import World
+from viewer.tiles.layout import SEGMENTS
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
 
@@ -27,6 +29,12 @@ _SPLIT = math.tan(math.radians(22.5))
 _TREE_UNIT = 14
 # Each takes a wedge's (x, y) to a grid step, as two columns.
 _TURNS = np.array([m for a in (1, -1) for b in (1, -1) for m in ((a, 0, 0, b), (0, a, b, 0))])
+
+
+class _Run(NamedTuple):
+    turn: tuple[int, ...]
+    first_triangle: int
+    triangles: int
 
 
 @cache
@@ -63,14 +71,12 @@ class SliceMesher(Owner):
         self.reach = reach
         self.triangles = self.draw_calls = 0
         vertices, triangles, self._starts, self._distances = wedges(reach)
-        content = [(self.own(self.ctx.buffer(vertices)), "3i2 x2", "vertex")]
-        indices = self.own(self.ctx.buffer(triangles))
-        self._ground, self._wires = (
-            self.own(self.ctx.vertex_array(program(device, "slices.vert", fragment), content, indices))
-            for fragment in ("geometry.frag", "wire.frag")
-        )
+        self._vertices, self._indices = self.own(self.ctx.buffer(vertices)), self.own(self.ctx.buffer(triangles))
+        self._ground, self._wires = self._array("geometry.frag"), self._array("wire.frag")
+        self._rims: moderngl.VertexArray | None = None
         self._first_children = texture(self, (capacity + 1, 1), 1, "i4", EXACT)
-        self._slices: list[tuple[tuple[int, ...], int, int]] = []  # turn, first triangle, how many
+        self._slices: list[_Run] = []
+        self._rim_runs: list[_Run] = []  # the parts of them that may cross an edge of nodata
         self._uniforms: dict[str, int] = {}
         self._handed = True
 
@@ -116,31 +122,51 @@ class SliceMesher(Owner):
         seen = (first <= last).all(axis=-1) & (outermost >= 0).all(axis=-1)
         seen &= np.arange(len(near)) < _CHUNKS * (31 - scale)  # past this, shifts would overflow
 
-        self._slices = []
-        for turn, wedge in zip(*np.nonzero(seen.any(axis=-1)), strict=True):
-            runs = np.flatnonzero(seen[turn, wedge]) + wedge * len(near)
-            start, end = self._starts[[runs[0], runs[-1] + 1]].tolist()
-            self._slices.append((tuple(_TURNS[turn].tolist()), start, end - start))
+        self._slices, self._rim_runs = self._runs(seen), []
+        if (rims := tree.keys[tree.with_rims(leaves, selection.split)]).size:
+            side = SEGMENTS * layout.step(0) / 2.0 ** rims[:, :1]
+            corner = rims[:, 1:] * side - eye
+            overlap = (first[seen][:, None] <= corner + side) & (last[seen][:, None] >= corner)
+            seen[seen.copy()] = overlap.all(axis=-1).any(axis=-1)
+            self._rim_runs = self._runs(seen)
 
     def draw(self, targets: Targets, world: World, water_level: float) -> None:
         targets.depth_only.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
-        self._draw_slices(self._ground)
+        self._draw_slices(self._ground, self._slices)
         targets.ground_only.use()
         self.ctx.enable_only(moderngl.NOTHING)
         targets.depth.use(SCRATCH_UNIT)
         set_uniforms(program(self.device, "screen.vert", "slices_resolve.frag"), **self._uniforms)
         draw_screen(self.device, "slices_resolve.frag")
-        self.triangles, self.draw_calls = sum(count for _, _, count in self._slices), len(self._slices)
+        if self._rim_runs:
+            targets.geometry.use()
+            self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
+            self._rims = self._rims or self._array("rim.frag", "rim.geom")
+            self._draw_slices(self._rims, self._rim_runs)
+        self.triangles, self.draw_calls = sum(run.triangles for run in self._slices), len(self._slices + self._rim_runs)
 
     def draw_wires(self) -> None:
-        self._draw_slices(self._wires)
+        self._draw_slices(self._wires, self._slices)
 
-    def _draw_slices(self, array: moderngl.VertexArray) -> None:
+    def _array(self, *stages: str) -> moderngl.VertexArray:
+        content = [(self._vertices, "3i2 x2", "vertex")]
+        return self.own(self.ctx.vertex_array(program(self.device, "slices.vert", *stages), content, self._indices))
+
+    def _runs(self, wanted: NDArray[np.bool_]) -> list[_Run]:
+        """For each slice, from the first to the last of its runs of rows that is wanted."""
+        runs = []
+        for turn, wedge in zip(*np.nonzero(wanted.any(axis=-1)), strict=True):
+            rows = np.flatnonzero(wanted[turn, wedge]) + wedge * wanted.shape[-1]
+            start, end = self._starts[[rows[0], rows[-1] + 1]].tolist()
+            runs.append(_Run(tuple(_TURNS[turn].tolist()), start, end - start))
+        return runs
+
+    def _draw_slices(self, array: moderngl.VertexArray, runs: list[_Run]) -> None:
         self._first_children.use(_TREE_UNIT)
         set_uniforms(array.program, **self._uniforms)
-        for turn, first, count in self._slices:
+        for turn, first, count in runs:
             mirrored = turn[0] * turn[3] - turn[1] * turn[2] < 0
             self.ctx.front_face = "cw" if mirrored == self._handed else "ccw"
             set_uniforms(array.program, turn=turn)
-            array.render(vertices=3 * count, first=3 * first)
+            array.render(moderngl.TRIANGLES, vertices=3 * count, first=3 * first)

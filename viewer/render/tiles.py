@@ -1,14 +1,15 @@
-"""Tile geometry: every leaf in view in one instanced draw, near to far, and the walls under the terrain's edge."""
+"""Tile geometry: every leaf in view in one instanced draw, near to far, and the walls under the ground's edges."""
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.targets import Targets
 from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS
-from viewer.tiles.quadtree import Quadtree
+from viewer.tiles.quadtree import Quadtree, Slots
 from viewer.tiles.refine import Selection
 
 _TRIANGLES = 2 * SEGMENTS * SEGMENTS
@@ -28,48 +29,61 @@ class TileMesher(Owner):
         super().__init__(device)
         self.triangles = self.draw_calls = 0
         self._indices = self.own(self.ctx.buffer(grid_triangles(SEGMENTS).astype("u2")))
-        self._tiles, self._edge_tiles = (
-            self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCE_BYTES)) for _ in range(2)
+        self._tiles, self._edge_tiles, self._rim_tiles = (
+            self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCE_BYTES)) for _ in range(3)
         )
-        self._counts = 0, 0
-        self._ground = self._array("tiles.vert", "geometry.frag", self._tiles, self._indices)
-        self._walls = self._array("walls.vert", "geometry.frag", self._edge_tiles, None)
+        self._tile_count = self._edge_count = self._rim_count = 0
+        self._ground = self._array(self._tiles, self._indices, "tiles.vert", "geometry.frag")
+        self._walls = self._array(self._edge_tiles, None, "walls.vert", "geometry.frag")
+        self._rims: moderngl.VertexArray | None = None
         self._wires: moderngl.VertexArray | None = None
 
     def prepare(self, tree: Quadtree, selection: Selection) -> None:
-        drawn = selection.drawn
-        keys, needs = tree.keys[drawn], tree.needs[drawn]
-        instances = np.empty((len(drawn), 6), np.int32)
-        instances[:, :2], instances[:, 2] = keys[:, 1:], tree.layout.last_level - keys[:, 0]
-        instances[:, 3], instances[:, 4] = drawn, needs[:, 0]
-        instances[:, 5] = ~selection.split[needs[:, 1:]] @ np.array([1, 2, 4])
-        outer, side = np.nonzero(tree.at_edge[drawn])
-        at_edge = instances[outer]
+        # A wall reaches far below its tile, so it may be in view when the tile is not.
+        outer, side = np.nonzero(tree.at_edge[selection.leaves])
+        at_edge = _instances(tree, selection, selection.leaves[outer])
         at_edge[:, 5] += side << 3
-        for buffer, rows in ((self._tiles, instances), (self._edge_tiles, at_edge)):
-            buffer.orphan()
-            buffer.write(rows.tobytes())
-        self._counts = len(instances), len(at_edge)
+        self._edge_count = _fill(self._edge_tiles, at_edge)
+        self._tile_count = _fill(self._tiles, _instances(tree, selection, selection.drawn))
+        rims = tree.with_rims(selection.leaves, selection.split)
+        self._rim_count = _fill(self._rim_tiles, _instances(tree, selection, rims)) if rims.size else 0
 
     def draw(self, targets: Targets, world: World, water_level: float) -> None:
-        tiles, edge_tiles = self._counts
         targets.geometry.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self.ctx.front_face = "cw" if world.handed else "ccw"
-        if edge_tiles:
+        if self._edge_count:
             set_uniforms(self._walls.program, water_level=water_level)
-            self._walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=edge_tiles)
-        if tiles:
-            self._ground.render(instances=tiles)
-        self.triangles, self.draw_calls = tiles * _TRIANGLES, bool(tiles) + bool(edge_tiles)
+            self._walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=self._edge_count)
+        if self._tile_count:
+            self._ground.render(instances=self._tile_count)
+        if self._rim_count:
+            self._rims = self._rims or self._array(self._rim_tiles, self._indices, "tiles.vert", "rim.frag", "rim.geom")
+            self._rims.render(moderngl.TRIANGLES, instances=self._rim_count)
+        self.triangles = self._tile_count * _TRIANGLES
+        self.draw_calls = bool(self._tile_count) + bool(self._edge_count) + bool(self._rim_count)
 
     def draw_wires(self) -> None:
-        self._wires = self._wires or self._array("tiles.vert", "wire.frag", self._tiles, self._indices)
-        if self._counts[0]:
-            self._wires.render(instances=self._counts[0])
+        self._wires = self._wires or self._array(self._tiles, self._indices, "tiles.vert", "wire.frag")
+        if self._tile_count:
+            self._wires.render(instances=self._tile_count)
 
-    def _array(
-        self, vertex: str, fragment: str, instances: moderngl.Buffer, indices: moderngl.Buffer | None
-    ) -> moderngl.VertexArray:
+    def _array(self, instances: moderngl.Buffer, indices: moderngl.Buffer | None, *stages: str) -> moderngl.VertexArray:
         content = [(instances, "4i 2i/i", "tile", "stitch")]
-        return self.own(self.ctx.vertex_array(program(self.device, vertex, fragment), content, indices, 2))
+        return self.own(self.ctx.vertex_array(program(self.device, *stages), content, indices, 2))
+
+
+def _instances(tree: Quadtree, selection: Selection, slots: Slots) -> NDArray[np.int32]:
+    """The attributes of shaders/tile_vertex.glsl."""
+    keys, needs = tree.keys[slots], tree.needs[slots]
+    instances = np.empty((len(slots), 6), np.int32)
+    instances[:, :2], instances[:, 2] = keys[:, 1:], tree.layout.last_level - keys[:, 0]
+    instances[:, 3], instances[:, 4] = slots, needs[:, 0]
+    instances[:, 5] = ~selection.split[needs[:, 1:]] @ np.array([1, 2, 4])
+    return instances
+
+
+def _fill(buffer: moderngl.Buffer, instances: NDArray[np.int32]) -> int:
+    buffer.orphan()
+    buffer.write(instances.tobytes())
+    return len(instances)

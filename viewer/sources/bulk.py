@@ -28,14 +28,7 @@ _RARE = 0.01  # the largest share of the ground that may be left out for floatin
 _SUSPECTS = 3  # places looked at closely, for each reason to
 _ZOOM = 4  # levels gone down in one look
 
-_known: "weakref.WeakKeyDictionary[HeightField, tuple[int, Bulk]]" = weakref.WeakKeyDictionary()
-
-
-@dataclass(frozen=True, eq=False)
-class Bulk:
-    relief: Relief
-    has_pits: bool = False  # whether anything lower than the relief was left out
-    has_spikes: bool = False
+_known: "weakref.WeakKeyDictionary[HeightField, tuple[int, Relief]]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -48,7 +41,7 @@ class _Sketch:
     row: int = 0
 
 
-def bulk_of(field: HeightField) -> Bulk:
+def bulk_of(field: HeightField) -> Relief:
     """Worked out once for each revision, from about as many heights as the first tile needs."""
     revision = field.revision
     if field not in _known or _known[field][0] != revision:
@@ -56,12 +49,15 @@ def bulk_of(field: HeightField) -> Bulk:
     return _known[field][1]
 
 
-def stands_out(heights: Heights, extremes: Range) -> bool:
-    """Whether either extreme is far from what these evenly spread heights would lead one to expect."""
-    return any(_far(extremes, _body(heights)))
+def bulk_range(field: HeightField, spread: Heights, extremes: Range) -> Range:
+    """For a caller that has evenly spread heights and the extremes. The field is read only if those are in doubt."""
+    if not any(_far(extremes, _body(spread))):
+        return extremes
+    relief = _bulk(field, extremes)
+    return relief.low, relief.high
 
 
-def _bulk(field: HeightField) -> Bulk:
+def _bulk(field: HeightField, extremes: Range | None = None) -> Relief:
     grid, glimpse = field.grid, field.glimpse
     level = max(math.ceil(math.log2(max(grid.width, grid.height) / _SKETCH)), 0)
     if glimpse is None:
@@ -74,25 +70,27 @@ def _bulk(field: HeightField) -> Bulk:
         return _uncertain(field, sketch.heights)
 
     seen = float(np.nanmin(sketch.heights)), float(np.nanmax(sketch.heights))
-    low, high = extremes = field.elevation_range if isinstance(field, Raster) else seen
+    low, high = extremes or (field.elevation_range if isinstance(field, Raster) else seen)
     sketch = _cropped(sketch)
     if field.activity is None:  # or else a closer look would wait for the overviews
         with suppress(SourceError):  # the tiles will report it
             sketch = _enlarged(field, sketch)
-            low, high = _without_outliers(field, sketch, extremes)
+            if isinstance(field, Raster) and field.range_is_estimate:
+                low, high = min(low, float(np.nanmin(sketch.heights))), max(high, float(np.nanmax(sketch.heights)))
+            low, high = _without_outliers(field, sketch, (low, high))
     rows, columns = sketch.heights.shape
     u, v = (
         (first + np.arange(n + 1)) * 2.0**sketch.level - 0.5
         for first, n in ((sketch.column, columns), (sketch.row, rows))
     )
-    return Bulk(_relief(field, sketch.heights, u, v, (low, high)), low > extremes[0], high < extremes[1])
+    return _relief(field, sketch.heights, u, v, (low, high))
 
 
 def _shape(field: HeightField, level: int) -> tuple[int, int]:
     return level_size(field.grid.height, level), level_size(field.grid.width, level)
 
 
-def _uncertain(field: HeightField, scattered: Heights) -> Bulk:
+def _uncertain(field: HeightField, scattered: Heights) -> Relief:
     """From heights with wide gaps between them, where ground may lie and reach any height."""
     low, high = field.elevation_range
     heights = np.full((1, 1), low, np.float32) if np.isnan(scattered).all() else scattered
@@ -100,7 +98,7 @@ def _uncertain(field: HeightField, scattered: Heights) -> Bulk:
     u0, v0, u1, v1 = field.grid.extent
     widened = np.where(np.isnan(heights), np.fmax.reduce(_neighbours(heights), axis=-1), heights)
     u, v = np.linspace(u0, u1, columns + 1), np.linspace(v0, v1, rows + 1)
-    return Bulk(_relief(field, widened, u, v, (low, high)))
+    return _relief(field, widened, u, v, (low, high))
 
 
 def _cropped(sketch: _Sketch) -> _Sketch:
@@ -128,7 +126,7 @@ def _closer(field: HeightField, sketch: _Sketch, finer: int) -> _Sketch:
 
 
 def _without_outliers(field: HeightField, sketch: _Sketch, extremes: Range) -> Range:
-    if not stands_out(sketch.heights, extremes):
+    if not any(_far(extremes, _body(sketch.heights))):
         return extremes
     spread = sketch.heights
     if sketch.level and isinstance(field, Raster) and field.in_memory:  # a spike taints a mean, so take samples

@@ -102,6 +102,14 @@ class Quadtree:
         self.divided[self.needs[slots, 0]] = True
         self.revision += 1
 
+    def with_rims(self, leaves: Slots, split: NDArray[np.bool_]) -> Slots:
+        """Those in which ground may meet nodata. Beside a coarser tile, a leaf takes its parent's heights."""
+        if not self.bounds[: self.used, RAGGED].any():
+            return leaves[:0]
+        needs = self.needs[leaves]
+        both = self.bounds[np.stack([leaves, np.where(split[needs[:, 1:]].all(axis=1), leaves, needs[:, 0])])]
+        return leaves[(both[..., RAGGED] > 0).any(axis=0) & ~np.isnan(both[..., LOW]).all(axis=0)]
+
     def key(self, slot: int) -> Key:
         level, x, y = self.keys[slot].tolist()
         return level, x, y
