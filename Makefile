@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench soak pictures
+.PHONY: run test lint bench soak pictures references
 
 # make run SOURCE=dem.tif
 run: .venv/.base
@@ -32,6 +32,10 @@ soak: .venv/.dev
 pictures: .venv/.dev
 	@sh .ci/system-packages test
 	$(BIN)/python -m docs.pictures.make
+
+references: .venv/.dev
+	@sh .ci/system-packages test
+	$(BIN)/python -m tests.pictures.scenes
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
