@@ -204,12 +204,14 @@ def test_a_rotated_grid_cropped_in_xarray(tmp_path):
     np.testing.assert_allclose(raster.elevation(xy), DEM[10:, 5:].ravel(), atol=1e-2)
 
 
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 def test_a_dataset_and_its_layers(tmp_path):
     layers = xr.concat([labelled(), labelled() + 10], "time")
     xr.Dataset({"rain": labelled() * 0, "elevation": layers}).rio.write_crs(32611).to_netcdf(tmp_path / "a.nc")
     with xr.open_dataset(tmp_path / "a.nc") as dataset:
         assert {"variable", "band"} <= guessed(opened(dataset))
         assert opened(dataset).grid.crs == rasterio.CRS.from_epsg(32611)
+        assert opened(dataset.elevation).grid.crs == rasterio.CRS.from_epsg(32611)
         assert_placed(opened(dataset, band=2), labelled() + 10)
         assert_placed(opened(dataset, variable="rain"), labelled() * 0)
         refused(dataset, "no band 3", band=3)
@@ -217,7 +219,15 @@ def test_a_dataset_and_its_layers(tmp_path):
         assert_placed(opened(file), labelled())
 
 
-def test_an_array_without_coordinates_opens_as_numpys_does():
+def test_coordinates_kept_as_data_variables():
+    dataset = xr.Dataset({"z": (("row", "column"), DEM), "x": ("column", X), "y": ("row", Y)})
+    assert_placed(opened(dataset), labelled())
+
+
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+def test_an_array_without_coordinates_opens_as_numpys_does(tmp_path):
+    with rioxarray.open_rasterio(write(tmp_path / "a.tif", DEM, None)) as picture:
+        assert opened(picture).grid == opened(DEM).grid
     assert opened(xr.DataArray(DEM)).grid == opened(DEM).grid
 
 

@@ -17,7 +17,7 @@ def sign_of(stored: Stored, options: OpenOptions, low: float, high: float) -> tu
     if options.z_positive:
         return (-1 if options.z_positive == "down" else 1), ()
     vertical = geodesy(stored.crs).vertical
-    if not stored.positive and (vertical is None or 'VERT_CS["unknown"' in stored.crs.to_wkt()):
+    if not stored.positive and (vertical is None or vertical.name == "unknown"):
         # GDAL calls a BAG's unnamed vertical axis a depth, and copies of the file inherit that.
         return _from_words(stored, low, high, hinted=vertical is not None and vertical.down)
     if stored.positive == "up" or not (stored.positive or (vertical and vertical.down)):

@@ -9,8 +9,9 @@ is not quite true north. Bearings alone are from true north.
 
 import json
 import math
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -29,6 +30,7 @@ _EARTH_LIKE = 0.005  # every ellipsoid and sphere in use for the earth is this n
 _PROBE = 1e-5  # radii between the points from which a scale is measured: 64 m on the earth
 _LAST_LATITUDE = 89.999  # at a pole itself a degree of longitude has no length
 _COMPASS = {"east": (1.0, 0.0), "west": (-1.0, 0.0), "north": (0.0, 1.0), "south": (0.0, -1.0)}
+_METRES_UP = {"name": "Gravity-related height", "abbreviation": "H", "direction": "up", "unit": "metre"}
 _DEGREE = math.radians(1)
 
 
@@ -70,6 +72,7 @@ class Vertical:
 
     metres: float  # in its unit
     down: bool
+    name: str = field(default="", compare=False)  # of its system
 
 
 def geodesy(crs: Any) -> "Geodesy":
@@ -121,9 +124,10 @@ class Geodesy:
 
     @cached_property
     def vertical(self) -> Vertical | None:
-        for axis in (axis for part in self._parts for axis in _axes(_unbound(part))):
-            if axis["direction"] in ("up", "down"):
-                return Vertical(_size(axis.get("unit")), axis["direction"] == "down")
+        for part in map(_unbound, self._parts):
+            for axis in _axes(part):
+                if axis["direction"] in ("up", "down"):
+                    return Vertical(_size(axis.get("unit")), axis["direction"] == "down", part.get("name", ""))
         return None
 
     @cached_property
@@ -133,6 +137,22 @@ class Geodesy:
             return None
         flat = self._parts[0]
         return _rasterio_crs(flat if len(_axes(_unbound(flat))) < 3 else _pyproj_crs(flat).to_2d().to_json_dict())
+
+    @cached_property
+    def metres_up_crs(self) -> Any:
+        """The rasterio CRS for heights in metres above this one's datum; the horizontal one if it names no datum."""
+        if len(self._parts) < 2:
+            return self.horizontal_crs
+        from pyproj.crs import CRS, CompoundCRS
+
+        old = _unbound(self._parts[1])
+        new = {key: old[key] for key in ("type", "datum", "datum_ensemble") if key in old}
+        new["name"] = re.split(r"(?i) ?(?:\(|height|depth)", old["name"])[0] + " height"  # as EPSG names them
+        new["coordinate_system"] = {"subtype": "vertical", "axis": [_METRES_UP]}
+        flat, vertical = _pyproj_crs(self._parts[0]), _pyproj_crs(new)
+        if code := vertical.to_epsg():
+            vertical = CRS.from_epsg(code)
+        return _rasterio_crs(CompoundCRS(f"{flat.name} + {vertical.name}", [flat, vertical]).to_json_dict())
 
     @cached_property
     def geographic_crs(self) -> Any:

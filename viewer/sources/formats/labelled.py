@@ -1,6 +1,7 @@
 """xarray's DataArray and Dataset. xarray is never imported here: whoever has one of those has done that."""
 
 import math
+import os
 import sys
 import threading
 import uuid
@@ -40,6 +41,8 @@ def open_labelled(source: Any, options: OpenOptions) -> Stored:
     for attributes in _grid_mappings(source, array):
         read_grid_mapping(stored, attributes)
     rows, columns = (_axis(plane, dimension) for dimension in plane.dims)
+    if "spatial_ref" in plane.coords and not (stored.crs or stored.transform) and _are_pixels(rows, columns):
+        return stored
     if not any(axis.role and axis.values is not None for axis in (rows, columns)) and _fit_2d(stored, plane):
         return stored
     return place_on_axes(stored, rows, columns, options)
@@ -70,6 +73,8 @@ class _LazyStored(Stored):
 
 
 def _variable(dataset: Any, wanted: str | None) -> tuple[Any, list[Assumption]]:
+    vectors = {name: array for name, array in dataset.data_vars.items() if array.ndim == 1}
+    dataset = dataset.set_coords([name for name, array in vectors.items() if Axis(str(name), None, array.attrs).role])
     grids = {str(name): array for name, array in dataset.data_vars.items() if array.ndim >= 2}
     if not grids:
         raise SourceError("the Dataset holds no grid of values; give one with a 2-D variable")
@@ -84,6 +89,11 @@ def _axis(array: Any, dimension: Any) -> Axis:
     axes = {name: Axis(str(name), array[name].values, array[name].attrs) for name in along}
     own = axes.get(dimension, Axis(str(dimension)))
     return next((axis for axis in (own, *axes.values()) if axis.role and axis.values is not None), own)
+
+
+def _are_pixels(*axes: Axis) -> bool:
+    """rioxarray gives a picture that is on no map the centres of its pixels, with y counting downwards."""
+    return all(np.array_equal(values, np.arange(values.size) + 0.5) for values in (np.asarray(a.values) for a in axes))
 
 
 def _plane(array: Any, name: str, band: int | None) -> tuple[Any, list[Assumption]]:
@@ -105,7 +115,19 @@ def _grid_mappings(source: Any, array: Any) -> list[Any]:
     named = array.encoding.get("grid_mapping") or array.attrs.get("grid_mapping")
     if isinstance(named, str) and named in variables:
         return [variables[named].attrs]
-    return [*(each.attrs for each in variables.values() if not each.ndim), array.attrs, source.attrs]
+    scalars = [each.attrs for each in variables.values() if not each.ndim]
+    return [*scalars, array.attrs, source.attrs, _left_behind(array, named)]
+
+
+def _left_behind(array: Any, named: Any) -> dict[str, Any]:
+    """Taking a variable out of a Dataset drops its grid mapping, which is still in the file."""
+    if not isinstance(named, str) or not os.path.exists(path := str(array.encoding.get("source", ""))):
+        return {}
+    try:
+        with sys.modules["xarray"].open_dataset(path, decode_cf=False) as file:
+            return {key: value for key, value in file[named].attrs.items() if key != "GeoTransform"}
+    except (OSError, ValueError, KeyError):
+        return {}
 
 
 def _fit_2d(stored: Stored, plane: Any) -> bool:
