@@ -146,7 +146,7 @@ class Geodesy:
         from pyproj.crs import CRS, CompoundCRS
 
         old = _unbound(self._parts[1])
-        new = {key: old[key] for key in ("type", "datum", "datum_ensemble") if key in old}
+        new: Description = {key: old[key] for key in ("type", "datum", "datum_ensemble") if key in old}
         new["name"] = re.split(r"(?i) ?(?:\(|height|depth)", old["name"])[0] + " height"  # as EPSG names them
         new["coordinate_system"] = {"subtype": "vertical", "axis": [_METRES_UP]}
         flat, vertical = _pyproj_crs(self._parts[0]), _pyproj_crs(new)
