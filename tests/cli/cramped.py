@@ -3,11 +3,23 @@
 import contextlib
 import io
 import json
+import os
 import resource
 import sys
 from pathlib import Path
 
 from viewer.cli.main import main
+from viewer.errors import ViewerError
+from viewer.scene.file import load_scene, save_scene
+from viewer.sources.streaming.overviews import Overviews
+
+
+def overviews(folder):
+    os.environ["TERRAIN_VIEWER_CACHE"] = folder
+    Overviews(open_stored("ridge.tif")).build(lambda _: None)
+
+
+UNCOMMANDED = {"scene": lambda path: save_scene(load_scene("s.toml"), path), "overviews": overviews}
 
 
 def contents(folder):
@@ -17,7 +29,14 @@ def contents(folder):
 def attempt(line, room=resource.RLIM_INFINITY):
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()) as errors:
-        return main(line.split()), errors.getvalue()
+        name, *_, output = line.split()
+        if name not in UNCOMMANDED:
+            return main(line.split()), errors.getvalue()
+    try:
+        UNCOMMANDED[name](output)
+    except ViewerError as error:
+        return 2, f"{error}\n"
+    return 0, ""
 
 
 if __name__ == "__main__":

@@ -30,6 +30,8 @@ WRITERS = [
     *(f"render s.toml --resolution 48x32 -o a.{suffix}" for suffix in ("png", "jpg", "tif", "webp")),
     f"{FILM} -o a.mp4",
     f"{FILM} -o frames",
+    "scene -o a.toml",
+    "overviews -o cache",
 ]
 
 

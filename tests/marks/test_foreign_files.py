@@ -153,3 +153,18 @@ def test_a_path_over_180_is_cut_there_and_comes_back_whole(tmp_path, xy, closed,
 
 def area(ring):
     return (ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1]) / 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('name,x,y\n-,(m),[m]\n#1 peg,401000,3800250\n12" pipe,402000,3801000\n', ""),
+        ("# by hand\nname,x,y\na,401000,3800250\n# old,5,5\nb,402000,3801000\n", "line 4"),
+        (" WKT , name \nPOINT (401000 3800250),a\nPOINT (402000 3801000),b\n", ""),
+        ("x_utm11 y_utm11\n401000 3800250\n402000 3801000\n", ""),
+        ("name\tx\ty\nBig Rock 1 2.5\t401000\t3800250\nb, c\t402000\t3801000\n", ""),
+    ],
+)
+def test_units_comments_and_odd_names(read, text, words):
+    features, notes = read(text)
+    assert places(features) == HERE and words in notes and bool(words) == bool(notes)

@@ -18,7 +18,8 @@ from viewer.scene.model import Features, Point
 from viewer.sources.base import HeightField
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
-from viewer.text.table import find_table
+from viewer.text.numerals import is_number
+from viewer.text.table import find_table, split
 
 WRITERS = {".csv": write_csv, ".geojson": write_geojson, ".json": write_geojson, ".gpx": write_gpx}
 
@@ -81,4 +82,6 @@ def _parse(data: bytes, name: str, grid: Grid, note: Note) -> Sheet | Features:
     if not (table := find_table(text, name)).header and not table.records:
         first = text.strip().splitlines()[0][:60]
         raise ViewerError(f"{name} has no header with x and y, or longitude and latitude; it starts with {first!r}")
+    if lines := [line for line, row in table.comments if sum(map(is_number, split(row, table.separator))) > 1]:
+        note(f"{name}: left out {len(lines)} marked as comments, the first on line {lines[0]}")
     return Sheet.of(table)

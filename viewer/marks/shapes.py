@@ -14,6 +14,7 @@ from viewer.marks.antimeridian import join_lines, join_rings
 from viewer.marks.coordinates import from_lonlat, on_globe
 from viewer.scene.model import Features, Point, Track
 from viewer.space.grid import Floats, Grid
+from viewer.text.numerals import is_number
 
 ToMap = Callable[[Floats], Floats]
 
@@ -115,6 +116,6 @@ def _position(position: Any) -> list[float]:
     if not isinstance(position, list) or len(position) < 2:
         raise TypeError
     for value in position[:2]:
-        if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        if isinstance(value, bool) or not is_number(str(value)) or not math.isfinite(float(value)):  # "5" will do
             raise ValueError(f"{repr(value)[:40]} is not a number")
     return [float(value) for value in position[:2]]

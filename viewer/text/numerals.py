@@ -43,7 +43,7 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
         return marks.pop() if len(marks) == 1 else None
     with_comma, whole = [text for text in texts if "," in text], [text for text in texts if text.lstrip("+-").isdigit()]
     ungrouped = any(len(text.lstrip("+-0")) > 3 for text in whole)  # so thousands are not separated here
-    decimals = ungrouped or (not whole and any(len(text) > len("1,234") for text in with_comma))
+    decimals = ungrouped or ((separator == ";" or not whole) and any(len(text) > len("1,234") for text in with_comma))
     return "," if with_comma and decimals and separator != "," and not any("." in text for text in texts) else ""
 
 

@@ -27,7 +27,8 @@ _ROLES = {
     "id": r"id|(point|site|place|station|sample)(id|no|number|code)?",
     "vertex": r"pathvertex",
 }
-_COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/A|\S*[,;\t|]))")  # neither #DIV/0! nor a point called #1
+_UNITS_ROW = re.compile(rf"(?i)(\W|_|\b(?:{_UNIT[1:-2]}|text|km|cm|mm|[ne])\b)*+")
+_COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/A|\d|\S*[,;\t|]))")  # neither #DIV/0! nor a point called #1
 _OPEN_QUOTE = re.compile(r'(?>(?:^|[,;|\s])"(?:[^"]|"")*+"|(?!(?:^|[,;|\s])")[\s\S])*+[\s\S]')
 _SUMMARY = re.compile(
     r"(grand |sub-? ?)?(total[es]?|totaal|sum|summe|suma|somme|gesamt|average|avg|mean|median|count|(min|max)(imum)?"
@@ -43,6 +44,7 @@ class Table:
     separator: str
     header: list[str]  # empty if there is none
     records: list[Record]  # not yet split, as a grid has millions
+    comments: list[Record]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line, and its cells as typed, without empty ones at the end."""
@@ -54,12 +56,13 @@ class Table:
 def find_table(text: str, name: str) -> Table:
     """The header is the row that names coordinates, or else the fullest one above the first numbers."""
     filled = list(_records(text, name))
-    body = [record for record in filled if not _COMMENT.match(record[1])]
+    comments = {record: None for record in filled if _COMMENT.match(record[1])}
+    body = [record for record in filled if record not in comments] if comments else filled
     middle = [text for _, text in body[len(body) // 2 :][:20]]
     usual = separator_of(middle)
     width = max((len(_trimmed(split(text, usual))) for text in middle), default=0)
     start = next((line for line, text in body[:_TITLE_ROWS] if _holds_numbers(split(text, usual), width)), None)
-    for separator in (usual, *_SEPARATORS):
+    for separator in (usual.replace(" ", "\t"), *_SEPARATORS):
         for line, row in filled[:_TITLE_ROWS]:
             if (start and line > start and separator == usual) or not _names_places(header := _labels(row, separator)):
                 continue
@@ -67,10 +70,14 @@ def find_table(text: str, name: str) -> Table:
             if len(header) == 1 and not any("(" in text for _, text in below[:_TITLE_ROWS]):
                 continue
             fits = any(separator in text for _, text in below[:_TITLE_ROWS]) and separator != " "
-            return Table(name, "\t" if len(header) == 1 else separator if fits else usual, header, below)
+            if len(below) > 1 and _UNITS_ROW.fullmatch(below[0][1]):
+                del below[0]
+            return Table(
+                name, "\t" if len(header) == 1 else separator if fits else usual, header, below, list(comments)
+            )
     above = [_labels(text, usual) for line, text in filled[:_TITLE_ROWS] if line < (start or 0)]
     header = max((row for row in above[::-1] if len(row) == width), key=lambda row: len(set(row) - {""}), default=[])
-    return Table(name, usual, header, [record for record in body if start and record[0] >= start])
+    return Table(name, usual, header, [record for record in body if start and record[0] >= start], list(comments))
 
 
 def named(header: list[str], role: str, loosely: bool = False) -> list[int]:
@@ -123,7 +130,7 @@ def _records(text: str, name: str) -> Iterator[Record]:
     """Without empty rows. A cell in quotes may run over several lines."""
     lines = enumerate(text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)
     for line, row in lines:
-        if '"' in row and _OPEN_QUOTE.match(row) and not _COMMENT.match(row):
+        if '"' in row and row.count('"') % 2 and _OPEN_QUOTE.match(row) and not _COMMENT.match(row):
             parts = [row]
             for _, more in lines:
                 parts.append(more)

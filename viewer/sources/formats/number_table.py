@@ -1,7 +1,8 @@
 """A table's cells as one array of numbers."""
 
 from array import array
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -39,20 +40,28 @@ def read_numbers(table: Table) -> NumberTable:
     wordy = [column for column in range(width) if all(_is_word(cells[column]) for cells in typical)]
     sample = [split(row, separator) for row in sample_rows([row for _, row in records])]
     mark = decimal_mark((cell for cells in sample for i, cell in enumerate(cells) if i not in wordy), separator)
-    values = array("d")
-    for line, row in records:
-        if len(cells := split(row, separator)) != width:
-            raise SourceError(f"{name}, line {line}: {len(cells)} values where other rows have {width}; mend the row")
-        for column in wordy:
-            cells[column] = "nan"
-        values.extend(numbers(cells, mark, name, line))
-    grid = np.frombuffer(values).reshape(-1, width)
+    grid = _values(replace(table, records=records), width, wordy, mark)
     labels = (table.header + [""] * width)[:width] if 0 < len(table.header) <= width else []
     empty = [i for i in range(width) if i in wordy or not any(cells[i].strip() for cells in typical)]
     padding = {i for i in empty if not (labels and labels[i]) and np.isnan(grid[:, i]).all()}  # as spreadsheets add
     used = [i for i in range(width) if i not in padding] or [0]
     kept = slice(used[0], used[-1] + 1)
     return NumberTable(grid[:, kept], labels[kept], [line for line, _ in records], summaries)
+
+
+def _values(table: Table, width: int, wordy: list[int], mark: str | None) -> Floats:
+    if mark in (".", "") and not wordy:
+        with suppress(ValueError):  # numpy is quicker where every cell is plain
+            rows = (row for _, row in table.records)
+            return np.loadtxt(rows, delimiter=table.separator.strip(" ") or None, comments=None, quotechar='"', ndmin=2)
+    values = array("d")
+    for line, row in table.records:
+        if len(cells := split(row, table.separator)) != width:
+            raise SourceError(f"{table.name}, line {line}: {len(cells)} values where other rows have {width}; mend it")
+        for column in wordy:
+            cells[column] = "nan"
+        values.extend(numbers(cells, mark, table.name, line))
+    return np.frombuffer(values).reshape(-1, width)
 
 
 def _is_word(cell: str) -> bool:
