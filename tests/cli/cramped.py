@@ -8,15 +8,18 @@ import resource
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from viewer.cli.main import main
 from viewer.errors import ViewerError
 from viewer.scene.file import load_scene, save_scene
+from viewer.sources.formats.arrays import ArrayStored
 from viewer.sources.streaming.overviews import Overviews
 
 
 def overviews(folder):
     os.environ["TERRAIN_VIEWER_CACHE"] = folder
-    Overviews(open_stored("ridge.tif")).build(lambda _: None)
+    Overviews(ArrayStored("a", "array", np.ones((300, 300), np.float32))).build(lambda _: None)
 
 
 UNCOMMANDED = {"scene": lambda path: save_scene(load_scene("s.toml"), path), "overviews": overviews}

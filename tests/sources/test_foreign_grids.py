@@ -28,3 +28,15 @@ def test_thousands_separators_and_a_total(tmp_path):
     raster = opened(saved(tmp_path, f"x;y;z\n{rows}Total;;5\n"))
     assert_allclose(raster.elevation(POINTS), DEM.ravel() + 3000)
     assert any("line 110" in assumption.text for assumption in raster.assumptions)
+
+
+@pytest.mark.parametrize("header", ["# y x z", "north (m) east (m) z", "Y,X,Z,note", "y_utm\tx_utm\tground"])
+def test_a_header_is_heeded_however_it_is_written(tmp_path, header):
+    rows = "".join(f"{y} {x} {z}\n" for (x, y), z in zip(POINTS, DEM.ravel(), strict=True))
+    assert_allclose(opened(saved(tmp_path, f"{header}\n{rows}")).elevation(POINTS), DEM.ravel())
+
+
+@pytest.mark.parametrize("row", ["{} {}\t{}\n", "'{}','{}','{}'\n", "{}|{}|{}\n"])
+def test_odd_rows_between_a_title_and_a_comment(tmp_path, row):
+    rows = "".join(row.format(x, y, z) for (x, y), z in zip(POINTS, DEM.ravel(), strict=True))
+    assert_allclose(opened(saved(tmp_path, f'Grid "A\n{rows}#end,ok\n')).elevation(POINTS), DEM.ravel())

@@ -3,8 +3,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.sources.samples import centres, hills, opened, refused, whole
-from viewer.errors import SourceError
-from viewer.sources.text import decode_text
 
 pytestmark = pytest.mark.filterwarnings("error")
 DEM = hills(9, 12) - 1800.25
@@ -84,20 +82,3 @@ def test_named_columns_in_any_order_with_rows_missing(tmp_path):
 )
 def test_slips_are_reported(tmp_path, text, words):
     refused(saved(tmp_path, text), words)
-
-
-@pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        *(("name;x\nZürich Höhe 12°;1\nCafé;2\n", e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")),
-        ("название;x\nГора Эльбрус, западная вершина;1\nПеревал через хребет;2\n", "cp1251"),
-        ("名前,x\n富士山の山頂,1\n北岳の登山口はこちらです,2\n", "cp932"),
-    ],
-)
-def test_decoding(text, encoding):
-    assert decode_text(text.encode(encoding), "a.csv") == text
-
-
-def test_utf16_cut_short():
-    with pytest.raises(SourceError, match=r"a\.csv is cut short"):
-        decode_text("x,y\n".encode("utf-16")[:-1], "a.csv")

@@ -71,7 +71,7 @@ def is_blank(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMERAL.fullmatch(tidy(cell)))
+    return bool(_NUMERAL.fullmatch(tidy(cell).rstrip("'")))
 
 
 def numbers(cells: list[str], mark: str | None, name: str, line: int) -> list[float]:

@@ -28,8 +28,8 @@ _ROLES = {
     "vertex": r"pathvertex",
 }
 _UNITS_ROW = re.compile(rf"(?i)(\W|_|\b(?:{_UNIT[1:-2]}|text|km|cm|mm|[ne])\b)*+")
-_COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/A|\d|\S*[,;\t|]))")  # neither #DIV/0! nor a point called #1
-_OPEN_QUOTE = re.compile(r'(?>(?:^|[,;|\s])"(?:[^"]|"")*+"|(?!(?:^|[,;|\s])")[\s\S])*+[\s\S]')
+_COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/A|\d|\S*[,;\t|].*\d))")  # neither #DIV/0! nor a point called #1
+_OPEN_QUOTE = re.compile(r'(?>(?:^|[,;|\t]) *"(?:[^"]|"")*+"|(?!(?:^|[,;|\t]) *")[\s\S])*+[\s\S]')
 _SUMMARY = re.compile(
     r"(grand |sub-? ?)?(total[es]?|totaal|sum|summe|suma|somme|gesamt|average|avg|mean|median|count|(min|max)(imum)?"
     r"|итого|всего|合計|合计|总计|합계|平均)[\s:.]*(\(.*\))?",
@@ -97,8 +97,9 @@ def separator_of(rows: list[str]) -> str:
     bare = [re.sub(r'"[^"]*"', "0", row).strip() for row in rows]
     for separator in ";|\t":
         if sum(separator in row for row in bare) * 2 > len(bare):
-            aligned = separator == "\t" and all(map(is_number, " ".join(bare).split())) and "\t\t" not in "".join(bare)
-            return " " if aligned and any(re.search(r"[\d.] +(-|\d+\.)", row) for row in bare) else separator
+            cells = [cell for row in bare for cell in row.split(separator) if cell.strip() and not is_number(cell)]
+            aligned = separator == "\t" and cells and all(map(is_number, " ".join(bare).split()))  # with spaces too
+            return " " if aligned else separator
     words = [row.split() for row in bare]
     if any(word.count(",") > 1 or "," in (word[0], word[-1]) for row in words for word in row):
         return ","

@@ -41,7 +41,9 @@ def read_numbers(table: Table) -> NumberTable:
     sample = [split(row, separator) for row in sample_rows([row for _, row in records])]
     mark = decimal_mark((cell for cells in sample for i, cell in enumerate(cells) if i not in wordy), separator)
     grid = _values(replace(table, records=records), width, wordy, mark)
-    labels = (table.header + [""] * width)[:width] if 0 < len(table.header) <= width else []
+    labels = (
+        (table.header + [""] * width)[:width] if table.header and np.isnan(grid[:, len(table.header) :]).all() else []
+    )
     empty = [i for i in range(width) if i in wordy or not any(cells[i].strip() for cells in typical)]
     padding = {i for i in empty if not (labels and labels[i]) and np.isnan(grid[:, i]).all()}  # as spreadsheets add
     used = [i for i in range(width) if i not in padding] or [0]
