@@ -69,6 +69,10 @@ def guessed(raster):
     return {assumption.option for assumption in raster.assumptions}
 
 
+def warned(raster):
+    return {assumption.option for assumption in raster.assumptions if assumption.warning}
+
+
 def refused(source, words, error=ViewerError, **options):
     with pytest.raises(error, match=words) as caught:
         opened(source, **options)
