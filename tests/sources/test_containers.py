@@ -33,7 +33,7 @@ def product(folder, names, heights, packing):
         "tile_dem.tif tile_mad.tif tile_maxdate.tif tile_countmt.tif tile_dem_shade.tif tile_whatever.tif",
         "ASTGTMV003_N46E007_dem.tif ASTGTMV003_N46E007_num.tif",
         "N046E007/ALPSMLC30_N046E007_DSM.tif N046E007/ALPSMLC30_N046E007_MSK.tif N046E007/ALPSMLC30_N046E007_STK.tif",
-        "P/DEM/Copernicus_DSM_10_N46_DEM.tif P/AUXFILES/Copernicus_DSM_10_N46_HEM.tif P/PREVIEW/Copernicus_DSM_10_N46_DEM_QL.tif",
+        "P/DEM/Copernicus_DSM_DEM.tif P/AUXFILES/Copernicus_DSM_HEM.tif P/PREVIEW/Copernicus_DSM_DEM_QL.tif",
         "site.tif site_slope.tif site_uncertainty.tif",
     ],
 )

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from rasterio.enums import Resampling
 from rasterio.transform import Affine
+from rasterio.warp import reproject
 from scipy import ndimage
 from scipy.io import netcdf_file
 
@@ -16,16 +17,16 @@ DEM = hills()
 HOLE = np.zeros(DEM.shape, bool)
 HOLE[5] = True
 
-SIDE = 1200  # too large for a survey to read it all
+SIDE = 600
 V, U = np.mgrid[-1 : 1 : SIDE * 1j, -1 : 1 : SIDE * 1j]
 RADIUS = np.hypot(U, V)
 WAVES = (0.5 + 0.25 * np.sin(11 * U) * np.cos(7 * V) + 0.25 * np.sin(5 * (U + V))).astype("f4")  # 0 to 1
 TURNED = np.maximum(abs(U + 0.08 * V), abs(V - 0.08 * U)) > 0.925  # what reprojecting leaves empty
-TILED = {"tiled": True, "blockxsize": 256, "blockysize": 256}
+TILED = {"tiled": True, "blockxsize": 128, "blockysize": 128}
 
 
 def with_overviews(file):
-    file.build_overviews([2, 4, 8], Resampling.average)
+    file.build_overviews([2, 4], Resampling.average)
 
 
 @pytest.mark.parametrize(
@@ -113,6 +114,25 @@ def test_nodata_blended_into_the_ground(tmp_path, held, mark, width, declared):
     inner = ndimage.binary_erosion(blend == 0, iterations=width + 3)
     assert_allclose(heights[inner], ground[inner], atol=0.51)
     assert raster.elevation_range == pytest.approx((2450, 2450), abs=151)
+    assert warned(raster) == {"nodata"}
+
+
+@pytest.mark.parametrize("mark", [0, -9999])
+@pytest.mark.parametrize(("resampling", "cell"), [(Resampling.bilinear, 1.5), (Resampling.cubic, 0.6)])
+def test_undeclared_nodata_after_gdalwarp(tmp_path, held, mark, resampling, cell):
+    turned = UTM @ Affine.rotation(3) @ Affine.scale(cell)
+
+    def warped(fill):
+        source = np.where(RADIUS > 0.9, fill, 600 + 900 * WAVES)[::4, ::4].astype("f4")
+        result = np.full((round(150 / cell),) * 2, fill, "f4")
+        places = {"src_transform": UTM, "dst_transform": turned, "src_crs": "EPSG:32611", "dst_crs": "EPSG:32611"}
+        nodata = fill if np.isnan(fill) else None
+        return reproject(source, result, **places, src_nodata=nodata, resampling=resampling, init_dest_nodata=False)[0]
+
+    raster, clean = opened(write(tmp_path / "a.tif", warped(mark), turned)), warped(np.nan)
+    kept = ~np.isnan(whole(raster))
+    assert_allclose(whole(raster)[kept], clean[kept], atol=1)
+    assert kept.sum() > 0.8 * np.isfinite(clean).sum()
     assert warned(raster) == {"nodata"}
 
 

@@ -47,11 +47,11 @@ def test_tiles_keep_their_own_sign(tmp_path):
     [
         ("Bathymetry", {"long_name": "depth below sea surface"}, DEM, -1, True),
         ("h", {"long_name": "bathymetry at RHO-points"}, DEM, -1, True),
-        ("depth", {}, DEM - 900, -1, True),
+        ("depth", {}, DEM - DEM.min() - 100, -1, True),
         ("h", {"standard_name": "sea_floor_depth_below_geoid"}, DEM, -1, False),
         ("h", {"standard_name": "sea_floor_depth_below_geoid"}, -DEM, 1, False),
         ("bathymetry", {}, -DEM, 1, False),
-        ("bathymetry", {}, DEM - 900, 1, True),
+        ("bathymetry", {}, DEM - DEM.min() - 100, 1, True),
         ("bathymetry", {"long_name": "elevation of the lake bed"}, DEM, 1, False),
         ("snow_depth", {}, DEM, 1, False),
         ("depth", {"positive": "up"}, DEM, 1, False),

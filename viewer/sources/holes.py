@@ -17,7 +17,7 @@ _SENTINELS = np.array([*_NINES, *_TYPE_ENDS, _BLACK_TERRAIN_RGB], np.float32).to
 _COMMONEST = (-9999.0, -32767.0, -32768.0)
 _ALL_CLIFFS, _MANY_CLIFFS = 0.9, 0.3  # shares of the line where zeros meet other ground
 _HIGHEST_COAST = 200.0  # metres; no coast is a sheer drop of this much all along
-_WIDEST_BLEND, _WIDEST_ZERO_BLEND = 16, 4  # samples; ground that falls towards zero is less of a sign
+_PLATEAU = 0.001  # the share of a source that a sentinel covers where cubic resampling has overshot it
 _NEAR_MARK = 0.6  # a blend leaves values nearer to the hole's value than this part of it
 
 
@@ -51,7 +51,7 @@ def detect_holes(stored: Stored, options: OpenOptions, values: Heights, complete
         stored.tames = True
         stored.cut_holes(values)
         low, high = extremes(values)
-    if _may_guess(stored, options):
+    if options.nodata is None and not (stored.white and stored.is_picture):
         while (sentinel := _isolated(values, low, high)) is not None:
             found.append(sentinel)
             stored.marks += (sentinel,)
@@ -86,22 +86,18 @@ def inspect_rims(
     before = stored.marks, stored.fringe
     if options.nodata is None and low <= 0 <= high and low < high and not stored.offset:
         _judge_zeros(stored, windows_round(0.0), outline)
-    for mark in dict.fromkeys((*stored.marks, low, high)):
-        near = low if mark <= 0 else high
-        if mark in stored.marks and (abs(near - mark) < _NEAR_MARK * abs(mark) or mark == 0):
-            _judge_blend(stored, windows_round(math.nan if mark in before[0] else mark), mark)
-        elif mark in _SENTINELS and mark not in stored.marks and options.nodata is None:
+    for mark in before[0]:
+        if not stored.fringe and abs((low if mark < 0 else high) - mark) < _NEAR_MARK * abs(mark):
+            _judge_blend(stored, windows_round(math.nan), mark)
+    for mark in _SENTINELS if options.nodata is None else ():
+        if stored.fringe or not low <= mark <= high:
+            continue
+        if mark in span or np.count_nonzero(outline == mark) > _PLATEAU * outline.size:
             _judge_blend(stored, windows_round(mark), mark)
-        if stored.fringe:
-            break
     if (stored.marks, stored.fringe) == before:
         return False
     stored.levels = (0,)
     return True
-
-
-def _may_guess(stored: Stored, options: OpenOptions) -> bool:
-    return options.nodata is None and not (stored.white and stored.is_picture)
 
 
 def _isolated(values: Heights, low: float, high: float) -> float | None:
@@ -143,9 +139,10 @@ def _judge_zeros(stored: Stored, windows: Heights, outline: Heights) -> None:
         return
     on_a_map = stored.transform is not None  # bare numbers may be any shape on a floor
     if on_a_map and shore.cliffs >= _ALL_CLIFFS and (shore.height > _HIGHEST_COAST or is_frame(outline == 0)):
-        stored.marks += (0.0,)
+        stored.marks, stored.fringe = (*stored.marks, 0.0), shore.blend
         stored.nodata = 0.0 if stored.nodata is None else stored.nodata
         text = "0 is not declared as nodata, but the ground breaks off where it begins: taken as a hole"
+        text += f", with {_rim(shore.blend)}" if shore.blend else ""
     else:
         text = "the ground breaks off where the value 0 begins, which may mark holes: kept as ground"
     stored.assumptions.append(Assumption(text, "nodata", warning=True))
@@ -154,14 +151,15 @@ def _judge_zeros(stored: Stored, windows: Heights, outline: Heights) -> None:
 def _judge_blend(stored: Stored, windows: Heights, mark: float) -> None:
     """Resampling a file whose nodata was not declared mixes that value into the ground beside it."""
     holes = np.isnan(windows) | (windows == mark)
-    if not holes.any() or not (
-        width := bled_width(windows, holes, mark, _WIDEST_BLEND if mark else _WIDEST_ZERO_BLEND)
-    ):
+    if not holes.any() or not (width := bled_width(windows, holes, mark)):
         return
     stored.fringe = width
     if mark not in stored.marks:
         stored.marks += (mark,)
         stored.nodata = mark if stored.nodata is None else stored.nodata
-    rim = "one sample" if width == 1 else f"{width} samples"
-    text = f"{mark:.7g} marks holes and is blended into the ground beside them: a rim of {rim} is left out too"
+    text = f"{mark:.7g} marks holes and is blended into the ground beside them: {_rim(width)} is left out too"
     stored.assumptions.append(Assumption(text, "nodata", warning=True))
+
+
+def _rim(width: int) -> str:
+    return "a rim of one sample" if width == 1 else f"a rim of {width} samples"

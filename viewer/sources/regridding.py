@@ -104,7 +104,7 @@ class Regridded(Stored):
         survey(source, options, brief=True)  # holes are cut first, or their marks would be averaged in
         vars(self).update({key: value for key, value in vars(source).items() if not key.startswith("_")})
         self.width, self.height, self.dtype, self.white = across.count, down.count, np.dtype("f4"), None
-        self.levels, self.resident = (0,), source.resident
+        self.levels, self.resident, self.fringe = (0,), source.resident, 0
         self._source, self._places = source, (down.places, across.places)
 
     def values(self, level: int, rows: slice, columns: slice) -> Heights:
@@ -115,7 +115,7 @@ class Regridded(Stored):
 
     def identity(self) -> str:
         sums = [places and zlib.crc32(places.before.tobytes() + places.share.tobytes()) for places in self._places]
-        return repr((self._source.identity(), self._source.marks, sums))
+        return repr((self._source.identity(), self._source.hole_rules(), sums))
 
     def release(self) -> None:
         self._source.release()
