@@ -136,6 +136,7 @@ def test_a_normal_map_is_no_heightmap(tmp_path):
         ("a.bin", b"LASF", "LAS point cloud"),
         ("a.e57", b"ASTM-E57", "E57"),
         ("a.obj", b"v 0 0 1\nv 0 1 1\nv 1 0 1\nf 1 2 3\n", "mesh"),
+        ("a.nc", b"CDF\x05\xff\xff", "CDF-5.*xarray"),
         ("a.shp", b"\0\0\x27\x0a", "shapefile"),
         ("a.tif", b"<!DOCTYPE html>", "web page"),
         ("a.tif", b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),

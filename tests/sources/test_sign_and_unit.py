@@ -92,12 +92,21 @@ def test_heights_that_cannot_be(tmp_path, held):
     centimetres = write(tmp_path / "a.tif", (DEM + 29_000).astype("i4"))
     assert warned(opened(centimetres)) == {"z_unit"}
     assert not warned(opened(centimetres, z_unit="cm"))
+
+
+def test_needles_and_towers(tmp_path):
     assert warned(opened(write(tmp_path / "b.tif", DEM, UTM @ Affine.scale(1 / 30)))) == {"z_unit"}
     tower = DEM.copy()
     tower[5, 5] = 31_000
     assert warned(opened(write(tmp_path / "c.tif", tower))) == {"nodata"}
     mars = write(tmp_path / "d.tif", DEM + 19_000, Affine(463, 0, 0, 0, -463, 0), "IAU_2015:49910")
     assert not warned(opened(mars))
+
+
+def test_an_invented_spacing_is_a_warning_for_true_heights_in_a_file(tmp_path):
+    assert warned(opened(write(tmp_path / "a.tif", DEM, None))) == {"spacing"}
+    assert not warned(opened(write(tmp_path / "b.tif", DEM / 2400, None)))
+    assert not warned(opened(DEM))
 
 
 @pytest.mark.parametrize("command", [["info"], ["info", "--json"], ["export", "-o", "out.tif"]])

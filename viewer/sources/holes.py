@@ -77,7 +77,7 @@ def inspect_rims(
 ) -> bool:
     """Look for a collar of zeros, and for holes that have bled into the ground. True if later reads have more holes.
 
-    `outline` has values from all over the source. `windows_round` gives a stack of windows on the rim of a value.
+    `outline` has values evenly spread over the source. `windows_round` gives a stack of windows on the rim of a value.
     """
     turned_off = options.nodata is not None and math.isnan(options.nodata)
     if stored.settled or turned_off or stored.dtype.itemsize == 1 or (stored.white and stored.is_picture):

@@ -6,7 +6,7 @@ from typing import Any
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.base import Assumption, Raster
-from viewer.sources.calibration import calibrate
+from viewer.sources.calibration import Calibration, calibrate
 from viewer.sources.doubts import doubts
 from viewer.sources.formats.choosing import open_stored
 from viewer.sources.memory import MemoryRaster
@@ -69,6 +69,15 @@ def _raster(stored: Stored, options: OpenOptions) -> Raster:
     raster.has_coordinates = stored.transform is not None
     bottom, top = options.height_range or calibration.metres(*calibration.span)
     raster.height_range = bottom, top if top > bottom else bottom + 1
+    if _has_true_heights_on_an_invented_grid(stored, calibration, options):
+        placed = tuple(replace(guess, warning=True) for guess in placed)
     guesses = *stored.assumptions, *placed, *calibration.assumptions, *doubts(stored, seen, calibration, grid, options)
     raster.assumptions = tuple(dict.fromkeys([*guesses, *ignored]))
     return raster
+
+
+def _has_true_heights_on_an_invented_grid(stored: Stored, calibration: Calibration, options: OpenOptions) -> bool:
+    """Then every slope and distance is wrong. A heightmap has no true size, and an array's maker knows of the lack."""
+    if stored.transform or options.spacing or options.extent or options.height_range or stored.format == "array":
+        return False
+    return all(guess.option != "height_range" for guess in calibration.assumptions)

@@ -10,6 +10,7 @@ from viewer.sources.base import Heights
 from viewer.sources.stored import Stored
 
 _SIDE = 128  # of a window
+_EVEN_SIDE = 200
 _NEAR_ENOUGH = _SIDE // 4
 
 
@@ -33,6 +34,14 @@ class Lattice:
         down, across, height, width = patches.shape
         corners = patches[:, :, [0, -1]][..., [0, -1]].transpose(0, 2, 1, 3).reshape(2 * down, 2 * across)
         return cls(corners, np.add.outer(tops, (0, height - 1)).ravel(), np.add.outer(lefts, (0, width - 1)).ravel())
+
+    def evenly(self) -> Heights:
+        """The nearest values to evenly spaced places."""
+        rows, columns = (
+            np.abs(np.linspace(0, places.max(), _EVEN_SIDE)[:, None] - places).argmin(axis=1)
+            for places in (self.rows, self.columns)
+        )
+        return self.values[np.ix_(rows, columns)]
 
 
 def rim_windows(stored: Stored, lattice: Lattice, value: float, most: int) -> Heights:

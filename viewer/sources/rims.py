@@ -16,10 +16,12 @@ Mask = NDArray[np.bool_]
 _FEWEST_EDGES = 16
 _CLIFF_STEPS, _LOWEST_CLIFF = 10, 5.0  # a cliff is this many of the ground's usual steps high, and this many metres
 _FEWEST_HEIGHTS = 8  # different ones along a rim; with fewer, it is a drawn shape on a floor
+_FRAME_MARGIN = 0.04  # the part of a side within which ground counts as reaching the edge
+_FEW_SAMPLES = 1024**2
 _SAMPLED_ROWS = 256  # from which the ground's steps are taken
 _WIDEST_BLEND, _WIDEST_ZERO_BLEND = 16, 6  # samples; ground that falls towards zero is less of a sign
 _BLED, _BLED_SHARE = 0.2, 0.1  # a blend goes this part of the way to the hole's value, in this share of a ring
-_STEEPEST, _JUMP = 99.5, 2  # a jump is this many times that percentile of the ground's steps
+_STEEPEST, _JUMP = 98, 3  # a jump is this many times that percentile of the ground's steps
 _ANY_JUMPS, _MANY_JUMPS = 0.005, 0.3  # shares of the steps from one ring to the next
 
 
@@ -39,10 +41,12 @@ def zero_shore(windows: Heights, metres: float) -> Shore | None:
         return None
     rows = _some_rows(windows)
     steps, blend = _steps(rows, rows == 0), 0
-    # A few rows tell whether it is worth looking at all of them.
-    if max(_jumps(rows, _distances(rows == 0, _WIDEST_ZERO_BLEND)), default=0) >= _MANY_JUMPS:
+    # In a large source, a few rows tell whether it is worth looking at all of them.
+    if windows.size <= _FEW_SAMPLES or _has_blend(_jumps(rows, _distances(rows == 0, _WIDEST_ZERO_BLEND))):
         distances = _distances(zero, _WIDEST_ZERO_BLEND)
-        blend = _width(_jumps(windows, distances))
+        jumps = _jumps(windows, distances)
+        if _has_blend(jumps):  # zero is so near the ground that the faint end of even a narrow blend makes no jump
+            blend = min(max(_width(jumps), 2), len(jumps))
         zero = distances <= blend
     rim = np.abs(windows[grown(zero, corners=False) & ~zero])
     rim = rim[np.isfinite(rim)]
@@ -54,7 +58,7 @@ def zero_shore(windows: Heights, metres: float) -> Shore | None:
 
 def is_frame(zero: Mask) -> bool:
     """Whether zeros fill the corners round ground that reaches every side, as reprojecting or clipping leaves them."""
-    rows, columns = (max(size // 50, 2) for size in zero.shape)
+    rows, columns = (max(round(size * _FRAME_MARGIN), 1) for size in zero.shape)
     sides = zero[:rows], zero[-rows:], zero[:, :columns], zero[:, -columns:]
     return bool(zero[[0, 0, -1, -1], [0, -1, 0, -1]].all()) and not any(side.all() for side in sides)
 
@@ -111,6 +115,10 @@ def _jumps(windows: Heights, distances: NDArray[np.uint8]) -> list[float]:
         counts += np.bincount(inner, minlength=last + 1)
         jumps += np.bincount(inner, np.abs(values[..., 1:][crossing] - values[..., :-1][crossing]) > limit, last + 1)
     return (jumps / np.maximum(counts, 1))[1:last].tolist()
+
+
+def _has_blend(jumps: list[float]) -> bool:
+    return max(jumps, default=0) >= _MANY_JUMPS
 
 
 def _width(jumps: list[float]) -> int:

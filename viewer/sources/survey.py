@@ -43,7 +43,7 @@ def survey(stored: Stored, options: OpenOptions, brief: bool = False) -> Survey:
         costly = brief or stored.remote or stored.slow_windows
         return rim_windows(stored, lattice, value, _FEW_RIM_WINDOWS if costly else _RIM_WINDOWS)
 
-    if inspect_rims(stored, options, (seen.low, seen.high), lattice.values, windows_round):
+    if inspect_rims(stored, options, (seen.low, seen.high), lattice.evenly(), windows_round):
         return _look(stored, options, brief)[0]
     return seen
 

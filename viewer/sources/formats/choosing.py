@@ -192,19 +192,23 @@ def _first_foreign(names: Iterable[str]) -> SourceError | None:
 
 
 def _open_file(path: Path, options: OpenOptions) -> Stored:
-    if path.is_dir():
-        return open_gdal(str(path), options)
     beside = (path.with_suffix(suffix) for suffix in _OPENED_BY.get(path.suffix.lower(), ()))
     path = next(filter(Path.is_file, beside), path)
     try:
-        return _read(path, options)
+        return open_gdal(str(path), options) if path.is_dir() else _read(path, options)
     except SourceError as error:
-        with path.open("rb") as file:
-            refusal = foreign_error(path.name, file.read(512))
-        was_read = isinstance(error, ColourPictureError) or "--variable" in str(error)  # a GeoPackage of rasters
+        refusal = foreign_error(path.name, _start_of(path / "zarr.json" if path.is_dir() else path))
+        was_read = isinstance(error, ColourPictureError) or "--variable" in str(error)  # it is a raster after all
         if refusal is None or was_read:
             raise
         raise refusal from None
+
+
+def _start_of(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.read(1 << 16)
 
 
 def _read(path: Path, options: OpenOptions) -> Stored:

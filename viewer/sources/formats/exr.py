@@ -43,7 +43,8 @@ def open_exr(path: Path, options: OpenOptions) -> Stored:
     stored = ArrayStored(path.name, "OpenEXR", heights)
     stored.options_used = {"band"}
     if others and not options.band:
-        stored.assumptions.append(Assumption(f"of the channels {', '.join(names)}, {first} is taken", "band"))
+        text = f"of the channels {', '.join(names)}, {first} is taken"
+        stored.assumptions.append(Assumption(text, "band", warning=True))
     return stored
 
 

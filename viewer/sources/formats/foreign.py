@@ -18,7 +18,10 @@ _GRID_IT = "make a GeoTIFF of its ground with PDAL, CloudCompare or QGIS, and op
 _RASTERISE = "export a heightmap or a GeoTIFF from the program that made it, and open that"
 _INTERPOLATE = "interpolate its heights onto a grid with QGIS or gdal_grid, and open that"
 _IMPORT = "open a terrain first, and import it as points and paths"
+_THROUGH_XARRAY = "convert it to GeoTIFF, or in Python give viewer.open the result of xarray.open_dataset"
 _KINDS = (
+    _Kind("a NetCDF file in the CDF-5 form", _THROUGH_XARRAY, (), rb"CDF\x05"),
+    _Kind("a Zarr store in format 3", _THROUGH_XARRAY, (), rb'(?s)\s*\{.*"zarr_format":\s*3'),
     _Kind(
         "a web page",
         "download the file again, signing in if the site asks",
