@@ -29,8 +29,8 @@ class Calibration:
         """Convert in place."""
         if self.scale != 1:
             values *= self.scale
-        if self.offset:
-            values += self.offset
+        if self.offset or self.scale < 0:
+            values += self.offset or 0.0  # a depth of 0 would otherwise be -0
         return values
 
     def metres(self, low: float, high: float) -> tuple[float, float]:

@@ -68,12 +68,12 @@ def _valid_readings(stored: Stored, attributes: Mapping[str, Any], packing: Mapp
     if dtype.kind not in "iu":
         return _widened(packed, 0.0), _widened(unpacked, 0.0)
     as_packed, as_unpacked = _widened(packed, half_step), _widened(unpacked, half_step)
-    typed_as_floats = any(
-        np.asarray(attributes.get(f"valid_{end}")).dtype.kind == "f" for end in ("range", "min", "max")
-    )
+    kinds = {np.asarray(attributes.get(f"valid_{end}")).dtype.kind for end in ("range", "min", "max")}
     if not all(end.is_integer() and np.iinfo(dtype).min <= end <= np.iinfo(dtype).max for end in finite):
         return (as_unpacked,)
-    return (as_unpacked, as_packed) if typed_as_floats else (as_packed, as_unpacked)
+    if "U" in kinds:  # GDAL gives text, which hides the type that would tell
+        return as_packed, as_unpacked
+    return (as_unpacked, as_packed) if "f" in kinds else (as_packed,)
 
 
 def _widened(ends: list[float], margin: float) -> Span:
