@@ -40,3 +40,8 @@ def test_a_header_is_heeded_however_it_is_written(tmp_path, header):
 def test_odd_rows_between_a_title_and_a_comment(tmp_path, row):
     rows = "".join(row.format(x, y, z) for (x, y), z in zip(POINTS, DEM.ravel(), strict=True))
     assert_allclose(opened(saved(tmp_path, f'Grid "A\n{rows}#end,ok\n')).elevation(POINTS), DEM.ravel())
+
+
+def test_a_large_grass_grid_keeps_its_holes(tmp_path, monkeypatch):
+    monkeypatch.setattr("viewer.sources.formats.text_grids.MAX_TEXT_BYTES", 10)
+    assert np.isnan(opened(saved(tmp_path, GRASS.format("", "*"), "grass.asc")).elevation(np.array([(15, 15)])))

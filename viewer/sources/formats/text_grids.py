@@ -18,7 +18,7 @@ _GDAL_TEXT = re.compile(r"\s*DSAA", re.IGNORECASE)  # Surfer
 
 def is_text_grid(path: Path) -> bool:
     if path.stat().st_size > MAX_TEXT_BYTES:
-        return False
+        return _misleads_gdal(path)
     with path.open("rb") as file:
         start = file.read(2048).replace(b"\0", b"").decode("ascii", "ignore")
     if path.suffix.lower() in TEXT_SUFFIXES:
@@ -40,3 +40,13 @@ def open_text_grid(path: Path) -> Stored:
     if stored.transform is not None:
         stored.crs = crs_beside(path) or stored.crs
     return stored
+
+
+def _misleads_gdal(path: Path) -> bool:
+    """A GRASS grid with holes, which GDAL would read as 0, or with a multiplier, which it would not apply."""
+    with path.open("rb") as file:
+        start = file.read(2048).lower()
+        if not start.lstrip().startswith(b"north:"):
+            return False
+        chunks = iter(lambda: file.read(1 << 24), b"")
+        return b"multiplier:" in start or b"*" in start or any(b"*" in chunk for chunk in chunks)
