@@ -57,6 +57,7 @@ def test_a_loop_that_ends_is_unchanged(tmp_path, body, height):
         ("for (; i < 4000; i++) h += fbm(p + h, 9e6, 20, 1);", FIRST_LINE),
         ("for (; i < 3; i++) {\nh += nonsense; }", FIRST_LINE + 1),
         ("for (; i < 3", FIRST_LINE + 1),
+        ("#define WHILST while\nWHILST (true) h += 1.0;", FIRST_LINE),
     ],
 )
 def test_one_that_does_not_is_refused_by_its_line(tmp_path, body, line):

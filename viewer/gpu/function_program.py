@@ -8,7 +8,7 @@ import moderngl
 from viewer.errors import ShaderError
 from viewer.files import SHADERS
 from viewer.gpu.context import Device
-from viewer.gpu.loops import LOOP, MOST_PASSES, bounded
+from viewer.gpu.loops import ALIAS, LOOP, MOST_PASSES, bounded
 from viewer.gpu.shaders import INCLUDE, VERSION, expanded
 from viewer.sources.function import FunctionSource, read_glsl, without_comments
 
@@ -62,6 +62,8 @@ def _users(path: Path, text: str, seen: set[str]) -> list[Line]:
         place = f"{path.name}:{number}"
         if not code.isascii() or "\0" in code:
             raise ShaderError(f"{place}: GLSL takes only ASCII outside comments")
+        if alias := ALIAS.match(code):
+            raise ShaderError(f"{place}: this loop cannot be kept from running for ever; put ( ) after `{alias[1]}`")
         if not (match := INCLUDE.match(code)):
             lines.append(("" if _IGNORED.match(code) else code, place))
         elif (beside := path.parent / match[1]).is_file() and beside.resolve() != path.resolve():

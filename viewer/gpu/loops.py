@@ -9,6 +9,7 @@ from collections.abc import Callable
 MOST_PASSES = 50_000  # for one point, of all loops together. Mesa's software drivers silently stop at 65,535.
 
 LOOP = re.compile(r"\b(for|while)\b(?:\s|\\\n)*(\()?")  # a `do` loop ends in a `while`
+ALIAS = re.compile(r"\s*#\s*define\b.*\b(for|while)\b(?!\s*[(\\])")  # a macro that hides where a loop's brackets are
 _BRACKET = re.compile(r"[()]")
 _DECLARATION = re.compile(r"\s*bool\s+\w")
 
