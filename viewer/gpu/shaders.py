@@ -41,8 +41,8 @@ def kernel(device: Device, name: str, **defines: int) -> moderngl.ComputeShader:
 def program(device: Device, vertex: str, fragment: str, geometry: str = "", /, **defines: int) -> moderngl.Program:
     key = vertex, fragment, geometry, *defines.items()
     if key not in device.programs:
-        stages = [shader_source(name, **defines) for name in (vertex, fragment, geometry) if name]
-        device.programs[key] = device.ctx.program(*stages)
+        stages = shader_source(vertex, **defines), shader_source(fragment, **defines)
+        device.programs[key] = device.ctx.program(*stages, shader_source(geometry, **defines) if geometry else None)
     return device.programs[key]
 
 
