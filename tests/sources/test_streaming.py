@@ -16,7 +16,7 @@ from rasterio.transform import Affine
 from tests.sources.samples import UTM, centres, convert, guessed, hills, means, opened, refused, whole, write
 from tests.sources.server import RangeServer
 from viewer.errors import SourceError
-from viewer.sources import dataset, opening, survey
+from viewer.sources import network, opening, survey
 from viewer.sources.streaming import builder, cache, overviews
 from viewer.sources.streaming import raster as streamed
 
@@ -35,6 +35,7 @@ def built(monkeypatch, tmp_path):
     monkeypatch.setattr(overviews, "_CHUNK", 1 << 17)
     monkeypatch.setattr(builder, "_FIRST_PAUSE", 0.02)
     monkeypatch.setenv("TERRAIN_VIEWER_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(network, "RETRY_SECONDS", 0.01)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     return tmp_path / "cache" / "overviews"
 
@@ -209,7 +210,7 @@ def test_a_slow_server_is_asked_for_ranges(files):
 
 @pytest.mark.parametrize("fault", ["error", "drop", "cut", "silent"])
 def test_a_server_fails_and_recovers(files, monkeypatch, capfd, fault):
-    monkeypatch.setattr(dataset, "SILENCE_SECONDS", 1 if fault == "silent" else 10)
+    monkeypatch.setattr(network, "SILENCE_SECONDS", 1 if fault == "silent" else 10)
     with RangeServer(files) as server:
         raster = opened(server.url("cog 1.tif"))
         coarse = whole(raster, 4)

@@ -31,6 +31,8 @@ _MISTAKE, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell re
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the process is ours. Blocks are cached after GDAL, so a large cache there only takes memory
+        os.environ.setdefault("GDAL_CACHEMAX", "32")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:

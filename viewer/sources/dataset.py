@@ -1,24 +1,34 @@
 """A GDAL dataset that several threads can read, with GDAL's failures turned into one-line errors."""
 
 import os
+import re
+import shutil
+import tempfile
 import threading
 import warnings
-from collections.abc import Iterator
+import weakref
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
-from urllib.parse import quote, unquote, urlsplit
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import quote, unquote
 
 import rasterio
-from rasterio._err import CPLE_BaseError
-from rasterio.env import get_gdal_config, set_gdal_config
-from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+from rasterio.errors import CRSError, NotGeoreferencedWarning
 
 from viewer.errors import LimitError, SourceError
+from viewer.sources import libgdal, side_files
 from viewer.sources.levels import top_level
+from viewer.sources.network import FAILURES, Client, gdal_path
+from viewer.sources.references import may_refer, referred
 from viewer.sources.stored import Transform, check_size, files_identity
+from viewer.urls import without_secrets
 
-SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
-_GDAL_CACHE_BYTES = 32 << 20
+T = TypeVar("T")
+
+# GDAL's cache is the host program's to size, by default at 5% of memory. Closing a handle frees its share of that.
+_HANDLE_CACHE_BYTES = 32 << 20
 _MAX_BLOCK = 150_000_000  # samples
 _SEQUENTIAL_DRIVERS = {"PNG", "JPEG", "GIF", "BIGGIF", "WEBP", "AAIGrid", "GRASSASCIIGrid", "GSAG", "XYZ", "USGSDEM"}
 _SETTINGS = {
@@ -27,6 +37,8 @@ _SETTINGS = {
     "GTIFF_DIRECT_IO": "NO",  # that path does not notice a TIFF cut short
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path does not notice a PNG cut short
 }
+# A NetCDF's valid range is applied with the other holes, where `nodata` can override it. @ keeps other drivers quiet.
+_OPEN_OPTIONS = {"@HONOUR_VALID_RANGE": "NO"}
 
 
 class NotRecognisedError(SourceError):
@@ -38,46 +50,58 @@ def is_url(source: object) -> bool:
 
 
 def display_name(location: str) -> str:
-    """The last part of a path or URL. A URL's query may hold a token, so it is left out."""
+    """The last part of a path or URL, without a URL's secrets."""
     if is_url(location):
-        location = unquote(location.partition("?")[0].partition("#")[0]).rpartition("@")[2].rstrip("/")
+        location = unquote(re.split("[?#]", without_secrets(location))[0]).rstrip("/")
     return " ".join(os.path.basename(location).splitlines()) or location
 
 
+@dataclass
+class _Handle:
+    file: Any
+    used: bool = False
+    cached_bytes: int = 0  # about how much it has put into GDAL's cache
+
+
 class Dataset:
-    """Each thread borrows a handle of its own. One that failed is not used again: GDAL remembers failures."""
+    """Each thread borrows a handle of its own. One that failed is not used again: GDAL remembers failures.
+
+    The first borrowing may copy a URL and its side files to disk, which changes `location` and `remote`.
+    """
 
     def __init__(self, location: str, name: str | None = None, part: str | None = None) -> None:
         """`part` is GDAL's name for a subdataset of the file at `location`."""
         self.location, self.name, self.remote = location, name or display_name(location), is_url(location)
-        self._path = part or ("/vsicurl/" + quote(location, safe="%/:=&?~+!$,;'@()*[]") if self.remote else location)
-        self._idle: list[Any] = []
+        self._path = part or location
+        self._idle: list[_Handle] = []
         self._generation = 0
         self._lock = threading.Lock()
-        if get_gdal_config("GDAL_CACHEMAX") > _GDAL_CACHE_BYTES:
-            set_gdal_config("GDAL_CACHEMAX", _GDAL_CACHE_BYTES)
+        self._client: Client | None = None
+        self._members: list[str] = []
+        self._copied_version = ""
+        self._may_lack_side_files = False
+        if self.remote:
+            self._client = Client([location], _SETTINGS | {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR"})
+            self._path = part or gdal_path(location)
+            if not part and "?" in location and display_name(location).lower().endswith(".hgt"):
+                self._path += "#/" + quote(display_name(location))  # the driver reads the name; no server sees this
+            self._may_lack_side_files = not part and bool(side_files.suffix_of(location)) and libgdal.available()
+        elif may_refer(location):
+            self._members = referred(location)
+            self._client = Client([member for member in self._members if "://" in member], _SETTINGS)
 
     @contextmanager
     def borrowed(self) -> Iterator[Any]:
-        with self._lock:
-            handle, generation = self._idle.pop() if self._idle else None, self._generation
-        with rasterio.Env(**self._settings()):
-            try:
-                if handle is None:
-                    warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
-                    handle = rasterio.open(self._path)
-                yield handle
-                with self._lock:
-                    if generation == self._generation:
-                        self._idle.append(handle)
-                        handle = None
-            except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
-                if self.remote:
-                    self.release()
-                raise self._failure(error, opened=handle is not None) from error
-            finally:
-                if handle is not None:
-                    handle.close()
+        """A rasterio dataset; where a server may be involved, a stand-in with the same attributes and methods."""
+        with self._explained():
+            if self._may_lack_side_files:
+                self._take_side_files()
+                self._may_lack_side_files = False
+            if self._client is not None:
+                yield _StandIn(self._ask)
+            else:
+                with libgdal.configured(_SETTINGS), self._file() as file:
+                    yield file
 
     def release(self) -> None:
         """Close the handles; those in use close when they come back."""
@@ -85,62 +109,148 @@ class Dataset:
             idle, self._idle = self._idle, []
             self._generation += 1
         if idle:
-            with rasterio.Env(**self._settings()):
+            with self._client.configured() if self._client else libgdal.configured(_SETTINGS):
                 for handle in idle:
-                    handle.close()
+                    handle.file.close()
 
     def identity(self) -> str:
-        if self.remote:
-            return self._path.partition("?")[0] + self._remote_version()
+        """It holds a URL's secrets, so only a digest of it may be kept."""
         with self.borrowed() as file:
-            paths = [self.location, *file.files]
-        archives = [path.removeprefix("/vsigzip/").removeprefix("/vsizip/{").partition("}")[0] for path in paths]
-        return self._path + files_identity(archives)
+            if self._copied_version:
+                return self._copied_version
+            if self._client is not None and self.remote:
+                return self._client.version(gdal_path(self.location))
+            paths = [self.location, *file.files, *self._members]
+            versions = ""
+            if self._client is not None:
+                served = [re.fullmatch(r"(?:/vsicurl/)?(https?://.*)", url) for url in self._client.urls]
+                versions = "".join(self._client.version(f"/vsicurl/{url[1]}") for url in served if url)
+        archives = [re.sub(r"^/vsigzip/|^/vsi(zip|tar)/\{|\}.*", "", path) for path in paths]
+        return self._path + files_identity(dict.fromkeys(archives)) + versions
 
-    def _remote_version(self) -> str:
-        from http.client import HTTPException
-        from urllib.request import Request, urlopen
+    def _ask(self, question: Callable[[Any], T]) -> T:
+        def work() -> T:
+            try:
+                with self._file() as file:
+                    return question(file)
+            except FAILURES:
+                self.release()  # the other handles may remember the failure too
+                raise
 
-        request = Request(self._path.removeprefix("/vsicurl/"), headers={"Range": "bytes=0-0"})
+        assert self._client is not None
+        return self._client.run(work)
+
+    @contextmanager
+    def _file(self) -> Iterator[Any]:
+        with self._lock:
+            handle, generation = self._idle.pop() if self._idle else None, self._generation
+        if handle is None:
+            warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
+            handle = _Handle(rasterio.open(self._path, **_OPEN_OPTIONS))
+        kept, before = False, libgdal.cached_bytes()
         try:
-            with urlopen(request, timeout=SILENCE_SECONDS) as reply:
-                return repr([reply.headers[name] for name in ("ETag", "Last-Modified", "Content-Range")])
-        except (OSError, HTTPException, ValueError) as error:
-            raise self._failure(error, opened=True) from error
+            if self.remote and not handle.used and handle.file.driver == "GTiff":
+                with libgdal.directories_fetched(self._path):  # see _StandIn
+                    handle.file.overviews(1)
+            handle.used = True
+            yield handle.file
+            handle.cached_bytes += max(libgdal.cached_bytes() - before, 0)
+            rewinds = is_sequential(handle.file) or self._path.startswith(("/vsigzip/", "/vsizip/", "/vsitar/"))
+            with self._lock:
+                if kept := generation == self._generation and (rewinds or handle.cached_bytes <= _HANDLE_CACHE_BYTES):
+                    self._idle.append(handle)
+        finally:
+            if not kept:
+                handle.file.close()
 
-    def _settings(self) -> dict[str, Any]:
-        if not self.remote:
-            return _SETTINGS
-        return _SETTINGS | {
-            "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
-            "CPL_VSIL_CURL_NON_CACHED": "/vsicurl/",  # closing a handle forgets what it learnt, failures included
-            "GDAL_HTTP_CONNECTTIMEOUT": SILENCE_SECONDS,
-            "GDAL_HTTP_LOW_SPEED_TIME": SILENCE_SECONDS,
-            "GDAL_HTTP_LOW_SPEED_LIMIT": 1,
-            "GDAL_HTTP_TIMEOUT": 12 * SILENCE_SECONDS,
-        }
+    def _take_side_files(self) -> None:
+        """Go over to a local copy if the raster lacks something that files beside it have."""
+        client, url = self._client, self.location
+        assert client is not None
+        unknown = None
+        try:
+            bands, placed, has_crs = self._ask(lambda file: (file.count, bool(transform_of(file)), bool(file.crs)))
+            if not bands or (placed and has_crs):
+                return
+        except FAILURES as error:
+            if not _is_unknown(error):
+                raise
+            unknown, placed = error, False
+        size = side_files.remote_size(client, url)
+        found = side_files.fetch_side_files(client, url, header=unknown is not None, position=not placed)
+        if unknown is not None and not any(ending.lower().endswith(".hdr") for ending in found):
+            raise unknown
+        if unknown is not None and size > side_files.MAX_COPIED_BYTES:
+            raise LimitError(f"{self.name} has its header in another file and is over 1 GB; download the two of them")
+        if not found or size > side_files.MAX_COPIED_BYTES:
+            return
+        version = repr((client.version(gdal_path(url)), found))
+        try:
+            folder = tempfile.mkdtemp(prefix="terrain-viewer-")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            copy = side_files.copy_whole(client, url, size, found, Path(folder))
+        except FAILURES:
+            raise
+        except OSError as error:
+            raise SourceError(
+                f"cannot copy {self.name} to the temporary folder ({error.strerror}); free some space there"
+            ) from error
+        self.release()
+        self.location = self._path = str(copy)
+        self.remote, self._client, self._copied_version = False, None, version
 
-    def _failure(self, error: BaseException, opened: bool) -> SourceError:
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (*FAILURES, CRSError, UnicodeError) as error:
+            # A traceback would print GDAL's error too, with a URL's secrets.
+            raise self._failure(error) from (None if self._client else error)
+
+    def _failure(self, error: BaseException) -> SourceError:
         if isinstance(error, UnicodeError):
             return SourceError(f"{self.name!a} has a name or a label that is not UTF-8; rename it or save it again")
         while error.__cause__ is not None:
             error = error.__cause__
-        detail = " ".join(str(error).replace(self._path, self.name).replace(self.location, self.name).split())
-        detail = detail[:160].rstrip(".")
-        unknown = not opened and "not recognized as" in detail
-        if self.remote:
-            host = urlsplit(self.location).netloc.rpartition("@")[2]
-            cause = "not a raster, or no answer" if unknown else "the data did not arrive" if opened else detail
-            return SourceError(
-                f"cannot read {self.name} from {host} ({cause}); check the address and the connection, "
-                "and that the server answers range requests"
-            )
+        unknown = _is_unknown(error) and (self.remote or not self._members)
+        if self._client is not None and self._client.urls:
+            cause = "not a raster, or no answer" if unknown else "the data did not arrive"
+            return self._client.failure(self.name, error, cause)
         if unknown:
             return NotRecognisedError(
-                f"{self.name} is damaged or not in a known raster format; convert it to GeoTIFF, "
-                "or give --raw-size WxH if it is bare samples"
+                f"{self.name} is damaged or not in a known raster format; copy it again, or convert it to GeoTIFF"
             )
+        detail = " ".join(str(error).replace(self._path, self.name).replace(self.location, self.name).split())
+        detail = without_secrets(detail)[:160].rstrip(".")
         return SourceError(f"{self.name} is damaged or cut short ({detail}); copy or download it again")
+
+
+class _StandIn:
+    """Passes each use of a rasterio dataset to `ask`, which can try it again on a new handle, or give up on it.
+
+    rasterio lets other threads run only while it opens and reads. If it met a slow server while listing overviews or
+    masks, the window would freeze and Ctrl-C go unheard. So what those need is fetched beforehand.
+    """
+
+    def __init__(self, ask: Callable[[Callable[[Any], Any]], Any]) -> None:
+        self._ask = ask
+
+    def overviews(self, band: int) -> Any:
+        def question(file: Any) -> Any:
+            if file.driver == "VRT":  # it lists its source's, which a shrinking read makes it look for
+                file.read(band, window=((0, min(2, file.height)), (0, min(2, file.width))), out_shape=(1, 1))
+            return file.overviews(band)
+
+        return self._ask(question)
+
+    def __getattr__(self, name: str) -> Any:
+        if callable(getattr(rasterio.DatasetReader, name, None)):
+            return lambda *given, **named: self._ask(lambda file: getattr(file, name)(*given, **named))
+        return self._ask(lambda file: getattr(file, name))
+
+
+def _is_unknown(error: BaseException) -> bool:
+    return "not recognized as" in str(error)
 
 
 def check_layout(name: str, file: Any) -> None:

@@ -40,7 +40,8 @@ class Picture:
                 raise SourceError(f"{self.name} is not a picture; drape a GeoTIFF, PNG or JPEG")
             check_layout(self.name, file)
             self.width, self.height, self.transform = file.width, file.height, transform_of(file)
-            self.crs = file.crs or (crs_beside(Path(location)) if self.transform and not self._dataset.remote else None)
+            placed_locally = self.transform and not self._dataset.remote
+            self.crs = file.crs or (crs_beside(Path(self._dataset.location)) if placed_locally else None)
             whole = is_sequential(file)
             self._levels = (0,) if whole else overview_levels(file, 1)
             if len(self._levels) == 1:

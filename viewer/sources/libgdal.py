@@ -1,0 +1,141 @@
+"""The few calls of GDAL's C library that rasterio does not wrap, made on the copy that rasterio has loaded."""
+
+import ctypes.util
+import functools
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from ctypes import CDLL, POINTER, c_char_p, c_int, c_int64, c_size_t, c_uint64, c_void_p, create_string_buffer
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import rasterio
+import rasterio.crs
+
+_PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
+    "CPLErrorReset": (None, []),
+    "CPLGetLastErrorType": (c_int, []),
+    "CPLGetThreadLocalConfigOption": (c_char_p, [c_char_p, c_char_p]),
+    "CPLSetThreadLocalConfigOption": (None, [c_char_p, c_char_p]),
+    "CSLDestroy": (None, [c_void_p]),
+    "GDALClose": (c_int, [c_void_p]),
+    "GDALGetCacheUsed64": (c_int64, []),
+    "GDALGetOverviewCount": (c_int, [c_void_p]),
+    "GDALGetRasterBand": (c_void_p, [c_void_p, c_int]),
+    "GDALOpen": (c_void_p, [c_char_p, c_int]),
+    "VSIErrorReset": (None, []),
+    "VSIFCloseL": (c_int, [c_void_p]),
+    "VSIFOpenExL": (c_void_p, [c_char_p, c_char_p, c_int]),
+    "VSIFReadL": (c_size_t, [c_void_p, c_size_t, c_size_t, c_void_p]),
+    "VSIFSeekL": (c_int, [c_void_p, c_uint64, c_int]),
+    "VSIFTellL": (c_uint64, [c_void_p]),
+    "VSIGetFileMetadata": (POINTER(c_char_p), [c_char_p, c_char_p, c_void_p]),
+    "VSIGetLastErrorMsg": (c_char_p, []),
+}
+_READ_ONLY, _FAILURE = 0, 3  # GA_ReadOnly and CE_Failure
+
+
+class VirtualFileError(Exception):
+    """GDAL could not open or read a file. The message is GDAL's own."""
+
+
+@functools.cache
+def _library() -> CDLL | None:
+    """Unix finds GDAL's symbols through any module linked to it. Windows needs the DLL: a wheel's, or conda's."""
+
+    def candidates() -> Iterator[object]:
+        yield rasterio.crs.__file__
+        yield from Path(rasterio.__file__).parents[1].glob("rasterio.libs/gdal*.dll")
+        yield ctypes.util.find_library("gdal") or "gdal"
+
+    for candidate in candidates():
+        with suppress(OSError, AttributeError):
+            library = CDLL(str(candidate))
+            for name, (result, arguments) in _PROTOTYPES.items():
+                function = getattr(library, name)
+                function.restype, function.argtypes = result, arguments
+            return library
+    return None
+
+
+def available() -> bool:
+    """Whether `VirtualFile` can be used."""
+    return _library() is not None
+
+
+@contextmanager
+def configured(options: Mapping[str, str]) -> Iterator[None]:
+    """Options for this thread alone. On the main thread `rasterio.Env` would set them for the whole program."""
+    if (library := _library()) is None:
+        with rasterio.Env(**options):
+            yield
+        return
+    with rasterio.env.env_ctx_if_needed():  # which keeps GDAL's messages off standard error
+        before = {name: library.CPLGetThreadLocalConfigOption(name.encode(), None) for name in options}
+        try:
+            for name, value in options.items():
+                library.CPLSetThreadLocalConfigOption(name.encode(), value.encode(errors="surrogateescape"))
+            yield
+        finally:
+            for name, old in before.items():
+                library.CPLSetThreadLocalConfigOption(name.encode(), old)
+
+
+def cached_bytes() -> int:
+    """What GDAL's block cache holds, for the whole program."""
+    library = _library()
+    return library.GDALGetCacheUsed64() if library else 0
+
+
+@contextmanager
+def directories_fetched(path: str) -> Iterator[None]:
+    """Within the block, GDAL has at hand all the directories of a remote TIFF, wherever in the file they lie."""
+    if (library := _library()) is None:
+        yield
+        return
+    if not (dataset := library.GDALOpen(path.encode(), _READ_ONLY)):
+        raise VirtualFileError("the header did not arrive")
+    try:
+        library.CPLErrorReset()
+        library.GDALGetOverviewCount(library.GDALGetRasterBand(dataset, 1))
+        if library.CPLGetLastErrorType() >= _FAILURE:
+            raise VirtualFileError("the list of overviews did not arrive")
+        yield
+    finally:
+        library.GDALClose(dataset)
+
+
+class VirtualFile:
+    """The bytes at one of GDAL's paths, such as /vsicurl/https://example.org/a.tif."""
+
+    def __init__(self, path: str) -> None:
+        library = _library()
+        assert library is not None
+        self._library, self._path = library, path.encode()
+        library.VSIErrorReset()
+        self._file = library.VSIFOpenExL(self._path, b"rb", True)
+        if not self._file:
+            raise VirtualFileError(library.VSIGetLastErrorMsg().decode(errors="replace"))
+        library.VSIFSeekL(self._file, 0, os.SEEK_END)
+        self.size: int = library.VSIFTellL(self._file)
+
+    def read(self, start: int, count: int) -> bytes:
+        """Fewer only at the end of the file."""
+        count = min(count, self.size - start)
+        buffer = create_string_buffer(count)
+        self._library.VSIFSeekL(self._file, start, os.SEEK_SET)
+        if self._library.VSIFReadL(buffer, 1, count, self._file) != count:
+            raise VirtualFileError("the data did not arrive")
+        return buffer.raw
+
+    def headers(self) -> dict[str, str]:
+        """The server's, with names in lower case."""
+        if not (lines := self._library.VSIGetFileMetadata(self._path, b"HEADERS", None)):
+            return {}
+        pairs = [line.decode("latin-1").partition("=") for line in takewhile(bool, lines)]
+        self._library.CSLDestroy(lines)
+        return {name.lower(): value for name, _, value in pairs}
+
+    def close(self) -> None:
+        self._library.VSIFCloseL(self._file)
