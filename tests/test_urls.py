@@ -1,5 +1,6 @@
 import pytest
 
+from viewer import ViewerError
 from viewer.urls import holds_secret, without_secrets
 
 
@@ -12,12 +13,13 @@ from viewer.urls import holds_secret, without_secrets
         ("https://token@example.org/a.tif", "https://example.org/a.tif"),
         ("https://example.org/my dem.tif?name=a b&token=x", "https://example.org/my dem.tif"),
         ("https://example.org/a.tif?by=me@example.org&key=x", "https://example.org/a.tif"),
+        ("cannot read /home/https:/me:x@h/a.glsl?k=x: gone", "cannot read /home/https:/h/a.glsl: gone"),
         ("/vsicurl?header.Authorization=x&url=https%3A%2F%2Fexample.org", "/vsicurl"),
         ("'/vsicurl/http://h/a?k=x' and (s3://id:key@b/c?v=1); why?", "'/vsicurl/http://h/a' and (s3://b/c); why?"),
     ],
 )
 def test_secrets_are_left_out(given, shown):
-    assert without_secrets(given) == shown
+    assert without_secrets(given) == str(ViewerError(given)) == shown
     assert holds_secret(given) and not holds_secret(shown)
 
 

@@ -2,9 +2,12 @@
 
 import re
 
-_START = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{0,30}://|/vsi\w{1,30}(?=\?)")
+# Taken for a path, a URL loses one of its slashes.
+_START = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{0,30}://|\bhttps?:[/\\]|/vsi\w{1,30}(?=\?)")
 # A password may have been pasted with its / or ? unescaped. What follows a colon is otherwise a port.
-_USER = re.compile(r"(?<=://)(?:[^\s/:@\[?]*:(?!\d*(?:[/?#\s]|$))[^\s@]*@)?(?:[^\s/?#]*@)?")
+_USER = re.compile(
+    r"(?:(?<=://)|(?<=http:[/\\])|(?<=https:[/\\]))(?:[^\s/:@\[?]*:(?!\d*(?:[/?#\s]|$))[^\s@]*@)?(?:[^\s/?#]*@)?"
+)
 # A query ends at a space, unless the next word carries on with its fields. A sentence's punctuation is not part of it.
 _QUERY = re.compile(r"\?(?=\S)\S*(?: [^\s&=]*[&=]\S*)*")
 _PUNCTUATION = "'\"`),.:;"

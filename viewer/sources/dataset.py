@@ -20,8 +20,8 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning
 from viewer.errors import LimitError, SourceError
 from viewer.sources import libgdal, side_files
 from viewer.sources.levels import top_level
-from viewer.sources.network import FAILURES, Client, gdal_path
-from viewer.sources.references import may_refer, referred
+from viewer.sources.network import FAILURES, Client, gdal_path, is_unknown_format
+from viewer.sources.references import forget_failed_sources, may_refer, referred
 from viewer.sources.stored import Transform, check_size, files_identity
 from viewer.urls import without_secrets
 
@@ -78,6 +78,7 @@ class Dataset:
         self._lock = threading.Lock()
         self._client: Client | None = None
         self._members: list[str] = []
+        self._is_vrt = False
         self._copied_version = ""
         self._may_lack_side_files = False
         if self.remote:
@@ -100,7 +101,7 @@ class Dataset:
             if self._client is not None:
                 yield _StandIn(self._ask)
             else:
-                with libgdal.configured(_SETTINGS), self._file() as file:
+                with libgdal.configured(_SETTINGS), self._pooled() as file:
                     yield file
 
     def release(self) -> None:
@@ -131,22 +132,32 @@ class Dataset:
     def _ask(self, question: Callable[[Any], T]) -> T:
         def work() -> T:
             try:
-                with self._file() as file:
-                    return question(file)
+                with self._pooled() as file:
+                    libgdal.take_failure()
+                    answer = question(file)
+                    if libgdal.take_failure() and self._is_vrt:  # rasterio may have passed over a lost source
+                        self._start_afresh()
+                    return answer
             except FAILURES:
-                self.release()  # the other handles may remember the failure too
+                self._start_afresh()
                 raise
 
         assert self._client is not None
         return self._client.run(work)
 
+    def _start_afresh(self) -> None:
+        self.release()  # the other handles may remember the failure too
+        if not self.remote or self._is_vrt:
+            forget_failed_sources()
+
     @contextmanager
-    def _file(self) -> Iterator[Any]:
+    def _pooled(self) -> Iterator[Any]:
         with self._lock:
             handle, generation = self._idle.pop() if self._idle else None, self._generation
         if handle is None:
             warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
             handle = _Handle(rasterio.open(self._path, **_OPEN_OPTIONS))
+            self._is_vrt = handle.file.driver == "VRT"
         kept, before = False, libgdal.cached_bytes()
         try:
             if self.remote and not handle.used and handle.file.driver == "GTiff":
@@ -173,7 +184,7 @@ class Dataset:
             if not bands or (placed and has_crs):
                 return
         except FAILURES as error:
-            if not _is_unknown(error):
+            if not is_unknown_format(error):
                 raise
             unknown, placed = error, False
         size = side_files.remote_size(client, url)
@@ -212,7 +223,7 @@ class Dataset:
             return SourceError(f"{self.name!a} has a name or a label that is not UTF-8; rename it or save it again")
         while error.__cause__ is not None:
             error = error.__cause__
-        unknown = _is_unknown(error) and (self.remote or not self._members)
+        unknown = is_unknown_format(error) and (self.remote or not self._members)
         if self._client is not None and self._client.urls:
             cause = "not a raster, or no answer" if unknown else "the data did not arrive"
             return self._client.failure(self.name, error, cause)
@@ -247,10 +258,6 @@ class _StandIn:
         if callable(getattr(rasterio.DatasetReader, name, None)):
             return lambda *given, **named: self._ask(lambda file: getattr(file, name)(*given, **named))
         return self._ask(lambda file: getattr(file, name))
-
-
-def _is_unknown(error: BaseException) -> bool:
-    return "not recognized as" in str(error)
 
 
 def check_layout(name: str, file: Any) -> None:

@@ -24,6 +24,7 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "GDALGetOverviewCount": (c_int, [c_void_p]),
     "GDALGetRasterBand": (c_void_p, [c_void_p, c_int]),
     "GDALOpen": (c_void_p, [c_char_p, c_int]),
+    "VSICurlPartialClearCache": (None, [c_char_p]),
     "VSIErrorReset": (None, []),
     "VSIFCloseL": (c_int, [c_void_p]),
     "VSIFOpenExL": (c_void_p, [c_char_p, c_char_p, c_int]),
@@ -82,6 +83,21 @@ def configured(options: Mapping[str, str]) -> Iterator[None]:
                 library.CPLSetThreadLocalConfigOption(name.encode(), old)
 
 
+def forget(prefix: str) -> None:
+    """Drop what GDAL has fetched from, or learnt about, the /vsicurl/ paths that start so."""
+    if library := _library():
+        library.VSICurlPartialClearCache(prefix.encode())
+
+
+def take_failure() -> bool:
+    """Whether this thread's last message from GDAL was of a failure. The message is then dropped."""
+    if (library := _library()) is None:
+        return False
+    failed: bool = library.CPLGetLastErrorType() >= _FAILURE
+    library.CPLErrorReset()
+    return failed
+
+
 def cached_bytes() -> int:
     """What GDAL's block cache holds, for the whole program."""
     library = _library()
@@ -97,9 +113,9 @@ def directories_fetched(path: str) -> Iterator[None]:
     if not (dataset := library.GDALOpen(path.encode(), _READ_ONLY)):
         raise VirtualFileError("the header did not arrive")
     try:
-        library.CPLErrorReset()
+        take_failure()
         library.GDALGetOverviewCount(library.GDALGetRasterBand(dataset, 1))
-        if library.CPLGetLastErrorType() >= _FAILURE:
+        if take_failure():
             raise VirtualFileError("the list of overviews did not arrive")
         yield
     finally:

@@ -31,8 +31,10 @@ from viewer.urls import holds_secret, without_secrets
 T = TypeVar("T")
 
 SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
-RETRY_SECONDS = 0.25  # the first pause after a busy server's answer; GDAL doubles it
+RETRY_SECONDS = 0.25  # the first pause after a failure; each next one is twice as long
 FAILURES = (RasterioError, CPLE_BaseError, VirtualFileError)
+_TRIES = 4
+_BUSY = (429, 500, 502, 503, 504)
 _SAMPLE_BYTES = 16 << 10
 _SIGNAL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 
@@ -47,6 +49,10 @@ def status_of(error: BaseException) -> int | None:
     return int(found[1]) if found else None
 
 
+def is_unknown_format(error: BaseException) -> bool:
+    return "not recognized as" in str(error)
+
+
 class Client:
     """Runs GDAL calls that may reach the given URLs, on any thread, as configured where the client was made."""
 
@@ -54,14 +60,16 @@ class Client:
         self.urls = urls
         self._secret = any(map(holds_secret, urls))
         self._options = _defaults() | _certificates() | _host_options() | settings
-        self._options["CPL_VSIL_CURL_NON_CACHED"] = "/vsicurl/"  # closing a file forgets all of it, failures included
+        if not (urls and libgdal.available()):  # `_forget` cannot work, so closing a file must do it
+            self._options["CPL_VSIL_CURL_NON_CACHED"] = "/vsicurl/"
         self._token = secrets.token_hex()
+        self._forget()
 
     def run(self, work: Callable[[], T]) -> T:
-        """Its result. Work that fails is run once more, so it must start from a closed file. Ctrl-C ends the wait."""
+        """Its result. Work that fails is run again, so it must start from a closed file. Ctrl-C ends the wait."""
         if threading.current_thread() is threading.main_thread():
-            return _interruptibly(functools.partial(self._try_twice, work))
-        return self._try_twice(work)
+            return _interruptibly(functools.partial(self._persistently, work))
+        return self._persistently(work)
 
     def version(self, path: str) -> str:
         """Text that changes when the file at one of GDAL's paths does."""
@@ -82,25 +90,43 @@ class Client:
                 remedy = "check the address and your credentials, and that a signed URL has not expired"
         elif re.search(r"CURL error: .*certificate", str(error)):
             cause, remedy = "its certificate is not trusted", "check the address, or name its issuer in SSL_CERT_FILE"
+        elif re.search(r"CURL error: .*(too slow|timed out|timeout)", str(error)):
+            cause = "no answer"
         elif said := re.search(r"CURL error: ([\w .:-]+)", str(error)):
             cause = said[1].strip()
         hosts = dict.fromkeys(without_secrets(url).partition("://")[2].partition("/")[0] for url in self.urls)
         return SourceError(f"cannot read {name} from {' or '.join(list(hosts)[:3])} ({cause}); {remedy}")
 
-    def _try_twice(self, work: Callable[[], T]) -> T:
-        start = time.monotonic()
-        try:
-            with self.configured():
-                return work()
-        except FAILURES:
-            if time.monotonic() - start >= SILENCE_SECONDS:
-                raise
-        # A URL is often signed for GET alone. Behind a VRT, GDAL does not say that it was HEAD that failed.
-        without_head = {"CPL_VSIL_CURL_USE_HEAD": "NO"}
-        with self.configured(**without_head):
-            result = work()
-        self._options = self._options | without_head
-        return result
+    def _persistently(self, work: Callable[[], T]) -> T:
+        """GDAL's own retries are left off: they would wait out a silent server again and again."""
+        start, tries, more = time.monotonic(), 0, dict[str, str]()
+        while True:
+            try:
+                with self.configured(**more):
+                    result = work()
+            except FAILURES as error:
+                self._forget()
+                tries += 1
+                tired = tries >= _TRIES or time.monotonic() - start >= SILENCE_SECONDS
+                if tired or not self.urls or (more and _is_final(error)):
+                    raise
+                # Many URLs are signed for GET alone. GDAL does not say that it was HEAD that failed.
+                more = {} if status_of(error) in _BUSY and not more else {"CPL_VSIL_CURL_USE_HEAD": "NO"}
+                time.sleep(0 if _is_final(error) else RETRY_SECONDS * 2 ** (tries - 1))
+            else:
+                self._options = self._options | more
+                return result
+
+    def _forget(self) -> None:
+        """GDAL remembers what a server said for as long as the program runs, failures included."""
+        origins = {found[0] for url in self.urls if (found := re.search(r"https?://[^/?]+", url, re.IGNORECASE))}
+        for origin in origins:
+            libgdal.forget(gdal_path(origin))
+
+
+def _is_final(error: BaseException) -> bool:
+    """Whether waiting cannot help."""
+    return status_of(error) not in (None, *_BUSY) or is_unknown_format(error) or "certificate" in str(error)
 
 
 def _version(path: str) -> str:
@@ -120,9 +146,6 @@ def _defaults() -> dict[str, str]:
         "GDAL_HTTP_LOW_SPEED_TIME": SILENCE_SECONDS,
         "GDAL_HTTP_LOW_SPEED_LIMIT": 1,
         "GDAL_HTTP_TIMEOUT": 12 * SILENCE_SECONDS,
-        "GDAL_HTTP_MAX_RETRY": 2,
-        "GDAL_HTTP_RETRY_DELAY": RETRY_SECONDS,
-        "GDAL_HTTP_RETRY_CODES": "429,500,502,503,504",  # and so not a timeout
     }
     return {name: str(value) for name, value in defaults.items() if get_gdal_config(name, normalize=False) is None}
 

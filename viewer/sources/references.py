@@ -6,7 +6,11 @@ import os
 import re
 from pathlib import Path
 
+import rasterio
+from rasterio.env import get_gdal_config
+
 _SOURCE = re.compile(r"<Source(?:Filename|Dataset)\b([^>]*)>([^<]+)<", re.IGNORECASE)
+_POOL_SIZE, _LARGEST_POOL = 100, 1000  # GDAL's default and limit for GDAL_MAX_DATASET_POOL_SIZE
 _HEAD_BYTES = 1024
 _MAX_TEXT_BYTES = 64 << 20
 
@@ -36,3 +40,21 @@ def referred(location: str) -> list[str]:
                 waiting.append(Path(name))
             found[name] = None
     return list(found)
+
+
+def forget_failed_sources() -> None:
+    """Push out of GDAL's pool of VRT sources the ones that failed to open, by reading as many blank ones as it holds.
+
+    While any VRT is open, the pool answers for such a source with a failure that has no message. rasterio does not
+    raise for that, and returns zeros.
+    """
+    count = min(max(int(get_gdal_config("GDAL_MAX_DATASET_POOL_SIZE") or 0), _POOL_SIZE), _LARGEST_POOL)
+
+    def vrt(width: int, sources: str = "") -> str:
+        band = f'<VRTRasterBand dataType="Byte">{sources}</VRTRasterBand>'
+        return f'<VRTDataset rasterXSize="{width}" rasterYSize="1">{band}</VRTDataset>'
+
+    names = (html.escape(vrt(width)) for width in range(1, count + 1))
+    sources = "".join(f"<SimpleSource><SourceFilename>{name}</SourceFilename></SimpleSource>" for name in names)
+    with rasterio.MemoryFile(vrt(1, sources).encode(), ext="vrt") as memory, memory.open() as file:
+        file.read(1)
