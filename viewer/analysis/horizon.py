@@ -12,6 +12,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from viewer.kernels import typed
 from viewer.sources.base import Heights
 from viewer.space.grid import Floats
 
@@ -62,7 +63,7 @@ def _squared_metres(metric: Floats, distance: float, aside: float) -> float:
     return (metric[0] * distance + metric[1] * aside) * distance + metric[2] * aside * aside
 
 
-@njit("void(f4[:, :], f8, f8, f8, f8[::1], f8, f8, f8, f8[::1], b1[:, :])", cache=True, nogil=True, error_model="numpy")
+@typed("void(f4[:, :], f8, f8, f8, f8[::1], f8, f8, f8, f8[::1], b1[:, :])")
 def sweep(
     lines: Heights,
     first_distance: float,
