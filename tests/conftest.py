@@ -1,13 +1,16 @@
 import os
-from pathlib import Path
 
 import pytest
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+from tests.real_data import DATA
 
 # Have Mesa refuse whatever is past the version that the viewer promises to run on.
 os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "4.3")
 os.environ.setdefault("MESA_GLSL_VERSION_OVERRIDE", "430")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: seconds spent on a driver, a soak or a picture; .ci/versions skips it")
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -21,5 +24,5 @@ def _private_folders(tmp_path_factory):
 def data():
     """The folder of real DEMs."""
     if not DATA.is_dir():
-        pytest.skip("the real DEMs are not in ../shared/data")
+        pytest.skip(f"the real DEMs are not in {DATA}; see docs/test-data.md")
     return DATA

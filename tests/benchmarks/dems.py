@@ -1,11 +1,13 @@
-"""The benchmark DEMs: bigtujunga.tif mirrored out to any size, as tiled float32 GeoTIFFs with 30 m cells."""
+"""The benchmark DEMs: bigtujunga.tif, or a stand-in, mirrored out to any size as tiled float32 GeoTIFFs."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-SOURCE = Path(__file__).resolve().parents[3] / "shared" / "data" / "bigtujunga.tif"
+from tests.real_data import DATA
+
+SOURCE = DATA / "bigtujunga.tif"
 FOLDER = Path(tempfile.gettempdir()) / "terrain-viewer-benchmarks"
 CELL = 30.0
 
@@ -21,13 +23,23 @@ def mirrored(base, rows, columns):
 def base_heights():
     import rasterio
 
+    if not SOURCE.exists():
+        return _generated(), rasterio.Affine(CELL, 0, 376_000, 0, -CELL, 3_808_000), rasterio.CRS.from_epsg(32611)
     with rasterio.open(SOURCE) as source:
         return source.read(1).astype(np.float32), source.transform, source.crs
 
 
+def _generated(shape=(643, 1197), low=315, high=2295):
+    """Fractal mountains with the real file's size and range, though a little smoother."""
+    frequency = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1]))
+    noise = np.fft.rfft2(np.random.default_rng(0).normal(size=shape))
+    heights = np.fft.irfft2(noise / np.hypot(frequency, 1 / 400) ** 2.1, shape)
+    return np.interp(heights, (heights.min(), heights.max()), (low, high)).round().astype(np.float32)
+
+
 def dem(side):
     """Made once. Past 4096 it has overviews."""
-    path = FOLDER / f"dem{side}.tif"
+    path = FOLDER / f"{'dem' if SOURCE.exists() else 'generated'}{side}.tif"
     if path.exists():
         return path
     import rasterio

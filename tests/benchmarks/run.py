@@ -183,7 +183,7 @@ SECTIONS = (orbit, flight, pom, start, rays, pick, samples, viewshed, shadows, h
 
 if __name__ == "__main__":
     if not SOURCE.exists():
-        sys.exit(f"the benchmarks are made from {SOURCE}, which is not there")
+        print(f"{SOURCE} is not there (see docs/test-data.md), so these figures are for a generated DEM.\n")
     dem(1024), dem(4096)
     print("| measure | ours | beside | result | target | met |\n" + "| --- " * 6 + "|")
     failed = False

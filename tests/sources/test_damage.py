@@ -11,6 +11,7 @@ from numpy.testing import assert_array_equal
 
 from tests.sources.samples import convert, hills, opened, refused, whole, write
 from tests.sources.test_text_grids import ESRI, FORMS, MATRIX, XYZ
+from tests.sources.usgs_dem import write_usgs_dem
 from viewer.errors import LimitError, SourceError, ViewerError
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -42,7 +43,7 @@ def test_missing_empty_and_noise(tmp_path, capfd, suffix):
         ("netCDF", "a.nc", {"format": "NC4"}),
         ("EHdr", "a.bil", {}),
         ("ENVI", "a.dat", {}),
-        ("USGSDEM", "a.dem", {}),
+        (None, "a.dem", {}),
         (None, "a.npy", {}),
         (None, "a.exr", {}),
     ],
@@ -53,6 +54,8 @@ def test_cut_short(tmp_path, capfd, driver, name, profile, kept):
     if driver:
         values = (DEM / 10).astype("u1") if "8-bit" in name else DEM.astype("u2")
         convert(write(tmp_path / "source.tif", values), path, driver, **profile)
+    elif path.suffix == ".dem":
+        assert_array_equal(whole(opened(write_usgs_dem(path, DEM))), DEM)
     elif path.suffix == ".npy":
         np.save(path, DEM)
     else:
