@@ -10,7 +10,7 @@ import pytest
 
 import viewer
 from tests.terrains import gl_error, hills, quick_view
-from viewer.app.pictures import still
+from viewer.figure.stills import still
 
 
 @pytest.fixture
@@ -118,7 +118,7 @@ def test_views_work_from_other_threads(terrain):
 
 def test_a_still_in_parts_is_the_whole_picture(terrain):
     whole = quick_view(terrain, (301, 200)).render().astype(int)
-    assert np.abs(still(quick_view(terrain), (301, 200), part=120) - whole).mean() < 0.7
+    assert np.abs(still(quick_view(terrain)._viewport, (301, 200), part=120) - whole).mean() < 0.7
 
 
 def test_the_first_picture_imports_nothing_slow():

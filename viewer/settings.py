@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -135,6 +136,15 @@ TABLE = (
 # fmt: on
 
 
+def fitting(values: Mapping[str, Value], settings: Iterable[Setting]) -> dict[str, Value]:
+    """Those of the values that one of these settings takes."""
+    declared, kept = {setting.name: setting for setting in settings}, {}
+    for name, value in values.items():
+        with suppress(KeyError, ViewerError):
+            kept[name] = declared[name].parse(value)
+    return kept
+
+
 class Settings:
     """Current values, over defaults that depend on the terrain."""
 
@@ -167,12 +177,7 @@ class Settings:
         """Take a terrain's own defaults and its function's parameters, keeping the choices that still fit."""
         self.declared = {setting.name: setting for setting in (*TABLE, *parameters)}
         self.defaults = {name: setting.default for name, setting in self.declared.items()} | dict(defaults)
-        before, self.chosen = self.chosen, {}
-        for name, value in before.items():
-            try:
-                self.chosen[name] = self.declaration(name).parse(value)
-            except ViewerError:
-                continue
+        self.chosen = fitting(self.chosen, self.declared.values())
         self.revision += 1
         self._refresh()
 

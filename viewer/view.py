@@ -1,67 +1,39 @@
 """A view off screen: the public face of a viewport."""
 
-import operator
 import weakref
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from viewer.errors import LimitError, ViewerError
+from viewer.errors import ViewerError
 from viewer.gpu.context import current_device
 from viewer.query.pick import Pick
 from viewer.query.query import Query, rows
 from viewer.space.grid import Floats
-from viewer.viewport import Viewport
-
-if TYPE_CHECKING:
-    from viewer.terrain import Terrain
-
-MAX_SIDE = 8192
-
-
-def picture_size(size: tuple[int, int]) -> tuple[int, int]:
-    try:
-        width, height = map(operator.index, size)
-    except (TypeError, ValueError):
-        width = height = 0
-    if min(width, height) < 1:
-        raise ViewerError(f"a picture's size is (width, height) in whole pixels, not {size!r}")
-    if max(width, height) > MAX_SIDE:
-        raise LimitError(f"{width} x {height} is past the limit of {MAX_SIDE} pixels to a side; ask for less")
-    return width, height
-
-
-def _position(xyz: ArrayLike, name: str) -> list[float]:
-    numbers = rows(xyz, 3, name).ravel().tolist()
-    if len(numbers) != 3 or not all(abs(number) < 1e12 for number in numbers):
-        raise ViewerError(f"{name} is three finite numbers, x, y and elevation, not {numbers}")
-    return numbers
+from viewer.viewport import Viewport, checked_pose, picture_size
+from viewer.workspace.workspace import Workspace
 
 
 class View:
     """Made by `Terrain.view`. Pixels count from the top left, and the first one's centre is (0.5, 0.5)."""
 
-    def __init__(self, terrain: "Terrain", size: tuple[int, int]) -> None:
+    def __init__(self, workspace: Workspace, size: tuple[int, int]) -> None:
         size, device = picture_size(size), current_device()
-        viewport = Viewport(device, terrain._subject, terrain._tuning(), size)
+        viewport = Viewport(device, workspace, size, workspace.settings.copy())
         self._open: Viewport | None = viewport
         self._release = weakref.finalize(self, device.release_later, viewport.release)
-        if (scene := terrain._scene) and scene.eye and scene.target:
-            self.look_at(scene.eye, scene.target)
 
     def look_at(self, eye_xyz: ArrayLike, target_xyz: ArrayLike) -> None:
         """Both in map space, with true elevations. Looking straight down, north is at the top."""
-        eye, target = _position(eye_xyz, "the eye"), _position(target_xyz, "the target")
-        if eye == target:
-            raise ViewerError("the eye and the target are the same point; move one of them")
-        self._viewport.look_at(eye, target)
+        self._viewport.look_at(*checked_pose(eye_xyz, target_xyz))
 
     def set(self, name: str, value: object) -> None:
         """Any setting of docs/settings.md. A function's parameter changes the terrain, for all of its views."""
-        self._viewport.settings.set(name, value)
+        viewport = self._viewport
+        shared = viewport.workspace.settings
+        (shared if name in shared.parameters else viewport.settings).set(name, value)
 
     def render(self, settle: bool = True) -> NDArray[np.uint8]:
         """(H, W, 3) sRGB: fully loaded and anti-aliased, or else exactly one frame as the window draws it."""

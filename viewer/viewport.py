@@ -1,37 +1,43 @@
-"""A camera on a terrain, and the frames that follow from it. The window and `View` both drive one of these."""
+"""A camera on a workspace, and the frames that follow from it. The window and `View` both drive one of these."""
 
 import math
+import operator
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from viewer.gpu.context import Device, Owner
+from viewer.errors import LimitError, ViewerError
+from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function import FunctionField
 from viewer.query.ground import ground_height
 from viewer.query.pick import Pick, PickChain
+from viewer.query.query import rows
 from viewer.query.snapshot import Snapshot
 from viewer.render.detail import Budget
 from viewer.render.renderer import Renderer, Shot
 from viewer.render.subject import Paint, Subject
 from viewer.render.tasks import Task
+from viewer.settings import Settings
 from viewer.sources.bulk import bulk_of
 from viewer.space.camera import Camera
 from viewer.space.framing import framed
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
-from viewer.tuning import Tuning
+from viewer.workspace.workspace import Workspace
 
-# By whether the driver draws on the CPU: a frame's work while the camera moves, while a setting does, and at rest.
-_BUDGETS = {
-    True: (Budget(4, 5), Budget(8, 16), Budget(12, 16, 0.15)),
-    False: (Budget(32, 48), Budget(64, 128), Budget(64, 128)),
-}
+MAX_SIDE = 8192
+
+# A frame's work while the camera moves, while a setting does, and at rest.
+_ON_A_CPU = {"moving": Budget(4, 5), "tuning": Budget(8, 16), "resting": Budget(12, 16, 0.15)}
+_ON_A_GPU = {"moving": Budget(32, 48), "tuning": Budget(64, 128), "resting": Budget(64, 128)}
 _HOLD = 0.25  # seconds that the last picture stays up while changed heights load, so that it does not flash coarse
 _SLOTS, _MORE_SLOTS = 1024, 2048
+_CROWDED = 400_000  # squares of the pixel error in a picture, past which it needs more slots
 
 
 @dataclass(frozen=True)
@@ -50,18 +56,20 @@ class Stats:
 class Viewport(Owner):
     """Call its methods inside `with device:`, except for those that only move the camera or ask about the ground."""
 
-    def __init__(self, device: Device, subject: Subject, settings: Tuning, size: tuple[int, int]) -> None:
+    def __init__(
+        self, device: Device, workspace: Workspace, size: tuple[int, int], settings: Settings | None = None
+    ) -> None:
+        """Without `settings` of its own it follows the workspace's."""
         super().__init__(device)
-        self.stats = Stats()
         self.renderer: Renderer | None = None
         self._camera = Camera((0.0, 0.0, 0.0), 0.0, 0.0, size=size)
-        self.show(subject, settings)
+        self.show(workspace, settings)
 
-    def show(self, subject: Subject, settings: Tuning) -> None:
-        """Turn to another terrain, framed."""
-        self.subject, self.settings = subject, settings
+    def show(self, workspace: Workspace, settings: Settings | None = None) -> None:
+        """Turn to another workspace, from its scene's camera or else framed."""
+        self.workspace, self.settings, self.stats = workspace, settings or workspace.settings, Stats()
         self.paint: Paint | None = None
-        self._world = World(subject.field.grid, settings["exaggeration"])
+        self._world = World(workspace.grid, self.settings["exaggeration"])
         self._settings_seen = -1
         self._shown: tuple[Quadtree, Selection] | None = None
         self._snapshot: Snapshot | None = None
@@ -70,6 +78,12 @@ class Viewport(Owner):
         self._framed: tuple[object, ...] = ()
         self._camera_task, self._settings_task, self._snapshot_task = Task(), Task(), Task()
         self.go_home()
+        if pose := workspace.scene.camera:
+            self.look_at(pose.eye, pose.target)
+
+    @property
+    def subject(self) -> Subject:
+        return self.workspace.subject
 
     @property
     def world(self) -> World:
@@ -117,9 +131,12 @@ class Viewport(Owner):
             if self._at_home:
                 self.go_home()
 
-    def look_at(self, map_eye: Iterable[float], map_target: Iterable[float]) -> None:
+    def looking(self, map_eye: Iterable[float], map_target: Iterable[float]) -> Camera:
         world = self.world
-        self._camera, self._at_home = self._camera.looking(world.point(*map_eye), world.point(*map_target)), False
+        return self._camera.looking(world.point(*map_eye), world.point(*map_target))
+
+    def look_at(self, map_eye: Iterable[float], map_target: Iterable[float]) -> None:
+        self._camera, self._at_home = self.looking(map_eye, map_target), False
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -164,10 +181,12 @@ class Viewport(Owner):
         """
         renderer, shot, before = self._begin(scale, plain)
         moved, tuned = self._camera_task.due(self._camera), self._settings_task.due(self.settings.revision)
-        detail, now = renderer.detail, time.monotonic()
+        detail, now = renderer.detail, time.perf_counter()
         if detail.follow(self.subject, patient=self._hold_until > 0) and self._shown and renderer.targets:
             self._hold_until = self._hold_until or now + _HOLD
-        budget = _BUDGETS[self.device.software][0 if moved else 1 if tuned else 2]
+        budget = (_ON_A_CPU if self.device.software else _ON_A_GPU)[
+            "moving" if moved else "tuning" if tuned else "resting"
+        ]
         try:
             detail.advance(shot.camera, shot.world, self.settings, budget)
         finally:
@@ -207,14 +226,14 @@ class Viewport(Owner):
         return renderer.distances(shot)
 
     def _situation(self) -> tuple[object, ...]:
-        return self.camera, self._world, self.subject.field.revision
+        return self.camera, self._world, self.workspace.ground
 
     def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, tuple[int, int, int]]:
         field = self.subject.field
         if self._at_home and not isinstance(field, FunctionField) and field.revision != self._home_revision:
             self.go_home()  # its overviews are built, and only now is its shape known
         camera = self.camera
-        crowded = camera.size[0] * camera.size[1] / self.settings["lod.pixel_error"] ** 2 > 400_000
+        crowded = camera.size[0] * camera.size[1] / self.settings["lod.pixel_error"] ** 2 > _CROWDED
         capacity = min(_MORE_SLOTS if crowded else _SLOTS, self.device.array_layers)
         if self.renderer is None or self.renderer.capacity < capacity:
             self.disown(self.renderer)
@@ -256,7 +275,54 @@ class Viewport(Owner):
         if stretch[1] != 1:  # the eye and what it looks at keep their places on the map
             aimed = camera.looking(camera.eye * stretch, (camera.eye + camera.basis[2]) * stretch)
             camera = replace(aimed, heading=camera.heading)
+        if world.grid != before.grid and not isinstance(self.subject.field, FunctionField):
+            camera = self._over_the_same_samples(camera, world.grid.diagonal / before.grid.diagonal)
         reframe = self._at_home and (camera != self._camera or world.grid != before.grid)
         self._camera = camera
         if reframe:
             self.go_home()
+
+    def _over_the_same_samples(self, camera: Camera, growth: float) -> Camera:
+        """After the source was read with another spacing or extent."""
+        x, y, z = camera.eye
+        ground = self.ground(x * growth, z * growth)
+        if math.isnan(ground):
+            ground = sum(self.bulk_range) / 2 * self._world.exaggeration
+        return camera.at((x * growth, ground + (y - ground) * growth, z * growth))
+
+
+def picture_size(size: tuple[int, int]) -> tuple[int, int]:
+    try:
+        width, height = map(operator.index, size)
+    except (TypeError, ValueError):
+        width = height = 0
+    if min(width, height) < 1:
+        raise ViewerError(f"a picture's size is (width, height) in whole pixels, not {size!r}")
+    if max(width, height) > MAX_SIDE:
+        raise LimitError(f"{width} x {height} is past the limit of {MAX_SIDE} pixels to a side; ask for less")
+    return width, height
+
+
+def checked_pose(eye_xyz: ArrayLike, target_xyz: ArrayLike) -> tuple[list[float], list[float]]:
+    eye, target = _position(eye_xyz, "the eye"), _position(target_xyz, "the target")
+    if eye == target:
+        raise ViewerError("the eye and the target are the same point; move one of them")
+    return eye, target
+
+
+def _position(xyz: ArrayLike, name: str) -> list[float]:
+    numbers = rows(xyz, 3, name).ravel().tolist()
+    if len(numbers) != 3 or not all(abs(number) < 1e12 for number in numbers):
+        raise ViewerError(f"{name} is three finite numbers, x, y and elevation, not {numbers}")
+    return numbers
+
+
+@contextmanager
+def off_screen(workspace: Workspace, size: tuple[int, int]) -> Iterator[Viewport]:
+    """For the length of one job."""
+    viewport = Viewport(current_device(), workspace, picture_size(size))
+    try:
+        yield viewport
+    finally:
+        with viewport.device:
+            viewport.release()

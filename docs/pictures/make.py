@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from viewer.app.lab import run_lab
 
 import viewer
 from tests.app import desktop
-from viewer.app.lab import run_lab
-from viewer.scene.file import save_scene
-from viewer.scene.model import Point, Scene, Track
+from viewer.marks.model import Point, Scene, Track
+from viewer.workspace.scene_file import save_scene
 
 HERE = Path(__file__).parent
 PANE = (640, 360)

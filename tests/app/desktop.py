@@ -100,7 +100,7 @@ class Window:
         return self._output.read_text()
 
     def ask(self, expression):
-        """Evaluated between frames, with `app`, `shell`, `session` and the names of inspected.py in scope."""
+        """Evaluated between frames, with `app`, `workspace`, `viewport` and the rest of inspected.py in scope."""
         assert self.process.poll() is None, f"the window has gone:\n{self.output}"
         print(expression, file=self.process.stdin, flush=True)
         line = self._answers.readline()
@@ -159,15 +159,15 @@ class Window:
         self.click(left + share * (right - left), (top + bottom) / 2)
 
     def screen_position(self, map_xyz):
-        x, y = self.ask(f"session.viewport.camera.project(session.viewport.world.from_map([{list(map_xyz)}]))[0]")
-        left, top, _, _ = self.ask("app.layout.view")
+        x, y = self.ask(f"viewport.camera.project(viewport.world.from_map([{list(map_xyz)}]))[0]")
+        left, top, _, _ = self.ask("app.areas.view")
         return x + left - 0.5, y + top - 0.5
 
     def on_ground(self, east=0.5, north=0.4):
         """Where the ground shows that lies these shares of the way across the terrain's bounds."""
-        west, south, far_east, far_north = self.ask("session.grid.bounds")
+        west, south, far_east, far_north = self.ask("workspace.grid.bounds")
         x, y = west + east * (far_east - west), south + north * (far_north - south)
-        return self.screen_position(self.ask(f"session.viewport.world.to_map(session.probe.on_ground({x}, {y}))"))
+        return self.screen_position(self.ask(f"viewport.world.to_map(app.probe.on_ground({x}, {y}))"))
 
     def grab(self):
         """The window as a PIL image."""

@@ -13,8 +13,8 @@ from functools import wraps
 from imgui_bundle import imgui
 
 import viewer.app.launch
-from viewer.app.shell.window import Shell, glfw
-from viewer.app.work.messages import Messages
+from viewer.app.messages import Messages
+from viewer.app.windowing.window import Window, glfw
 from viewer.cli.main import main
 
 names = {
@@ -38,16 +38,17 @@ def _recording(widget):
     return drawn
 
 
-def _frame(shell, frame, draw=Shell._frame):
+def _frame(shell, frame, draw=Window._frame):
     with between_frames:
         app = frame.__self__
-        names.update(app=app, shell=shell, widgets={}, session=getattr(app, "session", None))
+        names.update(app=app, shell=shell, widgets={})
         names["window_id"] = glfw.get_x11_window(shell.handle)
         if names["clipboard"]:
             glfw.set_clipboard_string(None, names["clipboard"].pop())
         draw(shell, frame)
+        names.update({name: getattr(app, name, None) for name in ("workspace", "viewport")})
         names["gl_error"] = names.get("gl_error", "GL_NO_ERROR").replace("GL_NO_ERROR", shell.device.ctx.error)
-        names["scales"] += [app.picture.scale] if hasattr(app, "picture") else []
+        names["scales"] += [app.redraw.scale] if hasattr(app, "redraw") else []
         names["typing"] = imgui.get_io().want_text_input
         names["marks"] += imgui.is_key_released(imgui.Key.pause)
         names.update(size=list(map(int, imgui.get_io().display_size)), backlog=shell.backlog, idle=_idle(app, shell))
@@ -59,16 +60,16 @@ def _sleep(seconds, wait=glfw.wait_events_timeout):
     wait(seconds)
 
 
-def _tell(messages, text, bad=False, tell=Messages.tell):
+def _tell(messages, text, kind="done", tell=Messages.tell):
     names["said"].append(text)
-    tell(messages, text, bad)
+    tell(messages, text, kind)
 
 
 def _idle(app, shell):
-    if shell.stirred or not hasattr(app, "session"):
+    if shell.stirred or not hasattr(app, "workspace"):
         return shell.resting
-    under_way = app.jobs.running or app.steering.waiting or app.rig.flight or app.opener.wanted or shell._woken
-    return app.session.probe.exact and not (under_way or app.picture.unfinished or app.picture.moving)
+    under_way = app.jobs.running or app.steering.waiting or app.rig.flight or app.editing.waiting or shell._woken
+    return app.probe.exact and not (under_way or app.redraw.unfinished or app.redraw.moving)
 
 
 def _answer(pipe):
@@ -86,7 +87,7 @@ if __name__ == "__main__":
     viewer.app.launch.SIZE = int(width), int(height)
     for name in ("button", "invisible_button", "slider_float", "drag_float", "selectable", "menu_item"):
         setattr(imgui, name, _recording(getattr(imgui, name)))
-    Shell._frame, Messages.tell, glfw.wait_events_timeout = _frame, _tell, _sleep
+    Window._frame, Messages.tell, glfw.wait_events_timeout = _frame, _tell, _sleep
     threading.Thread(target=_answer, args=(os.fdopen(int(pipe), "w"),), daemon=True).start()
     status = main(words)
     sys.stdout.flush()

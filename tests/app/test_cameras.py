@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from viewer.app.cameras.base import Thrust
 from viewer.app.cameras.map import ZOOM
+from viewer.app.cameras.mode import Thrust
 from viewer.app.cameras.rig import Rig
 from viewer.app.cameras.walk import EYE_HEIGHT
 from viewer.space.camera import Camera

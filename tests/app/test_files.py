@@ -8,9 +8,9 @@ import viewer
 from tests.app.desktop import QUICK, wait_for
 from tests.sources.samples import convert, hills, write
 from tests.sources.server import RangeServer
-from viewer.scene.file import load_scene
+from viewer.workspace.scene_file import load_scene
 
-POINTS = "[(p.name, p.x, p.y, p.elevation) for p in session.document.scene.points]"
+POINTS = "[(p.name, p.x, p.y, p.elevation) for p in app.readings.points]"
 DIALOG = "app.dialogs.stack and app.dialogs.stack[-1].title"
 
 
@@ -29,9 +29,9 @@ def test_pick_measure_save_and_reopen(desktop, dem, terrain, tmp_path):
         window.key("Return")
         window.drag((400, 280), (420, 270), button=3)
         window.settle()
-        points, path = window.ask(POINTS), window.ask("app.measure.track.xy")
+        points, path = window.ask(POINTS), window.ask("app.toolbox._tools[1].track.xy")
         assert (len(points), len(path)) == (1, 3)
-        assert window.ask("app.measure.survey.value.measurement.surface") == terrain.measure(path).surface
+        assert window.ask("app.toolbox._tools[1].survey.value.measurement.surface") == terrain.measure(path).surface
         picture = np.asarray(window.grab(), float)[100:220, 80:460]
 
         window.key("ctrl+q")
@@ -45,7 +45,7 @@ def test_pick_measure_save_and_reopen(desktop, dem, terrain, tmp_path):
     assert not list((tmp_path / "state" / "recovery").glob("*.toml"))
 
     with desktop.open(tmp_path / "trip.toml", folder=tmp_path) as window:
-        assert (window.ask(POINTS), window.ask("app.measure.track.xy")) == (points, path)
+        assert (window.ask(POINTS), window.ask("app.toolbox._tools[1].track.xy")) == (points, path)
         window.key("2")
         window.settle()
         assert np.abs(np.asarray(window.grab(), float)[100:220, 80:460] - picture).mean() < 1
@@ -62,7 +62,7 @@ def test_unsaved_points_are_offered_back_after_a_crash(desktop, dem, tmp_path):
     with desktop.open("other.npy", *QUICK, folder=tmp_path) as window:
         window.press("Restore")
         window.settle()
-        assert (window.ask(POINTS), window.ask("session.dirty")) == (points, True)
+        assert (window.ask(POINTS), window.ask("workspace.unsaved")) == (points, True)
         (kept,) = (tmp_path / "state" / "recovery").glob("*.toml")
         assert len(load_scene(kept).points) == 1
 
@@ -70,13 +70,13 @@ def test_unsaved_points_are_offered_back_after_a_crash(desktop, dem, tmp_path):
 @pytest.fixture(scope="module")
 def shared(desktop, dem):
     with desktop.open(dem, *QUICK) as window:
-        window.ask("globals().update(first=session.terrain)")
+        window.ask("globals().update(first=workspace.copy()), setattr(workspace, 'retire', id)")
         yield window
 
 
 @pytest.fixture
 def window(shared):
-    shared.ask("app.show(first), app.messages.shown.clear(), app.dialogs.stack.clear()")
+    shared.ask("app.show(first.copy()), app.messages.shown.clear(), app.dialogs.stack.clear()")
     shared.settle()
     yield shared
     assert "Traceback" not in shared.output
@@ -98,19 +98,19 @@ def test_bad_files_leave_the_terrain_and_its_points(window, dem, tmp_path):
     assert "every sample is nodata" in window.ask("app.dialogs.stack[-1].text")
     window.key("Escape")
     window.settle()
-    assert (window.ask(POINTS), window.ask("session.field.name"), window.ask(DIALOG)) == (before, dem.name, [])
+    assert (window.ask(POINTS), window.ask("workspace.field.name"), window.ask(DIALOG)) == (before, dem.name, [])
 
 
 def test_an_ambiguous_file_asks_for_its_option_and_the_spacing_is_live(window, tmp_path):
     (hills(40, 70) * 20).astype("<u2").tofile(tmp_path / "map.r16")
     window.ask(f"shell.dropped.append({str(tmp_path / 'map.r16')!r}), shell.wake()")
-    assert window.until("app.dialogs.stack and app.dialogs.stack[-1].entries[0].label") == "--raw-size"
+    assert window.until("app.dialogs.stack and app.dialogs.stack[-1].entries[0].label") == "Columns × rows"
     window.enter("70x40")
     window.settle()
     window.click(*window.on_ground())
     window.settle()
-    sample = "session.grid.to_grid([(p.x, p.y) for p in session.document.scene.points])[0]"
-    before, spacing = window.ask(sample), window.ask("session.grid.spacing[0]")
+    sample = "workspace.grid.to_grid([(p.x, p.y) for p in app.readings.points])[0]"
+    before, spacing = window.ask(sample), window.ask("workspace.grid.spacing[0]")
 
     window.press("Terrain")
     window.send("mousemove", 600, 300, "click", "--repeat", 20, "--delay", 1, 5)
@@ -122,7 +122,7 @@ def test_an_ambiguous_file_asks_for_its_option_and_the_spacing_is_live(window, t
         window.move(left + step, y)
     window.send("mouseup", 1)
     window.settle()
-    assert window.ask("session.grid.spacing[0]") > 1.1 * spacing
+    assert window.ask("workspace.grid.spacing[0]") > 1.1 * spacing
     assert window.ask(sample) == pytest.approx(before)
 
 
@@ -137,7 +137,7 @@ def test_a_scene_whose_source_has_moved_can_be_pointed_at_it(window, dem, tmp_pa
     window.press("Find it…")
     window.enter(str(dem))
     window.settle()
-    assert window.ask("session.terrain is not first")
+    assert window.ask("workspace.path is not None")
     assert window.ask(POINTS) == points
 
 
@@ -176,11 +176,11 @@ def test_a_still_a_film_and_the_terrain_are_written(window, terrain, tmp_path):
         assert exported._field.grid.width == 33
 
     window.key("Escape")
-    end = window.ask("session.viewport.camera.eye")
+    end = window.ask("viewport.camera.eye")
     window.key("r")
     window.key("p")
     window.settle()
-    assert window.ask("session.viewport.camera.eye") == pytest.approx(end, abs=0.01)
+    assert window.ask("viewport.camera.eye") == pytest.approx(end, abs=0.01)
 
 
 def test_network_trouble_is_shown_and_passes(window, tmp_path):
@@ -192,10 +192,67 @@ def test_network_trouble_is_shown_and_passes(window, tmp_path):
         window.until(POINTS)
         window.move(*window.on_ground(0.3, 0.3))
         window.send("click", "--repeat", 12, "--delay", 1, 4)
-        window.until("'Retrying' in app.interface.status.notice and session.viewport.stats.tiles")
+        window.until("'Retrying' in app.status.notice and viewport.stats.tiles")
         server.fault = None
         wait_for(
-            lambda: window.ask(f"{POINTS}[0][3] > 0 and not app.picture.unfinished"), "the server to be asked again"
+            lambda: window.ask(f"{POINTS}[0][3] > 0 and not app.redraw.unfinished"), "the server to be asked again"
         )
         window.settle()
-        assert "Retrying" not in window.ask("app.interface.status.notice")
+        assert "Retrying" not in window.ask("app.status.notice")
+
+
+def test_a_setting_and_an_option_are_undone_asked_about_and_offered_back(desktop, dem, terrain, tmp_path):
+    top = "workspace.field.elevation_range[1]"
+    with desktop.open(dem, *QUICK, folder=tmp_path) as window:
+        window.drag((400, 280), (420, 270), button=3)
+        assert not window.ask("shell._title").count("*")  # it was only looked at
+        window.press("Light")
+        left, upper, right, lower = window.until("widgets.get('##sun.azimuth')")
+        window.send("mousemove", round(left) + 20, round((upper + lower) / 2), "mousedown", 1)
+        for share in (0.3, 0.5):
+            window.move(left + share * (right - left), (upper + lower) / 2)
+        window.send("mouseup", 1)
+        window.ask("app.editing.set_option('z_unit', 'ft'), shell.wake()")
+        window.settle()
+        assert window.ask(top) == pytest.approx(0.3048 * terrain.elevation_range[1])
+        window.key("ctrl+z", "ctrl+z")
+        window.settle()
+        assert window.ask(f"{top}, workspace.settings['sun.azimuth']") == [terrain.elevation_range[1], 315]
+        assert "*" not in window.ask("shell._title")
+        window.key("ctrl+y", "ctrl+y")
+        window.settle()
+        assert "*" in window.ask("shell._title")
+        window.key("ctrl+q")
+        assert (
+            window.until("app.dialogs.stack and app.dialogs.stack[-1].text")
+            == "Not saved: reading options and settings."
+        )
+    with desktop.open(dem, *QUICK, folder=tmp_path) as window:
+        window.press("Restore")
+        window.settle()
+        assert window.ask("workspace.settings['sun.azimuth']") == pytest.approx(180, abs=6)
+        assert window.ask(top) == pytest.approx(0.3048 * terrain.elevation_range[1])
+
+
+def test_a_secret_is_not_shown_or_remembered_and_saving_it_is_mentioned(window, tmp_path):
+    write(tmp_path / "far.tif", hills())
+    with RangeServer(tmp_path) as server:
+        open_file(window, server.url("far.tif") + "?token=SECRET")
+        window.key("ctrl+s")
+        window.enter(str(tmp_path / "scene.toml"))
+        assert window.until(DIALOG) == "Saved, with a secret"
+    assert "SECRET" not in repr(window.ask("said, shell._title, app.status.notice, workspace.field.name"))
+    assert "SECRET" not in (window.folder / "state" / "recent.json").read_text()
+
+
+def test_a_doubtful_guess_is_shown_and_the_open_dialog_lists_terrain(window, tmp_path):
+    write(tmp_path / "centimetres.tif", (hills() * 100 + 29_000).astype("i4"))
+    (tmp_path / "notes.docx").write_bytes(bytes(2500))
+    window.ask("said.clear()")
+    open_file(window, tmp_path / "centimetres.tif")
+    assert "“Height unit” changes it" in window.ask("said")[0]
+    window.key("ctrl+o")
+    listed = "{entry.path.name: entry.detail for entry in app.dialogs.stack[-1]._entries}"
+    assert list(window.ask(listed)) == ["centimetres.tif"]
+    window.press("all files")
+    assert window.ask(listed)["notes.docx"].startswith("2.5 kB")

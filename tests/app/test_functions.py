@@ -10,7 +10,7 @@ float elevation(vec2 p) {
     return lift + %s;
 }
 """
-ELEVATION = "session.document.scene.points[0].elevation"
+ELEVATION = "app.readings.points[0].elevation"
 
 
 def source(term):
@@ -22,34 +22,34 @@ def test_a_broken_edit_keeps_the_terrain_and_a_good_one_recovers(desktop, tmp_pa
     path.write_text(source("1.0"))
     with desktop.open(path, "--set", "style=hillshade", *QUICK) as window:
         window.click(*window.on_ground())
-        window.until(f"session.document.scene.points and {ELEVATION} == 51")
+        window.until(f"app.readings.points and {ELEVATION} == 51")
 
         for broken, words in (("oops", "plain.glsl:4:"), ("sqrt(-1.0 - abs(p.x))", "NaN")):
             path.write_text(source(broken))
-            window.until(f"{words!r} in app.workbench.error")
+            window.until(f"{words!r} in app.editor.function.error")
             window.settle()
             assert window.ask(ELEVATION) == 51
 
         path.write_text(source("20.0"))
-        window.until(f"{ELEVATION} == 70 and not app.workbench.error")
+        window.until(f"{ELEVATION} == 70 and not app.editor.function.error")
 
         window.press("Terrain")
         window.press("##lift", 0.8)
         window.settle()
-        lift = window.ask("session.settings['lift']")
+        lift = window.ask("workspace.settings['lift']")
         assert lift == pytest.approx(80, abs=3)
         assert window.ask(ELEVATION) == lift + 20
-        assert window.ask("session.viewport.pick(*session.viewport.camera.centre).position[2]") == pytest.approx(
-            lift + 20
-        )
+        assert window.ask("viewport.pick(*viewport.camera.centre).position[2]") == pytest.approx(lift + 20)
 
         window.key("F2")
-        window.click(300, 415)
+        window.click(300, 300)
         window.key("ctrl+End", "Up", "Up", "End", "Left")
         window.type(" + 5.0")
         window.until(f"{ELEVATION} == {lift + 25}")
         assert path.read_text() == source("20.0")
         window.key("ctrl+s")
-        window.until("not app.workbench.unsaved")
+        window.until("not app.editor.function.edited")
         assert path.read_text() == source("20.0 + 5.0")
+        window.key("F2")  # while the editor has the keyboard
+        window.until("not app.editor.shown")
         assert window.output == ""

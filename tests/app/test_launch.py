@@ -12,12 +12,13 @@ from tests.app.desktop import PATIENCE
 TWICE = """
 import numpy as np, viewer
 from viewer.app import application, launch
+from viewer.marks.model import Point
 
 def frame(app, draw=application.App.frame):
     draw(app)
-    if app.picture.shown:
-        app.session.document.add_point((15, 25))
-        app.shell.closed = True
+    if app.redraw.shown:
+        app.workspace.add("points", Point("1", 15, 25))
+        app.window.closed = True
 
 application.App.frame, launch.SIZE = frame, (480, 320)
 with viewer.open(np.arange(64.0).reshape(8, 8), spacing=10) as terrain:
@@ -57,8 +58,8 @@ def test_an_old_opengl_is_explained(desktop, dem):
 
 
 def test_the_lab_draws_a_captioned_picture_without_a_display_or_imgui(tmp_path):
-    code = "import sys; from viewer.app.lab import run_lab; run_lab({}, sys.argv[1], (480, 160)); print(*sys.modules)"
-    done = python(headless(), "-c", code, tmp_path / "lab.png")
+    code = "import sys; from viewer.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    done = python(headless(), "-c", code, "lab", "--resolution", "480x160", "-o", tmp_path / "lab.png")
     assert "viewer.render.lab" in done.stdout and "imgui" not in done.stdout, done.stderr
     picture = np.asarray(Image.open(tmp_path / "lab.png"))
     for pane in np.split(picture, 4, axis=1):

@@ -8,19 +8,20 @@ from PIL import Image
 
 from tests.app.desktop import QUICK, wait_for
 
-POINTS = "[(p.x, p.y, p.elevation) for p in session.document.scene.points]"
-EYE = "session.viewport.camera.eye"
+POINTS = "[(p.x, p.y, p.elevation) for p in app.readings.points]"
+EYE = "viewport.camera.eye"
 
 
 @pytest.fixture(scope="module")
 def shared(desktop, dem):
     with desktop.open(dem, "--print-picks", "--set", "exaggeration=0.5", *QUICK) as window:
+        window.ask("globals().update(first=workspace.copy()), setattr(workspace, 'retire', id)")
         yield window
 
 
 @pytest.fixture
 def window(shared):
-    shared.ask("app.show(session.terrain)")
+    shared.ask("app.show(first.copy())")
     shared.move(5, 5)
     shared.settle()
     yield shared
@@ -41,7 +42,7 @@ def test_a_click_picks_the_place_under_it_at_full_resolution(window, terrain):
     assert (x, y) == pytest.approx(wanted[:2], abs=25)  # a pixel spans some 10 m across and 20 m in depth
     assert elevation == terrain.elevation([(x, y)])[0]
     assert json.loads(window.output.splitlines()[-1]) == {"x": x, "y": y, "elevation": elevation, "stage": "precise"}
-    assert f"{elevation:,.2f} m" in [text for _, text in window.ask("app.interface.status.parts")]
+    assert f"{elevation:,.2f} m" in [text for _, text in window.ask("app.status.parts")]
 
 
 def test_a_drag_carries_the_ground_along_and_picks_nothing(window, terrain):
@@ -70,7 +71,7 @@ def test_a_card_over_the_terrain_takes_its_clicks(window):
     window.move(*window.on_ground(0.5, 0.6))
     window.send("click", "--repeat", 8, "--delay", 1, 4)
     window.settle()
-    assert window.ask("session.probe.pick(session.viewport.camera, (100, 420)) is not None")
+    assert window.ask("app.probe.pick(viewport.camera, (100, 420)) is not None")
     window.click(100, 450)  # on the legend
     window.settle()
     assert window.ask(POINTS) == []
@@ -80,7 +81,7 @@ def test_a_double_click_glides_there_and_leaves_no_point(window, terrain):
     place = ground(terrain, 600, -500)
     window.click(*window.screen_position(place), times=2)
     window.settle()
-    left, top, width, height = window.ask("app.layout.view")
+    left, top, width, height = window.ask("app.areas.view")
     assert window.screen_position(place) == pytest.approx((left + width / 2, top + height / 2), abs=5)
     assert window.ask(POINTS) == []
 
@@ -110,8 +111,8 @@ def test_a_slider_changes_the_picture_and_its_reset_restores_it(window):
     before = picture()
     window.press("##sun.azimuth", 0.4)
     assert np.abs(picture() - before).mean() > 2
-    assert window.ask("session.settings['sun.azimuth']") == pytest.approx(144, abs=6)
-    window.press("\uf0e2")
+    assert window.ask("workspace.settings['sun.azimuth']") == pytest.approx(144, abs=6)
+    window.press("arrow-rotate-left")
     assert np.abs(picture() - before).mean() < 0.5
 
 
@@ -125,7 +126,7 @@ def test_a_still_window_draws_no_frames(window):
 
 def test_a_moving_picture_is_coarser_unless_that_is_turned_off(window):
     def scales(adaptive):
-        window.ask(f"session.settings.set('lod.adaptive', {adaptive}), [app.picture._pace.record(9) for _ in 'abc']")
+        window.ask(f"workspace.settings.set('lod.adaptive', {adaptive}), [app.redraw._pace.record(9) for _ in 'abc']")
         window.ask("scales.clear()")
         window.drag((270, 300), (300, 310), button=3)
         window.settle()
@@ -143,9 +144,9 @@ def test_the_viewshed_is_painted_and_follows_its_observer(window, terrain):
     window.settle()
     window.drag(start, end)
     window.settle()
-    observer = window.ask("session.document.scene.viewshed.observer")
+    observer = window.ask("workspace.scene.viewshed.observer")
     assert observer == pytest.approx(ground(terrain, 500, -700)[:2], abs=40)
-    assert np.array_equal(window.ask("session.viewport.paint.mask"), terrain.viewshed(observer))
+    assert np.array_equal(window.ask("viewport.paint.mask"), terrain.viewshed(observer))
 
 
 def test_a_sight_line_agrees_with_the_api(window, terrain):
@@ -153,9 +154,9 @@ def test_a_sight_line_agrees_with_the_api(window, terrain):
     for east in (-1200, 1200):
         window.click(*window.screen_position(ground(terrain, east, -900)))
     window.settle()
-    ends = window.ask("session.document.scene.sight.observer, session.document.scene.sight.target")
+    ends = window.ask("workspace.scene.sight.observer, workspace.scene.sight.target")
     sight = terrain.line_of_sight(*np.column_stack([ends, terrain.elevation(ends) + 2]))
-    shown = window.ask("vars(app.tool.result.value.sight)")
+    shown = window.ask("vars(app.toolbox.tool.result.value.sight)")
     assert (shown["visible"], shown["distance"]) == (sight.visible, sight.distance)
 
 
@@ -164,7 +165,7 @@ def test_a_screenshot_shows_the_terrain_and_its_markers(window, terrain):
     window.click(x, y)
     window.key("F12")
     shot = Image.open(wait_for(lambda: next(window.folder.glob("terrain-*.png"), None), "the screenshot"))
-    _, top, width, height = window.ask("app.layout.view")
+    _, top, width, height = window.ask("app.areas.view")
     assert shot.size == (width, height)
     assert shot.getpixel((round(x), round(y - top))) == (0xF0, 0x50, 0x3C)
 
@@ -181,3 +182,24 @@ def test_resizing_keeps_picks_right(window, terrain):
     finally:
         window.send("windowsize", window.id, 860, 520)
         window.until("size == [860, 520]")
+
+
+def test_a_click_on_one_of_many_dots_selects_it(window, terrain, tmp_path):
+    places = [ground(terrain, east, north) for east in range(-1500, 1500, 150) for north in range(-1100, 1100, 150)]
+    np.savetxt(tmp_path / "many.csv", places, delimiter=",", header="x,y,z", comments="")
+    window.ask(f"app.opening.import_points([{str(tmp_path / 'many.csv')!r}])")
+    window.settle()
+    window.click(*window.screen_position(places[150]))
+    window.settle()
+    assert (len(window.ask(POINTS)), window.ask("app.toolbox.tool.selected")) == (300, 150)
+
+
+def test_escape_closes_a_list_and_nothing_else(window, terrain):
+    window.click(*window.on_ground())
+    window.settle()
+    window.press("Look")
+    window.click(760, 125)
+    window.until("'Hillshade' in widgets")
+    window.key("Escape")
+    window.until("'Hillshade' not in widgets")
+    assert window.ask("app.toolbox.tool.selected") == 0

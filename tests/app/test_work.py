@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from tests.app.desktop import wait_for
-from viewer.app.work.jobs import Jobs, Latest
-from viewer.app.work.pace import SCALES, Pace
-from viewer.app.work.readings import Readings
+from viewer.app.ground.readings import Readings
+from viewer.app.jobs import Jobs, Latest
+from viewer.app.pace import SCALES, Pace
 from viewer.errors import CancelledError, ViewerError
-from viewer.scene.document import Document
+from viewer.marks.model import Point
 
 
 @pytest.fixture
@@ -62,14 +62,14 @@ def test_a_point_is_added_without_reading_and_settles_later(jobs, terrain, monke
     field, readers = terrain._field, set()
     xy, read = field.grid.centre + np.array([7.0, 3.0]), field.elevation
     monkeypatch.setattr(field, "elevation", lambda xy: readers.add(threading.current_thread()) or read(xy))
-    readings = Readings(field, jobs)
-    document = Document(readings)
-    document.add_point(xy)
-    assert math.isnan(document.scene.points[0].elevation)
-    readings.update(document)
+    workspace = terrain._workspace.copy()
+    readings = Readings(workspace, jobs)
+    workspace.add("points", Point("1", *xy.tolist()))
+    readings.update()
+    assert math.isnan(readings.points[0].elevation)
     finish(jobs)
-    readings.update(document)
-    assert document.scene.points[0].elevation == read(xy[None])[0]
+    readings.update()
+    assert readings.points[0].elevation == read(xy[None])[0]
     assert readers and threading.current_thread() not in readers
 
 

@@ -52,7 +52,11 @@ def orbit_quality(side):
         if number % 24 != 13:
             continue
         finest.look_at(*camera)
-        reference, ground, true_ground = still(finest, SIZE), np.isfinite(view.depth()), np.isfinite(finest.depth())
+        reference, ground, true_ground = (
+            still(finest._viewport, SIZE),
+            np.isfinite(view.depth()),
+            np.isfinite(finest.depth()),
+        )
         assert finest._viewport.renderer.detail.coarsening == 1
         both = ground.any(axis=0) & true_ground.any(axis=0)
         skyline.append(np.abs(ground.argmax(axis=0) - true_ground.argmax(axis=0))[both][3:-3].max())

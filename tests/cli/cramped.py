@@ -12,9 +12,9 @@ import numpy as np
 
 from viewer.cli.main import main
 from viewer.errors import ViewerError
-from viewer.scene.file import load_scene, save_scene
 from viewer.sources.formats.arrays import ArrayStored
 from viewer.sources.streaming.overviews import Overviews
+from viewer.workspace.scene_file import load_scene, save_scene
 
 
 def overviews(folder):

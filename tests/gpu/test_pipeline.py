@@ -10,7 +10,6 @@ import viewer
 from tests.terrains import hills, look_down, quick_view, sample_positions
 from viewer.errors import ShaderError
 from viewer.gpu.tile_store import RECORD
-from viewer.sources.function import parse_function
 from viewer.tiles.quadtree import ERROR, HIGH, LOW
 
 WAVES = """// @size 2000
@@ -151,12 +150,12 @@ def test_a_query_keeps_its_heights_when_the_view_moves_on(function):
 
 
 def test_a_broken_edit_keeps_the_last_terrain_and_a_good_one_recovers(function):
-    view, field = quick_view(function), function._field
+    view, workspace = quick_view(function), function._workspace
     before = view.render()
     with pytest.raises(ShaderError, match=r"waves\.glsl:3: .*nonsense"):
-        field.replace(parse_function(field.source.path, WAVES.replace("0.02", "nonsense")))
+        workspace.edit(function=WAVES.replace("0.02", "nonsense"))
     assert (view.render() == before).all()
-    field.replace(parse_function(field.source.path, WAVES.replace("0.02", "0.1")))
+    workspace.edit(function=WAVES.replace("0.02", "0.1"))
     view.render()
     assert view.query.sample((0, 500)).elevation[0] == pytest.approx(50, abs=0.1)
 

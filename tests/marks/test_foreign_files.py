@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from tests.analysis.fields import ArrayField
+from viewer.marks.model import Features, Track
 from viewer.marks.point_files import read_features, write_features
-from viewer.scene.model import Features, Track
 
 HERE = [(401000, 3800250), (402000, 3801000)]
 LONLAT = "-118.07 34.34"

@@ -54,7 +54,7 @@ def test_every_style_and_colour_map_gives_its_own_picture():
 def test_the_default_style_suits_the_source(data):
     for source, style in ((data / "bigtujunga.tif", "elevation"), (hills(), "natural"), (None, "natural")):
         with viewer.open(source) as terrain:
-            assert terrain._settings["style"] == style
+            assert terrain._workspace.settings["style"] == style
 
 
 def test_contours_lie_at_their_heights():

@@ -8,7 +8,7 @@ import tomli_w
 
 from tests.sources.samples import hills, write
 from viewer.errors import ViewerError
-from viewer.sources.options import OPTION_HELP, OpenOptions
+from viewer.sources.options import OPTIONS, OpenOptions
 
 
 def test_text_and_values_agree_and_survive_toml():
@@ -17,7 +17,7 @@ def test_text_and_values_agree_and_survive_toml():
     assert options == OpenOptions(height_range=(-5, 800), raw_size=(513, 257), spacing=2.5, band=2, z_unit="ft")
     assert OpenOptions.parse(tomllib.loads(tomli_w.dumps(options.given()))) == options
     assert OpenOptions().given() == {}
-    assert list(OPTION_HELP) == [field.name for field in fields(OpenOptions)]
+    assert list(OPTIONS) == [field.name for field in fields(OpenOptions)]
 
 
 @pytest.mark.parametrize(

@@ -1,163 +1,281 @@
-"""The window's parts, and the order in which a frame visits them."""
+"""Builds the window from its parts, and visits them in order in each frame. Nothing else knows them all."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
-from imgui_bundle import imgui
-
-from viewer.app.actions.exchange import Exchange
-from viewer.app.actions.opening import Opener
-from viewer.app.actions.saving import Saver
-from viewer.app.actions.studio import Studio
+from viewer.app.actions.capturing import Capturing
+from viewer.app.actions.editing import Editing
+from viewer.app.actions.exporting import Exporting
+from viewer.app.actions.opening import Opening
+from viewer.app.actions.saving import Saving
 from viewer.app.actions.travel import Travel
-from viewer.app.cameras.fly import FlyMode
+from viewer.app.areas import Areas
 from viewer.app.cameras.rig import Rig
-from viewer.app.dialogs.help import Help
+from viewer.app.commands import build_commands
 from viewer.app.dialogs.modal import Dialogs
+from viewer.app.ground.probe import Probe
+from viewer.app.ground.readings import Readings
 from viewer.app.hud.canvas import Canvas
-from viewer.app.input.bindings import HINTS, QUIT, help_groups
-from viewer.app.input.steering import Steering
-from viewer.app.interface import Interface
-from viewer.app.layout import Layout
+from viewer.app.hud.compass import compass
+from viewer.app.hud.legend import legend
+from viewer.app.hud.menus import MenuBar
+from viewer.app.hud.status import StatusBar
+from viewer.app.hud.strip import strip
+from viewer.app.hud.toasts import toasts
+from viewer.app.input.command import commands_of
+from viewer.app.input.steering import Click, Steering
+from viewer.app.jobs import Jobs
+from viewer.app.messages import Messages
+from viewer.app.panels.debug import debug_panel
 from viewer.app.panels.editor import Editor
-from viewer.app.picture import Picture
-from viewer.app.shell.window import Shell
-from viewer.app.tools.base import Tool
+from viewer.app.panels.light import light_panel
+from viewer.app.panels.look import look_panel
+from viewer.app.panels.profile import profile_plot
+from viewer.app.panels.reading import with_remedy
+from viewer.app.panels.side import Tab, side_panel
+from viewer.app.panels.terrain import terrain_panel
+from viewer.app.panels.views import views_panel
+from viewer.app.pick_printer import PickPrinter
+from viewer.app.redraw import Redraw
 from viewer.app.tools.measure import MeasureTool
 from viewer.app.tools.points import PointsTool
-from viewer.app.tools.sight import SightTool
-from viewer.app.tools.viewshed import ViewshedTool
-from viewer.app.widgets.settings import SettingRows
-from viewer.app.work.jobs import Jobs
-from viewer.app.work.messages import Messages
-from viewer.app.work.session import Session
-from viewer.app.work.workbench import Workbench
+from viewer.app.tools.tool import Kit, Tool
+from viewer.app.tools.toolbox import Toolbox
+from viewer.app.widgets import theme, words
+from viewer.app.widgets.setting_rows import SettingRows
+from viewer.app.widgets.theme import px
+from viewer.app.windowing.window import Window
 from viewer.gpu.function import FunctionField
-from viewer.terrain import Terrain
+from viewer.marks.coordinates import format_xy
+from viewer.marks.model import XY
+from viewer.viewport import Viewport
+from viewer.workspace.function_text import FunctionText
+from viewer.workspace.recovery import Autosave, Recovered
+from viewer.workspace.workspace import Workspace
 
 
 class App:
-    layout: Layout
-    session: Session
-    opener: Opener
-    saver: Saver
-    exchange: Exchange
-    studio: Studio
-    travel: Travel
-    editor: Editor
-    rig: Rig  # from here on they are made anew for each terrain
-    points: PointsTool
-    tool: Tool
+    """It closes every workspace that it is handed."""
 
-    def __init__(self, shell: Shell, terrain: Terrain, print_picks: bool) -> None:
-        self.shell, self.print_picks = shell, print_picks
-        self.messages, self.dialogs, self.layout = Messages(), Dialogs(), Layout()
-        self.jobs = Jobs(shell.wake, self.messages.complain)
-        self.session = Session(shell.device, terrain, self.jobs)
-        self.picture, self.canvas = Picture(shell, self.session, self.messages), Canvas(self.session)
-        self.opener, self.saver, self.exchange = Opener(self), Saver(self), Exchange(self)
-        self.studio, self.travel = Studio(self), Travel(self)
-        self.steering, self.editor, self.interface = Steering(self), Editor(self), Interface(self)
-        self.workbench: Workbench | None = None
-        self._started = self._sliding = False
-        self._equip()
+    def __init__(self, window: Window, workspace: Workspace, print_picks: bool) -> None:
+        self.window, self.printer = window, PickPrinter() if print_picks else None
+        self.messages, self.dialogs, self.areas, self.autosave = Messages(), Dialogs(), Areas(), Autosave()
+        self.jobs = Jobs(window.wake, self.messages.complain)
+        self.viewport = Viewport(window.device, workspace, window.size)
+        self.probe, self.redraw = Probe(self.viewport, self.jobs), Redraw(window, self.viewport, self.messages)
+        self.canvas = Canvas(self.viewport, self.probe)
+        self._offered: list[Workspace] = []  # opened, and waiting for the user to let go of the present one
+        self._next: tuple[Workspace, Callable[[], object]] | None = None
+        self._restored: Recovered | None = None
+        self._started = False
+        self._build(workspace)
 
-    @property
-    def hint(self) -> str:
-        mode = self.rig.mode
-        return (f"Speed × {mode.pace:.2g}.  " if isinstance(mode, FlyMode) else "") + HINTS[self.rig.name]
-
-    @property
-    def setting_rows(self) -> SettingRows:
-        return SettingRows(self.session.settings, self.messages.complain)
-
-    def show(self, terrain: Terrain) -> None:
-        self.session.show(terrain)
-        self.steering.forget()
-        self.workbench = None
-        self._equip()
-
-    def show_help(self) -> None:
-        self.dialogs.show(Help(help_groups()))
-
-    def use_tool(self, name: str) -> None:
-        self.tool.finish()
-        self.tool = self.tools[name]
-        self.layout.tab = "Tools"
-
-    def stop(self) -> None:
-        self.rig.flight = None
-        self.tool.finish()
-
-    def edit_smoothly(self, **changes: Any) -> None:
-        """For a slider: all edits until it is let go are one step of undo."""
-        self._sliding = True
-        self.session.document.begin_drag()
-        self.session.document.edit(**changes)
+    def show(self, workspace: Workspace, then: Callable[[], object] = lambda: None) -> None:
+        """Turn to another workspace, as the next frame begins."""
+        self._next = workspace, then
+        self.window.wake()
 
     def stale(self) -> bool:
         """Whether something outside the window calls for a frame."""
-        return self.picture.outdated or (self.workbench is not None and self.workbench.changed_on_disk())
+        return self.redraw.outdated or (self.editor is not None and self.editor.function.changed_on_disk())
 
     def frame(self) -> None:
-        self.layout.update()
-        for step in (self._fit, self._collect, self.steering.update, self._follow, self._keep):
+        self.areas.update()
+        for step in (self._turn, self._collect, self._steer, self._follow, self._keep):
             with self.messages.catching():
                 step()
-        self.picture.update(self.layout.view, in_full=self.studio.shooting)
-        self.interface.draw()
+        self.redraw.update(self.areas.view, in_full=self.capturing.shooting)
+        self._draw_over_terrain()
+        self._draw_frame()
 
-    def _equip(self) -> None:
-        self.rig = Rig(self.session.viewport, self.session.probe)
-        self.points, self.measure = PointsTool(self), MeasureTool(self)
-        self.tools: dict[str, Tool] = {
-            "Points": self.points,
-            "Measure": self.measure,
-            "Line of sight": SightTool(self),
-            "Viewshed": ViewshedTool(self),
-        }
-        self.tool = self.points
-        self.layout.tab = "Tools" if self.session.document.scene.points else "Terrain"
+    def close(self) -> None:
+        for workspace in (*self._offered, self.workspace):
+            workspace.close()
+        self.jobs.close()
+        with self.window.device:
+            self.viewport.release()
 
-    def _fit(self) -> None:
-        self.session.viewport.resize(self.shell.pixels(self.layout.view))
+    def _build(self, workspace: Workspace) -> None:
+        """The parts that belong to one workspace."""
+        window, viewport, probe, areas = self.window, self.viewport, self.probe, self.areas
+        jobs, dialogs, messages = self.jobs, self.dialogs, self.messages
+        self.workspace, workspace.retire = workspace, jobs.retire
+        self._warned: set[object] = set()
+        function = FunctionText(workspace) if isinstance(workspace.field, FunctionField) else None
+        self.readings, self.rig = Readings(workspace, jobs), Rig(viewport, probe)
+        self.editing = editing = Editing(workspace, jobs, messages)
+        exporting = Exporting(workspace, jobs, dialogs, messages)
+        self.capturing = capturing = Capturing(viewport, exporting, jobs, dialogs, messages)
+        self.saving = Saving(workspace, function, exporting, jobs, dialogs, messages, self._save, window.close)
+        self.opening = opening = Opening(
+            workspace,
+            editing,
+            jobs,
+            dialogs,
+            messages,
+            offer=self._offer,
+            imported=lambda features: self.toolbox.use(PointsTool if features.points else MeasureTool),
+        )
+        self.travel = travel = Travel(
+            viewport, probe, self.rig, jobs, dialogs, areas, mark=lambda xy: self.toolbox.use(PointsTool).click(xy)
+        )
+        kit = Kit(
+            workspace, jobs, self.readings, travel.visit, exporting.result, opening.browse_points, exporting.points
+        )
+        self.toolbox: Toolbox = Toolbox(kit, show_panel=partial(setattr, areas, "tab", "Tools"))
+        self.editor = editor = Editor(function, window, self.saving.save_function) if function else None
+        self.steering = Steering(
+            window,
+            areas,
+            viewport,
+            probe,
+            self.rig,
+            self.canvas,
+            self.toolbox,
+            messages,
+            self._clicked,
+            editor.apply if editor else lambda: None,
+        )
+        self.commands = build_commands(
+            workspace,
+            opening,
+            self.saving,
+            editing,
+            exporting,
+            capturing,
+            travel,
+            self.rig,
+            self.toolbox,
+            editor,
+            areas,
+            dialogs,
+            self._copy,
+        )
+        self.steering.keyboard.bind(commands_of(self.commands.menus))
+        self._menu_bar = MenuBar(self.commands.menus, self.steering.perform, areas)
+        self.status = StatusBar(window, areas, viewport, self.redraw, jobs, self.readings)
+        rows = SettingRows(workspace.settings, messages.complain)
+        self._tabs = (
+            Tab("Terrain", "mountain", partial(terrain_panel, rows, viewport, editor, editing, messages)),
+            Tab("Look", "palette", partial(look_panel, rows, viewport, editing, opening.browse_overlay, jobs, dialogs)),
+            Tab("Light", "sun", partial(light_panel, rows, workspace, messages)),
+            Tab("Tools", "location-dot", lambda: self.toolbox.tool.panel()),
+            Tab("Views", "video", partial(views_panel, rows, workspace, travel, capturing)),
+            Tab("Debug", "bug", partial(debug_panel, rows, viewport, self.redraw, window)),
+        )
+        areas.tab = "Tools" if workspace.scene.points else "Terrain"
+
+    def _turn(self) -> None:
+        if self._next:
+            (workspace, then), self._next = self._next, None
+            self._offered = [other for other in self._offered if other is not workspace]
+            self.workspace.close()
+            self.viewport.show(workspace)
+            self._build(workspace)
+            then()
+        self.viewport.resize(self.window.pixels(self.areas.view))
 
     def _collect(self) -> None:
         """What has come from outside since the last frame."""
-        shell = self.shell
+        window = self.window
         self.jobs.collect()
-        if shell.dropped:
-            paths, shell.dropped = shell.dropped, []
-            self.opener.dropped(paths)
-        if shell.close_requested:
-            shell.close_requested = False
-            if QUIT in self.steering.waiting:  # asked twice: wait no longer for a click's answer
+        if window.dropped:
+            paths, window.dropped = window.dropped, []
+            self.opening.dropped(paths)
+        if window.close_requested:
+            window.close_requested = False
+            if self.commands.quit in self.steering.waiting:  # asked twice: wait no longer for a click's answer
                 self.steering.waiting.clear()
-            self.steering.perform(QUIT)
-        if self.picture.shown:
-            self.session.probe.warm_up()
+            self.steering.perform(self.commands.quit)
+        if self.redraw.shown:
+            self.probe.warm_up()
             if not self._started:
                 self._started = True
-                self.saver.offer_recovery()
+                self.opening.offer_recovery(partial(setattr, self, "_restored"))
+
+    def _steer(self) -> None:
+        self.steering.update(dialog_open=bool(self.dialogs.stack))
 
     def _follow(self) -> None:
-        """Bring all that depends on the terrain or on the document up to date."""
-        session, field = self.session, self.session.field
-        if self._sliding and not imgui.is_any_item_active():
-            self._sliding = False
-            session.document.end_drag()
-        if not isinstance(field, FunctionField):
-            self.workbench = None
-        else:
-            self.workbench = self.workbench or Workbench(session, field)
-            self.workbench.follow(field)
-            self.editor.update(self.workbench)
-        self.opener.update()
-        if not self.dialogs.stack and not self.jobs.running:
-            session.decline_offers()
-        session.update()
-        for tool in self.tools.values():
-            tool.update()
+        """Bring all that depends on the workspace up to date."""
+        while self._offered and not (self.dialogs.stack or self.jobs.running or self._next):
+            self._offered.pop().close()
+        for guess in self.workspace.assumptions:
+            if guess.warning and guess not in self._warned:
+                self._warned.add(guess)
+                self.messages.tell(with_remedy(guess), "warning")
+        if self.editor:
+            self.editor.update()
+        self.readings.update()
+        self.toolbox.update()
+        self.viewport.paint = self.toolbox.paint
+        if self.printer:
+            self.printer.update(self.readings)
 
     def _keep(self) -> None:
-        if self.picture.shown:
-            self.saver.update(steady=not imgui.is_any_item_active())
+        if self.redraw.shown:
+            self.autosave.update(self.workspace, self.probe.pose)
+            if self._restored:  # this window keeps it from here on
+                self._restored.discard()
+                self._restored = None
+
+    def _draw_over_terrain(self) -> None:
+        """Back to front, and as far as a screenshot goes."""
+        view, canvas = self.areas.view, self.canvas
+        canvas.begin(view, self.window.density, self.redraw.moving)
+        for tool, annotation in self.toolbox.annotations():
+            canvas.add(annotation, tool)
+        for click in self.steering.waiting:
+            if isinstance(click, Click):
+                canvas.dot(*click.gesture.position, theme.WHITE, hidden=True)
+        if (pivot := self.rig.pivot) is not None:
+            x, y = (self.viewport.camera.project(pivot[None])[0] / self.window.density).tolist()
+            canvas.dot(view.left + x, view.top + y, theme.WHITE, hidden=True, radius=4)
+        layers, bottom = [canvas.draw], view.bottom - px(12)
+        if (plot := self.toolbox.tool.plot) and plot.has_ground:
+            bottom, layer = profile_plot(plot, view, self.viewport, self.steering.hover, canvas)
+            layers.append(layer)
+        canvas.end()
+        beside_strip = strip(view, self.commands.strip, self.steering.perform) > bottom - px(90)
+        if self.redraw.shown and view.width > px(320):
+            layers += legend((view.left + px(60 if beside_strip else 12), bottom), self.viewport)
+        if self.capturing.shooting:
+            self.window.capture(layers, self.capturing.save_screenshot)
+
+    def _draw_frame(self) -> None:
+        areas, editor, workspace = self.areas, self.editor, self.workspace
+        if compass(areas.view, self.viewport.camera.heading):
+            self.rig.face_north()
+        if areas.panel_open:
+            side_panel(areas, self._tabs)
+        if editor and editor.shown:
+            editor.draw(areas.view)
+        self._menu_bar.draw()
+        self.status.draw(self.steering.hover, self.rig.mode.hint)
+        self.dialogs.draw()
+        room = areas.view if areas.view.width > px(420) else areas.view._replace(width=areas.status.width)
+        toasts(self.window, room, self.messages, editor.function.error if editor and not editor.shown else "")
+        name = workspace.path.name if workspace.path else workspace.field.name
+        self.window.set_title(words.printable(f"{name}{' *' * workspace.unsaved} - Terrain Viewer"))
+
+    def _offer(self, workspace: Workspace, then: Callable[[], object]) -> None:
+        self._offered.append(workspace)
+        self.saving.before_leaving(partial(self.show, workspace, then))
+
+    def _save(self, path: str) -> None:
+        self.workspace.save(path, self.probe.pose(), self.readings.elevation)
+
+    def _clicked(self, tool: Tool, xy: XY, stage: str) -> None:
+        if self.printer and isinstance(tool, PointsTool):
+            self.printer.add(xy, stage)
+
+    def _copy(self) -> None:
+        """The selected point, or else the ground under the cursor."""
+        hover, text = self.steering.hover, self.toolbox.get(PointsTool).coordinates
+        if not text and hover and hover.stage != "bounds":
+            text = format_xy(hover.position[:2].tolist(), self.workspace.grid)
+        if text:
+            words.copy_to_clipboard(text)
+            self.messages.tell(f"Copied {text}")
+        else:
+            self.messages.tell("Select a point, or hold the cursor over the ground, and copy again", "warning")

@@ -4,9 +4,11 @@ import argparse
 import math
 import re
 from collections.abc import Callable
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 from viewer.errors import ViewerError
+
+T = TypeVar("T")
 
 
 class Parser(argparse.ArgumentParser):
@@ -35,8 +37,8 @@ def numbers(form: str) -> Callable[[str], tuple[float, ...]]:
     return read
 
 
-def add_numbers(parser: Parser, flag: str, form: str, meaning: str, required: bool = False) -> None:
-    parser.add_argument(flag, type=numbers(form), metavar=form, help=meaning, required=required)
+def add_numbers(parser: Parser, flag: str, form: str, meaning: str) -> None:
+    parser.add_argument(flag, type=numbers(form), metavar=form, help=meaning)
 
 
 def resolution(text: str) -> tuple[int, int]:
@@ -72,11 +74,23 @@ def add_set(parser: Parser) -> None:
 
 
 def add_sight_options(parser: Parser, target_height: float) -> None:
-    add_numbers(parser, "--observer", "X,Y", "where the observer stands", required=True)
+    add_numbers(parser, "--observer", "X,Y", "where the observer stands (default: as in the scene)")
     for flag, default, what in (("--height", 2.0, "the eye"), ("--target-height", target_height, "the target")):
         meaning = f"of {what} above the ground (default: {default:g})"
-        parser.add_argument(flag, type=float, default=default, metavar="METRES", help=meaning)
-    parser.add_argument("--no-curvature", action="store_true", help="leave out earth curvature and refraction")
+        parser.add_argument(flag, type=float, metavar="METRES", help=meaning)
+    parser.add_argument("--no-curvature", action="store_true", help="leave out curvature and refraction")
+
+
+def sight_mark(kind: type[T], stored: T | None, arguments: argparse.Namespace, *places: str) -> T:
+    """The flags' own if they give all of the `places`, and otherwise the scene's with whatever they do give."""
+    given = {name: getattr(arguments, name, None) for name in (*places, "height", "target_height", "radius")}
+    given = {name: value for name, value in given.items() if value is not None}
+    given |= {"curvature": False} if arguments.no_curvature else {}
+    if not (missing := [f"--{place}" for place in places if place not in given]):
+        return kind(**given)
+    if stored is None:
+        raise ViewerError(f"give {' and '.join(missing)}, or a scene that has them as the source")
+    return kind(**vars(stored) | given)
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -1,21 +1,19 @@
 """The arguments that name a terrain, and opening it."""
 
 import os
-import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-import viewer
 from viewer.cli.arguments import Parser, add_set
 from viewer.cli.output import note
-from viewer.errors import GuessWarning, ViewerError
-from viewer.sources.options import OPTION_HELP, flag
+from viewer.errors import ViewerError
+from viewer.sources.options import OPTIONS, flag
 
 if TYPE_CHECKING:
     from viewer.sources.base import Assumption
-    from viewer.terrain import Terrain
+    from viewer.workspace.workspace import Workspace
 
 
 def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False) -> None:
@@ -29,33 +27,37 @@ def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False) -
     if drawn:
         parser.add_argument("--overlay", metavar="FILE", help="a picture to drape over the terrain")
     group = parser.add_argument_group("reading the source")
-    for option, (metavar, meaning) in OPTION_HELP.items():
-        group.add_argument(flag(option), metavar=metavar, help=meaning)
+    for name, option in OPTIONS.items():
+        choices = f": {', '.join(option.choices)}" if option.choices else ""
+        group.add_argument(flag(name), metavar=option.form, help=option.meaning + choices)
 
 
 @contextmanager
-def opened(arguments: Namespace) -> Iterator["Terrain"]:
+def opened(arguments: Namespace) -> Iterator["Workspace"]:
+    from viewer.workspace.opening import open_workspace
+
     sources, overlay = arguments.sources, getattr(arguments, "overlay", None)
     if output := getattr(arguments, "output", None):
-        _check_output(output, [*sources, overlay, getattr(arguments, "points", None), *getattr(arguments, "path", ())])
-    options = {option: value for option in OPTION_HELP if (value := getattr(arguments, option)) is not None}
-    warnings.filterwarnings("ignore", category=GuessWarning)  # they are worded for the command line below
-    with viewer.open(sources[0] if len(sources) == 1 else sources or None, overlay=overlay, **options) as terrain:
-        if output and terrain._scene:
-            _check_output(output, [*terrain._scene.sources, terrain._scene.overlay])
+        path = getattr(arguments, "path", None) or ()
+        _check_output(output, [*sources, overlay, getattr(arguments, "points", None), *path])
+    options = {option: getattr(arguments, option) for option in OPTIONS}
+    with closing(open_workspace(sources or None, overlay, **options)) as workspace:
+        if output:
+            _check_output(output, workspace.scene.locations)
         for name, value in arguments.set:
-            terrain._set(name, value)
-        for guess in terrain._source.assumptions:
+            workspace.settings.set(name, value)
+        workspace.start_here()
+        for guess in workspace.assumptions:
             if guess.warning:
-                note(f"warning: {terrain._source.name}: {with_remedy(guess)}")
-        yield terrain
+                note(f"warning: {workspace.field.name}: {with_remedy(guess)}")
+        yield workspace
 
 
 def with_remedy(guess: "Assumption") -> str:
     return guess.text + (f" (change it with {flag(guess.option)})" if guess.option else "")
 
 
-def _check_output(output: str, inputs: list[str | None]) -> None:
+def _check_output(output: str, inputs: Sequence[str | None]) -> None:
     """Before the work, not after it."""
     if not os.path.isdir(folder := os.path.dirname(os.path.abspath(output))):
         raise ViewerError(f"cannot write {output}: the folder {folder} does not exist; create it first")

@@ -4,63 +4,58 @@ import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from viewer.errors import ViewerError
 from viewer.figure.stills import Picture, Progress, encoded, still
 from viewer.files import atomic_path, write_failure
+from viewer.settings import Setting
 from viewer.space.flight import Tour
-from viewer.terrain import Terrain
-from viewer.view import View, picture_size
+from viewer.viewport import Viewport, off_screen
+from viewer.workspace.workspace import Workspace
 
-if TYPE_CHECKING:
-    from viewer.scene.model import Bookmark
+FRAME_RATE = Setting("the frame rate", "", 30, "", (1, 240))
 
 _H264 = "-an -vcodec libx264 -pix_fmt yuv420p -crf 15"  # what every player shows, at a quality that keeps fine relief
 
 
 def write_flythrough(
-    terrain: Terrain,
-    bookmarks: "Sequence[Bookmark]",
+    workspace: Workspace,
     path: str | os.PathLike[str],
     size: tuple[int, int],
     fps: int = 30,
     seconds_per_leg: float = 4.0,
     progress: Progress = None,
 ) -> None:
-    """To an .mp4 file, or as numbered PNG files into a folder."""
-    target, size = Path(path), picture_size(size)
+    """Along the scene's bookmarks, to an .mp4 file, or as numbered PNG files into a folder."""
+    target, bookmarks = Path(path), workspace.scene.bookmarks
     if len(bookmarks) < 2:
-        raise ViewerError("a fly-through needs two or more bookmarks")
+        raise ViewerError("a fly-through needs a scene with two or more bookmarks; add them in the window and save")
     if target.suffix.lower() not in ("", ".mp4") and not target.is_dir():
         raise ViewerError(f"a fly-through goes to an .mp4 file or a folder, not to {target.name}")
     count = max(2, round((len(bookmarks) - 1) * seconds_per_leg * fps) + 1)
-    with terrain.view(size) as view:
-        frames = _frames(view, bookmarks, size, count, progress)
+    with off_screen(workspace, size) as viewport:
+        frames = _frames(viewport, size, count, progress)
         if target.suffix.lower() == ".mp4":
             _write_video(frames, target, size, fps)
         else:
             _write_folder(frames, target)
 
 
-def _frames(
-    view: View, bookmarks: "Sequence[Bookmark]", size: tuple[int, int], count: int, progress: Progress
-) -> Iterator[Picture]:
-    viewport = view._viewport
+def _frames(viewport: Viewport, size: tuple[int, int], count: int, progress: Progress) -> Iterator[Picture]:
     world, field = viewport.world, viewport.subject.field
-    stops = [viewport.camera.looking(world.from_map(b.eye), world.from_map(b.target)) for b in bookmarks]
+    stops = [viewport.looking(each.eye, each.target) for each in viewport.workspace.scene.bookmarks]
     tour = Tour(stops, partial(world.ground, field.elevation))
     for number in range(count):
         if progress:
             progress(number / count)
         viewport.camera = tour.at(number / (count - 1))
-        yield still(view, size)
+        yield still(viewport, size)
 
 
 def _write_folder(frames: Iterator[Picture], folder: Path) -> None:

@@ -2,29 +2,30 @@
 
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from PIL import Image
 
 from viewer.errors import ViewerError
 from viewer.files import atomic_raster
-from viewer.terrain import Terrain
-from viewer.view import View, picture_size
+from viewer.viewport import Viewport, checked_pose, off_screen
+from viewer.workspace.workspace import Workspace
 
 Progress = Callable[[float], None] | None
 Picture = NDArray[np.uint8]
 
 _PART = 1400  # pixels to a side; a larger picture is drawn in parts, so that each gets its full detail
-_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".tiff": "TIFF", ".webp": "WEBP"}
+_LEEWAY = 1.1  # a picture only this much larger is still drawn whole
+PICTURE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".tiff": "TIFF", ".webp": "WEBP"}
 _OPTIONS = {"PNG": {"compress_level": 3}, "JPEG": {"quality": 92, "subsampling": 0}, "WEBP": {"quality": 92}}
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
-    if (kind := _FORMATS.get(Path(path).suffix.lower())) is None:
-        raise ViewerError(f"cannot tell the format of {path}; end the name in one of {', '.join(_FORMATS)}")
+    if (kind := PICTURE_FORMATS.get(Path(path).suffix.lower())) is None:
+        raise ViewerError(f"cannot tell the format of {path}; end the name in one of {', '.join(PICTURE_FORMATS)}")
     return kind
 
 
@@ -41,11 +42,11 @@ def save_picture(picture: Picture, path: str | os.PathLike[str]) -> None:
         scratch.write_bytes(encoded(picture, kind))
 
 
-def still(view: View, size: tuple[int, int], progress: Progress = None, part: int = _PART) -> Picture:
-    """What the view's camera sees, at any size."""
-    (width, height), viewport = size, view._viewport
+def still(viewport: Viewport, size: tuple[int, int], progress: Progress = None, part: int = _PART) -> Picture:
+    """What the viewport's camera sees, at any size."""
+    width, height = size
     viewport.resize(size)
-    across, down = (1, 1) if width * height <= 1.1 * part**2 else (-(-width // part), -(-height // part))
+    across, down = (1, 1) if width * height <= _LEEWAY * part**2 else (-(-width // part), -(-height // part))
     each = -(-width // across), -(-height // down)
     picture = np.empty((each[1] * down, each[0] * across, 3), np.uint8)
     for number, (row, column) in enumerate(np.ndindex(down, across)):
@@ -53,23 +54,24 @@ def still(view: View, size: tuple[int, int], progress: Progress = None, part: in
             progress(number / (across * down))
         left, top = column * each[0], row * each[1]
         viewport.resize(each, (left, top, width, height))
-        picture[top : top + each[1], left : left + each[0]] = view.render()
+        with viewport.device:
+            viewport.settle()
+            picture[top : top + each[1], left : left + each[0]] = viewport.picture()
     return picture[:height, :width]
 
 
 def write_still(
-    terrain: Terrain,
+    workspace: Workspace,
     path: str | os.PathLike[str],
     size: tuple[int, int],
-    eye: ArrayLike | None = None,
-    target: ArrayLike | None = None,
+    eye: Sequence[float] | None = None,
+    target: Sequence[float] | None = None,
     progress: Progress = None,
 ) -> None:
     picture_format(path)
-    with terrain.view(picture_size(size)) as view:
-        viewport = view._viewport
+    with off_screen(workspace, size) as viewport:
         if eye is not None or target is not None:
-            middle = (*terrain._field.grid.centre, sum(viewport.elevation_range) / 2)
+            middle = (*workspace.grid.centre, sum(viewport.elevation_range) / 2)
             at_home = viewport.world.to_map(viewport.camera.eye)
-            view.look_at(at_home if eye is None else eye, middle if target is None else target)
-        save_picture(still(view, size, progress), path)
+            viewport.look_at(*checked_pose(at_home if eye is None else eye, middle if target is None else target))
+        save_picture(still(viewport, size, progress), path)

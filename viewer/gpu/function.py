@@ -10,45 +10,40 @@ from viewer.errors import ShaderError, SourceError
 from viewer.gpu.context import Device, current_device
 from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.shaders import set_uniforms
-from viewer.settings import Value
+from viewer.settings import Value, fitting
 from viewer.sources.base import HeightField, Heights
 from viewer.sources.function import FunctionSource
 from viewer.space.grid import Floats
 
 _BATCH = 1 << 19  # points in one dispatch: few enough that no driver's watchdog minds
+_GLANCE = 4  # the level at which a function is checked
 _TRIAL = 8  # points along a side, at which a text with loops is tried before it is taken
 
 
 class FunctionField(HeightField):
-    def __init__(self, source: FunctionSource) -> None:
+    def __init__(self, source: FunctionSource, values: Mapping[str, Value] | None = None) -> None:
+        """Raises ShaderError if the text does not compile, or never ends. Values that fit no parameter are left out."""
+        self.source, self.name, self.grid, self.assumptions = source, source.name, source.grid, source.assumptions
         self._values: dict[str, Value] = {}
-        self._kernels: dict[Device, FunctionKernel] = {}
         self._lock = threading.RLock()
         self._ranges: dict[int, tuple[float, float]] = {}
-        self.replace(source)
-
-    def replace(self, source: FunctionSource) -> None:
-        """Take an edited text. If it does not compile, or never ends, this raises ShaderError and nothing changes."""
-        values = {
-            p.name: self._values[p.name] for p in source.parameters if type(self._values.get(p.name)) is type(p.default)
-        }
+        self.set_parameters(fitting(values or {}, source.parameters))
         with current_device() as device:
             kernel = FunctionKernel(device, source)
             if kernel.has_loops:
-                _try_out(kernel, source, values)
-        with self._lock:
-            self.close()
-            self._kernels[device] = kernel
-            self.source, self.name, self.grid, self.assumptions = source, source.name, source.grid, source.assumptions
-            self._values = values
-            self._changed()
+                _try_out(kernel, source, self._values)
+        self._kernels = {device: kernel}
+
+    def check(self) -> None:
+        """Refuse a function that is NaN everywhere."""
+        self._range_at(_GLANCE)
 
     def set_parameters(self, values: Mapping[str, Value]) -> None:
         """The values of the parameters that are not to have their defaults."""
         chosen = {p.name: values[p.name] for p in self.source.parameters if values.get(p.name, p.default) != p.default}
         if chosen != self._values:
-            self._values = chosen
-            self._changed()
+            self._values, self._ranges = chosen, {}
+            self.revision += 1
 
     @property
     def parameters(self) -> dict[str, Value]:
@@ -64,9 +59,9 @@ class FunctionField(HeightField):
 
     @property
     def elevation_range(self) -> tuple[float, float]:
-        return self.range_at(0)
+        return self._range_at(0)
 
-    def range_at(self, level: int) -> tuple[float, float]:
+    def _range_at(self, level: int) -> tuple[float, float]:
         ranges = self._ranges
         if level not in ranges:
             side = max(self.grid.width >> level, 1)
@@ -103,10 +98,6 @@ class FunctionField(HeightField):
             for device, kernel in self._kernels.items():
                 device.release_later(kernel.release)
             self._kernels = {}
-
-    def _changed(self) -> None:
-        self._ranges = {}
-        self.revision += 1
 
     def _evaluate(self, points: NDArray[np.float32], footprint: float) -> Heights:
         result = np.empty(len(points), np.float32)

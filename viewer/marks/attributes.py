@@ -5,15 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from viewer.scene.model import Point
-from viewer.sources.base import HeightField
-
-
-def with_elevations(points: Iterable[Point], field: HeightField) -> tuple[Point, ...]:
-    """The points with the field's elevations."""
-    points = tuple(points)
-    heights = field.elevation(np.array([(p.x, p.y) for p in points])).tolist() if points else []
-    return tuple(replace(point, elevation=height) for point, height in zip(points, heights, strict=True))
+from viewer.marks.model import Point
 
 
 def elevation_text(elevation: float) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.analysis.arguments import coverage
 from viewer.errors import ViewerError
-from viewer.scene.model import XY
+from viewer.marks.model import XY
 from viewer.space.grid import Floats, Grid
 from viewer.text.numerals import angle, plain_number, tidy
 

@@ -10,9 +10,9 @@ from viewer.errors import ViewerError
 from viewer.marks.antimeridian import Line, anticlockwise, cut_line, cut_ring
 from viewer.marks.attributes import kept_columns
 from viewer.marks.coordinates import to_lonlat
+from viewer.marks.model import XY, Features, Track
 from viewer.marks.placing import Note
 from viewer.marks.shapes import Shape, ToMap, from_degrees, from_system, gathered, parts_of
-from viewer.scene.model import XY, Features, Track
 from viewer.sources.base import HeightField
 from viewer.space.grid import Grid
 from viewer.text.table import named

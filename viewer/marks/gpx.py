@@ -11,8 +11,8 @@ from defusedxml.ElementTree import fromstring
 
 from viewer.errors import ViewerError
 from viewer.marks.coordinates import from_lonlat, on_globe, to_lonlat
+from viewer.marks.model import XY, Features, Point, Track
 from viewer.marks.placing import Note
-from viewer.scene.model import XY, Features, Point, Track
 from viewer.sources.base import HeightField
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text

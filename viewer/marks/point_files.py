@@ -8,13 +8,13 @@ import numpy as np
 
 from viewer.errors import ViewerError
 from viewer.files import atomic_path
-from viewer.marks.attributes import kept_columns, with_elevations, without_own_elevations
+from viewer.marks.attributes import kept_columns, without_own_elevations
 from viewer.marks.csv_points import features_of, holds_shapes, write_csv
 from viewer.marks.geojson import parse_geojson, write_geojson
 from viewer.marks.gpx import parse_gpx, write_gpx
+from viewer.marks.model import Features, Point, with_elevations
 from viewer.marks.placing import Note, Placed, Sheet, place
 from viewer.marks.size_limit import read_bytes
-from viewer.scene.model import Features, Point
 from viewer.sources.base import HeightField
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
@@ -30,7 +30,7 @@ def read_features(path: str | os.PathLike[str], field: HeightField, note: Note =
     features = features_of(content, field, note) if isinstance(content, Sheet) else content
     if not features.points and not features.paths:
         raise ViewerError(f"{path} holds no points or paths; check that it is the right file")
-    return replace(features, points=without_own_elevations(with_elevations(features.points, field)))
+    return replace(features, points=without_own_elevations(with_elevations(features.points, field.elevation)))
 
 
 def write_features(path: str | os.PathLike[str], features: Features, field: HeightField) -> None:
@@ -52,7 +52,7 @@ def read_rows(data: bytes, name: str, field: HeightField, note: Note) -> Placed:
         if not holds_shapes(content):
             return place(content, field, note)
         content = features_of(content, field, note)
-    points = list(without_own_elevations(with_elevations(content.points, field)))
+    points = list(without_own_elevations(with_elevations(content.points, field.elevation)))
     points += [Point(path.name, x, y) for path in content.paths for x, y in path.outline]
     table = {
         "name": [p.name for p in points],

@@ -12,7 +12,7 @@ import numpy as np
 from viewer.errors import ViewerError
 from viewer.marks.antimeridian import join_lines, join_rings
 from viewer.marks.coordinates import from_lonlat, on_globe
-from viewer.scene.model import Features, Point, Track
+from viewer.marks.model import Features, Point, Track
 from viewer.space.grid import Floats, Grid
 from viewer.text.numerals import is_number
 

@@ -1,7 +1,4 @@
-"""Tiles of heights at one moment. Nothing in a snapshot changes once it is made.
-
-The kernels work in cell space: x and y count the finest level's cells along the grid's u and v, and z is elevation.
-"""
+"""Tiles of heights at one moment. Nothing in a snapshot changes once it is made."""
 
 import math
 from dataclasses import dataclass
@@ -13,14 +10,6 @@ from numpy.typing import NDArray
 
 from viewer.space.grid import Floats, Grid
 from viewer.tiles.quadtree import MESH_HIGH, MESH_LOW, Quadtree, Slots
-
-# The entries of `Snapshot.frame`.
-FIRST_X, FIRST_Y, LAST_X, LAST_Y = range(4)  # the box that has answers
-HOLD_X, HOLD_Y = 4, 5  # the last samples: past them, and before 0, the edge value holds
-LOWEST, HIGHEST = 6, 7
-TO_CELLS = 8  # 4 entries, row by row: a map step to a step in cells
-ORIGIN = 12  # 2 entries: the map position of cell (0, 0)
-TO_SLOPE = 14  # 4 entries, row by row: a rise per cell to a slope east and north
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +45,7 @@ class Snapshot:
 
     @cached_property
     def frame(self) -> Floats:
+        """cell_space.py names its entries."""
         box = (np.reshape(self.extent, (2, 2)) - self.origin) / self.cell
         to_cells = np.linalg.inv(self.grid.linear) / self.cell
         parts = box.ravel(), self.last, self.elevation_range, to_cells.ravel(), self.grid.to_map(self.origin)

@@ -101,6 +101,7 @@ class Drape(Protocol):
 
     name: str
     cell_size: float  # one of its pixels, in the terrain's cells
+    coverage: float  # the share of the terrain that lies within it
     assumptions: tuple[Assumption, ...]
 
     def read(self, u0: float, v0: float, step: float, size: int) -> NDArray[np.uint8]: ...

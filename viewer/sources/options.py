@@ -23,23 +23,6 @@ Z_DIRECTIONS = ("up", "down")
 BYTE_ORDERS = ("little", "big")
 INTERPOLATIONS = ("catmull-rom", "bspline", "linear")
 
-OPTION_HELP: dict[str, tuple[str, str]] = {
-    "spacing": ("METRES", "distance between samples; it replaces the file's own georeferencing"),
-    "height_range": ("LOW,HIGH", "metres at a heightmap's black and white, or at other data's lowest and highest"),
-    "nodata": ("VALUE", "the stored value that marks a hole; nan for none"),
-    "band": ("N", "the band that holds the heights, counted from 1"),
-    "variable": ("NAME", "the variable, array or layer that holds the heights"),
-    "z_unit": ("UNIT", "the unit of the stored heights: " + ", ".join(METRES_PER_UNIT)),
-    "z_positive": ("WAY", "which way the values count: up for heights, down for depths"),
-    "encoding": ("NAME", "how a colour picture packs its heights: " + ", ".join(ENCODINGS)),
-    "raw_size": ("WxH", "the columns and rows of a raw file"),
-    "byte_order": ("ORDER", "the byte order of a raw file: " + ", ".join(BYTE_ORDERS)),
-    "interpolation": ("NAME", "the surface drawn between samples: " + ", ".join(INTERPOLATIONS)),
-    "size": ("METRES", "the side of a function's terrain"),
-    "crs": ("CRS", "the coordinate system, such as EPSG:32611; it replaces the file's own"),
-    "extent": ("W,S,E,N", "the west, south, east and north edges, in the coordinate system; they replace the file's"),
-}
-
 _UNIT_NAMES = {
     "m": r"m|met(er|re)s?( ?a\.?[sm]\.?s?\.?l\.?| above .*)?|masl|gpm",
     "dm": r"dm|decimet(er|re)s?",
@@ -59,6 +42,15 @@ _FARTHEST = 1e12  # map units
 _CRS_TEXT = re.compile(
     r"\w+:[\w:.,+ ]+|\w+\s*\[.*|\+?(proj|init)=.*|\{.*|WGS ?84|NAD ?(27|83)", re.DOTALL | re.IGNORECASE
 )
+
+
+@dataclass(frozen=True)
+class Option:
+    form: str  # of its value, for help texts
+    meaning: str
+    parse: Callable[[Any], Any]
+    expected: str  # for the message about a value that `parse` refuses
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -83,16 +75,15 @@ class OpenOptions:
         """Check Python values, TOML values or typed text. None leaves an option at its default."""
         values = {}
         for name, value in mapping.items():
-            if name not in _PARSERS:
-                raise ViewerError(f"there is no option {name!r}; the options are {', '.join(_PARSERS)}")
+            if name not in OPTIONS:
+                raise ViewerError(f"there is no option {name!r}; the options are {', '.join(OPTIONS)}")
             if value is None:
                 continue
-            parser, expected = _PARSERS[name]
             try:
-                values[name] = parser(value)
+                values[name] = OPTIONS[name].parse(value)
             except (TypeError, ValueError, OverflowError):
                 shown = " ".join(repr(value).split())[:80]
-                raise ViewerError(f"{name} ({flag(name)}) cannot be {shown}; give {expected}") from None
+                raise ViewerError(f"{name} ({flag(name)}) cannot be {shown}; give {OPTIONS[name].expected}") from None
         return cls(**values)
 
     def given(self) -> dict[str, Any]:
@@ -195,26 +186,36 @@ def _unit(value: Any) -> str:
     return unit
 
 
-def _one_of(choices: tuple[str, ...]) -> tuple[Callable[[Any], str], str]:
+def _one_of(form: str, meaning: str, choices: tuple[str, ...]) -> Option:
     def parse(value: Any) -> str:
         return choices[choices.index(_name(value).lower().replace("_", "-"))]
 
-    return parse, "one of " + ", ".join(choices)
+    return Option(form, meaning, parse, "one of " + ", ".join(choices), choices)
 
 
-_PARSERS: dict[str, tuple[Callable[[Any], Any], str]] = {
-    "spacing": (_length, "metres between 1e-6 and 1e8, such as 30"),
-    "height_range": (_range, "the lowest and then the highest elevation in metres, such as 0,800"),
-    "nodata": (_number, "a number, such as -9999, or nan for none"),
-    "band": (_count, "a whole number from 1"),
-    "variable": (_name, "a variable's name"),
-    "z_unit": (_unit, "one of " + ", ".join(METRES_PER_UNIT)),
-    "z_positive": _one_of(Z_DIRECTIONS),
-    "encoding": _one_of(ENCODINGS),
-    "raw_size": (_columns_and_rows, "columns and rows, such as 513x257"),
-    "byte_order": _one_of(BYTE_ORDERS),
-    "interpolation": _one_of(INTERPOLATIONS),
-    "size": (_length, "metres between 1e-6 and 1e8, such as 8000"),
-    "crs": (_crs, "a code such as EPSG:32611, a PROJ string or WKT"),
-    "extent": (_extent, "the west, south, east and north edges, such as -118.5,34,-118,34.5"),
+# fmt: off
+OPTIONS = {
+    "spacing": Option("METRES", "distance between samples; it replaces the file's own georeferencing",
+                      _length, "metres between 1e-6 and 1e8, such as 30"),
+    "height_range": Option("LOW,HIGH", "metres at a heightmap's black and white, or at other data's lowest and highest",
+                           _range, "the lowest and then the highest elevation in metres, such as 0,800"),
+    "nodata": Option("VALUE", "the stored value that marks a hole; nan for none",
+                     _number, "a number, such as -9999, or nan for none"),
+    "band": Option("N", "the band that holds the heights, counted from 1", _count, "a whole number from 1"),
+    "variable": Option("NAME", "the variable, array or layer that holds the heights", _name, "a variable's name"),
+    "z_unit": Option("UNIT", "the unit of the stored heights",
+                     _unit, "one of " + ", ".join(METRES_PER_UNIT), tuple(METRES_PER_UNIT)),
+    "z_positive": _one_of("WAY", "which way the values count, up for heights and down for depths", Z_DIRECTIONS),
+    "encoding": _one_of("NAME", "how a colour picture packs its heights", ENCODINGS),
+    "raw_size": Option("WxH", "the columns and rows of a raw file",
+                       _columns_and_rows, "columns and rows, such as 513x257"),
+    "byte_order": _one_of("ORDER", "the byte order of a raw file", BYTE_ORDERS),
+    "interpolation": _one_of("NAME", "the surface drawn between samples", INTERPOLATIONS),
+    "size": Option("METRES", "the side of a function's terrain", _length, "metres between 1e-6 and 1e8, such as 8000"),
+    "crs": Option("CRS", "the coordinate system, such as EPSG:32611; it replaces the file's own",
+                  _crs, "a code such as EPSG:32611, a PROJ string or WKT"),
+    "extent": Option("W,S,E,N",
+                     "the west, south, east and north edges, in the coordinate system; they replace the file's",
+                     _extent, "the west, south, east and north edges, such as -118.5,34,-118,34.5"),
 }
+# fmt: on

@@ -29,6 +29,7 @@ class Overlay:
         self._grid, guesses = _place(picture, grid)
         self._to_picture = grid_to_grid(grid, self._grid)
         self.name, self.assumptions = picture.name, (*picture.assumptions, *guesses)
+        self.coverage = float(self._grid.contains(self._to_picture(_lattice(grid))).mean())
         shared = self._shared_point()
         here, right, below = self._to_picture(shared + np.array([(0, 0), (1e-2, 0), (0, 1e-2)]))
         self.cell_size = float(1e-2 / max(np.hypot(*(right - here)), np.hypot(*(below - here))))

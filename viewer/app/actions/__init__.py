@@ -1,1 +1,1 @@
-"""What the menus and the panels set going: opening, saving, exporting and travelling."""
+"""What the menus and the panels set going: opening, editing, saving, exporting and travelling."""

@@ -1,130 +1,165 @@
-"""Opens terrains in the background. What is on show stays until its successor has opened."""
+"""Opens terrains, scenes and point files in the background. What is on show stays until its successor has opened."""
 
+import math
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from viewer.app.dialogs.files import FileDialog
+from viewer.app.actions.editing import Editing
+from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.form import Entry, Form
+from viewer.app.dialogs.modal import Dialogs
 from viewer.app.dialogs.question import Question
-from viewer.app.work.jobs import Job, Progress
+from viewer.app.jobs import Job, Jobs, Progress
+from viewer.app.messages import Messages
+from viewer.app.option_words import OPTION_LABELS, in_plain_words, meaning_of
+from viewer.app.widgets.words import counted
 from viewer.errors import ViewerError
 from viewer.gpu.function import FunctionField
-from viewer.scene.file import MovedSourceError
-from viewer.scene.model import Scene
-from viewer.scene.recent import remember
-from viewer.sources.options import OPTION_HELP, OpenOptions, flag
-from viewer.terrain import Terrain, open_scene
-from viewer.terrain import open as open_terrain
-
-if TYPE_CHECKING:
-    from viewer.app.application import App
+from viewer.marks.model import Features
+from viewer.sources.options import OPTIONS, OpenOptions, flag
+from viewer.sources.suffixes import TERRAIN_SUFFIXES
+from viewer.urls import without_secrets
+from viewer.workspace.opening import open_workspace
+from viewer.workspace.recent import remember
+from viewer.workspace.recovery import Recovered, recoverable
+from viewer.workspace.scene import Scene
+from viewer.workspace.scene_file import MovedSourceError, missing_file, relocated
+from viewer.workspace.workspace import Workspace
 
 _POINT_FILES = (".gpx", ".geojson", ".json")
+_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".jp2", ".vrt", ".bmp")
 
 
-class Opener:
-    def __init__(self, app: "App") -> None:
-        self._app = app
+class Opening:
+    def __init__(
+        self,
+        workspace: Workspace,
+        editing: Editing,
+        jobs: Jobs,
+        dialogs: Dialogs,
+        messages: Messages,
+        offer: Callable[[Workspace, Callable[[], object]], None],  # a new workspace, and what follows if it is taken
+        imported: Callable[[Features], object],
+    ) -> None:
+        self._workspace, self._editing, self._jobs, self._dialogs = workspace, editing, jobs, dialogs
+        self._messages, self._offer, self._imported = messages, offer, imported
         self._job: Job | None = None
-        self._rereading = False
-        self.wanted: tuple[OpenOptions, str | None] | None = None  # options and overlay that are not yet on show
 
     def browse(self) -> None:
         note = "An elevation file, a .glsl function, a scene or an https:// URL. Ctrl+click several for a mosaic."
-        self._app.dialogs.show(FileDialog("Open a terrain", self.open, note=note, several=True, folders=True))
+        self._dialogs.show(
+            FileDialog("Open a terrain", self.open, kinds=TERRAIN_SUFFIXES, note=note, several=True, folders=True)
+        )
 
     def browse_overlay(self) -> None:
         note = "An orthophoto, a map or any other picture."
-        self._app.dialogs.show(FileDialog("Drape a picture", lambda paths: self.drape(paths[0]), note=note))
+        self._dialogs.show(FileDialog("Drape a picture", self._drape, kinds=_PICTURES, note=note))
+
+    def browse_points(self) -> None:
+        kinds, note = (".csv", ".tsv", ".txt", *_POINT_FILES), "CSV, GeoJSON or GPX."
+        self._dialogs.show(FileDialog("Import points", self.import_points, kinds=kinds, note=note, several=True))
 
     def dropped(self, paths: list[str]) -> None:
-        app, as_points = self._app, partial(self._app.exchange.import_points, paths)
+        as_points = partial(self.import_points, paths)
         if all(path.lower().endswith(_POINT_FILES) for path in paths):
             as_points()
         elif all(path.lower().endswith(".csv") for path in paths):
             answers = {"Cancel": None, "Open as terrain": partial(self.open, paths), "Import points": as_points}
-            app.dialogs.show(Question(os.path.basename(paths[0]), "A table may hold points or a grid.", dict(answers)))
+            self._dialogs.show(Question(_name(paths[0]), "A table may hold points or a grid.", dict(answers)))
         else:
             self.open(paths)
 
     def open(self, sources: list[str], **options: Any) -> None:
         def failed(error: ViewerError) -> None:
             if isinstance(error, MovedSourceError):
-                self._locate(error.scene, error.missing, Path(sources[0]), None)
-            elif named := [option for option in OPTION_HELP if flag(option) in str(error)]:
+                self._open_scene(error.scene, Path(sources[0]), lambda _: remember(sources))
+            elif named := [option for option in OPTIONS if flag(option) in str(error)]:
                 self._ask_options(sources, options, named, error)
             else:
-                self._app.messages.complain(error)
+                self._messages.complain(error)
 
-        self._start(
-            os.path.basename(sources[0]), lambda: open_terrain(sources, **options), lambda: remember(sources), failed
-        )
+        self._start(_name(sources[0]), partial(open_workspace, sources, **options), lambda _: remember(sources), failed)
 
-    def open_scene(self, scene: Scene, path: Path | None, then: Callable[[], None] | None) -> None:
+    def import_points(self, paths: list[str]) -> None:
+        from viewer.marks.point_files import read_features
+
+        workspace, field = self._workspace, self._workspace.field
+
+        notes: list[str] = []
+
+        def add(files: list[Features]) -> None:
+            if workspace.grid != field.grid:
+                raise ViewerError("the terrain changed while the points were being read; import them again")
+            points = tuple(point for file in files for point in file.points)
+            tracks = tuple(track for file in files for track in file.paths)
+            workspace.edit(points=workspace.scene.points + points, paths=workspace.scene.paths + tracks)
+            self._imported(Features(points, tracks))
+            if astray := sum(math.isnan(point.elevation) for point in points):
+                notes.append(f"there is no ground under {astray:,} of them")
+            done = f"Imported {counted(len(points), 'point')} and {counted(len(tracks), 'path')}"
+            self._messages.tell("; ".join([done, *notes]), "warning" if notes else "done")
+
+        self._jobs.start(lambda _: [read_features(path, field, notes.append) for path in paths], add, "Importing")
+
+    def offer_recovery(self, restored: Callable[[Recovered], None]) -> None:
+        """The unsaved work of a window that is gone, if there is any."""
+
+        def ask(found: list[Recovered]) -> None:
+            if not found:
+                return
+            work = found[0]
+
+            def taken(workspace: Workspace) -> None:
+                workspace.saved = None
+                restored(work)
+
+            scene = work.scene
+            source = _name(scene.sources[0]) if scene.sources else "the default terrain"
+            words = f"A window on {source} ended at {work.when:%H:%M on %d %B}, with {scene.changes_since(None)}."
+            answers = {"Discard": work.discard, "Later": None, "Restore": partial(self._open_scene, scene, None, taken)}
+            self._dialogs.show(Question("Restore unsaved work?", words, dict(answers)))
+
+        self._jobs.start(lambda _: recoverable(), ask)
+
+    def _drape(self, paths: list[str]) -> None:
+        self._editing.edit(overlay=paths[0])
+
+    def _open_scene(self, scene: Scene, path: Path | None, then: Callable[[Workspace], object]) -> None:
         """One that is already read. The user is asked for any file of it that has moved."""
-        places = [place for place in (*scene.sources, scene.overlay) if place and os.path.isabs(place)]
-        if missing := next((place for place in places if not os.path.exists(place)), None):
-            return self._locate(scene, missing, path, then)
-        self._start("the scene", lambda: open_scene(scene, path), then, self._app.messages.complain)
+        if (missing := missing_file(scene)) is None:
+            return self._start("the scene", partial(Workspace, scene, path), then, self._messages.complain)
 
-    def drape(self, overlay: str | None) -> None:
-        self.wanted = self.options, overlay
+        def mended(workspace: Workspace) -> None:
+            workspace.saved = None  # its file still has the old path
+            then(workspace)
 
-    @property
-    def options(self) -> OpenOptions:
-        return self.wanted[0] if self.wanted else self._app.session.terrain._options
+        def found(paths: list[str]) -> None:
+            self._open_scene(relocated(scene, lambda place: paths[0] if place == missing else place), path, mended)
 
-    def set_option(self, name: str, value: object) -> None:
-        """Read the source again with an option changed, or with None at its default."""
-        overlay = self.wanted[1] if self.wanted else self._app.session.terrain._overlay_location
-        self.wanted = OpenOptions.parse(self.options.given() | {name: value}), overlay
-
-    def update(self) -> None:
-        """One reading at a time, so that a dragged slider skips the values in between."""
-        if (wanted := self.wanted) is None or self._rereading:
-            return
-        app, before = self._app, self._app.session.terrain
-
-        def ended(result: Terrain | ViewerError) -> None:
-            self._rereading = False
-            if self.wanted is wanted:
-                self.wanted = None
-            if isinstance(result, ViewerError):
-                app.messages.complain(result)
-            elif app.session.terrain is before:
-                app.session.adjust(result)
-            else:
-                app.session.retire(result)
-
-        self._rereading = True
-        app.jobs.start(partial(_checked, lambda: Terrain(before._given, *wanted)), ended, "Reading again", ended)
+        finder = FileDialog(f"Where is {_name(missing)}?", found, folders=True)
+        answers = {"Cancel": None, "Find it…": partial(self._dialogs.show, finder)}
+        self._dialogs.show(
+            Question("A file has moved", f"The scene needs {missing}, which is not there.", dict(answers))
+        )
 
     def _start(
         self,
         name: str,
-        work: Callable[[], Terrain],
-        then: Callable[[], None] | None,
+        work: Callable[[], Workspace],
+        then: Callable[[Workspace], object],
         failed: Callable[[ViewerError], None],
     ) -> None:
-        app = self._app
-
-        def switch(terrain: Terrain) -> None:
-            self.wanted = None
-            app.show(terrain)
-            if then:
-                then()
-
-        def opened(terrain: Terrain) -> None:
-            app.session.offered.append(terrain)
-            app.saver.before_leaving(partial(switch, terrain))
-
         if self._job:
             self._job.cancelled = True
-        self._job = app.jobs.start(partial(_checked, work), opened, f"Opening {name}", failed)
+        self._job = self._jobs.start(
+            partial(_checked, work),
+            lambda opened: self._offer(opened, partial(then, opened)),
+            f"Opening {name}",
+            failed,
+        )
 
     def _ask_options(self, sources: list[str], given: dict[str, Any], named: list[str], error: ViewerError) -> None:
         def again(*values: str) -> None:
@@ -132,37 +167,26 @@ class Opener:
             OpenOptions.parse(options)
             self.open(sources, **options)
 
-        entries = [Entry(flag(name), given.get(name) or "", *OPTION_HELP[name]) for name in named]
-        form = Form(f"Cannot open {os.path.basename(sources[0])}", str(error), entries, "Open", again)
+        entries = [
+            Entry(OPTION_LABELS[name], given.get(name) or "", OPTIONS[name].form, meaning_of(name)) for name in named
+        ]
+        form = Form(f"Cannot open {_name(sources[0])}", in_plain_words(str(error)), entries, "Open", again)
         if "--overlay" in str(error):
-            form.others["Drape it"] = partial(self.drape, sources[0])
-        self._app.dialogs.show(form)
-
-    def _locate(self, scene: Scene, missing: str, path: Path | None, then: Callable[[], None] | None) -> None:
-        def found(paths: list[str]) -> None:
-            def moved(place: Any) -> Any:
-                return paths[0] if place == missing else place
-
-            settings = {name: moved(value) for name, value in scene.settings.items()}
-            sources = tuple(map(moved, scene.sources))
-            self.open_scene(
-                replace(scene, sources=sources, overlay=moved(scene.overlay), settings=settings), path, then
-            )
-
-        finder = FileDialog(f"Where is {os.path.basename(missing)}?", found, folders=True)
-        answers = {"Cancel": None, "Find it…": partial(self._app.dialogs.show, finder)}
-        self._app.dialogs.show(
-            Question("A file has moved", f"The scene needs {missing}, which is not there.", dict(answers))
-        )
+            form.others["Drape it"] = partial(self._drape, sources)
+        self._dialogs.show(form)
 
 
-def _checked(work: Callable[[], Terrain], progress: Progress) -> Terrain:
-    terrain = work()
+def _name(location: str) -> str:
+    return os.path.basename(without_secrets(location))
+
+
+def _checked(work: Callable[[], Workspace], progress: Progress) -> Workspace:
+    workspace = work()
     try:
-        if isinstance(field := terrain._field, FunctionField):
-            field.range_at(4)  # refuses a function that is NaN everywhere
+        if isinstance(workspace.field, FunctionField):
+            workspace.field.check()
         progress(1.0)
     except ViewerError:
-        terrain.close()
+        workspace.close()
         raise
-    return terrain
+    return workspace

@@ -1,82 +1,86 @@
 """Takes the camera home, to a place, to a bookmark, or through all of them."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
-from viewer.app.cameras.rig import Flight
+from viewer.app.areas import Areas
+from viewer.app.cameras.rig import Flight, Rig
 from viewer.app.dialogs.form import Entry, Form
-from viewer.scene.coordinates import parse_coordinate
-from viewer.scene.model import XY, Bookmark
-from viewer.space.camera import Camera
+from viewer.app.dialogs.modal import Dialogs
+from viewer.app.ground.probe import Probe
+from viewer.app.jobs import Jobs
+from viewer.marks.coordinates import parse_coordinate
+from viewer.marks.model import XY, Bookmark, next_name
 from viewer.space.flight import Tour
-
-if TYPE_CHECKING:
-    from viewer.app.application import App
+from viewer.viewport import Viewport
 
 
 class Travel:
-    def __init__(self, app: "App") -> None:
-        self._app = app
+    def __init__(
+        self,
+        viewport: Viewport,
+        probe: Probe,
+        rig: Rig,
+        jobs: Jobs,
+        dialogs: Dialogs,
+        areas: Areas,
+        mark: Callable[[XY], None],  # puts a point there
+    ) -> None:
+        self._viewport, self._workspace, self._probe, self._rig = viewport, viewport.workspace, probe, rig
+        self._jobs, self._dialogs, self._areas, self._mark = jobs, dialogs, areas, mark
         self.leg = 4.0  # seconds from one bookmark to the next
         self._tour: Flight | None = None
 
     @property
     def can_tour(self) -> bool:
-        return len(self._app.session.document.scene.bookmarks) > 1
+        return len(self._workspace.scene.bookmarks) > 1
 
     @property
     def touring(self) -> Flight | None:
-        return self._tour if self._tour is self._app.rig.flight else None
+        return self._tour if self._tour is self._rig.flight else None
 
     def home(self) -> None:
-        rig, viewport = self._app.rig, self._app.session.viewport
-        rig.use("map")
-        rig.glide_to(viewport.home(), viewport.go_home)
+        self._rig.use("map")
+        self._rig.glide_to(self._viewport.home(), self._viewport.go_home)
 
     def visit(self, xy: XY) -> None:
-        self._app.rig.visit(self._app.session.probe.on_ground(*xy))
+        self._rig.visit(self._probe.on_ground(*xy))
 
     def ask_where(self) -> None:
-        app, grid = self._app, self._app.session.grid
+        grid = self._workspace.grid
 
         def go(text: str) -> None:
             xy = parse_coordinate(text, grid)
-            app.points.selected = app.session.document.add_point(xy)
-            app.use_tool("Points")
+            self._mark(xy)
             self.visit(xy)
 
         words = "Map x, y" + ", or a latitude and longitude such as 34.3 N, 118.2 W" * grid.is_georeferenced
         entry = Entry("Position", "", "{:.8g}, {:.8g}".format(*grid.centre))
-        app.dialogs.show(Form("Go to", f"{words}. A point marks the place.", [entry], "Go", go))
+        self._dialogs.show(Form("Go to", f"{words}. A point marks the place.", [entry], "Go", go))
 
     def bookmark(self) -> None:
-        self._app.session.document.add_bookmark(*self._app.session.probe.aim())
-        self._app.layout.tab = "Views"
+        name, pose = next_name(self._workspace.scene.bookmarks, "View "), self._probe.pose()
+        self._workspace.add("bookmarks", Bookmark(name, pose.eye, pose.target))
+        self._areas.tab = "Views"
 
     def recall(self, bookmark: Bookmark) -> None:
         self._off_foot()
-        self._app.rig.glide_to(self._camera(bookmark))
+        self._rig.glide_to(self._viewport.looking(bookmark.eye, bookmark.target))
 
     def tour(self) -> None:
         """Start the fly-through, or stop it."""
-        app = self._app
         if self.touring:
-            app.rig.flight = None
+            self._rig.flight = None
             return
-        field, world = app.session.field, app.session.viewport.world
-        stops = [self._camera(bookmark) for bookmark in app.session.document.scene.bookmarks]
+        ground = partial(self._viewport.world.ground, self._workspace.field.elevation)
+        stops = [self._viewport.looking(each.eye, each.target) for each in self._workspace.scene.bookmarks]
 
         def play(tour: Tour) -> None:
-            if app.session.field is field:
-                self._off_foot()
-                app.rig.flight = self._tour = Flight(tour.at, self.leg * (len(stops) - 1))
+            self._off_foot()
+            self._rig.flight = self._tour = Flight(tour.at, self.leg * (len(stops) - 1))
 
-        app.jobs.start(lambda _: Tour(stops, partial(world.ground, field.elevation)), play, "Planning the flight")
-
-    def _camera(self, bookmark: Bookmark) -> Camera:
-        viewport = self._app.session.viewport
-        return viewport.camera.looking(viewport.world.from_map(bookmark.eye), viewport.world.from_map(bookmark.target))
+        self._jobs.start(lambda _: Tour(stops, ground), play, "Planning the flight")
 
     def _off_foot(self) -> None:
-        if self._app.rig.name == "walk":
-            self._app.rig.use("map")
+        if self._rig.name == "walk":
+            self._rig.use("map")

@@ -2,17 +2,25 @@
 
 import numpy as np
 
-from viewer.app.cameras.base import Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
+from viewer.app.cameras.mode import Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
 from viewer.space.camera import Camera
 
 _LOOK = 1.5  # the view turns this much faster than the pointer crosses it
 _HURRY = 4.0
+_NOTCH, _SLOWEST, _FASTEST = 1.25, 0.1, 50.0  # of the pace
+_ALTITUDES, _CLEARANCES = 0.8, 15  # a second: the speed when high up, and when skimming
 
 
 class FlyMode(Mode):
+    _keys = "W A S D to fly, Q and E for down and up, drag to look, wheel for speed."
+
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
         self.pace = 1.0  # the wheel's doing
+
+    @property
+    def hint(self) -> str:
+        return f"Speed × {self.pace:.2g}.  {self._keys} M returns to the map."
 
     def grab(self, camera: Camera, pixel: Pixel, primary: bool) -> None:
         self._pixel = pixel
@@ -22,12 +30,12 @@ class FlyMode(Mode):
         return turned_by(camera, (pixel[0] - x) * rate, (y - pixel[1]) * rate)
 
     def wheel(self, camera: Camera, pixel: Pixel, notches: float) -> Camera:
-        self.pace = min(max(self.pace * 1.25 ** min(notches, 99), 0.1), 50.0)
+        self.pace = min(max(self.pace * _NOTCH ** min(notches, 99), _SLOWEST), _FASTEST)
         return camera
 
     def speed(self, camera: Camera) -> float:
         """Metres a second."""
-        return self.pace * (0.8 * altitude(camera, self.ground) + 15 * clearance(self.ground))
+        return self.pace * (_ALTITUDES * altitude(camera, self.ground) + _CLEARANCES * clearance(self.ground))
 
     def advance(self, camera: Camera, thrust: Thrust, seconds: float) -> Camera:
         if not thrust:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from viewer.app.cameras.base import Ground, Mode, Pixel, Thrust, altitude, clearance, level_step, turned_by
+from viewer.app.cameras.mode import Ground, Mode, Pixel, Thrust, altitude, clearance, level_step, turned_by
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 
@@ -15,13 +15,19 @@ _HIGHEST_PITCH = math.radians(25)
 _GRAZING = 0.08  # the sine of the angle below which a level plane is no use for dragging
 _FARTHEST = 8.0  # diagonals, at the default field of view
 _EASING = 20.0  # per second
+_LAST_NOTCH = 0.05  # so little of a zoom is taken at once
+_SLIDE, _FAST_SLIDE = 1.2, 4.0  # altitudes a second
+_FOREGROUND = 0.8  # of the way down the picture
 
 
 class MapMode(Mode):
     def __init__(self, ground: Ground) -> None:
         super().__init__(ground)
-        self.pivot: Floats | None = None  # while orbiting
         self._zoom_point, self._notches = np.zeros(3), 0.0
+
+    @property
+    def hint(self) -> str:
+        return "Drag to move, right-drag to orbit, wheel to zoom. F1 lists the controls."
 
     def grab(self, camera: Camera, pixel: Pixel, primary: bool) -> None:
         self._start, self._pixel, self._notches = camera, pixel, 0.0
@@ -40,18 +46,18 @@ class MapMode(Mode):
 
     def advance(self, camera: Camera, thrust: Thrust, seconds: float) -> Camera:
         if self._notches:
-            taken = self._notches * (1 - math.exp(-_EASING * seconds) if abs(self._notches) > 0.05 else 1.0)
+            taken = self._notches * (1 - math.exp(-_EASING * seconds) if abs(self._notches) > _LAST_NOTCH else 1.0)
             self._notches -= taken
             camera = self._zoomed(camera, taken)
         if thrust:
-            metres = altitude(camera, self.ground) * (4.0 if thrust.fast else 1.2) * seconds
+            metres = altitude(camera, self.ground) * (_FAST_SLIDE if thrust.fast else _SLIDE) * seconds
             x, z = level_step(camera, thrust, metres)
             camera = camera.at(np.add(camera.eye, (x, thrust.up * metres, z)))
         return camera
 
     def _stand_in(self, camera: Camera, pixel: Pixel) -> Floats:
         """For a pixel of sky: as far along its ray as the ground that is in view."""
-        for row in (camera.centre[1], 0.8 * camera.size[1]):
+        for row in (camera.centre[1], _FOREGROUND * camera.size[1]):
             if (seen := self.ground.under(camera, (camera.centre[0], row))) is not None:
                 reach = math.dist(seen, camera.eye)
                 break

@@ -7,9 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from viewer.app.cameras.base import Ground, Mode, Pixel, Thrust, kept_above
 from viewer.app.cameras.fly import FlyMode
 from viewer.app.cameras.map import MapMode
+from viewer.app.cameras.mode import Ground, Mode, Pixel, Thrust, kept_above
 from viewer.app.cameras.walk import WalkMode
 from viewer.space.camera import Camera
 from viewer.space.flight import glide
@@ -17,6 +17,9 @@ from viewer.space.grid import Floats
 
 MODES: dict[str, type[Mode]] = {"map": MapMode, "fly": FlyMode, "walk": WalkMode}
 GLIDE = 0.8  # seconds
+
+_LOOKING_DOWN = -0.4  # radians, at least, on a visit
+_NEAREST, _FARTHEST = 1 / 200, 1 / 6  # diagonals from the place visited
 
 
 class Mount(Protocol):
@@ -41,6 +44,10 @@ class Rig:
         self.flight: Flight | None = None
         self.use("map")
 
+    @property
+    def pivot(self) -> Floats | None:
+        return self.mode.pivot if self.dragging else None
+
     def use(self, name: str) -> None:
         self.name, self.mode, self.dragging = name, MODES[name](self._ground), False
         camera = self._mount.camera
@@ -58,9 +65,9 @@ class Rig:
         camera = self._mount.camera
         if self.name == "walk":
             return self.approach(point)
-        camera = replace(camera, pitch=min(camera.pitch, -0.4))
-        reach = min(float(np.linalg.norm(point - camera.eye)), self._ground.diagonal / 6)
-        self.glide_to(camera.at(point - camera.basis[2] * max(reach, self._ground.diagonal / 200)))
+        camera = replace(camera, pitch=min(camera.pitch, _LOOKING_DOWN))
+        reach = min(float(np.linalg.norm(point - camera.eye)), self._ground.diagonal * _FARTHEST)
+        self.glide_to(camera.at(point - camera.basis[2] * max(reach, self._ground.diagonal * _NEAREST)))
 
     def face_north(self) -> None:
         camera = self._mount.camera

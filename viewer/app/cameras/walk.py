@@ -3,19 +3,21 @@
 import math
 from dataclasses import replace
 
-from viewer.app.cameras.base import Thrust, clearance, level_step
 from viewer.app.cameras.fly import FlyMode
+from viewer.app.cameras.mode import Thrust, clearance, level_step
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 
 EYE_HEIGHT = 1.7  # metres
 
-_SPEED, _RUN = 4.0, 6.0
+_SPEED, _RUN = 4.0, 6.0  # metres a second, and how many times faster a run is
 _OPEN = 0.08  # a skyline that rises less than this in a metre leaves the view open
-_TURNS = (0, 1, -1, 2, -2, 3, -3, 4)
+_TURNS = (0, 1, -1, 2, -2, 3, -3, 4)  # eighths of a circle, the least first
 
 
 class WalkMode(FlyMode):
+    _keys = "W A S D to walk, Shift to run, drag to look."
+
     def entered(self, camera: Camera) -> Camera:
         """Onto the ground in the middle of the view, or else below the eye, or else at the terrain's centre."""
         ahead = self.ground.under(camera, camera.centre)

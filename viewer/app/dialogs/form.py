@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from imgui_bundle import imgui
 
 from viewer.app.dialogs.modal import answer
-from viewer.app.shell import theme
-from viewer.app.widgets.layout import row
-from viewer.app.widgets.text import paragraph
+from viewer.app.option_words import in_plain_words
+from viewer.app.widgets import theme
+from viewer.app.widgets.containers import row
+from viewer.app.widgets.words import paragraph
 from viewer.errors import ViewerError
 
 
@@ -48,6 +49,6 @@ class Form:
             try:
                 self.submit(*(entry.value.strip() for entry in self.entries))
             except ViewerError as error:
-                self.error = str(error)
+                self.error = in_plain_words(str(error))
                 return False
         return chosen is not None

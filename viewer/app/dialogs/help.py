@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from imgui_bundle import imgui
 
 from viewer.app.dialogs.modal import answer
-from viewer.app.shell import theme
-from viewer.app.shell.theme import px
-from viewer.app.widgets.layout import continue_at, section
-from viewer.app.widgets.text import label, paragraph
+from viewer.app.widgets import theme
+from viewer.app.widgets.containers import continue_at, section
+from viewer.app.widgets.theme import px
+from viewer.app.widgets.words import label, paragraph
 
 
 class Help:

@@ -4,10 +4,10 @@ from typing import Protocol
 
 from imgui_bundle import imgui
 
-from viewer.app.shell import theme
-from viewer.app.shell.theme import px
+from viewer.app.widgets import theme
 from viewer.app.widgets.controls import button
-from viewer.app.widgets.text import fitted, label
+from viewer.app.widgets.theme import px
+from viewer.app.widgets.words import fitted, label
 
 _FLAGS = imgui.WindowFlags_.no_title_bar | imgui.WindowFlags_.no_move | imgui.WindowFlags_.always_auto_resize
 

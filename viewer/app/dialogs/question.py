@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from viewer.app.dialogs.modal import answer
-from viewer.app.widgets.text import paragraph
+from viewer.app.widgets.words import paragraph
 
 
 @dataclass(eq=False)

@@ -4,17 +4,16 @@ import math
 
 from imgui_bundle import imgui
 
-from viewer.app.shell import theme
-from viewer.app.shell.theme import px
-from viewer.app.shell.window import Rect
-from viewer.app.widgets.layout import card
-from viewer.app.widgets.text import tooltip
+from viewer.app.widgets import theme
+from viewer.app.widgets.containers import card
+from viewer.app.widgets.theme import Rect, px
+from viewer.app.widgets.words import tooltip
 
 
 def compass(view: Rect, heading: float) -> bool:
     """Whether it was clicked."""
     radius, sin, cos = px(27), math.sin(heading), math.cos(heading)
-    with card("compass", (view[0] + view[2] - px(10), view[1] + px(10)), (1, 0), (2, 2), theme.CLEAR):
+    with card("compass", (view.right - px(10), view.top + px(10)), (1, 0), (2, 2), theme.CLEAR):
         left, top = imgui.get_cursor_screen_pos()
         clicked = imgui.invisible_button("north", (2 * radius, 2 * radius))
         tooltip(f"Heading {math.degrees(heading) % 360:.0f}°", "Click to face north.")

@@ -1,72 +1,61 @@
 """The menu bar."""
 
-import os
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
-from imgui_bundle import icons_fontawesome_6 as fa
 from imgui_bundle import imgui
 
-from viewer.app.input.bindings import MENUS, OPEN, Command
-from viewer.app.shell.theme import px
-from viewer.app.widgets.controls import icon_button
-from viewer.app.widgets.text import fitted, tooltip
-from viewer.scene.recent import recent_files
-from viewer.sources.function import presets
-
-if TYPE_CHECKING:
-    from viewer.app.application import App
+from viewer.app.areas import Areas
+from viewer.app.input.command import Command, Menus, Submenu
+from viewer.app.widgets.controls import close_on_escape, icon_button
+from viewer.app.widgets.theme import px
+from viewer.app.widgets.words import fitted, tooltip
 
 
 class MenuBar:
-    def __init__(self, app: "App") -> None:
-        self._app = app
-        self._recent: list[tuple[str, ...]] = []
+    def __init__(self, menus: Menus, perform: Callable[[Command], None], areas: Areas) -> None:
+        self._menus, self._perform, self._areas = menus, perform, areas
+        self._listed: list[Command] = []  # in the submenu that is open
 
     def draw(self) -> None:
-        app = self._app
-        imgui.push_style_var(imgui.StyleVar_.frame_padding, (px(8), (app.layout.view[1] - imgui.get_font_size()) / 2))
+        imgui.push_style_var(imgui.StyleVar_.frame_padding, (px(8), (self._areas.view.top - imgui.get_font_size()) / 2))
         imgui.push_style_var(imgui.StyleVar_.window_border_size, 0.0)
         shown = imgui.begin_main_menu_bar()
         imgui.pop_style_var(2)
         if not shown:
             return
         imgui.push_style_var(imgui.StyleVar_.item_spacing, (px(14), px(9)))
-        for title, commands in MENUS.items():
+        for title, items in self._menus.items():
             if imgui.begin_menu(title):
-                for command in commands:
-                    self._item(command)
-                if imgui.is_key_pressed(imgui.Key.escape):
-                    imgui.close_current_popup()
+                for item in items:
+                    if item is None:
+                        imgui.separator()
+                    elif isinstance(item, Submenu):
+                        self._submenu(item)
+                    else:
+                        self._item(item)
+                close_on_escape()
                 imgui.end_menu()
         imgui.pop_style_var()
         imgui.set_cursor_pos((imgui.get_window_width() - px(34), px(2)))
-        if icon_button(fa.ICON_FA_TABLE_COLUMNS, "Side panel", side=px(26), note="Key: Tab"):
-            app.layout.toggle_panel()
+        if icon_button("table-columns", "Side panel", side=px(26), note="Key: Tab"):
+            self._areas.toggle_panel()
         imgui.end_main_menu_bar()
 
-    def _item(self, command: Command | None) -> None:
-        app = self._app
-        if command is None:
-            imgui.separator()
-        elif imgui.menu_item(command.label, command.keys, command.checked(app), command.enabled(app))[0]:
-            app.steering.perform(command)
-        if command is OPEN:
-            self._open_menus()
+    def _item(self, command: Command) -> None:
+        label = fitted(command.label, px(360)).replace("##", "# #")
+        if imgui.menu_item(label, command.keys, command.checked(), command.enabled())[0]:
+            self._perform(command)
+        tooltip(command.hint)
 
-    def _open_menus(self) -> None:
-        if imgui.begin_menu("Open recent"):
-            if imgui.is_window_appearing():
-                self._recent = recent_files()
-            for number, sources in enumerate(self._recent):
-                name = os.path.basename(sources[0]) + (f" and {len(sources) - 1} more" if sources[1:] else "")
-                if imgui.menu_item(f"{fitted(name, px(360)).replace('##', '# #')} ##{number}", "", False)[0]:
-                    self._app.opener.open(list(sources))
-                tooltip(sources[0])
-            if not self._recent:
-                imgui.menu_item("Nothing yet", "", False, False)
-            imgui.end_menu()
-        if imgui.begin_menu("Open preset"):
-            for name in presets():
-                if imgui.menu_item(name.capitalize(), "", False)[0]:
-                    self._app.opener.open([name])
-            imgui.end_menu()
+    def _submenu(self, submenu: Submenu) -> None:
+        if not imgui.begin_menu(submenu.label):
+            return
+        if imgui.is_window_appearing():
+            self._listed = submenu.commands()
+        for number, command in enumerate(self._listed):
+            imgui.push_id(number)
+            self._item(command)
+            imgui.pop_id()
+        if not self._listed:
+            imgui.menu_item("Nothing yet", "", False, False)
+        imgui.end_menu()

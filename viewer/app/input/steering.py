@@ -2,25 +2,30 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from imgui_bundle import imgui
 
-from viewer.app.cameras.base import Pixel, Thrust
-from viewer.app.hud.canvas import Handle
-from viewer.app.input.bindings import Command
+from viewer.app.areas import Areas
+from viewer.app.cameras.mode import Pixel, Thrust
+from viewer.app.cameras.rig import Rig
+from viewer.app.ground.probe import Probe
+from viewer.app.hud.canvas import Canvas, Handle
+from viewer.app.input.command import Command
 from viewer.app.input.gestures import Gesture, Gestures, Position
-from viewer.app.input.keyboard import MovementKeys, keys_are_ours, pressed_commands
+from viewer.app.input.keyboard import Keyboard
 from viewer.app.input.pointer import read_gestures
-from viewer.app.tools.base import Tool
+from viewer.app.messages import Messages
+from viewer.app.tools.tool import Tool
+from viewer.app.tools.toolbox import Toolbox
+from viewer.app.windowing.window import Window
+from viewer.marks.model import XY
 from viewer.query.pick import Pick
 from viewer.space.camera import Camera
+from viewer.viewport import Viewport
 
-if TYPE_CHECKING:
-    from viewer.app.application import App
-
-_LONGEST_STEP = 0.25  # seconds of movement in one frame
+_FIRST_STEP, _LONGEST_STEP = 1 / 30, 0.25  # seconds of movement in one frame
 
 
 @dataclass(frozen=True)
@@ -33,121 +38,140 @@ class Click:
     handle: Handle | None
 
 
+@dataclass(frozen=True)
+class _Hold:
+    handle: Handle
+    offset: Position  # of the marker from the pointer
+
+
 class Steering:
-    def __init__(self, app: "App") -> None:
-        self._app, self._gestures, self._keys = app, Gestures(), MovementKeys()
+    def __init__(
+        self,
+        window: Window,
+        areas: Areas,
+        viewport: Viewport,
+        probe: Probe,
+        rig: Rig,
+        canvas: Canvas,
+        toolbox: Toolbox,
+        messages: Messages,
+        clicked: Callable[[Tool, XY, str], None],  # hears of each click on the ground, with the pick's stage
+        before_command: Callable[[], object],
+    ) -> None:
+        self._window, self._areas, self._viewport, self._probe, self._rig = window, areas, viewport, probe, rig
+        self._canvas, self._toolbox, self._messages, self._clicked = canvas, toolbox, messages, clicked
+        self._workspace, self._gestures = viewport.workspace, Gestures()
+        self._before_command, self.keyboard = before_command, Keyboard()
         self.hover: Pick | None = None
         self.waiting: deque[Click | Command] = deque()  # a command never overtakes a click
-        self._held: tuple[Handle, Position] | None = None
+        self._held: _Hold | None = None
         self._hovered_for: tuple[object, ...] = ()
         self._advanced_at: float | None = None
-        self._had_keys = True
 
     def perform(self, command: Command) -> None:
         self._gestures.open_click = None
         self.waiting.append(command)
-        self._app.shell.wake()
+        self._window.wake()
 
-    def forget(self) -> None:
-        """On turning to another terrain."""
-        self._held, self._gestures = None, Gestures()
-        self.waiting = deque(each for each in self.waiting if isinstance(each, Command))
-
-    def update(self) -> None:
-        app, io = self._app, imgui.get_io()
-        has_keys = keys_are_ours() and not app.dialogs.stack
-        if has_keys and self._had_keys and app.shell.stirred and not self._held:
-            for command in pressed_commands():
+    def update(self, dialog_open: bool) -> None:
+        io, rig = imgui.get_io(), self._rig
+        if not self._held:  # all that a slider does until it is let go is one step
+            sliding = io.want_capture_mouse and imgui.is_mouse_down(0)
+            going_on = None if imgui.is_mouse_clicked(0) else self._workspace.gesture
+            self._workspace.gesture = (going_on or object()) if sliding else None
+        self.keyboard.update(dialog_open)
+        if self._window.stirred and not self._held:
+            for command in self.keyboard.commands():
                 self.perform(command)
-        self._had_keys = has_keys  # so that the Enter that leaves a field is not also a command
         self._release()
-        for gesture in read_gestures(app.shell, self._gestures):
+        for gesture in read_gestures(self._window, self._gestures):
             self._follow(gesture)
         position = io.mouse_pos.x, io.mouse_pos.y
-        over_terrain = not io.want_capture_mouse and app.canvas.holds(*position)
+        over_terrain = not io.want_capture_mouse and self._areas.view.holds(*position)
         if over_terrain and io.mouse_wheel:
-            app.rig.wheel(self._pixel(position), io.mouse_wheel)
-        self._advance(self._keys.thrust(has_keys))
+            rig.wheel(self._pixel(position), io.mouse_wheel)
+        self._advance(self.keyboard.thrust())
         self._release()
-        self._look(position if over_terrain and not app.rig.dragging and self._advanced_at is None else None)
+        self._look(position if over_terrain and not rig.dragging and self._advanced_at is None else None)
 
     def _pixel(self, position: Position) -> Pixel:
         """The centre of the picture's pixel that the cursor is on."""
-        (left, top, _, _), density = self._app.layout.view, self._app.shell.density
-        return (position[0] - left) * density + 0.5, (position[1] - top) * density + 0.5
+        (x, y), view, density = position, self._areas.view, self._window.density
+        return (x - view.left) * density + 0.5, (y - view.top) * density + 0.5
 
     def _follow(self, gesture: Gesture) -> None:
-        app, pixel = self._app, self._pixel(gesture.position)
-        session, camera = app.session, app.session.viewport.camera
+        (x, y), pixel, camera, rig = gesture.position, self._pixel(gesture.position), self._viewport.camera, self._rig
         if gesture.kind == "click":
-            if app.picture.shown:
-                self.waiting.append(Click(gesture, camera, app.tool, app.canvas.handle_at(gesture.position)))
+            if self._viewport.stats.tiles:
+                self.waiting.append(Click(gesture, camera, self._toolbox.tool, self._canvas.handle_at((x, y))))
         elif gesture.kind == "double":
             if self.waiting and isinstance(self.waiting[-1], Click):
                 self.waiting.pop()
-            if (point := session.probe.under(camera, pixel)) is not None:
-                app.rig.approach(point)
+            if (point := self._probe.under(camera, pixel)) is not None:
+                rig.approach(point)
         elif gesture.kind == "grab":
-            if gesture.primary and (handle := app.canvas.handle_at(gesture.position)):
-                self._held = (
-                    handle,
-                    (handle.position[0] - gesture.position[0], handle.position[1] - gesture.position[1]),
-                )
-                session.document.begin_drag()
+            if gesture.primary and (handle := self._canvas.handle_at((x, y))):
+                self._workspace.gesture = self._held = _Hold(handle, (handle.position[0] - x, handle.position[1] - y))
             else:
-                app.rig.grab(pixel, gesture.primary)
+                rig.grab(pixel, gesture.primary)
         elif gesture.kind == "drop":
-            self._held = None
-            session.document.end_drag()
-            app.rig.drop()
+            self._workspace.gesture = self._held = None
+            rig.drop()
         elif self._held is None:
-            app.rig.drag(pixel)
-        elif session.probe.exact:
-            handle, (dx, dy) = self._held
-            if pick := session.probe.pick(camera, self._pixel((gesture.position[0] + dx, gesture.position[1] + dy))):
-                handle.move((float(pick.position[0]), float(pick.position[1])))
+            rig.drag(pixel)
+        elif self._probe.exact:
+            handle, (dx, dy) = self._held.handle, self._held.offset
+            if pick := self._probe.pick(camera, self._pixel((x + dx, y + dy))):
+                handle.grips.move(handle.index, _xy(pick))
 
     def _advance(self, thrust: Thrust) -> None:
-        now = time.monotonic()
-        seconds = 1 / 30 if self._advanced_at is None else min(now - self._advanced_at, _LONGEST_STEP)
-        moving = self._app.rig.advance(thrust, seconds)
+        now = time.perf_counter()
+        seconds = _FIRST_STEP if self._advanced_at is None else min(now - self._advanced_at, _LONGEST_STEP)
+        moving = self._rig.advance(thrust, seconds)
         self._advanced_at = now if moving else None
         if moving:
-            self._app.shell.again()
+            self._window.again()
 
     def _release(self) -> None:
-        app = self._app
         while self.waiting:
             first = self.waiting[0]
-            if isinstance(first, Click) and (first.gesture is self._gestures.open_click or not app.session.probe.exact):
-                app.shell.again(0.1)
+            if isinstance(first, Click) and (first.gesture is self._gestures.open_click or not self._probe.exact):
+                self._window.again(0.1)
                 return
             self.waiting.popleft()
-            app.shell.wake()
-            with app.messages.catching():
+            self._window.wake()
+            with self._messages.catching():
                 if isinstance(first, Click):
                     self._click(first)
-                elif first.enabled(app):
-                    first.run(app)
+                    continue
+                self._before_command()
+                if first.enabled():
+                    first.run()
 
     def _click(self, click: Click) -> None:
         handle, tool = click.handle, click.tool
-        if handle and handle.owner is tool and handle.select:
-            handle.select()
-        elif pick := self._app.session.probe.pick(click.camera, self._pixel(click.gesture.position)):
-            tool.click(handle.xy if handle else (float(pick.position[0]), float(pick.position[1])), pick.stage)
+        if handle and handle.owner is tool and handle.grips.click:
+            handle.grips.click(handle.index)
+        elif pick := self._probe.pick(click.camera, self._pixel(click.gesture.position)):
+            xy = handle.xy if handle else _xy(pick)
+            tool.click(xy)
+            self._clicked(tool, xy, pick.stage)
         else:
             return
-        self._app.layout.tab = "Tools"
+        self._toolbox.show_panel()
 
     def _look(self, position: Position | None) -> None:
-        session = self._app.session
-        viewport = session.viewport
+        viewport = self._viewport
         if position is None:
             self.hover, self._hovered_for = None, ()
             return
-        if self._held or self._app.canvas.handle_at(position):
+        if self._held or self._canvas.handle_at(position):
             imgui.set_mouse_cursor(imgui.MouseCursor_.hand)
-        state = position, viewport.camera, session.ground, viewport.loading, session.probe.exact
+        state = position, viewport.camera, self._workspace.ground, viewport.loading, self._probe.exact
         if state != self._hovered_for:
-            self._hovered_for, self.hover = state, session.probe.pick(viewport.camera, self._pixel(position))
+            self._hovered_for, self.hover = state, self._probe.pick(viewport.camera, self._pixel(position))
+
+
+def _xy(pick: Pick) -> XY:
+    x, y, _ = pick.position.tolist()
+    return x, y

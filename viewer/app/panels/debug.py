@@ -1,25 +1,23 @@
 """Switches that show how the terrain is meshed, and the last frame's figures."""
 
-from typing import TYPE_CHECKING
+from viewer.app.redraw import Redraw
+from viewer.app.widgets.containers import fact, section
+from viewer.app.widgets.setting_rows import SettingRows
+from viewer.app.windowing.window import Window
+from viewer.viewport import Viewport
 
-from viewer.app.widgets.layout import fact, section
 
-if TYPE_CHECKING:
-    from viewer.app.application import App
-
-
-def debug_panel(app: "App") -> None:
-    viewport, picture = app.session.viewport, app.picture
+def debug_panel(rows: SettingRows, viewport: Viewport, redraw: Redraw, window: Window) -> None:
     stats, renderer = viewport.stats, viewport.renderer
     section("Show")
-    app.setting_rows("debug.wireframe", "debug.levels", "debug.boxes", "debug.freeze")
+    rows("debug.wireframe", "debug.levels", "debug.boxes", "debug.freeze")
     section("Frame")
-    fact("Time", f"{picture.seconds * 1000:.1f} ms")
-    fact("Resolution", "{} × {}".format(*viewport.camera.size) + f" at {picture.scale:.0%}")
+    fact("Time", f"{redraw.seconds * 1000:.1f} ms")
+    fact("Resolution", "{} × {}".format(*viewport.camera.size) + f" at {redraw.scale:.0%}")
     fact("Triangles", f"{stats.triangles:,}")
     fact("Draw calls", f"{stats.draw_calls:,}")
     fact("Dispatches", f"{stats.dispatches:,}")
-    fact("Frames drawn", f"{app.shell.frames:,}")
+    fact("Frames drawn", f"{window.frames:,}")
     if renderer is None:
         return
     _, read, computed = renderer.detail.totals

@@ -1,26 +1,26 @@
 """The sun, its shadows and the air."""
 
 from datetime import UTC, datetime, timedelta, timezone
-from typing import TYPE_CHECKING
 
 from imgui_bundle import imgui
 
-from viewer.app.shell.theme import px
+from viewer.app.messages import Messages
+from viewer.app.widgets.containers import row, section
 from viewer.app.widgets.controls import slider
-from viewer.app.widgets.layout import row, section
+from viewer.app.widgets.setting_rows import SettingRows
+from viewer.app.widgets.theme import px
+from viewer.workspace.workspace import Workspace
 
-if TYPE_CHECKING:
-    from viewer.app.application import App
 
-
-def light_panel(app: "App") -> None:
-    settings, rows = app.session.settings, app.setting_rows
+def light_panel(rows: SettingRows, workspace: Workspace, messages: Messages) -> None:
+    settings = workspace.settings
     section("Sun")
     rows("sun.azimuth", "sun.elevation")
-    if app.session.grid.is_georeferenced:
+    if workspace.grid.is_georeferenced and workspace.grid.geodesy.is_earth:
         section("Sun by date")
         rows.one("sun.time", hint="2026-06-21T18:30Z")
-        _clock(app)
+        with messages.catching():
+            _clock(workspace)
     section("Shadows")
     rows("shadows.enabled")
     rows("shadows.softness", "shadows.method", enabled=settings["shadows.enabled"])
@@ -28,9 +28,9 @@ def light_panel(app: "App") -> None:
     rows("light.occlusion", "light.haze", "light.exposure")
 
 
-def _clock(app: "App") -> None:
+def _clock(workspace: Workspace) -> None:
     """Sliders for the day and the hour. Until a time is set they start from today's noon, in the terrain's zone."""
-    settings, grid = app.session.settings, app.session.grid
+    settings, grid = workspace.settings, workspace.grid
     if settings["sun.time"]:
         moment = datetime.fromisoformat(settings["sun.time"].strip())
         moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
@@ -50,5 +50,4 @@ def _clock(app: "App") -> None:
         moment += timedelta(
             days=(new_day or day) - day, minutes=0 if new_hour is None else round(60 * (new_hour - hour))
         )
-        with app.messages.catching():
-            settings.set("sun.time", moment.isoformat(timespec="minutes"))
+        settings.set("sun.time", moment.isoformat(timespec="minutes"))

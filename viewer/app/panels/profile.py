@@ -1,34 +1,34 @@
-"""The selected path's elevation profile. A cursor in the plot shows on the terrain, and the other way round."""
-
-from typing import TYPE_CHECKING
+"""The chosen tool's elevation profile. A cursor in the plot shows on the terrain, and the other way round."""
 
 import numpy as np
 from imgui_bundle import imgui, implot
 
-from viewer.app.shell import theme
-from viewer.app.shell.theme import px
-from viewer.app.tools.measure import COLOUR
-from viewer.app.widgets import text
-from viewer.app.widgets.layout import card
-from viewer.app.work.paths import Survey
-
-if TYPE_CHECKING:
-    from viewer.app.application import App
+from viewer.analysis.profile import Profile
+from viewer.app.hud.canvas import Canvas
+from viewer.app.tools.tool import Plot
+from viewer.app.widgets import theme, words
+from viewer.app.widgets.containers import card
+from viewer.app.widgets.theme import Rect, px
+from viewer.figure.annotations import Markers
+from viewer.query.pick import Pick
+from viewer.viewport import Viewport
 
 _NEAR = 14  # how close to the path the pointer must be, on the screen
+_TALLEST = 0.28  # of the view
+_MARGIN = 0.12  # of the range, above and below
+_MOST_SEARCHED = 4000  # samples, for the one nearest the pointer
 
 
-def profile_plot(app: "App", survey: Survey) -> float:
-    """Along the bottom of the terrain. Returns its height."""
-    left, top, width, height = app.layout.view
-    distance, elevation = survey.plotted
-    if np.isnan(elevation).all() or distance[-1] <= 0:
-        return 0.0
+def profile_plot(
+    plot: Plot, view: Rect, viewport: Viewport, hover: Pick | None, canvas: Canvas
+) -> tuple[float, imgui.ImDrawList]:
+    """Along the bottom of the terrain. Returns where the room above it ends, and what it drew, for a screenshot."""
+    distance, elevation, colour = plot.distance, plot.elevation, theme.colour(plot.colour)
     low, high = float(np.nanmin(elevation)), float(np.nanmax(elevation))
-    margin, size = max(0.12 * (high - low), 0.5), (width - px(40), min(px(150), height * 0.28))
-    cursor, unit = _pointed_at(app, survey), 1000 if distance[-1] > 5000 else 1
+    margin, size = max(_MARGIN * (high - low), 0.5), (view.width - px(40), min(px(150), view.height * _TALLEST))
+    cursor, unit = _pointed_at(plot.profile, viewport, hover) if hover else None, 1000 if distance[-1] > 5000 else 1
     distance = distance / unit
-    with card("profile", (left + px(12), top + height - px(12)), (0, 1), (8, 6)), theme.font(size=theme.SMALL):
+    with card("profile", (view.left + px(12), view.bottom - px(12)), (0, 1), (8, 6)), theme.font(size=theme.SMALL):
         for part in (implot.Col_.plot_bg, implot.Col_.plot_border):
             implot.push_style_color(part, theme.CLEAR)
         implot.push_style_color(implot.Col_.axis_text, theme.MUTED)
@@ -39,7 +39,7 @@ def profile_plot(app: "App", survey: Survey) -> float:
             implot.setup_axis_format(implot.ImAxis_.y1, "%.7g m")
             implot.setup_axes_limits(0, distance[-1], low - margin, high + margin, implot.Cond_.always)
             spec = implot.Spec()
-            spec.line_color, spec.fill_color = theme.vec4(COLOUR), theme.vec4(theme.faded(COLOUR, 0.18))
+            spec.line_color, spec.fill_color = theme.vec4(colour), theme.vec4(theme.faded(colour, 0.18))
             spec.line_weight = px(2)
             floor = np.full(len(distance), low - margin)
             implot.plot_shaded("##fill", distance, np.fmax(elevation, floor), floor, spec)
@@ -47,41 +47,36 @@ def profile_plot(app: "App", survey: Survey) -> float:
             if implot.is_plot_hovered():
                 cursor = min(max(implot.get_plot_mouse_pos().x, 0.0), distance[-1]) * unit
             if cursor is not None:
-                _mark(app, survey, cursor, unit)
+                _mark(plot.profile, cursor, unit, canvas)
             implot.end_plot()
         implot.pop_style_color(3)
-    return size[1] + px(20)
+        return view.bottom - size[1] - px(32), imgui.get_window_draw_list()
 
 
-def _pointed_at(app: "App", survey: Survey) -> float | None:
+def _pointed_at(along: Profile, viewport: Viewport, hover: Pick) -> float | None:
     """The distance along the path of the place that the pointer is near on the terrain."""
-    if (hover := app.steering.hover) is None:
-        return None
-    stride = len(survey.profile.xy) // 4000 + 1
-    offsets = (survey.profile.xy[::stride] - hover.position[:2]) * app.session.grid.scale
+    stride = len(along.xy) // _MOST_SEARCHED + 1
+    offsets = (along.xy[::stride] - hover.position[:2]) * viewport.world.grid.scale
     apart = np.hypot(*offsets.T)
-    nearest, spacing = int(apart.argmin()), survey.profile.distance[-1] / len(apart)
-    reach = px(_NEAR) * app.shell.density * hover.distance / app.session.viewport.camera.focal
-    return float(survey.profile.distance[nearest * stride]) if apart[nearest] < max(reach, spacing) else None
+    nearest, spacing = int(apart.argmin()), along.distance[-1] / len(apart)
+    reach = px(_NEAR) * imgui.get_io().display_framebuffer_scale.x * hover.distance / viewport.camera.focal
+    return float(along.distance[nearest * stride]) if apart[nearest] < max(reach, spacing) else None
 
 
-def _mark(app: "App", survey: Survey, distance: float, unit: int) -> None:
-    along = survey.profile
+def _mark(along: Profile, distance: float, unit: int, canvas: Canvas) -> None:
     x, y, elevation = (float(np.interp(distance, along.distance, each)) for each in (*along.xy.T, along.elevation))
     if np.isnan(elevation):
         return
-    words = f"{text.elevation(elevation)} at {text.length(distance)}"
+    caption = f"{words.elevation(elevation)} at {words.length(distance)}"
     spot, (left, top), (width, height) = (
         implot.plot_to_pixels(distance / unit, elevation),
         implot.get_plot_pos(),
         implot.get_plot_size(),
     )
-    draw, span = imgui.get_window_draw_list(), imgui.calc_text_size(words).x
+    draw, span = imgui.get_window_draw_list(), imgui.calc_text_size(caption).x
     draw.add_line((spot.x, top), (spot.x, top + height), theme.MUTED)
     draw.add_circle_filled(spot, px(4), theme.WHITE)
     draw.add_text(
-        (spot.x + px(6) if spot.x + span + px(8) < left + width else spot.x - span - px(6), top), theme.TEXT, words
+        (spot.x + px(6) if spot.x + span + px(8) < left + width else spot.x - span - px(6), top), theme.TEXT, caption
     )
-    for _, across, down, hidden in app.canvas.place("cursor", object(), lambda: (x, y, elevation)).spots:
-        app.canvas.dot(across, down, theme.PRIMARY, hidden)
-        app.canvas.tag(across, down, text.elevation(elevation), colour=theme.PRIMARY)
+    canvas.add(Markers(np.array([(x, y, elevation)]), "#2f74d0", [words.elevation(elevation)], selected=0))

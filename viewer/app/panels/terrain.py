@@ -1,41 +1,41 @@
 """What is open, how it was read, and a function's parameters."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
-from imgui_bundle import icons_fontawesome_6 as fa
 from imgui_bundle import imgui
 
+from viewer.app.actions.editing import Editing
+from viewer.app.messages import Messages
+from viewer.app.panels.editor import Editor
 from viewer.app.panels.reading import guesses, reading_options
-from viewer.app.shell import theme
-from viewer.app.widgets import text
-from viewer.app.widgets.controls import button
-from viewer.app.widgets.layout import fact, section
+from viewer.app.widgets import theme, words
+from viewer.app.widgets.containers import fact, section
+from viewer.app.widgets.controls import Button, buttons
+from viewer.app.widgets.setting_rows import SettingRows
 from viewer.space.grid import Grid
-
-if TYPE_CHECKING:
-    from viewer.app.application import App
+from viewer.viewport import Viewport
 
 
-def terrain_panel(app: "App") -> None:
-    session, rows = app.session, app.setting_rows
+def terrain_panel(
+    rows: SettingRows, viewport: Viewport, editor: Editor | None, editing: Editing, messages: Messages
+) -> None:
+    workspace = viewport.workspace
     with theme.font("bold", theme.TITLE):
-        text.label(text.fitted(session.field.name, imgui.get_content_region_avail().x))
-    for name, value in _facts(session.grid, app.workbench is None):
+        words.label(words.fitted(workspace.field.name, imgui.get_content_region_avail().x))
+    for name, value in _facts(workspace.grid, editor is None):
         fact(name, value)
-    if app.picture.shown:
-        fact("Elevation", "{:,.6g} to {:,.6g} m".format(*(round(each, 1) for each in app.picture.elevation_range)))
-    guesses(app)
-    if workbench := app.workbench:
+    if viewport.stats.tiles:
+        fact("Elevation", "{:,.6g} to {:,.6g} m".format(*(round(each, 1) for each in viewport.elevation_range)))
+    guesses(workspace.assumptions)
+    if editor:
         section("Function")
-        rows(*(parameter.name for parameter in workbench.field.source.parameters))
-        if button(f"{fa.ICON_FA_CODE}  {'Hide' if app.editor.shown else 'Edit'} the code", "Key: F2", width=-1):
-            app.editor.toggle()
+        rows(*(parameter.name for parameter in editor.function.source.parameters))
+        buttons(Button("code", f"{'Hide' if editor.shown else 'Edit'} the code", editor.toggle, "Key: F2"))
     section("Shape")
     rows("exaggeration")
     section("Detail")
     rows("lod.pixel_error", "geometry", "antialias.samples", "lod.adaptive", "pick.method")
-    reading_options(app)
+    reading_options(workspace.field, editing, messages)
 
 
 @lru_cache(maxsize=1)
@@ -45,7 +45,7 @@ def _facts(grid: Grid, raster: bool) -> list[tuple[str, str]]:
     unit, name = (1000, "km") if across > 2000 else (1, "m")
     facts = [("Extent", f"{across / unit:,.4g} × {down / unit:,.4g} {name}")]
     if raster:
-        crs = "none" if grid.crs is None else grid.crs.to_wkt().split('"')[1]
+        crs = "none" if grid.crs is None else grid.geodesy.name
         facts += [("Samples", f"{grid.width:,} × {grid.height:,}"), ("Coordinates", crs)]
         facts += [("Spacing", "{:,.4g} × {:,.4g} m".format(*grid.spacing))]
     return facts

@@ -1,51 +1,59 @@
 """Paths: their lengths, climb, bearing and area."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
-from imgui_bundle import icons_fontawesome_6 as fa
-from imgui_bundle import imgui
-
-from viewer.app.hud.canvas import Canvas, Handle
-from viewer.app.shell import theme
-from viewer.app.tools.base import Tool
-from viewer.app.widgets import text
-from viewer.app.widgets.controls import button, field, list_row, share_of_row, switch
-from viewer.app.widgets.layout import fact, row, section
+from viewer.analysis.measure import Measurement, measure
+from viewer.analysis.profile import profile
+from viewer.app.jobs import Latest, Progress
+from viewer.app.tools.tool import Annotation, Grips, Kit, Plot, Tool
+from viewer.app.widgets import theme, words
+from viewer.app.widgets.containers import fact, row, section
+from viewer.app.widgets.controls import Button, buttons, field, list_row, switch
 from viewer.app.widgets.lists import rows
-from viewer.app.work.jobs import Latest
-from viewer.app.work.paths import Survey, draped, surveyed
-from viewer.scene.model import XY, Track
+from viewer.figure.annotations import PATH, SELECTED_PATH, Line, Markers, draped, on_ground
+from viewer.marks.model import XY, Track, next_name
+from viewer.sources.base import HeightField
 from viewer.space.grid import Floats
 
-if TYPE_CHECKING:
-    from viewer.app.application import App
+_MOST_GRIPS = 100
+_MEASURING = 0.7  # of a survey's time; the profile takes the rest
 
-COLOUR = theme.colour("#ffcf40")
 
-_OTHERS = theme.colour("#f4e6b8")
-_MOST_HANDLES = 100
+@dataclass(frozen=True, eq=False)
+class Survey:
+    measurement: Measurement
+    plot: Plot
+
+
+def surveyed(ground: HeightField, track: Track, progress: Progress) -> Survey:
+    measurement = measure(ground, track.xy, track.closed, lambda share: progress(_MEASURING * share))
+    along = profile(ground, track.outline, None, lambda share: progress(_MEASURING + (1 - _MEASURING) * share))
+    return Survey(measurement, Plot.of(along, SELECTED_PATH))
 
 
 class MeasureTool(Tool):
-    def __init__(self, app: "App") -> None:
-        super().__init__(app)
-        self.selected: int | None = 0 if self.document.scene.paths else None
+    name, icon = "Measure", "ruler"
+
+    def __init__(self, kit: Kit) -> None:
+        super().__init__(kit)
+        self.selected: int | None = 0 if self.workspace.scene.paths else None
         self.drawing = False  # whether a click adds to the selected path
-        self.survey: Latest[Survey] = Latest(app.jobs)
-        self.line: Latest[Floats] = Latest(app.jobs)
-        self._others: Latest[Floats] = Latest(app.jobs)
+        self.survey: Latest[Survey] = Latest(kit.jobs)
+        self._line: Latest[Floats] = Latest(kit.jobs)
+        self._others: Latest[Floats] = Latest(kit.jobs)
 
     @property
     def track(self) -> Track | None:
-        paths = self.document.scene.paths
+        paths = self.workspace.scene.paths
         return paths[self.selected] if self.selected is not None and self.selected < len(paths) else None
 
-    def click(self, xy: XY, stage: str) -> None:
-        if self.drawing and self.track and self.selected is not None:
-            self.document.extend_path(self.selected, xy)
+    def click(self, xy: XY) -> None:
+        if self.drawing and (track := self.track):
+            self._change(xy=(*track.xy, xy))
         else:
-            self.select(self.document.add_path(xy))
+            self.select(self.workspace.add("paths", Track(next_name(self.workspace.scene.paths, "Path "), (xy,))))
             self.drawing = True
 
     def select(self, index: int | None) -> None:
@@ -54,7 +62,7 @@ class MeasureTool(Tool):
 
     def delete(self) -> None:
         if self.track and self.selected is not None:
-            self.document.delete("paths", self.selected)
+            self.workspace.delete("paths", self.selected)
             self.select(None)
 
     def finish(self) -> None:
@@ -63,82 +71,87 @@ class MeasureTool(Tool):
         self.drawing = False
 
     def update(self) -> None:
-        session, track, paths = self.app.session, self.track, self.document.scene.paths
-        ground, others = session.field, tuple(path for path in paths if path is not track)
+        track, heights, ground = self.track, self.workspace.field, self.workspace.ground
+        others = tuple(path for path in self.workspace.scene.paths if path is not track)
         if track and len(track.xy) > 1:
-            self.line.want((session.ground, track.xy, track.closed), lambda _: draped(ground, (track,)))
+            self._line.want((ground, track.xy, track.closed), lambda _: draped(heights, (track,)))
             if self.chosen:
-                self.survey.want((session.ground, track), partial(surveyed, ground, track), "Measuring")
+                self.survey.want((ground, track), partial(surveyed, heights, track), "Measuring")
         else:
-            self.line.clear()
+            self._line.clear()
             self.survey.clear()
         if others:
-            self._others.want((session.ground, others), lambda _: draped(ground, others))
+            self._others.want((ground, others), lambda _: draped(heights, others))
         else:
             self._others.clear()
+        self.plot = self.survey.value.plot if self.survey.value else None
 
-    def draw(self, canvas: Canvas) -> None:
-        for name, lines, colour, width in (("paths", self._others, _OTHERS, 2), ("path", self.line, COLOUR, 3)):
-            if lines.value is not None:
-                canvas.line(canvas.place(name, lines.value, lines.value.copy, drop=False), colour, width)
-        track = self.track
-        if not (self.chosen and track and self.selected is not None and len(track.xy) <= _MOST_HANDLES):
-            return
-        for vertex, x, y, hidden in canvas.on_ground("vertices", track.xy, track.xy).spots:
-            canvas.dot(x, y, COLOUR, hidden, 4)
-            move = partial(self.document.move_vertex, self.selected, vertex)
-            canvas.handles.append(Handle((x, y), track.xy[vertex], move, self, partial(self._end_at, vertex)))
-            if vertex == len(track.xy) - 1 and (survey := self.survey.value):
-                canvas.tag(x, y, text.length(survey.measurement.horizontal), hidden)
+    def annotations(self) -> Iterator[Annotation]:
+        if self._others.value is not None:
+            yield Line(self._others.value, PATH, 2)
+        if self._line.value is not None:
+            yield Line(self._line.value, SELECTED_PATH)
+        if self.chosen and (track := self.track) and len(track.xy) <= _MOST_GRIPS:
+            total = words.length(self.survey.value.measurement.horizontal) if self.survey.value else ""
+            labels = [""] * (len(track.xy) - 1) + [total]
+            yield Grips(Markers(on_ground(*track.xy), SELECTED_PATH, labels, radius=4), self._move, self._end_at)
 
     def panel(self) -> None:
-        paths = self.document.scene.paths
+        paths = self.workspace.scene.paths
         section("Measure")
         if self.drawing:
-            text.paragraph("Click to go on. Enter ends the path; a click on its start closes it.")
+            words.paragraph("Click to go on. Enter ends the path; a click on its start closes it.")
         else:
-            text.paragraph("Click the ground to start a path. Drag a corner to move it.")
+            words.paragraph("Click the ground to start a path. Drag a corner to move it.")
         for index in rows("paths", len(paths), 5):
-            if list_row(
-                f"path {index}", paths[index].name, index == self.selected, text.counted(len(paths[index].xy), "corner")
-            ):
+            corners = words.counted(len(paths[index].xy), "corner")
+            if list_row(f"path {index}", paths[index].name, index == self.selected, corners):
                 self.select(index)
-        if (track := self.track) and self.selected is not None:
-            self._details(self.selected, track)
+        if track := self.track:
+            self._details(track)
 
-    def _end_at(self, vertex: int) -> None:
-        if self.drawing and (track := self.track) and self.selected is not None:
-            if vertex == 0 and len(track.xy) > 2:
-                self.document.close_path(self.selected)
+    def _change(self, **changes: object) -> None:
+        if self.selected is not None:
+            self.workspace.change("paths", self.selected, **changes)
+
+    def _move(self, corner: int, xy: XY) -> None:
+        if track := self.track:
+            self._change(xy=(*track.xy[:corner], xy, *track.xy[corner + 1 :]))
+
+    def _end_at(self, corner: int) -> None:
+        if self.drawing and (track := self.track):
+            if corner == 0 and len(track.xy) > 2:
+                self._change(closed=True)
             self.finish()
 
-    def _details(self, index: int, track: Track) -> None:
+    def _details(self, track: Track) -> None:
         section("Selected path")
         row("Name")
-        if name := field(f"name {index}", track.name):
-            self.document.rename("paths", index, name)
-        imgui.begin_disabled(len(track.xy) < 3)
+        if name := field(f"name {self.selected}", track.name):
+            self._change(name=name)
         row("Closed", "Returns to the start, and gives the area inside.")
-        if switch("closed", track.closed):
-            self.document.close_path(index, not track.closed)
-        imgui.end_disabled()
+        if switch("closed", track.closed, enabled=len(track.xy) > 2):
+            self._change(closed=not track.closed)
         if self.survey.error:
-            text.paragraph(str(self.survey.error), theme.BAD)
+            words.paragraph(str(self.survey.error), theme.BAD)
         if survey := self.survey.value:
             result, colour = survey.measurement, theme.TEXT if self.survey.current else theme.MUTED
-            fact("Horizontal", text.length(result.horizontal), colour)
-            fact("Along ground", text.length(result.surface), colour)
-            fact("Ascent", text.length(result.ascent), colour)
-            fact("Descent", text.length(result.descent), colour)
-            fact("Bearing", text.direction(result.bearing), colour)
+            fact("Horizontal", words.length(result.horizontal), colour)
+            fact("Along ground", words.length(result.surface), colour)
+            fact("Ascent", words.length(result.ascent), colour)
+            fact("Descent", words.length(result.descent), colour)
+            fact("Bearing", words.direction(result.bearing), colour)
             if result.area is not None:
-                fact("Area", text.area(result.area), colour)
+                fact("Area", words.area(result.area), colour)
             if result.gap:
-                text.paragraph(f"{text.length(result.gap)} has no ground under it, and counts as level.", theme.WARNING)
-        imgui.spacing()
-        width, ready = share_of_row(2), survey is not None and self.survey.current
-        if button(f"{fa.ICON_FA_FILE_EXPORT}  Profile…", "Save it as CSV", enabled=ready, width=width) and survey:
-            self.app.exchange.export("Save the profile", "profile", (".csv",), survey.profile.save_csv)
-        imgui.same_line()
-        if button(f"{fa.ICON_FA_TRASH}  Delete", width=width):
-            self.delete()
+                gap = words.length(result.gap)
+                words.paragraph(f"{gap} has no ground under it, and counts as level.", theme.WARNING)
+        ready = survey is not None and self.survey.current
+        buttons(
+            Button("file-export", "Profile…", self._export_profile, "Save it as CSV", ready),
+            Button("trash", "Delete", self.delete),
+        )
+
+    def _export_profile(self) -> None:
+        if self.plot:
+            self.kit.export("profile", (".csv",), self.plot.profile.save_csv)

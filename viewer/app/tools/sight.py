@@ -1,121 +1,82 @@
 """A line of sight, green as far as the first obstacle and red beyond it."""
 
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-from imgui_bundle import icons_fontawesome_6 as fa
-from imgui_bundle import imgui
-
-from viewer.analysis.sight import Sight, above_ground, line_of_sight
-from viewer.app.hud.canvas import Canvas, Handle
-from viewer.app.shell import theme
-from viewer.app.tools.base import Tool
-from viewer.app.tools.heights import height_rows
-from viewer.app.widgets import text
-from viewer.app.widgets.controls import button
-from viewer.app.widgets.layout import fact, section
-from viewer.app.work.jobs import Latest
-from viewer.scene.coordinates import format_xy
-from viewer.scene.model import XY, SightLine
-from viewer.sources.base import HeightField
-from viewer.space.grid import Floats
-
-if TYPE_CHECKING:
-    from viewer.app.application import App
-
-
-@dataclass(frozen=True, eq=False)
-class Traced:
-    sight: Sight
-    clear: Floats  # (N, 3): from the observer's feet to the eye, and on to the obstacle or the target
-    blocked: Floats
-
-
-def traced(field: HeightField, line: SightLine) -> Traced:
-    eye = above_ground(field, line.observer, line.height, "the observer")
-    target = above_ground(field, line.target, line.target_height, "the target")
-    sight = line_of_sight(field, eye, target, line.curvature)
-    feet, base = np.subtract(eye, (0, 0, line.height)), np.subtract(target, (0, 0, line.target_height))
-    if sight.obstacle is None:
-        return Traced(sight, np.vstack([feet, np.linspace(eye, target, 64), base]), np.empty((0, 3)))
-    clear = np.vstack([feet, np.linspace(eye, sight.obstacle, 48)])
-    return Traced(sight, clear, np.vstack([np.linspace(sight.obstacle, target, 48), base]))
+from viewer.app.jobs import Latest
+from viewer.app.tools.eye_heights import height_rows
+from viewer.app.tools.tool import Annotation, Grips, Kit, Tool
+from viewer.app.widgets import theme, words
+from viewer.app.widgets.containers import fact, section
+from viewer.app.widgets.controls import Button, buttons
+from viewer.figure.annotations import BLOCKED, CLEAR, Line, Markers, TracedSight, on_ground, traced
+from viewer.marks.coordinates import format_xy
+from viewer.marks.model import XY, SightLine
 
 
 class SightTool(Tool):
-    def __init__(self, app: "App") -> None:
-        super().__init__(app)
-        self.result: Latest[Traced] = Latest(app.jobs)
+    name, icon = "Line of sight", "eye"
+
+    def __init__(self, kit: Kit) -> None:
+        super().__init__(kit)
+        self.result: Latest[TracedSight] = Latest(kit.jobs)
         self._start: XY | None = None  # an observer who has no target yet
         self._form = SightLine((0, 0), (0, 0))  # the heights that the next line gets
 
-    def click(self, xy: XY, stage: str) -> None:
+    def click(self, xy: XY) -> None:
         if self._start is None:
             self._start = xy
         else:
-            self.document.set_sight(replace(self._form, observer=self._start, target=xy))
+            self.workspace.edit(sight=replace(self._form, observer=self._start, target=xy))
             self._start = None
 
     def delete(self) -> None:
         self._start = None
-        self.document.set_sight(None)
+        self.workspace.edit(sight=None)
 
     def finish(self) -> None:
         self._start = None
 
     def update(self) -> None:
-        session = self.app.session
-        if line := self.document.scene.sight:
-            self._form, ground = line, session.field
-            self.result.want((session.ground, line), lambda _: traced(ground, line))
+        if line := self.workspace.scene.sight:
+            self._form, heights = line, self.workspace.field
+            self.result.want((self.workspace.ground, line), lambda _: traced(heights, line))
         else:
             self.result.clear()
 
-    def draw(self, canvas: Canvas) -> None:
+    def annotations(self) -> Iterator[Annotation]:
         if self._start:
-            for _, x, y, hidden in canvas.on_ground("sight start", self._start, [self._start]).spots:
-                canvas.dot(x, y, theme.GOOD, hidden)
-                canvas.tag(x, y, fa.ICON_FA_EYE, hidden)
-        if (line := self.document.scene.sight) is None:
+            yield Markers(on_ground(self._start), CLEAR, ["Observer"])
+        if (line := self.workspace.scene.sight) is None:
             return
         if result := self.result.value:
-            canvas.line(canvas.place("sight blocked", result, result.blocked.copy), theme.BAD)
-            canvas.line(canvas.place("sight clear", result, result.clear.copy), theme.GOOD)
-            for _, x, y, hidden in canvas.place("obstacle", result, lambda: result.blocked[:1]).spots:
-                canvas.dot(x, y, theme.BAD, hidden, 4)
-                canvas.tag(x, y, "Obstacle", hidden)
-        ends = line.observer, line.target
-        for end, x, y, hidden in canvas.on_ground("sight ends", line, ends).spots:
-            canvas.dot(x, y, theme.BAD if end and result and not result.sight.visible else theme.GOOD, hidden)
-            canvas.tag(x, y, (fa.ICON_FA_EYE, fa.ICON_FA_BULLSEYE)[end], hidden)
-            canvas.handles.append(Handle((x, y), ends[end], partial(self._move, end)))
+            yield Line(result.blocked, BLOCKED)
+            yield Line(result.clear, CLEAR)
+            yield Markers(result.blocked[:1], BLOCKED, ["Obstacle"], radius=4)
+        hidden = result is not None and not result.sight.visible
+        observer = Markers(on_ground(line.observer), CLEAR, ["Observer"])
+        target = Markers(on_ground(line.target), BLOCKED if hidden else CLEAR, ["Target"])
+        yield Grips(observer, lambda _, xy: self.workspace.edit(sight=replace(self._form, observer=xy)))
+        yield Grips(target, lambda _, xy: self.workspace.edit(sight=replace(self._form, target=xy)))
 
     def panel(self) -> None:
-        line = self.document.scene.sight
+        line = self.workspace.scene.sight
         section("Line of sight")
-        text.paragraph("Now click the target." if self._start else "Click the observer, then the target. Drag either.")
+        words.paragraph("Now click the target." if self._start else "Click the observer, then the target. Drag either.")
         if (form := height_rows(self._form)) is not self._form:
             self._form = form
             if line:
-                self.app.edit_smoothly(sight=form)
+                self.workspace.edit(sight=form)
         if not line:
             return
         section("Result")
         if self.result.error:
-            text.paragraph(str(self.result.error), theme.BAD)
+            words.paragraph(str(self.result.error), theme.BAD)
         if result := self.result.value:
             sight = result.sight
             fact("Target", *(("Visible", theme.GOOD) if sight.visible else ("Hidden", theme.BAD)))
-            fact("Distance", text.length(sight.distance))
+            fact("Distance", words.length(sight.distance))
             if sight.obstacle:
-                fact("First obstacle", format_xy(sight.obstacle, self.app.session.grid).replace(", ", "\n"))
-                fact("Its elevation", text.elevation(sight.obstacle[2]))
-        imgui.spacing()
-        if button(f"{fa.ICON_FA_TRASH}  Remove", width=-1):
-            self.delete()
-
-    def _move(self, end: int, xy: XY) -> None:
-        if line := self.document.scene.sight:
-            self.document.set_sight(replace(line, target=xy) if end else replace(line, observer=xy))
+                fact("First obstacle", format_xy(sight.obstacle, self.workspace.grid).replace(", ", "\n"))
+                fact("Its elevation", words.elevation(sight.obstacle[2]))
+        buttons(Button("trash", "Remove", self.delete))

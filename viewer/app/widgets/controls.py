@@ -1,13 +1,14 @@
 """Buttons, switches, sliders, fields and list rows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 from imgui_bundle import imgui
 
-from viewer.app.shell import theme
-from viewer.app.shell.theme import px
-from viewer.app.widgets.text import fitted, printable, tooltip
+from viewer.app.widgets import theme
+from viewer.app.widgets.theme import px
+from viewer.app.widgets.words import fitted, printable, tooltip
 
 _typed: dict[int, str] = {}  # the text of the field that is being edited
 
@@ -16,6 +17,7 @@ def icon_button(icon: str, hint: str, on: bool = False, side: float = 0.0, note:
     side = side or imgui.get_frame_height()
     x, y = imgui.get_cursor_screen_pos()
     pressed = imgui.invisible_button(icon, (side, side))
+    icon = theme.icon(icon)
     hovered, draw = imgui.is_item_hovered(), imgui.get_window_draw_list()
     if on or hovered:
         draw.add_rect_filled((x, y), (x + side, y + side), theme.PRIMARY if on else theme.RAISED, px(6))
@@ -38,13 +40,34 @@ def button(text: str, hint: str = "", primary: bool = False, enabled: bool = Tru
     return pressed
 
 
-def share_of_row(count: int) -> float:
+@dataclass(frozen=True)
+class Button:
+    icon: str
+    text: str
+    pressed: Callable[[], object]
+    hint: str = ""
+    enabled: bool = True
+
+
+def buttons(*row: Button) -> None:
+    """They share the panel's width."""
+    imgui.spacing()
+    width = _share_of_row(len(row))
+    for each in row:
+        if each is not row[0]:
+            imgui.same_line()
+        if button(f"{theme.icon(each.icon)}  {each.text}", each.hint, enabled=each.enabled, width=width):
+            each.pressed()
+
+
+def _share_of_row(count: int) -> float:
     """The width of each of several buttons that fill a row."""
     return (imgui.get_content_region_avail().x - (count - 1) * imgui.get_style().item_spacing.x) / count
 
 
-def switch(name: str, on: bool) -> bool:
+def switch(name: str, on: bool, enabled: bool = True) -> bool:
     """Whether it was thrown."""
+    imgui.begin_disabled(not enabled)
     (x, y), height, radius = imgui.get_cursor_screen_pos(), imgui.get_frame_height(), px(9)
     pressed = imgui.invisible_button(name, (px(34), height))
     draw, middle = imgui.get_window_draw_list(), y + height / 2
@@ -52,6 +75,7 @@ def switch(name: str, on: bool) -> bool:
     draw.add_rect_filled((x, middle - radius), (x + px(34), middle + radius), track, radius)
     knob = imgui.get_color_u32(theme.WHITE if on or imgui.is_item_hovered() else theme.MUTED)
     draw.add_circle_filled((x + (px(34) - radius if on else radius), middle), radius - px(2.5), knob)
+    imgui.end_disabled()
     return pressed
 
 
@@ -94,18 +118,28 @@ def slider(
     )
 
 
-def choice(name: str, current: str, choices: Sequence[str]) -> str | None:
-    """What was chosen, if anything."""
-    chosen = None
+def choice(name: str, current: str, choices: Sequence[str], labels: Mapping[str, str] | None = None) -> str | None:
+    """What was chosen, if anything. `labels` are the words to show for the choices that need any."""
+    chosen, words = None, (labels or {}).get
     x, y = imgui.get_cursor_screen_pos()
     draw, right = imgui.get_window_draw_list(), x + imgui.calc_item_width()
-    if imgui.begin_combo(f"##{name}", current, imgui.ComboFlags_.no_arrow_button | imgui.ComboFlags_.height_large):
-        chosen = next(iter([each for each in choices if imgui.selectable(each, each == current)[0]]), None)
+    flags = imgui.ComboFlags_.no_arrow_button | imgui.ComboFlags_.height_large
+    if imgui.begin_combo(f"##{name}", words(current, current), flags):
+        for each in choices:
+            if imgui.selectable(words(each, each), each == current)[0]:
+                chosen = each
+        close_on_escape()
         imgui.end_combo()
     middle, tip = y + imgui.get_frame_height() / 2, right - px(13)
     corners = [imgui.ImVec2(tip + px(dx), middle + px(dy)) for dx, dy in ((-4, -2), (0, 2), (4, -2))]
     draw.add_polyline(list(corners), theme.MUTED, px(3) / 2, 0)
     return chosen
+
+
+def close_on_escape() -> None:
+    """For the list or the menu that is being drawn."""
+    if imgui.is_key_pressed(imgui.Key.escape, False):
+        imgui.close_current_popup()
 
 
 def field(name: str, value: str, hint: str = "") -> str | None:
@@ -131,7 +165,7 @@ def list_row(key: str, text: str, selected: bool = False, detail: str = "", icon
         draw.add_rect_filled((x, y), (x + width, y + height), shade, px(5))
     left, right, top = x + px(8), x + width - px(8) - imgui.calc_text_size(detail).x, y + px(5)
     if icon:
-        draw.add_text((left, top), theme.MUTED, icon)
+        draw.add_text((left, top), theme.MUTED, theme.icon(icon))
         left += px(22)
     draw.add_text((left, top), theme.TEXT, fitted(text, right - left - px(6)))
     draw.add_text((right, top), theme.MUTED, detail)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from imgui_bundle import imgui
 
-from viewer.app.shell.theme import px
+from viewer.app.widgets.theme import px
 
 
 def rows(name: str, count: int, most: float, reveal: int | None = None, fixed: bool = False) -> Iterator[int]:

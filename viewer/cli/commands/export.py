@@ -19,8 +19,8 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: Namespace) -> None:
     from viewer.analysis.export import export
 
-    with opened(arguments) as terrain, progress_bar("exporting") as progress:
-        report = export(terrain._field, arguments.output, arguments.resolution, arguments.bounds, progress)
+    with opened(arguments) as workspace, progress_bar("exporting") as progress:
+        report = export(workspace.field, arguments.output, arguments.resolution, arguments.bounds, progress)
     (width, height), (low, high) = report.size, report.height_range
     rows = [
         ("size", f"{width} x {height} samples"),

@@ -5,7 +5,6 @@ from argparse import Namespace
 from viewer.cli.arguments import Parser, add_output, add_picture_size
 from viewer.cli.output import progress_bar
 from viewer.cli.source import add_source, opened
-from viewer.errors import ViewerError
 from viewer.settings import Setting
 
 _FPS = Setting("--fps", "", 30, "frames a second", (1, 240))
@@ -22,18 +21,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    with opened(arguments) as terrain, progress_bar("filming") as progress:
-        bookmarks = terrain._scene.bookmarks if terrain._scene else ()
-        if len(bookmarks) < 2:
-            raise ViewerError("a fly-through needs a scene with two or more bookmarks; add them in the window and save")
+    with opened(arguments) as workspace, progress_bar("filming") as progress:
         from viewer.figure.films import write_flythrough
 
-        write_flythrough(
-            terrain,
-            bookmarks,
-            arguments.output,
-            arguments.resolution,
-            arguments.fps,
-            arguments.seconds,
-            progress=progress,
-        )
+        write_flythrough(workspace, arguments.output, arguments.resolution, arguments.fps, arguments.seconds, progress)

@@ -11,7 +11,7 @@ from viewer.cli.output import print_json, print_rows
 from viewer.cli.source import add_source, opened, with_remedy
 
 if TYPE_CHECKING:
-    from viewer.terrain import Terrain
+    from viewer.workspace.workspace import Workspace
 
 
 def add_arguments(parser: Parser) -> None:
@@ -20,15 +20,20 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    with opened(arguments) as terrain:
+    with opened(arguments) as workspace:
         if arguments.json:
-            print_json(_facts(terrain))
+            print_json(_facts(workspace))
         else:
-            print_rows(_rows(terrain))
+            print_rows(_rows(workspace))
 
 
-def _facts(terrain: "Terrain") -> dict[str, Any]:
-    source, grid = terrain._source, terrain._source.grid
+def _described(workspace: "Workspace") -> Any:
+    """The raster, or the function's text."""
+    return getattr(workspace.field, "source", workspace.field)
+
+
+def _facts(workspace: "Workspace") -> dict[str, Any]:
+    grid, source = workspace.grid, _described(workspace)
     nodata = getattr(source, "nodata", None)
     return {
         "name": source.name,
@@ -38,7 +43,7 @@ def _facts(terrain: "Terrain") -> dict[str, Any]:
         "crs": grid.crs.to_string() if grid.crs else None,
         "bounds": list(grid.bounds),
         "spacing": list(grid.spacing),
-        "elevation_range": [float(value) for value in terrain.elevation_range],
+        "elevation_range": [float(value) for value in workspace.field.elevation_range],
         "range_is_estimate": getattr(source, "range_is_estimate", False),
         "nodata": None if nodata is None else float(nodata) if math.isfinite(nodata) else str(float(nodata)),
         "assumptions": [{"text": each.text, "option": each.option or None} for each in source.assumptions],
@@ -50,12 +55,12 @@ def _facts(terrain: "Terrain") -> dict[str, Any]:
     }
 
 
-def _rows(terrain: "Terrain") -> Iterator[tuple[str, str]]:
-    facts = _facts(terrain)
+def _rows(workspace: "Workspace") -> Iterator[tuple[str, str]]:
+    facts = _facts(workspace)
     yield "name", facts["name"]
     yield "format", facts["format"]
     yield "size", f"{facts['width']} x {facts['height']} samples"
-    yield "CRS", _crs_name(terrain._source.grid.crs)
+    yield "CRS", _crs_name(workspace.grid.crs)
     yield "bounds", "west {:.10g}, south {:.10g}, east {:.10g}, north {:.10g}".format(*facts["bounds"])
     yield "spacing", "{:.6g} x {:.6g} m".format(*facts["spacing"])
     yield (
@@ -63,9 +68,9 @@ def _rows(terrain: "Terrain") -> Iterator[tuple[str, str]]:
         "{:.6g} to {:.6g} m".format(*facts["elevation_range"]) + ", estimated" * facts["range_is_estimate"],
     )
     yield "nodata", "none" if facts["nodata"] is None else f"{float(facts['nodata']):g}"
-    for guess in terrain._source.assumptions:
+    for guess in workspace.assumptions:
         yield "assumed", with_remedy(guess)
-    for each in getattr(terrain._source, "parameters", ()):
+    for each in getattr(_described(workspace), "parameters", ()):
         yield "parameter", f"{each.name}={shown(each)} ({allowed(each)}) {each.help}".rstrip()
 
 

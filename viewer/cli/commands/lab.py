@@ -15,6 +15,28 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.app.lab import run_lab
+    from viewer.gpu.context import Device
+    from viewer.render.lab import Lab
+    from viewer.render.materials import material
+    from viewer.settings import Settings
+    from viewer.viewport import picture_size
 
-    run_lab(dict(arguments.set), arguments.output, arguments.resolution, arguments.material, arguments.branchless)
+    size, settings = picture_size(arguments.resolution), Settings()
+    material(arguments.material)  # mistakes are refused before a window flashes up
+    for name, value in arguments.set:
+        settings.set(name, value)
+
+    def made(device: Device) -> Lab:
+        lab = Lab(device, arguments.material, arguments.branchless)
+        for name, value in settings.chosen.items():
+            lab.settings.set(name, value)
+        return lab
+
+    if arguments.output is None:
+        from viewer.app.material_lab import show_lab
+
+        show_lab(made, size)
+    else:
+        from viewer.figure.material_lab import write_lab
+
+        write_lab(made, arguments.output, size)

@@ -23,9 +23,9 @@ def run(arguments: Namespace) -> None:
     from viewer.analysis.arguments import coverage
     from viewer.analysis.measure import measure
 
-    with opened(arguments) as terrain, progress_bar("measuring") as progress:
-        field = terrain._field
-        track = joined(parts := read_path(arguments.path, field))
+    with opened(arguments) as workspace, progress_bar("measuring") as progress:
+        field = workspace.field
+        track = joined(parts := read_path(arguments.path, workspace))
         result = measure(field, track.xy, arguments.closed or track.closed, progress)
         if len(parts) > 1 and not arguments.closed:
             each = [measure(field, part.outline) for part in parts if len(set(part.xy)) > 1]

@@ -15,14 +15,14 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from viewer.marks.model import Features
     from viewer.marks.point_files import read_features, write_features
-    from viewer.scene.model import Features
 
-    with opened(arguments) as terrain:
+    with opened(arguments) as workspace:
         if arguments.points:
-            features = read_features(arguments.points, terrain._field, note)
-        elif terrain._scene:
-            features = Features(terrain._scene.points, terrain._scene.paths)
+            features = read_features(arguments.points, workspace.field, note)
+        elif workspace.path:
+            features = Features(workspace.scene.points, workspace.scene.paths)
         else:
             raise ViewerError("there are no points to write; give --points FILE, or a scene as the source")
-        write_features(arguments.output, features, terrain._field)
+        write_features(arguments.output, features, workspace.field)

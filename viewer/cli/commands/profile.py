@@ -21,9 +21,9 @@ def run(arguments: Namespace) -> None:
     from viewer.analysis.arguments import coverage
     from viewer.analysis.profile import profile
 
-    with opened(arguments) as terrain, progress_bar("sampling") as progress:
-        field = terrain._field
-        parts = read_path(arguments.path, field)
+    with opened(arguments) as workspace, progress_bar("sampling") as progress:
+        field = workspace.field
+        parts = read_path(arguments.path, workspace)
         result = profile(field, joined(parts).outline, arguments.step, progress)
     if len(parts) > 1:
         note(f"the path is in {len(parts)} parts; the profile goes straight across the pauses between them")

@@ -4,13 +4,15 @@ import math
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from viewer.analysis.arguments import coverage
 from viewer.cli.arguments import Parser, add_numbers, add_output, add_picture_size
 from viewer.cli.output import note, progress_bar
 from viewer.cli.source import add_source, opened
 
 if TYPE_CHECKING:
-    from viewer.terrain import Terrain
+    from viewer.workspace.workspace import Workspace
 
 
 def add_arguments(parser: Parser) -> None:
@@ -22,17 +24,19 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    with opened(arguments) as terrain, progress_bar("rendering") as progress:
+    with opened(arguments) as workspace, progress_bar("rendering") as progress:
         from viewer.figure.stills import write_still
 
-        write_still(terrain, arguments.output, arguments.resolution, arguments.eye, arguments.target, progress=progress)
-        _check_camera(terrain, arguments.eye, arguments.target)
+        write_still(
+            workspace, arguments.output, arguments.resolution, arguments.eye, arguments.target, progress=progress
+        )
+        _check_camera(workspace, arguments.eye, arguments.target)
 
 
-def _check_camera(terrain: "Terrain", eye: list[float] | None, target: list[float] | None) -> None:
+def _check_camera(workspace: "Workspace", eye: list[float] | None, target: list[float] | None) -> None:
     """Such a camera is allowed, but it is seldom what was meant."""
-    grid = terrain._field.grid
-    if eye and (ground := terrain.elevation(eye[:2])[0]) > eye[2]:
+    grid = workspace.grid
+    if eye and (ground := workspace.field.elevation(np.array([eye[:2]]))[0]) > eye[2]:
         note(f"the eye is under the ground, which is at {ground:.1f} m there; its Z is an elevation")
     if target and math.hypot(*grid.to_ground(target[:2])) > grid.diagonal:
         note(f"the target is far from the terrain; {coverage(grid)}")

@@ -23,10 +23,10 @@ def run(arguments: Namespace) -> None:
 
     name = "standard input" if arguments.points == "-" else arguments.points
     data = read_stream(sys.stdin.buffer, name) if arguments.points == "-" else read_bytes(name)
-    with opened(arguments) as terrain, progress_bar("sampling") as progress:
-        grid = terrain._field.grid
-        placed = read_rows(data, name, terrain._field, note)
-        table, heights = placed.sheet, list(map(elevation_text, elevations(terrain._field, placed.xy, progress)))
+    with opened(arguments) as workspace, progress_bar("sampling") as progress:
+        grid = workspace.grid
+        placed = read_rows(data, name, workspace.field, note)
+        table, heights = placed.sheet, list(map(elevation_text, elevations(workspace.field, placed.xy, progress)))
     write_table(sys.stdout, [_with_elevation(table.header)])
     write_table(sys.stdout, ([*cells, height] for (_, cells), height in zip(table.rows, heights, strict=True)))
     if missed := [line for (line, _), height in zip(table.rows, heights, strict=True) if not height]:

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from viewer.cli.arguments import Parser, add_json, add_numbers, add_sight_options
+from viewer.cli.arguments import Parser, add_json, add_numbers, add_sight_options, sight_mark
 from viewer.cli.output import print_json, print_rows
 from viewer.cli.source import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:
     add_source(parser)
-    add_numbers(parser, "--target", "X,Y", "what the observer looks at", required=True)
+    add_numbers(parser, "--target", "X,Y", "what the observer looks at (default: as in the scene)")
     add_sight_options(parser, target_height=2.0)
     add_json(parser)
 
@@ -18,12 +18,13 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: Namespace) -> None:
     from viewer.analysis.sight import above_ground, line_of_sight
     from viewer.marks.coordinates import format_xy
+    from viewer.marks.model import SightLine
 
-    with opened(arguments) as terrain:
-        field = terrain._field
-        eye = above_ground(field, arguments.observer, arguments.height, "the observer")
-        target = above_ground(field, arguments.target, arguments.target_height, "the target")
-        result = line_of_sight(field, eye, target, not arguments.no_curvature)
+    with opened(arguments) as workspace:
+        field, line = workspace.field, sight_mark(SightLine, workspace.scene.sight, arguments, "observer", "target")
+        eye = above_ground(field, line.observer, line.height, "the observer")
+        target = above_ground(field, line.target, line.target_height, "the target")
+        result = line_of_sight(field, eye, target, line.curvature)
     if arguments.json:
         print_json(asdict(result))
         return

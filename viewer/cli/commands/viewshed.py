@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from viewer.cli.arguments import Parser, add_output, add_sight_options
+from viewer.cli.arguments import Parser, add_output, add_sight_options, sight_mark
 from viewer.cli.output import print_rows, progress_bar
 from viewer.cli.source import add_source, opened
 from viewer.errors import ViewerError
@@ -17,18 +17,14 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     from viewer.analysis.viewshed import viewshed
+    from viewer.marks.model import Viewpoint
 
     if not arguments.output.lower().endswith((".tif", ".tiff")):
         raise ViewerError(f"a viewshed is written as a GeoTIFF, not as {arguments.output}; end the name in .tif")
-    with opened(arguments) as terrain, progress_bar("looking") as progress:
+    with opened(arguments) as workspace, progress_bar("looking") as progress:
+        at = sight_mark(Viewpoint, workspace.scene.viewshed, arguments, "observer")
         result = viewshed(
-            terrain._field,
-            arguments.observer,
-            arguments.height,
-            arguments.radius,
-            not arguments.no_curvature,
-            arguments.target_height,
-            progress=progress,
+            workspace.field, at.observer, at.height, at.radius, at.curvature, at.target_height, 0, progress
         )
     result.save_geotiff(arguments.output)
     seen, cells = int(result.visible.sum()), result.grid.width * result.grid.height

@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
 
         print(PROGRAM, version(PROGRAM))
         return
-    with opened(arguments) as terrain:
+    with opened(arguments) as workspace:
         from viewer.app.launch import show
 
-        show(terrain, print_picks=arguments.print_picks)
+        show(workspace, print_picks=arguments.print_picks)

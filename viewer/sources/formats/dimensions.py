@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 import rasterio
-import rasterio._base
+import rasterio.crs
 
 from viewer.errors import SourceError
 from viewer.sources.base import Assumption
@@ -197,7 +197,7 @@ def _describing(path: str) -> Iterator[Any]:
 @cache
 def _gdal() -> Any:
     """None if it cannot be found. Outside Windows, a library's symbols include those of what it links to."""
-    path: str | None = rasterio._base.__file__
+    path: str | None = rasterio.crs.__file__
     if sys.platform == "win32":
         bundled = Path(rasterio.__file__).parent.with_name("rasterio.libs").glob("gdal*.dll")
         path = next(map(str, bundled), None) or ctypes.util.find_library("gdal")

@@ -1,0 +1,146 @@
+"""Every command and its keys. The menus, the tool strip, the keyboard and the help all read this table."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from viewer.app.actions.capturing import Capturing
+from viewer.app.actions.editing import Editing
+from viewer.app.actions.exporting import Exporting
+from viewer.app.actions.opening import Opening
+from viewer.app.actions.saving import Saving
+from viewer.app.actions.travel import Travel
+from viewer.app.areas import Areas
+from viewer.app.cameras.rig import Rig
+from viewer.app.dialogs.help import Help
+from viewer.app.dialogs.modal import Dialogs
+from viewer.app.input.command import Command, Menus, Submenu
+from viewer.app.panels.editor import Editor
+from viewer.app.tools.tool import Tool
+from viewer.app.tools.toolbox import TOOLS, Toolbox
+from viewer.sources.function import presets
+from viewer.workspace.recent import recent_files
+from viewer.workspace.workspace import Workspace
+
+_GESTURES = {
+    "Mouse": [
+        ("Click", "Use the tool"),
+        ("Drag", "Move the ground or a marker; look round when flying or walking"),
+        ("Right drag", "Orbit; so does Shift+drag"),
+        ("Wheel", "Zoom; set the speed when flying or walking"),
+        ("Double click", "Glide there"),
+    ],
+    "Moving": [("W A S D", "Move; so do the arrows"), ("Q  E", "Down and up"), ("Shift", "Faster")],
+}
+
+
+@dataclass(frozen=True)
+class Commands:
+    menus: Menus
+    strip: tuple[tuple[Command, ...], ...]  # the groups of buttons beside the terrain
+    quit: Command
+
+
+def build_commands(
+    workspace: Workspace,
+    opening: Opening,
+    saving: Saving,
+    editing: Editing,
+    exporting: Exporting,
+    capturing: Capturing,
+    travel: Travel,
+    rig: Rig,
+    toolbox: Toolbox,
+    editor: Editor | None,
+    areas: Areas,
+    dialogs: Dialogs,
+    copy: Callable[[], None],
+) -> Commands:
+    def tool(number: int, kind: type[Tool]) -> Command:
+        return Command(kind.name, str(number), lambda: toolbox.use(kind), kind.icon, lambda: type(toolbox.tool) is kind)
+
+    def camera(name: str, label: str, keys: str, icon: str) -> Command:
+        return Command(label, keys, lambda: rig.use(name), icon, lambda: rig.name == name)
+
+    def switch(label: str, keys: str, name: str) -> Command:
+        settings = workspace.settings
+        return Command(label, keys, lambda: settings.set(name, not settings[name]), checked=lambda: settings[name])
+
+    def recent(sources: tuple[str, ...]) -> Command:
+        name = os.path.basename(sources[0]) + (f" and {len(sources) - 1} more" if sources[1:] else "")
+        return Command(name, "", partial(opening.open, list(sources)), hint=sources[0])
+
+    def preset(name: str) -> Command:
+        return Command(name.capitalize(), "", partial(opening.open, [name]))
+
+    def stop() -> None:
+        rig.flight = None
+        toolbox.tool.finish()
+
+    tools = tuple(tool(number, kind) for number, kind in enumerate(TOOLS, 1))
+    cameras = (
+        camera("map", "Map camera", "M", "map"),
+        camera("fly", "Fly", "F", "plane"),
+        camera("walk", "Walk", "G", "person-walking"),
+    )
+    home = Command("Reset view", "R", travel.home, "house", also="Home")
+    leave = Command("Quit", "Ctrl+Q", saving.quit, while_typing=True)
+    # fmt: off
+    menus: Menus = {
+        "File": (
+            Command("Open…", "Ctrl+O", opening.browse),
+            Submenu("Open recent", lambda: list(map(recent, recent_files()))),
+            Submenu("Open preset", lambda: list(map(preset, presets()))),
+            Command("Drape a picture…", "", opening.browse_overlay),
+            None,
+            Command("Save scene", "Ctrl+S", saving.save),
+            Command("Save scene as…", "Ctrl+Shift+S", saving.save_as),
+            None,
+            Command("Import points…", "Ctrl+I", opening.browse_points),
+            Command("Export points…", "Ctrl+E", exporting.points,
+                    enabled=lambda: bool(workspace.scene.points or workspace.scene.paths)),
+            Command("Export terrain…", "", exporting.terrain),
+            None,
+            Command("Screenshot", "F12", capturing.screenshot, while_typing=True),
+            Command("Save a still…", "", capturing.still),
+            Command("Save the fly-through…", "", lambda: capturing.film(travel.leg), enabled=lambda: travel.can_tour),
+            None,
+            leave,
+        ),
+        "Edit": (
+            Command("Undo", "Ctrl+Z", editing.undo, enabled=lambda: bool(workspace.history.past)),
+            Command("Redo", "Ctrl+Y", editing.redo, enabled=lambda: bool(workspace.history.future),
+                    also="Ctrl+Shift+Z"),
+            None,
+            Command("Copy coordinates", "Ctrl+C", copy),
+            Command("Delete", "Delete", lambda: toolbox.tool.delete(), also="Backspace"),
+            Command("Finish or stop", "Escape", stop, also="Enter"),
+            None,
+            Command("Function editor", "F2", editor.toggle if editor else lambda: None, while_typing=True,
+                    checked=lambda: bool(editor and editor.shown), enabled=lambda: editor is not None),
+        ),
+        "View": (
+            *cameras,
+            None,
+            home,
+            Command("Face north", "N", rig.face_north),
+            Command("Go to…", "Ctrl+G", travel.ask_where),
+            Command("Bookmark this view", "B", travel.bookmark),
+            Command("Play the fly-through", "P", travel.tour, enabled=lambda: travel.can_tour),
+            None,
+            switch("Contours", "C", "contours.enabled"),
+            Command("Side panel", "Tab", areas.toggle_panel, checked=lambda: areas.panel_open),
+        ),
+        "Tools": tools,
+        "Help": (Command("Controls", "F1", lambda: dialogs.show(Help(help_groups(menus))), also="H"),),
+    }
+    # fmt: on
+    return Commands(menus, (tools, (*cameras, home)), leave)
+
+
+def help_groups(menus: Menus) -> dict[str, list[tuple[str, str]]]:
+    return _GESTURES | {
+        title: [(item.keys, item.label.rstrip("…")) for item in menus[title] if isinstance(item, Command) and item.keys]
+        for title in ("View", "Tools", "Edit", "File")
+    }

@@ -1,0 +1,1 @@
+"""What the window asks about the ground, without holding up a frame."""

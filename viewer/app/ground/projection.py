@@ -1,0 +1,88 @@
+"""Map positions on the screen, worked out again only when the camera or the ground has changed."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from imgui_bundle import ImVec2
+from numpy.typing import NDArray
+
+from viewer.app.ground.probe import Probe
+from viewer.app.widgets.theme import Rect
+from viewer.space.camera import Camera
+from viewer.space.grid import Floats
+from viewer.viewport import Viewport
+
+_REFRESH = 0.3  # seconds between looks at what is hidden, while the camera moves
+_FAR_OUT = 30_000.0  # a line to a position further off screen than this is left out
+_MOST_DROPPED = 300
+
+
+class Spot(NamedTuple):
+    number: int  # its row among the positions
+    x: float
+    y: float
+    hidden: bool  # behind the ground
+
+
+@dataclass(frozen=True, eq=False)
+class Projected:
+    xy: Floats  # (N, 2) in ImGui's units; NaN where there is nothing to draw
+    hidden: NDArray[np.bool_]
+
+    def spots(self, within: Rect) -> list[Spot]:
+        x, y = self.xy.T
+        shown = np.flatnonzero((x >= within.left) & (x < within.right) & (y >= within.top) & (y < within.bottom))
+        return list(map(Spot, shown.tolist(), *self.xy[shown].T.tolist(), self.hidden[shown].tolist()))
+
+    @cached_property
+    def runs(self) -> list[tuple[bool, list[ImVec2]]]:
+        """As a line: its unbroken stretches, each wholly hidden or wholly seen."""
+        drawn = np.isfinite(self.xy[:, 0])
+        state = np.where(drawn[:-1] & drawn[1:], self.hidden[:-1] & self.hidden[1:], -1)
+        cuts = [0, *(np.flatnonzero(np.diff(state)) + 1).tolist(), len(state)] if len(state) else []
+        corners = list(map(ImVec2, *self.xy.T.tolist()))
+        return [(bool(state[a]), corners[a : b + 1]) for a, b in pairwise(cuts) if state[a] >= 0]
+
+
+class Projection:
+    """Of one set of positions, whose NaN elevations stand for the drawn ground if `drop` is set."""
+
+    def __init__(self, viewport: Viewport, probe: Probe, map_xyz: Floats, drop: bool) -> None:
+        self._viewport, self._probe, self._map, self._drop = viewport, probe, map_xyz, drop
+        self._placed_in: object = None  # the world
+        self._world: Floats | None = None
+        self._hidden = np.zeros(len(map_xyz), bool)
+        self._placed_for: tuple[object, ...] = ()
+        self._placed_at = 0.0
+        self._projected: Projected | None = None
+        self._projected_for: tuple[Camera, float, tuple[float, float]] | None = None
+
+    def on_screen(self, density: float, origin: tuple[float, float], moving: bool) -> Projected:
+        viewport, now = self._viewport, time.perf_counter()
+        camera, world = viewport.camera, viewport.world
+        state = world, camera, viewport.loading, viewport.workspace.ground, self._probe.sees_hidden
+        if (
+            self._world is None
+            or world is not self._placed_in
+            or (state != self._placed_for and not (moving and now < self._placed_at + _REFRESH))
+        ):
+            self._world, self._projected = self._placed(), None
+            self._placed_in, self._placed_for, self._placed_at = world, state, now
+        if self._projected is None or self._projected_for != (camera, density, origin):
+            xy = camera.project(self._world) / density + origin
+            xy[~(np.abs(xy) < _FAR_OUT).all(axis=1)] = np.nan
+            self._projected_for, self._projected = (camera, density, origin), Projected(xy, self._hidden)
+        return self._projected
+
+    def _placed(self) -> Floats:
+        probe, positions = self._probe, self._viewport.world.from_map(self._map)
+        if self._drop:
+            for index in np.flatnonzero(np.isnan(self._map[:, 2]))[-_MOST_DROPPED:].tolist():
+                positions[index] = probe.on_ground(*self._map[index, :2])
+        if probe.sees_hidden and len(positions):
+            self._hidden = probe.hidden(positions)
+        return positions

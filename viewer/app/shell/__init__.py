@@ -1,3 +1,0 @@
-"""What any window needs: GLFW, ImGui, the theme and a loop that sleeps."""
-
-import imgui_bundle  # noqa: F401 - before glfw, which it points at the library that its own back end uses

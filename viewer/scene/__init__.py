@@ -1,1 +1,0 @@
-"""What a user keeps: points, paths, bookmarks and their files."""

@@ -1,5 +1,0 @@
-"""Moved to `viewer.marks.coordinates`."""
-
-from viewer.marks.coordinates import format_latlon, format_xy, parse_coordinate
-
-__all__ = ["format_latlon", "format_xy", "parse_coordinate"]

@@ -1,0 +1,94 @@
+"""All of a user's work as one value. It is never changed: an edit makes another."""
+
+import os
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from viewer.marks.model import XY, XYZ, Bookmark, Point, SightLine, Track, Viewpoint
+from viewer.settings import Value
+from viewer.space.grid import Grid
+
+_PARTS = {
+    "sources": "the source",
+    "options": "reading options",
+    "function": "the function's text",
+    "draft": "the function's text",
+    "overlay": "the draped picture",
+    "layers": "layers",
+    "settings": "settings",
+    "bookmarks": "bookmarks",
+    "points": "points",
+    "paths": "paths",
+    "sight": "the sight line",
+    "viewshed": "the viewshed",
+}
+
+
+@dataclass(frozen=True)
+class Pose:
+    """A camera, in map space."""
+
+    eye: XYZ
+    target: XYZ
+
+
+@dataclass(frozen=True)
+class LayerEntry:
+    """A file laid on the ground, and the keys of its style that the user chose."""
+
+    source: str
+    style: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Scene:
+    sources: tuple[str, ...] = ()  # paths, URLs or a preset's name; none for the default landscape or an array
+    options: dict[str, Any] = field(default_factory=dict)  # of `viewer.open`
+    function: str | None = None  # the text that makes the ground, where it is not the text of the source's file
+    draft: str | None = None  # a later text, which does not compile
+    overlay: str | None = None
+    layers: tuple[LayerEntry, ...] = ()  # bottom first
+    settings: dict[str, Value] = field(default_factory=dict)  # those the user chose, function parameters included
+    camera: Pose | None = field(default=None, compare=False)  # moving is no edit
+    bookmarks: tuple[Bookmark, ...] = ()
+    points: tuple[Point, ...] = ()
+    paths: tuple[Track, ...] = ()
+    sight: SightLine | None = None
+    viewshed: Viewpoint | None = None
+
+    @property
+    def locations(self) -> tuple[str, ...]:
+        """Everything that is read to show it, materials aside."""
+        return (*self.sources, *filter(None, [self.overlay]), *(layer.source for layer in self.layers))
+
+    def reads(self, path: str | os.PathLike[str]) -> bool:
+        return os.path.isfile(path) and any(
+            os.path.isfile(location) and os.path.samefile(location, path) for location in self.locations
+        )
+
+    def changes_since(self, before: "Scene | None") -> str:
+        """In words, such as "settings and points". With None, all that it holds besides its source."""
+        before = before or Scene(self.sources)
+        changed = [words for name, words in _PARTS.items() if getattr(self, name) != getattr(before, name)]
+        *others, last = dict.fromkeys(changed or ["changes"])
+        return f"{', '.join(others)} and {last}" if others else last
+
+    def regridded(self, before: Grid, after: Grid) -> "Scene":
+        """For the same samples laid out anew: each mark stays on its sample."""
+
+        def moved(position: tuple[float, ...]) -> XY:
+            x, y = after.to_map(before.to_grid(position[:2])).tolist()
+            return x, y
+
+        def moved_xyz(position: XYZ) -> XYZ:
+            return *moved(position), position[2]
+
+        sight, viewshed = self.sight, self.viewshed
+        return replace(
+            self,
+            points=tuple(replace(point, x=x, y=y) for point in self.points for x, y in [moved((point.x, point.y))]),
+            paths=tuple(replace(path, xy=tuple(map(moved, path.xy))) for path in self.paths),
+            bookmarks=tuple(replace(b, eye=moved_xyz(b.eye), target=moved_xyz(b.target)) for b in self.bookmarks),
+            sight=sight and replace(sight, observer=moved(sight.observer), target=moved(sight.target)),
+            viewshed=viewshed and replace(viewshed, observer=moved(viewshed.observer)),
+        )

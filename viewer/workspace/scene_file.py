@@ -1,0 +1,105 @@
+"""Scene files: TOML, with paths relative to the file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from viewer.errors import SourceError, ViewerError
+from viewer.files import atomic_path
+from viewer.marks.size_limit import read_bytes
+from viewer.text.decoding import decode_text
+from viewer.workspace.locations import absolute, is_path, relative
+from viewer.workspace.scene import Scene
+from viewer.workspace.scene_schema import FORMAT, from_tables, to_tables
+from viewer.workspace.terrain_settings import MATERIAL_SETTINGS
+
+_NUMBER_LIST = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+
+
+class MovedSourceError(SourceError):
+    """A file that a scene names is gone. The scene itself is whole, so a caller can point it elsewhere."""
+
+    def __init__(self, message: str, scene: Scene, missing: str) -> None:
+        super().__init__(message)
+        self.scene, self.missing = scene, missing
+
+
+def load_scene(path: str | os.PathLike[str]) -> Scene:
+    """The scene with its paths made absolute. Raises MovedSourceError if one of them leads nowhere."""
+    tables = _read_tables(path)
+    if "format" not in tables:
+        raise ViewerError(f"{path} is not a scene: it has no line `format = {FORMAT}`")
+    _refuse_newer(tables, path, "upgrade terrain-viewer to open it")
+    try:
+        scene = from_tables(tables)
+    except (ViewerError, RecursionError) as error:
+        raise ViewerError(f"{path}: {error}") from None
+    folder = Path(os.path.realpath(path)).parent
+    scene = relocated(scene, lambda location: absolute(location, folder))
+    if missing := missing_file(scene):
+        message = f"{path} needs {missing}, which is not there; put it back, or correct its path in the scene"
+        raise MovedSourceError(message, scene, missing)
+    return scene
+
+
+def missing_file(scene: Scene) -> str | None:
+    """The first that the scene cannot open without. A function whose text it holds needs no file."""
+    sources = scene.sources if scene.function is None else ()
+    needed = (*sources, scene.overlay, *(scene.settings.get(name) for name in MATERIAL_SETTINGS))
+    return next((each for each in needed if isinstance(each, str) and is_path(each) and not os.path.exists(each)), None)
+
+
+def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:
+    """Replace the file in one step, and only with a scene that will load again."""
+    try:
+        existing = _read_tables(path)
+    except ViewerError:
+        existing = {}
+    _refuse_newer(existing, path, "save under another name, so that nothing in it is lost")
+    folder = Path(os.path.realpath(path)).parent
+    tables = to_tables(relocated(scene, lambda location: relative(location, folder)))
+    try:
+        from_tables(tables)
+        data = _as_text(tables).encode()
+    except (ViewerError, UnicodeError) as error:
+        raise ViewerError(f"cannot save {path}: {error}") from None
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def _as_text(tables: dict[str, Any]) -> str:
+    """For a person to read: a position on one line, and a function's text as it was typed."""
+    head: dict[str, Any] = {key: tables[key] for key in ("format", "function", "draft") if key in tables}
+    rest = tomli_w.dumps({key: value for key, value in tables.items() if key not in head})
+    rest = _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[1].split())[:-1]}]", rest)
+    return tomli_w.dumps(head, multiline_strings=True) + rest
+
+
+def _read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
+    text = decode_text(read_bytes(path), os.fspath(path))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ViewerError(f"{path} is not valid TOML: {error}; correct it in a text editor") from None
+
+
+def _refuse_newer(tables: dict[str, Any], path: str | os.PathLike[str], remedy: str) -> None:
+    if isinstance(version := tables.get("format"), int) and version > FORMAT:
+        raise ViewerError(f"{path} is a scene of format {version}, and this version reads up to {FORMAT}; {remedy}")
+
+
+def relocated(scene: Scene, move: Callable[[str], str]) -> Scene:
+    materials = {name: move(str(scene.settings[name])) for name in MATERIAL_SETTINGS if scene.settings.get(name)}
+    return replace(
+        scene,
+        sources=tuple(move(os.fspath(source)) for source in scene.sources),
+        overlay=move(os.fspath(scene.overlay)) if scene.overlay else None,
+        layers=tuple(replace(layer, source=move(layer.source)) for layer in scene.layers),
+        settings={**scene.settings, **materials},
+    )

@@ -1,0 +1,193 @@
+"""The open work. Every front edits through this, so undo, the unsaved mark and recovery can leave nothing out."""
+
+import copy
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from viewer.errors import ViewerError
+from viewer.gpu.function import FunctionField
+from viewer.marks.model import Bookmark, Point, Track, with_elevations
+from viewer.render.subject import Subject
+from viewer.sources.base import Assumption, HeightField, Raster
+from viewer.space.grid import Floats, Grid
+from viewer.workspace.history import History
+from viewer.workspace.resources import Closable, Resources
+from viewer.workspace.scene import Pose, Scene
+from viewer.workspace.terrain_settings import TerrainSettings
+
+Kind = Literal["points", "paths", "bookmarks", "layers"]
+
+
+class Workspace:
+    """The scene and what is open always agree: an edit that cannot be carried out raises, and changes nothing."""
+
+    history: History
+    saved: Scene | None  # as it was opened or last saved; None for work that no file holds
+
+    def __init__(self, scene: Scene, path: Path | None = None, data: Any = None) -> None:
+        """`path` is the scene's file. `data` is heights in memory, which no scene can name."""
+        self.path, self.data = path, data
+        self.gesture: object = None  # while it is set, edits are one step
+        self.retire: Callable[[Closable], object] = lambda item: item.close()  # gets what is no longer needed
+        self._resources = Resources(scene, data)
+        self._borrowed: tuple[Resources, ...] = ()
+        try:
+            self.settings = TerrainSettings(self.field)
+            self.settings.load(scene.settings)
+        except ViewerError as error:
+            self.close()
+            raise ViewerError(f"{path or 'the scene'}: {error}") from error
+        self._begin(replace(scene, settings=dict(self.settings.chosen)))
+
+    @property
+    def scene(self) -> Scene:
+        return self.history.present
+
+    @property
+    def subject(self) -> Subject:
+        return self._resources.subject
+
+    @property
+    def field(self) -> HeightField:
+        return self.subject.field
+
+    @property
+    def grid(self) -> Grid:
+        return self.field.grid
+
+    @property
+    def ground(self) -> object:
+        """It is unequal to what it was whenever the heights are."""
+        return self.field, self.field.revision
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        overlay = self.subject.overlay
+        return (*self.field.assumptions, *(overlay.assumptions if overlay else ()))
+
+    @property
+    def unsaved(self) -> bool:
+        return self.scene != self.saved
+
+    @property
+    def dragging(self) -> bool:
+        """Whether the last edit belongs to a gesture that is still going on."""
+        return self.gesture is not None and self.gesture is self.history.gesture
+
+    def edit(self, **changes: Any) -> None:
+        """Replace any parts of the scene, as one step."""
+        self.turn_to(self.edited(changes, self.gesture))
+
+    def add(self, kind: Kind, *items: Point | Track | Bookmark) -> int:
+        """Returns the index of the last."""
+        self.edit(**{kind: getattr(self.scene, kind) + items})
+        return len(getattr(self.scene, kind)) - 1
+
+    def change(self, kind: Kind, index: int, **changes: Any) -> None:
+        items = getattr(self.scene, kind)
+        self.edit(**{kind: (*items[:index], replace(items[index], **changes), *items[index + 1 :])})
+
+    def delete(self, kind: Kind, index: int) -> None:
+        items = getattr(self.scene, kind)
+        self.edit(**{kind: items[:index] + items[index + 1 :]})
+
+    def edited(self, changes: dict[str, Any], gesture: object = None) -> History:
+        """Where an edit would lead."""
+        return self.history.recorded(replace(self.scene, **changes), gesture)
+
+    def ready_for(self, scene: Scene) -> bool:
+        """Whether turning to it would be quick. If not, a window has a thread `prepare` it first."""
+        return self._resources.suffice_for(scene)
+
+    def prepare(self, scene: Scene) -> Resources:
+        return Resources(scene, self.data, [self._resources])
+
+    def discard(self, prepared: Resources) -> None:
+        for item in prepared.beyond(self._resources, *self._borrowed):
+            self.retire(item)
+
+    def turn_to(self, history: History, prepared: Resources | None = None) -> None:
+        """Carry out an edit, or an undo or a redo: `history` is from `edited`, or from this one's own history."""
+        scene, before = history.present, self._resources
+        resources = Resources(scene, self.data, [before, prepared] if prepared else [before])
+        field = resources.subject.field
+        if isinstance(field, Raster) and field.grid != self.grid and not self.history.holds(scene):
+            history = replace(history, present=scene.regridded(self.grid, field.grid))
+        self._take(history, resources)
+
+    def reload(self) -> None:
+        """Read the source again, because its file has changed. That is no edit."""
+        self._take(self.history, Resources(self.scene, self.data, [self._resources], afresh=True))
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        camera: Pose | None = None,
+        elevation: Callable[[Floats], Floats] | None = None,
+    ) -> None:
+        """`elevation` stands in for the source's own, for a caller that must not wait."""
+        from viewer.workspace.scene_file import save_scene
+
+        self.check_savable()
+        scene = self.scene
+        points = with_elevations(scene.points, elevation or self.field.elevation)
+        save_scene(replace(scene, points=points, camera=camera or scene.camera), path)
+        self.path, self.saved = Path(path), scene
+
+    def check_savable(self) -> None:
+        if self.data is not None:
+            raise ViewerError("a scene names its terrain's file, and an array has none; export the points instead")
+
+    def start_here(self) -> None:
+        """Take the scene as it stands for the one that was opened: nothing to undo, and nothing to save."""
+        self._begin(self.scene)
+
+    def copy(self) -> "Workspace":
+        """One with a history of its own, which borrows what is open here and never closes it."""
+        other = copy.copy(self)
+        other._borrowed = (*self._borrowed, self._resources)
+        other.settings = self.settings.copy()
+        other.start_here()
+        return other
+
+    def take_function(self, other: "Workspace") -> None:
+        """A function's text and parameters belong to the terrain, whichever copy of it they were changed in."""
+        if isinstance(self.field, FunctionField):
+            parameters = self.settings.parameters | other.settings.parameters
+            settings = {name: value for name, value in self.scene.settings.items() if name not in parameters}
+            settings |= {name: value for name, value in other.scene.settings.items() if name in parameters}
+            self.edit(sources=other.scene.sources, function=other.scene.function, settings=settings)
+
+    def close(self) -> None:
+        for item in self._resources.beyond(*self._borrowed):
+            self.retire(item)
+
+    def _begin(self, scene: Scene) -> None:
+        self.history = History(scene)
+        self.saved = scene
+        self.settings.changed = self._settings_changed
+        self._set_parameters()
+
+    def _take(self, history: History, resources: Resources) -> None:
+        before, field = self._resources, resources.subject.field
+        if field is not self.field or history.present.settings != self.scene.settings:
+            self.settings.attach(field, history.present.settings)
+        self.history, self._resources = history, resources
+        self._set_parameters()
+        self.discard(before)
+
+    def _settings_changed(self) -> None:
+        """A switch that is thrown twice leaves nothing to save."""
+        settings, stored = self.settings, self.saved.settings if self.saved else {}
+        chosen = {
+            name: value for name, value in settings.chosen.items() if name in stored or value != settings.defaults[name]
+        }
+        self.history = self.edited({"settings": chosen}, self.gesture)
+        self._set_parameters()
+
+    def _set_parameters(self) -> None:
+        if isinstance(self.field, FunctionField):
+            self.field.set_parameters(self.settings.chosen)
