@@ -13,6 +13,13 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "slow: seconds spent on a driver, a soak or a picture; .ci/versions skips it")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if hasattr(item.module, "run_on"):  # it starts a process on one of the drivers
+            item.add_marker("slow")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _private_folders(tmp_path_factory):
     """Keep tests out of the user's cache and state."""

@@ -42,7 +42,9 @@ def test_a_private_name_is_used_only_in_the_module_that_has_it():
         attributes = [node for node in nodes if isinstance(node, ast.Attribute) and is_private(node.attr)]
         own = {node.attr for node in attributes if ast.unparse(node.value) in ("self", "cls", "super()")}
         own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-        strays += [f"{name}: {ast.unparse(node)}" for node in attributes if node.attr not in own | NAMED_TUPLES | BORROWED]
+        strays += [
+            f"{name}: {ast.unparse(node)}" for node in attributes if node.attr not in own | NAMED_TUPLES | BORROWED
+        ]
         for node in nodes:
             if isinstance(node, ast.ImportFrom) and node.module.startswith("viewer"):
                 strays += [f"{name}: {node.module}.{alias.name}" for alias in node.names if is_private(alias.name)]

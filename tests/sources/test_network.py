@@ -2,6 +2,7 @@
 
 import base64
 import gc
+import gzip
 import logging
 import signal
 import subprocess
@@ -191,10 +192,12 @@ def test_a_vrts_lost_source_is_never_read_as_zeros(server, site, tmp_path, monke
         check(opened(path))
 
 
-def test_srtm_with_a_query(server, site):
-    hills(1201, 1201).astype(">i2").tofile(site / "N34W119.hgt")
+@pytest.mark.parametrize("name", ["N34W119.hgt", "N34W119.hgt.gz"])
+def test_srtm_with_a_query(server, site, name):
+    samples = hills(1201, 1201).astype(">i2").tobytes()
+    (site / name).write_bytes(gzip.compress(samples, 1) if name.endswith(".gz") else samples)
     server.query = SECRET
-    with viewer.open(f"{server.url('N34W119.hgt')}?{SECRET}") as terrain:
+    with viewer.open(f"{server.url(name)}?{SECRET}") as terrain:
         assert_allclose(terrain.elevation([(-118.75, 34.5)]), hills(1201, 1201)[600, 300], atol=1e-3)
 
 

@@ -56,6 +56,13 @@ def display_name(location: str) -> str:
     return " ".join(os.path.basename(location).splitlines()) or location
 
 
+def _remote_path(url: str) -> str:
+    path, name = gdal_path(url), display_name(url)
+    if "?" in url and name.lower().endswith((".hgt", ".gz", ".nc", ".nc4")):
+        path += f"#/{quote(name)}"  # their drivers go by the end of the path, and no server is sent a fragment
+    return f"/vsigzip/{path}" if name.lower().endswith(".gz") else path
+
+
 @dataclass
 class _Handle:
     file: Any
@@ -83,9 +90,7 @@ class Dataset:
         self._may_lack_side_files = False
         if self.remote:
             self._client = Client([location], _SETTINGS | {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR"})
-            self._path = part or gdal_path(location)
-            if not part and "?" in location and display_name(location).lower().endswith(".hgt"):
-                self._path += "#/" + quote(display_name(location))  # the driver reads the name; no server sees this
+            self._path = part or _remote_path(location)
             self._may_lack_side_files = not part and bool(side_files.suffix_of(location)) and libgdal.available()
         elif may_refer(location):
             self._members = referred(location)
@@ -160,7 +165,7 @@ class Dataset:
             self._is_vrt = handle.file.driver == "VRT"
         kept, before = False, libgdal.cached_bytes()
         try:
-            if self.remote and not handle.used and handle.file.driver == "GTiff":
+            if self.remote and not handle.used and handle.file.driver in ("GTiff", "JPEG"):
                 with libgdal.directories_fetched(self._path):  # see _StandIn
                     handle.file.overviews(1)
             handle.used = True

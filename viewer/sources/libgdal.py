@@ -21,6 +21,7 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "CSLDestroy": (None, [c_void_p]),
     "GDALClose": (c_int, [c_void_p]),
     "GDALGetCacheUsed64": (c_int64, []),
+    "GDALGetMaskFlags": (c_int, [c_void_p]),
     "GDALGetOverviewCount": (c_int, [c_void_p]),
     "GDALGetRasterBand": (c_void_p, [c_void_p, c_int]),
     "GDALOpen": (c_void_p, [c_char_p, c_int]),
@@ -83,6 +84,13 @@ def configured(options: Mapping[str, str]) -> Iterator[None]:
                 library.CPLSetThreadLocalConfigOption(name.encode(), old)
 
 
+def quieten_hdf5() -> None:
+    """NetCDF keeps HDF5 from printing its errors, with file names in them, only on the first thread to use it."""
+    with suppress(AttributeError):  # GDAL may be built without it
+        if library := _library():
+            library.H5Eset_auto2(c_int64(0), None, None)
+
+
 def forget(prefix: str) -> None:
     """Drop what GDAL has fetched from, or learnt about, the /vsicurl/ paths that start so."""
     if library := _library():
@@ -106,7 +114,7 @@ def cached_bytes() -> int:
 
 @contextmanager
 def directories_fetched(path: str) -> Iterator[None]:
-    """Within the block, GDAL has at hand all the directories of a remote TIFF, wherever in the file they lie."""
+    """Within the block, GDAL has at hand what lists a remote file's overviews and masks, wherever that lies."""
     if (library := _library()) is None:
         yield
         return
@@ -114,7 +122,9 @@ def directories_fetched(path: str) -> Iterator[None]:
         raise VirtualFileError("the header did not arrive")
     try:
         take_failure()
-        library.GDALGetOverviewCount(library.GDALGetRasterBand(dataset, 1))
+        band = library.GDALGetRasterBand(dataset, 1)
+        library.GDALGetOverviewCount(band)
+        library.GDALGetMaskFlags(band)
         if take_failure():
             raise VirtualFileError("the list of overviews did not arrive")
         yield

@@ -77,6 +77,7 @@ class Client:
 
     @contextmanager
     def configured(self, **more: str) -> Iterator[None]:
+        libgdal.quieten_hdf5()
         with _log_withheld(self._secret), libgdal.configured(self._options | more):
             yield
 
