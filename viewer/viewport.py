@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import LimitError, ViewerError
 from viewer.gpu.context import Device, Owner, current_device
-from viewer.gpu.function import FunctionField
-from viewer.query.ground import ground_height
+from viewer.gpu.function_field import FunctionField
+from viewer.query.ground_height import ground_height
 from viewer.query.pick import Pick, PickChain
 from viewer.query.query import rows
 from viewer.query.snapshot import Snapshot
-from viewer.render.detail import Budget
+from viewer.render.change_tracking import Task
+from viewer.render.drawn_terrain import Paint, Subject
+from viewer.render.level_of_detail import Budget
 from viewer.render.renderer import Renderer, Shot
-from viewer.render.subject import Paint, Subject
-from viewer.render.tasks import Task
 from viewer.settings import Settings
 from viewer.sources.bulk import bulk_of
 from viewer.space.camera import Camera

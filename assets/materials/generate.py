@@ -12,9 +12,9 @@ from PIL import Image
 from soft import grass, sand, snow
 from stony import cobblestone, rock, scree
 
-from viewer.render import material_fields as fields
-from viewer.render.material_fields import Field
-from viewer.render.material_maps import MATERIAL_SIZE, MaterialMaps
+from viewer.render.materials import material_fields as fields
+from viewer.render.materials.material_fields import Field
+from viewer.render.materials.material_maps import MATERIAL_SIZE, MaterialMaps
 
 FOLDER = Path(__file__).parent
 PAINTERS = {painter.__name__: painter for painter in (rock, scree, grass, sand, snow, cobblestone)}

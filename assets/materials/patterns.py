@@ -7,8 +7,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage, spatial
 
-from viewer.render.material_fields import Field, frequencies
-from viewer.render.material_maps import MATERIAL_SIZE
+from viewer.render.materials.material_fields import Field, frequencies
+from viewer.render.materials.material_maps import MATERIAL_SIZE
 
 SIDE = 2 * MATERIAL_SIZE  # painted large and averaged down, which smooths every edge
 Y, X = (np.mgrid[:SIDE, :SIDE] + 0.5) / SIDE

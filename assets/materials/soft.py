@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from patterns import SIDE, Painting, X, Y, cells, look_up, noise, paint, ramp
 
-from viewer.render.material_fields import blur
+from viewer.render.materials.material_fields import blur
 
 
 def grass(rng: Generator) -> Painting:

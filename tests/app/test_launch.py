@@ -60,7 +60,7 @@ def test_an_old_opengl_is_explained(desktop, dem):
 def test_the_lab_draws_a_captioned_picture_without_a_display_or_imgui(tmp_path):
     code = "import sys; from viewer.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     done = python(headless(), "-c", code, "lab", "--resolution", "480x160", "-o", tmp_path / "lab.png")
-    assert "viewer.render.lab" in done.stdout and "imgui" not in done.stdout, done.stderr
+    assert "viewer.render.materials.lab_planes" in done.stdout and "imgui" not in done.stdout, done.stderr
     picture = np.asarray(Image.open(tmp_path / "lab.png"))
     for pane in np.split(picture, 4, axis=1):
         assert pane[:20].max() > 150  # the caption, against the dark background

@@ -11,7 +11,8 @@ from viewer.gpu.function_program import assemble
 from viewer.gpu.shaders import shader_source
 from viewer.sources.function import parse_function, presets, read_glsl, without_comments
 
-STAGES = sorted(p.name for p in SHADERS.iterdir() if p.suffix != ".glsl" and p.is_file() and p.name != "function.comp")
+FILES = sorted(path.relative_to(SHADERS).as_posix() for path in SHADERS.rglob("*.*"))
+STAGES = [name for name in FILES if not name.endswith(".glsl") and not name.startswith("function/")]
 
 
 def validate(folder, suffix, sources):

@@ -42,7 +42,7 @@ def test_a_scene_looks_as_expected(driver, drawn, name):
 def test_stair_stepped_shadows_would_be_caught(tmp_path, monkeypatch):
     import moderngl
 
-    from viewer.render.bake import Light
+    from viewer.render.light.bakes import Light
 
     def use_unfiltered(light, use=Light.use):
         light.sun.texture.filter = moderngl.NEAREST, moderngl.NEAREST

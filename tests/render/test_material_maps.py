@@ -12,9 +12,9 @@ from scipy import ndimage
 
 from viewer.errors import LimitError, SourceError
 from viewer.files import ASSETS
-from viewer.render import material_files
-from viewer.render.material_files import load_material
-from viewer.render.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, builtin_material, builtin_mean
+from viewer.render.materials import material_files
+from viewer.render.materials.material_files import load_material
+from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, builtin_material, builtin_mean
 
 each_builtin = pytest.mark.parametrize("name", BUILTIN_MATERIALS)
 

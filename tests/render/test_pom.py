@@ -5,7 +5,7 @@ from scipy.ndimage import maximum_filter, minimum_filter
 import viewer
 from tests.terrains import quick_view
 from viewer.gpu.context import current_device
-from viewer.render.lab import Lab
+from viewer.render.materials.lab_planes import Lab
 
 SIZE = (300, 300)
 

@@ -6,9 +6,9 @@ from rasterio import Affine
 
 import viewer
 from tests.terrains import gl_error, hills, look_down, quick_view
-from viewer.render.colormaps import scale_of
-from viewer.render.subject import Paint
-from viewer.render.targets import halton
+from viewer.render.drawn_terrain import Paint
+from viewer.render.framebuffers import halton
+from viewer.render.styles.colormaps import scale_of
 from viewer.settings import COLOUR_MAPS, STYLES
 
 

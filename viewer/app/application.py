@@ -45,7 +45,7 @@ from viewer.app.widgets import theme, words
 from viewer.app.widgets.setting_rows import SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
-from viewer.gpu.function import FunctionField
+from viewer.gpu.function_field import FunctionField
 from viewer.marks.coordinates import format_xy
 from viewer.marks.model import XY
 from viewer.viewport import Viewport

@@ -20,9 +20,9 @@ from viewer.app.widgets.theme import Rect, px
 from viewer.app.widgets.words import fitted, label, printable
 from viewer.app.windowing.window import Window, open_window
 from viewer.gpu.context import Device
-from viewer.render.lab import PLANES, Lab
-from viewer.render.material_maps import BUILTIN_MATERIALS
-from viewer.render.materials import material
+from viewer.render.materials.lab_planes import PLANES, Lab
+from viewer.render.materials.material_maps import BUILTIN_MATERIALS
+from viewer.render.materials.material_textures import material
 
 _SHELF = 140
 _OTHER = "from files…"

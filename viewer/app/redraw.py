@@ -10,7 +10,7 @@ from viewer.app.pace import Pace
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
-from viewer.render.subject import Paint, Subject
+from viewer.render.drawn_terrain import Paint, Subject
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.viewport import Viewport

@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from viewer.figure.stills import Picture, picture_format, save_picture
 from viewer.gpu.context import Device, current_device
-from viewer.render.lab import PLANES, Lab
+from viewer.render.materials.lab_planes import PLANES, Lab
 
 
 def write_lab(made: Callable[[Device], Lab], path: str | os.PathLike[str], size: tuple[int, int]) -> None:

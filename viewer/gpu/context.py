@@ -12,7 +12,7 @@ from typing import Any, Protocol, TypeVar
 import moderngl
 
 from viewer.errors import GraphicsError
-from viewer.gpu.current import LIBEGL, LIBGL, Binding, host_context_kept, unbind_current
+from viewer.gpu.current_context import LIBEGL, LIBGL, Binding, host_context_kept, unbind_current
 
 GL_VERSION = (4, 3)
 

@@ -14,7 +14,7 @@ from viewer.gpu.patches import PATCH
 from viewer.gpu.shaders import BUFFERS
 from viewer.sources.function import FunctionSource
 
-_GROUP = 64  # local_size_x in shaders/function.comp
+_GROUP = 64  # local_size_x in shaders/function/function_kernel.comp
 _REQUEST = struct.Struct("ifii")  # the start of its tv_Request
 _JOBS_BYTES = 64 * 48  # its tv_Jobs
 _TWO = 2

@@ -26,13 +26,13 @@ def assemble(source: FunctionSource) -> list[Line]:
     loops = has_loops(body)
     head = _ours(
         f"{VERSION}#define tv_loops {int(loops)}\nconst int tv_most_passes = {MOST_PASSES};\n"
-        f"const float terrain_size = {source.size!r};\n{expanded('function_head.glsl', seen)}"
+        f"const float terrain_size = {source.size!r};\n{expanded('function/function_head.glsl', seen)}"
     )
     if loops:  # the library's loops are short, but count when the user's call them
         codes, places = zip(*body, strict=True)
         text = bounded("\n".join(codes), lambda index: len(head) + index + 1 if places[index] else 0)
         body = list(zip(text.split("\n"), places, strict=True))
-    return [*head, *body, *_ours(expanded("function.comp", seen))]
+    return [*head, *body, *_ours(expanded("function/function_kernel.comp", seen))]
 
 
 def has_loops(lines: list[Line]) -> bool:

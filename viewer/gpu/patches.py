@@ -13,7 +13,7 @@ from viewer.sources.base import Drape, Heights, Raster
 from viewer.tiles.layout import FINE, TEXELS, Key, Layout
 
 BORDER = FINE + 1  # texels before a tile's edge: the ring, and one more for the cubic's reach
-PATCH = TEXELS + 2 * FINE + 5  # shaders/tile.glsl repeats these
+PATCH = TEXELS + 2 * FINE + 5  # shaders/tiles/tile.glsl repeats these
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def draw_screen(device: Device, fragment: str, depth: float = 1.0, **defines: in
     """Run a fragment shader over the whole framebuffer, at one depth."""
     key = "screen", fragment, *defines.items()
     if key not in device.programs:
-        device.programs[key] = device.ctx.vertex_array(program(device, "screen.vert", fragment, **defines), [])
+        device.programs[key] = device.ctx.vertex_array(program(device, "screen/screen.vert", fragment, **defines), [])
     triangle = device.programs[key]
     triangle.program["screen_depth"].value = depth
     triangle.render(moderngl.TRIANGLES, vertices=3)

@@ -15,14 +15,14 @@ from viewer.sources.options import INTERPOLATIONS
 from viewer.tiles.layout import FINE, SIDE, TEXELS, Key, Layout
 from viewer.tiles.quadtree import BOUNDS
 
-BATCH = 64  # tiles in one dispatch; MAX_JOBS in shaders/tile.glsl
+BATCH = 64  # tiles in one dispatch; MAX_JOBS in shaders/tiles/tile.glsl
 RECORD = SIDE * SIDE + BOUNDS  # floats read back for each tile: its heights, then its bounds
 RESULT_BYTES = 4 * (BATCH * RECORD + 1)  # a function's status follows the last record
 
 # Texture units, as the shaders bind them.
 HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
 
-_JOB = struct.Struct("4i8f")  # as in shaders/tile_jobs.glsl
+_JOB = struct.Struct("4i8f")  # as in shaders/tiles/tile_jobs.glsl
 
 
 class TileStore(Owner):
@@ -72,7 +72,7 @@ class TileStore(Owner):
             function.fill(self._patches, count, self.results, count * RECORD)
             self.ctx.memory_barrier(TEXTURES)
 
-        elevation = kernel(self.device, "elevation.comp")
+        elevation = kernel(self.device, "tiles/elevation.comp")
         root_texel = layout.step(0) / FINE
         root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
         set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
@@ -85,10 +85,10 @@ class TileStore(Owner):
 
         self.heights.use(HEIGHTS)
         self.maxima.bind_to_image(0, read=False)
-        bounds = kernel(self.device, "bounds.comp")
+        bounds = kernel(self.device, "tiles/bounds.comp")
         set_uniforms(bounds, root_cell=layout.step(0) * max(layout.grid.spacing))
         bounds.run(count)
-        kernel(self.device, "maxmip.comp").run(count)
+        kernel(self.device, "tiles/maxima.comp").run(count)
         self.ctx.memory_barrier(TEXTURES)
         return 4 if function else 3
 

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.render.debug import draw_boxes, draw_wireframe
-from viewer.render.detail import Detail
-from viewer.render.frame import FRAME_BYTES, frame_block
-from viewer.render.shade import Shader
-from viewer.render.slices import SliceMesher
-from viewer.render.subject import Paint
-from viewer.render.targets import Targets
-from viewer.render.tasks import Task
-from viewer.render.tiles import TileMesher
+from viewer.render.camera_block import FRAME_BYTES, frame_block
+from viewer.render.change_tracking import Task
+from viewer.render.debug_lines import draw_boxes, draw_wireframe
+from viewer.render.drawn_terrain import Paint
+from viewer.render.framebuffers import Targets
+from viewer.render.geometry.slice_mesh import SliceMesher
+from viewer.render.geometry.tile_mesh import TileMesher
+from viewer.render.level_of_detail import Detail
+from viewer.render.shading.passes import Shader
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.world import World

@@ -7,7 +7,7 @@ from functools import cached_property
 from viewer.space.grid import Grid
 from viewer.space.world import World
 
-# shaders/tile.glsl repeats these.
+# shaders/tiles/tile.glsl repeats these.
 SEGMENTS = 32  # mesh cells along a tile
 SIDE = SEGMENTS + 3  # mesh heights along a tile, with one ring beyond its edge
 FINE = 4  # baked texels along a mesh cell

@@ -14,7 +14,7 @@ from viewer.tiles.layout import SEGMENTS, SIDE, TEXELS, Key, Layout
 Slots = NDArray[np.intp]
 
 ROOT: Key = (0, 0, 0)
-# The columns of `bounds`, as shaders/bounds.comp writes them. LOW and HIGH include the detail between vertices.
+# The columns of `bounds`, as shaders/tiles/bounds.comp writes them. LOW and HIGH include the detail between vertices.
 MESH_LOW, MESH_HIGH, LOW, HIGH, ERROR, RAGGED = range(6)
 BOUNDS = 6
 # The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that a hole's outline is off;

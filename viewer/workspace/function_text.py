@@ -6,7 +6,7 @@ from pathlib import Path
 
 from viewer.errors import ViewerError
 from viewer.files import ASSETS, atomic_path
-from viewer.gpu.function import FunctionField
+from viewer.gpu.function_field import FunctionField
 from viewer.gpu.shaders import INCLUDE
 from viewer.sources.function import FunctionSource, parse_function, read_glsl
 from viewer.workspace.workspace import Workspace

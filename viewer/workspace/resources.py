@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from viewer.errors import SourceError
-from viewer.gpu.function import FunctionField
-from viewer.render.subject import Subject
+from viewer.gpu.function_field import FunctionField
+from viewer.render.drawn_terrain import Subject
 from viewer.sources.base import Assumption, Drape, HeightField, Raster
 from viewer.sources.function import DEFAULT_PRESET, parse_function, presets, read_glsl
 from viewer.sources.options import OpenOptions

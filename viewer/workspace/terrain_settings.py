@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 
 from viewer.errors import ViewerError
-from viewer.gpu.function import FunctionField
-from viewer.render.materials import GROUND_MATERIALS, material
+from viewer.gpu.function_field import FunctionField
+from viewer.render.materials.material_textures import GROUND_MATERIALS, material
 from viewer.settings import TABLE, Settings, Value
 from viewer.sources.base import HeightField, Raster
 from viewer.sources.bulk import bulk_of

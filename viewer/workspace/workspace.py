@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 from viewer.errors import ViewerError
-from viewer.gpu.function import FunctionField
+from viewer.gpu.function_field import FunctionField
 from viewer.marks.model import Bookmark, Point, Track, with_elevations
-from viewer.render.subject import Subject
+from viewer.render.drawn_terrain import Subject
 from viewer.sources.base import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
 from viewer.workspace.history import History

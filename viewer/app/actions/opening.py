@@ -17,7 +17,7 @@ from viewer.app.messages import Messages
 from viewer.app.option_words import OPTION_LABELS, in_plain_words, meaning_of
 from viewer.app.widgets.words import counted
 from viewer.errors import ViewerError
-from viewer.gpu.function import FunctionField
+from viewer.gpu.function_field import FunctionField
 from viewer.marks.model import Features
 from viewer.sources.options import OPTIONS, OpenOptions, flag
 from viewer.sources.suffixes import TERRAIN_SUFFIXES

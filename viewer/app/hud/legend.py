@@ -11,7 +11,7 @@ from viewer.app.widgets.containers import card
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import label
 from viewer.figure.annotations import SEEN
-from viewer.render.colormaps import Scale, contour_interval, round_step, scale_of
+from viewer.render.styles.colormaps import Scale, contour_interval, round_step, scale_of
 from viewer.viewport import Viewport
 
 _BANDS = 24

@@ -14,8 +14,8 @@ from viewer.app.widgets.controls import Button, buttons, icon_button
 from viewer.app.widgets.setting_rows import SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import fitted, label
-from viewer.render.colormaps import scale_of
-from viewer.render.materials import GROUND_MATERIALS, material
+from viewer.render.materials.material_textures import GROUND_MATERIALS, material
+from viewer.render.styles.colormaps import scale_of
 from viewer.settings import Settings
 from viewer.viewport import Viewport
 

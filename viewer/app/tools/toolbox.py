@@ -8,7 +8,7 @@ from viewer.app.tools.points import PointsTool
 from viewer.app.tools.sight import SightTool
 from viewer.app.tools.tool import Annotation, Kit, Tool
 from viewer.app.tools.viewshed import ViewshedTool
-from viewer.render.subject import Paint
+from viewer.render.drawn_terrain import Paint
 
 TOOLS: tuple[type[Tool], ...] = (PointsTool, MeasureTool, SightTool, ViewshedTool)  # on the keys 1, 2, 3...
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from viewer.app.widgets import theme
 from viewer.gpu.context import Device
-from viewer.render.targets import copy
+from viewer.render.framebuffers import copy
 
 Area = tuple[int, int, int, int]  # left, bottom, width, height in pixels, as OpenGL counts them
 Placed = tuple[moderngl.Texture, Area]

@@ -19,7 +19,7 @@ from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.compose import captured, compose
 from viewer.app.windowing.glfw_window import create_window, interface_scale
 from viewer.gpu.context import Device, window_device
-from viewer.gpu.current import host_context_kept
+from viewer.gpu.current_context import host_context_kept
 
 _TICK = 0.2  # seconds between looks at watched files; it also lets Ctrl+C through
 _SETTLING_FRAMES = 2  # ImGui lays a new window out in one frame and shows it in the next

@@ -16,8 +16,8 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     from viewer.gpu.context import Device
-    from viewer.render.lab import Lab
-    from viewer.render.materials import material
+    from viewer.render.materials.lab_planes import Lab
+    from viewer.render.materials.material_textures import material
     from viewer.settings import Settings
     from viewer.viewport import picture_size
 

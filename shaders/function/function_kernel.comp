@@ -1,0 +1,56 @@
+// Follows a user's `elevation` function. It fills tiles' patches, or answers a list of points if tv_count > 0.
+// Every name here starts with tv_, and nothing is included, so that none can clash with the user's.
+layout(local_size_x = 64) in;
+
+struct tv_Job { ivec4 tv_tile; vec4 tv_placing; vec4 tv_limits; };  // as in tiles/tile_jobs.glsl
+layout(std140, binding = 2) uniform tv_Jobs { tv_Job tv_jobs[64]; };
+// These are no plain uniforms, because a driver may compile a variant for each value of one that a branch depends on.
+layout(std430, binding = 0) readonly buffer tv_Request {
+    int tv_count;
+    float tv_footprint;
+    int tv_status_at;  // the answer that gets the line of a loop that had to be stopped, or -1 if that is not known
+    int tv_two;        // 2, which the compiler cannot know
+    vec2 tv_points[];
+};
+layout(std430, binding = 1) coherent buffer tv_Answers { float tv_answers[]; };
+layout(r32f, binding = 0) writeonly uniform image2DArray tv_patches;
+
+const int tv_texels = 128, tv_border = 5, tv_patch = 141;  // as in tiles/tile.glsl
+
+#if tv_loops
+// NaN if a loop had to be stopped. Once one has, the rest of the dispatch gives up, so that it ends soon.
+float tv_bounded_elevation(vec2 tv_p) {
+    if (tv_answers[tv_status_at] == 0.0) {
+        float tv_height = elevation(tv_p);
+        int tv_laps = 0;  // a software driver that has lost patience runs every further loop just once
+        for (int tv_lap = 0; tv_lap < tv_two; ++tv_lap) tv_laps += tv_two;
+        if (tv_passes <= tv_most_passes && tv_laps == 4) return tv_height;
+        tv_answers[tv_status_at] = float(tv_passes > tv_most_passes && tv_last_loop > 0 ? tv_last_loop : -1);
+    }
+    return uintBitsToFloat(0x7fc00000u);
+}
+#endif
+
+void main() {
+    int tv_n = int(gl_GlobalInvocationID.x);
+    if (tv_n >= (tv_count > 0 ? tv_count : tv_patch * tv_patch)) return;
+    ivec2 tv_texel = ivec2(tv_n % tv_patch, tv_n / tv_patch);
+    vec2 tv_p;
+    if (tv_count > 0) {
+        tv_p = tv_points[tv_n];
+        footprint = tv_footprint;
+    } else {
+        // From whole numbers, so that tiles which share a texel give it the very same position.
+        ivec4 tv_tile = tv_jobs[gl_WorkGroupID.y].tv_tile;
+        footprint = terrain_size / float(tv_texels << tv_tile.x);
+        ivec2 tv_from_centre = tv_tile.yz * tv_texels + tv_texel - tv_border - (tv_texels / 2 << tv_tile.x);
+        tv_p = vec2(tv_from_centre.x, -tv_from_centre.y) * footprint;
+    }
+#if tv_loops
+    float tv_height = tv_bounded_elevation(tv_p);
+#else
+    float tv_height = elevation(tv_p);
+#endif
+    if (tv_count > 0) tv_answers[tv_n] = tv_height;
+    else imageStore(tv_patches, ivec3(tv_texel, gl_WorkGroupID.y), vec4(tv_height));
+}

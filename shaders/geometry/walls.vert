@@ -1,0 +1,23 @@
+// The walls under the terrain's edge: a strip for each side of a tile that lies on it.
+#include "geometry/tile_vertex.glsl"
+
+uniform float water_level;  // walls rise to hold the water in
+
+out vec3 in_tile;
+flat out float slot;
+
+void main() {
+    int side = stitch.y >> 3, along = gl_VertexID >> 1, across = (side >> 1) * SEGMENTS;  // west, north, east, south
+    if (side == 1 || side == 2) along = SEGMENTS - along;  // the same way round on every side, so all face out
+    ivec2 vertex = (side & 1) == 0 ? ivec2(across, along) : ivec2(along, across);
+    float elevation;
+    ivec2 units = stitched(vertex, elevation);
+    float base = (eye_wrapped.w + eye.y) / ray_per_y.w;
+    bool hole = is_nodata(elevation) && water_level <= base;  // water lies over nodata too
+    elevation = max(elevation, base);
+    vec3 position = place(units, max(elevation, water_level));
+    if ((gl_VertexID & 1) == 1 || hole) position.y = eye_wrapped.w;
+    in_tile = vec3(side & 1, elevation, hole);
+    slot = -1.0;
+    gl_Position = to_clip * vec4(position, 1.0);
+}

@@ -1,0 +1,74 @@
+// The natural style: materials by height and slope. Far away they are their mean colours under a broad grain.
+#include "materials/stamps.glsl"
+#include "shading/atmosphere.glsl"
+
+layout(binding = 8) uniform sampler2DArray normal_roughness;
+layout(binding = 9) uniform sampler2D grain;
+layout(binding = 10) uniform sampler2D shifts;
+
+struct Finish { vec3 albedo; vec3 normal; float roughness; float occlusion; float sunlit; };
+
+// The rock's own relief, enlarged to suit the distance, so that no range is bare and none shows a repeat.
+struct Grain { vec3 tilt; float tone; float speckle; };
+
+Grain grain_at(Ground g) {
+    float octave = max(0.5 * log2(g.distance_ * first_ray.w * 700.0 / 24.0), 0.0), whole = floor(octave);
+    vec3 sides = projection_shares(g.normal), point = (eye.xyz + g.position) / (24.0 * exp2(2.0 * whole));
+    int side = sides.x > sides.z ? 0 : 2, other = sides.y > 2e-6 ? 1 : 2 - side;
+    Grain sum = Grain(vec3(0.0), 0.0, 0.0);
+    for (int n = 0; n < 4; ++n) {
+        int axis = n < 2 ? side : other;
+        mat2x3 plane = projection(axis);
+        vec4 texel = textureLod(grain, point * plane * ((n & 1) == 0 ? 1.0 : 0.25), 0.0) * 2.0 - 1.0;
+        float share = (n < 2 ? sides[side] : 1.0 - sides[side]) * ((n & 1) == 0 ? 1.0 - fract(octave) : fract(octave));
+        texel *= sqrt(max(share, 0.0)) / (1.0 + g.distance_ * first_ray.w / 10.0);
+        sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
+    }
+    return sum;
+}
+
+vec3 tilted(vec3 normal, vec3 tilt) { return normalize(normal + tilt - normal * dot(normal, tilt)); }
+
+Finish natural_finish(Ground g) {
+    Grain broad = grain_at(g);
+#if NEAR
+    vec3 wobble = wobble_at(g);
+    float grit = grit_of(g, wobble), near = closeness(g);
+#else
+    float grit = 0.0, near = 0.0;
+#endif
+    Cover cover = cover_of(g, grit + (0.5 * broad.speckle - 0.3 * broad.tone) * (1.0 - near));
+    Finish f = Finish(vec3(0.0), g.normal, mix(0.9, 0.55, cover.share[SNOW]), 1.0, 1.0);
+    for (int n = 0; n < 5; ++n) f.albedo += cover.share[n] * cover.tint[n] * means[n].rgb;
+    float rocky = cover.share[ROCK] + 0.1 * cover.share[SCREE] + 0.1 * cover.share[SNOW];
+    float speckled = 0.55 * cover.share[SCREE] + 0.45 * cover.share[GRASS] + 0.08 * cover.share[SAND];
+    vec3 tilt = broad.tilt * rocky * (0.9 - 0.5 * near);
+
+#if NEAR
+    vec4 shift = g.distance_ < parallax.w ? texelFetch(shifts, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
+    Stamps s = stamps_of(g, cover, wobble);
+    vec4 first = stamped(albedo_height, s, s.first, shift.xyz), second = stamped(albedo_height, s, s.second, shift.xyz);
+    // Height-aware: what stands higher shows first, as stones do through thinning snow.
+    float share = s.second.share;
+    float blend = smoothstep(-0.12, 0.12, 2.0 * share - 1.0 + 1.3 * (second.a - first.a) * min(5.0 * share, 1.0));
+    vec4 a = stamped(normal_roughness, s, s.first, shift.xyz), b = stamped(normal_roughness, s, s.second, shift.xyz);
+    vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);
+    vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0), projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
+    f.albedo = mix(f.albedo, albedo * (1.0 + 0.4 * (0.5 * rocky + speckled) * s.tone), near);
+    tilt += near * bump * inversesqrt(max(1.0 - dot(bump, bump), 0.1));
+    f.roughness = mix(f.roughness, mix(a.z, b.z, blend), near);
+    f.occlusion = mix(1.0, mix(a.w, b.w, blend), near);
+    f.sunlit = 1.0 - 0.9 * shift.w;
+#endif
+    f.albedo *= max(1.0 + 0.4 * rocky * broad.tone + speckled * (1.0 - 0.4 * near) * broad.speckle, 0.3);
+    f.normal = tilted(g.normal, tilt);
+    return f;
+}
+
+// GGX with a dielectric's reflectance, ready to multiply by the sunlight.
+float sheen(vec3 normal, vec3 view, float roughness) {
+    vec3 half_way = normalize(sun.xyz - view);
+    float alpha2 = max(roughness * roughness * roughness * roughness, 1e-3);
+    float facing = dot(normal, half_way), spread = facing * facing * (alpha2 - 1.0) + 1.0, edge = dot(half_way, sun.xyz);
+    return 0.01 * alpha2 / (spread * spread * max(edge * edge, 0.25));
+}

@@ -1,0 +1,42 @@
+// What is known of the ground under a pixel, from the geometry pass and the tile's bakes.
+#include "camera_block.glsl"
+#include "shading/look_block.glsl"
+#include "tiles/tile.glsl"
+
+layout(binding = 0) uniform sampler2DArray heights;
+layout(binding = 1) uniform sampler2DArray surface;
+layout(binding = 6) uniform sampler2D geometry;
+
+struct Ground {
+    vec4 noted;        // as geometry/geometry.frag wrote it
+    vec3 position;     // relative to the eye
+    vec3 view;         // unit, from the eye
+    float distance_;
+    float elevation;   // true metres
+    vec2 slope;        // true rise along X and Z
+    vec3 normal;       // as drawn
+    float mottle;      // fractal noise, about -1 to 1
+    float convexity;   // -1 in a gully to 1 on a crest
+};
+
+// Texels sit on both edges of a tile with this many cells, so neighbours filter to the same value there.
+vec3 tile_coordinate(vec4 noted, int cells) {
+    return vec3((noted.xy * float(cells) + 0.5) / float(cells + 1), noted.z);
+}
+
+Ground ground_at(vec2 pixel) {
+    Ground g;
+    g.noted = texelFetch(geometry, ivec2(pixel), 0);
+    g.position = ray_through(pixel) * g.noted.w;
+    g.distance_ = length(g.position);
+    g.view = g.position / g.distance_;
+    vec3 coordinate = tile_coordinate(g.noted, TEXELS);
+    vec4 baked = textureLod(surface, coordinate, 0.0);
+    float elevation = textureLod(heights, coordinate, 0.0).r;
+    g.elevation = is_nodata(elevation) || g.noted.z < 0.0 ? (g.position.y + eye.y) / ray_per_y.w : elevation;
+    g.slope = unpack_slope(baked.xy);
+    g.normal = normalize(vec3(-g.slope.x * ray_per_y.w, 1.0, -g.slope.y * ray_per_y.w));
+    g.mottle = 2.0 * baked.z - 1.0;
+    g.convexity = 2.0 * baked.w - 1.0;
+    return g;
+}

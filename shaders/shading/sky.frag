@@ -1,0 +1,20 @@
+// Pixels with no ground, where the sun or water may be in view.
+#include "shading/water.glsl"
+
+layout(location = 0) out vec4 colour;
+
+void main() {
+    vec3 view = normalize(ray_through(gl_FragCoord.xy));
+    vec3 light = sky(view) + sun_disc(view);
+#if WATER
+    float distance_ = water_height() / view.y;
+    vec2 within = inset(view * distance_);
+    if (water_height() > 0.0) {
+        light = dived(light, view, 1e6);
+    } else if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {
+        light = water_surface(deep_water(), view, distance_, 1.0, 1.0);
+        light = through_air(light, view, distance_, eye.y, eye.y + water_height());
+    }
+#endif
+    colour = dithered(to_display(light), gl_FragCoord.xy);
+}

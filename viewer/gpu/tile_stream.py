@@ -1,0 +1,120 @@
+"""Keeps the quadtree supplied: reads what a view wants, dispatches it, and lands it when its fence has passed.
+
+A tile takes part in nothing until it has been read back. So what is drawn and what is queried are always the same
+tiles, and a slot on its way to a new key cannot be seen under its old one.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from viewer.errors import ShaderError
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.function_field import FunctionField
+from viewer.gpu.function_kernel import FunctionKernel
+from viewer.gpu.patches import Patch, read_patch
+from viewer.gpu.readback import Readback
+from viewer.gpu.tile_store import BATCH, RECORD, RESULT_BYTES, TileStore
+from viewer.sources.base import Drape, HeightField, Raster
+from viewer.sources.loader import Loader
+from viewer.space.grid import Grid
+from viewer.tiles.layout import FINE, SIDE, Key, Layout
+from viewer.tiles.quadtree import ROOT, Quadtree, Slots
+from viewer.tiles.refine import texel_weights
+
+_RASTER_LEVELS = 4  # below the source: vertices 1/16 of a sample apart
+_FINEST_TEXEL, _SHADED_TEXEL = 0.08, 0.5  # metres, for a function; under the second, materials give the detail
+_FLOAT_CELLS = 1 << 18  # across a function: any finer, and float32 positions would show in the normals
+
+
+class TileStream(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.store = self.own(TileStore(device, capacity))
+        self.readback = self.own(Readback(device, RESULT_BYTES))
+        self.loader: Loader[list[Patch]] = Loader()
+        self.exhausted = False  # the last request found every slot in use
+        self.runaway: ShaderError | None = None  # a function's loop had to be stopped; no tile comes until a restart
+        self.dispatches = self.readback_bytes = self.computed = 0  # running totals
+        self._in_flight: tuple[Quadtree, Slots, FunctionKernel | None] | None = None
+
+    def restart(self, field: HeightField, overlay: Drape | None, interpolation: str) -> None:
+        """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at."""
+        self._raster = field if isinstance(field, Raster) else None
+        self._function = field if isinstance(field, FunctionField) else None
+        self._parameters = self._function.parameters if self._function else {}  # one tree, one set of values
+        self._overlay, self._interpolation = overlay, interpolation
+        self._inline = overlay is None and (self._raster is None or self._raster.in_memory)
+        detail = min(1.0, max(overlay.cell_size, 2.0**-10)) if overlay else 1.0
+        layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail)
+        self.tree = Quadtree(layout, self.store.capacity, weights)
+        self.loader.keep_only(())
+        self.exhausted, self.runaway = False, None
+
+    def land(self, timeout: float = 0.0) -> Slots | None:
+        """The slots that have just become ready, if any."""
+        if self._in_flight is None or (data := self.readback.poll(timeout)) is None:
+            return None
+        (tree, slots, function), self._in_flight = self._in_flight, None
+        numbers = np.frombuffer(data, np.float32)
+        if function and function.has_loops and (error := function.runaway(numbers[-1])):
+            self.runaway = error if tree is self.tree else None
+            return None
+        records = numbers[: len(slots) * RECORD].reshape(-1, RECORD)
+        tree.land(slots, records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE), records[:, SIDE * SIDE :])
+        self.readback_bytes += len(data)
+        return slots if tree is self.tree else None
+
+    def request(self, parents: Slots, budget: int) -> int:
+        """Start on these tiles' children, in order, or on the root if it is missing. Returns how many tiles."""
+        if self.runaway:
+            raise self.runaway.with_traceback(None)
+        if self._in_flight is not None:
+            return 0
+        tree, self.exhausted = self.tree, False
+        wanted = [tree.key(parent) for parent in parents[:BATCH].tolist()] if tree.slots else [None]
+        if not self._inline:
+            self.loader.keep_only(set(wanted))
+        tiles: list[tuple[int, Key, Patch]] = []
+        for parent in wanted:
+            if len(tiles) >= min(budget, BATCH - 3):
+                break
+            keys = tree.layout.children(parent) if parent else [ROOT]
+            read = partial(_read_patches, self._raster, self._overlay, tree.layout, keys)
+            if (patches := read() if self._inline else self.loader.take(parent, read)) is None:
+                continue
+            if not (slots := tree.admit(tree.slots[parent]) if parent else tree.plant()):
+                self.exhausted = True
+                break
+            tiles += zip(slots, keys, patches, strict=True)
+        if tiles:
+            function = self._function.bound(self.device, self._parameters) if self._function else None
+            self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
+            self.computed += len(tiles)
+            status = 1 if function and function.has_loops else 0
+            self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
+            self._in_flight = tree, np.array([slot for slot, _, _ in tiles]), function
+        return len(tiles)
+
+    def release(self) -> None:
+        self.loader.close()
+        super().release()
+
+
+def _raster_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
+    """`detail` is the finest that there is to show, in cells."""
+    layout = Layout(grid, max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail)))))
+    return layout, texel_weights(layout, detail, 0.1, 1.5)  # an overview is an average, so blurs by more than its texel
+
+
+def _function_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
+    """A function always has more detail, until materials take over and only the mesh's error splits a tile."""
+    finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
+    layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)))
+    enough = min(_SHADED_TEXEL * FINE / grid.spacing[0], 1)
+    weights = texel_weights(layout, detail, 0.5)
+    return layout, [0.1 if layout.step(level) < enough else weight for level, weight in enumerate(weights)]
+
+
+def _read_patches(raster: Raster | None, overlay: Drape | None, layout: Layout, keys: list[Key]) -> list[Patch]:
+    return [read_patch(raster, overlay, layout, key) for key in keys]

@@ -1,0 +1,103 @@
+"""The framebuffers for one size of picture. Row 0 is the picture's top."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.textures import EXACT, SMOOTH, depth_texture, texture
+from viewer.render.camera_block import DEPTH_OCTAVES
+from viewer.space.camera import Camera
+
+SCRATCH_UNIT = 13
+
+
+def halton(index: int, base: int) -> float:
+    result, fraction = 0.0, 1.0
+    while index:
+        index, digit = divmod(index, base)
+        fraction /= base
+        result += digit * fraction
+    return result
+
+
+class Targets(Owner):
+    def __init__(self, device: Device, size: tuple[int, int]) -> None:
+        super().__init__(device)
+        self.size = size
+        self.depth = depth_texture(self, size)
+        self.ground = texture(self, size, 4, "f4", EXACT)
+        self.picture = texture(self, size, 4, "f1", SMOOTH)
+        self.geometry = self.own(self.ctx.framebuffer([self.ground], self.depth))
+        self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
+        self.shading = self._over_depth(self.picture)
+        self.samples = 0  # frames in the average
+
+    @cached_property
+    def ground_only(self) -> moderngl.Framebuffer:
+        return self.own(self.ctx.framebuffer([self.ground]))
+
+    @cached_property
+    def parallax(self) -> moderngl.Framebuffer:
+        return self._over_depth(texture(self, self.size, 4, "f2", EXACT))
+
+    @cached_property
+    def _average(self) -> moderngl.Framebuffer:
+        return self.own(self.ctx.framebuffer([texture(self, self.size, 4, "nu2", SMOOTH)]))
+
+    @property
+    def result(self) -> moderngl.Framebuffer:
+        return self._average if self.samples > 1 else self.shading
+
+    @contextmanager
+    def next_sample(self) -> Iterator[tuple[float, float]]:
+        """Draw into `picture` with this jitter, and it joins the average. The first has none, and needs no average."""
+        sample = self.samples
+        if sample == 1:
+            self._average_in(1.0)
+        yield (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0)
+        if sample:
+            self._average_in(1 / (sample + 1))
+        self.samples += 1
+
+    def _average_in(self, weight: float) -> None:
+        self._average.use()
+        self.ctx.enable_only(moderngl.BLEND)
+        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
+        copy(self.device, self.picture, (1 / self.size[0], 1 / self.size[1], 0.0, 0.0), weight)
+
+    def read_picture(self) -> NDArray[np.uint8]:
+        pixels = np.empty((self.size[1], self.size[0], 3), np.uint8)
+        self.result.read_into(pixels, components=3)
+        return pixels
+
+    def read_distances(self, camera: Camera, near: float) -> NDArray[np.float32]:
+        """Metres along each pixel's ray to the ground; infinite for the sky and the walls."""
+        width, height = self.size
+        depth = np.frombuffer(self.depth.read(), np.float32).reshape(height, width)
+        wall = np.frombuffer(self.ground.read(), np.float32).reshape(height, width, 4)[..., 2] < 0
+        across = (np.arange(width) + 0.5 - camera.centre[0]) / camera.focal
+        down = (np.arange(height)[:, None] + 0.5 - camera.centre[1]) / camera.focal
+        distance = near * np.exp2(depth.astype(np.float64) * DEPTH_OCTAVES) * np.sqrt(1 + across**2 + down**2)
+        return np.where((depth >= 1) | wall, np.inf, distance).astype(np.float32)
+
+    def release(self) -> None:
+        self.device.rest.use()
+        super().release()
+
+    def _over_depth(self, colour: moderngl.Texture) -> moderngl.Framebuffer:
+        """Full-screen passes test against the ground's depth, which keeps each to the pixels it is meant for."""
+        framebuffer = self.own(self.ctx.framebuffer([colour], self.depth))
+        framebuffer.depth_mask = False
+        return framebuffer
+
+
+def copy(device: Device, picture: moderngl.Texture, mapping: tuple[float, ...], weight: float = 1.0) -> None:
+    picture.use(SCRATCH_UNIT)
+    set_uniforms(program(device, "screen/screen.vert", "screen/copy.frag"), mapping=mapping, weight=weight)
+    draw_screen(device, "screen/copy.frag")

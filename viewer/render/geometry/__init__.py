@@ -1,0 +1,1 @@
+"""The geometry pass: two ways to mesh the same tiles."""

@@ -1,0 +1,187 @@
+"""The tile tasks of a frame, in order: restart, land, select, request, bake."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from viewer.errors import SourceError
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.tile_store import BATCH
+from viewer.gpu.tile_stream import TileStream
+from viewer.render.change_tracking import Task
+from viewer.render.drawn_terrain import Subject
+from viewer.render.light.bakes import Light
+from viewer.settings import Settings
+from viewer.sources.base import Raster
+from viewer.sources.bulk import bulk_of, bulk_range
+from viewer.space.camera import Camera
+from viewer.space.world import World
+from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
+from viewer.tiles.refine import Selection, select
+
+_TRIES = 3  # failed reads of one tile before a still picture gives up
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The work that one frame may do."""
+
+    tiles: int
+    bakes: int  # of each kind of light
+    seconds: float = 0.0  # keep going this long, for as long as the driver finishes each batch at once
+
+
+class Detail(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.stream = self.own(TileStream(device, capacity))
+        self.light = self.own(Light(device, capacity))
+        self.selection: Selection | None = None  # until there is something to draw
+        self.complete = False
+        self.coarsening = 1.0  # the pixel error is raised by this much while the slots would not suffice
+        self._latest: Selection | None = None
+        self._camera: Camera | None = None
+        self._select, self._view, self._bulk_task = Task(), Task(), Task()
+        self._begun: tuple[object, ...] = ()
+
+    @property
+    def tree(self) -> Quadtree:
+        return self.stream.tree
+
+    @property
+    def draped(self) -> bool:
+        return self._subject.overlay is not None
+
+    @property
+    def bakes(self) -> int:
+        return self.light.sun.dispatches + self.light.sky.dispatches
+
+    @property
+    def elevation_range(self) -> tuple[float, float]:
+        """The lowest and highest elevation. It does not depend on the camera."""
+        if isinstance(self._subject.field, Raster):
+            return self._subject.field.elevation_range
+        low, high = self.tree.bounds[0, [LOW, HIGH]].tolist()
+        return (low, high) if low <= high else (0.0, 1.0)
+
+    @property
+    def bulk_range(self) -> tuple[float, float]:
+        """`elevation_range` without pits and spikes: what colours are scaled to."""
+        field = self._subject.field
+        if isinstance(field, Raster):
+            return self.relief.low, self.relief.high
+        if self._bulk_task.due(self.tree):  # the root is at hand, and asking the function would make the frame wait
+            self._bulk_range = bulk_range(field, self.tree.heights[0], self.elevation_range)
+        return self._bulk_range
+
+    @property
+    def totals(self) -> tuple[int, int, int]:
+        """Dispatches, bytes read back and tiles computed, so far."""
+        return self.stream.dispatches + self.bakes, self.stream.readback_bytes, self.stream.computed
+
+    def base(self, world: World) -> float:
+        """The Y at which the walls end."""
+        return self.relief.base(world, self.bulk_range[0])
+
+    def behind(self, subject: Subject) -> bool:
+        """Whether the heights have changed since the tiles were begun."""
+        return self._begun != _state(subject)
+
+    def follow(self, subject: Subject, patient: bool = False) -> bool:
+        """Start over if the heights have changed, and say so.
+
+        If `patient`, a change that the tiles under way do not feel, such as a parameter's, waits for a later call.
+        """
+        state = _state(subject)
+        if state == self._begun or (patient and state[:2] == self._begun[:2] and not self.stream.runaway):
+            return False
+        if isinstance(subject.field, Raster) or state[:2] != self._begun[:2]:  # a parameter must not wait for this
+            self.relief = bulk_of(subject.field)
+        self._begun = state
+        self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
+        self.stream.restart(subject.field, subject.overlay, subject.interpolation)
+        return True
+
+    def advance(self, camera: Camera, world: World, settings: Settings, budget: Budget) -> None:
+        """One frame's share of the work. It waits for nothing."""
+        deadline = time.perf_counter() + budget.seconds
+        self._aim(camera, world, settings, fresh=False)
+        self._land()
+        self._reselect(world, settings)
+        while self._request(budget.tiles) and (self.selection is None or time.perf_counter() < deadline):
+            if not self._land():
+                break
+            self._reselect(world, settings)
+        lit = self._bake(world, settings, budget.bakes)
+        while not lit and self._latest and self._latest.complete and time.perf_counter() < deadline:
+            lit = self._bake(world, settings, budget.bakes)
+        self.complete = lit and self._latest is not None and self._latest.complete
+
+    def settle(self, camera: Camera, world: World, settings: Settings) -> None:
+        """All of the work, however long it takes."""
+        self._aim(camera, world, settings, fresh=True)
+        self._reselect(world, settings)
+        while self._latest is None or not self._latest.complete:
+            if self._request(BATCH) or self.stream.readback.in_flight:
+                self._land(timeout=1.0)
+            elif not self.stream.exhausted:
+                if (trouble := self.stream.loader.trouble(_TRIES)) is not None:
+                    self.stream.loader.keep_only(())
+                    raise SourceError(str(trouble))
+                self.stream.loader.wait()
+            self._reselect(world, settings)
+        self.complete = self._bake(world, settings, self.tree.capacity)
+
+    def _aim(self, camera: Camera, world: World, settings: Settings, fresh: bool) -> None:
+        if self._camera is None or not settings["debug.freeze"]:
+            self._camera = camera
+        if self._view.due(self._camera, world.exaggeration, settings["lod.pixel_error"]) and self.coarsening > 1:
+            self.coarsening = 1.0 if fresh else max(1.0, self.coarsening / (1.05 if self.tree.load < 0.8 else 1.0))
+
+    def _land(self, timeout: float = 0.0) -> bool:
+        if (slots := self.stream.land(timeout)) is not None:
+            self.light.inherit(self.tree, slots)
+        return slots is not None
+
+    def _reselect(self, world: World, settings: Settings) -> None:
+        tree, error = self.tree, settings["lod.pixel_error"] * self.coarsening
+        if tree.ready[0] and self._select.due(tree, tree.revision, self._camera, world.exaggeration, error):
+            assert self._camera is not None
+            self._latest = select(tree, self._camera, world.exaggeration, error)
+            self.selection = self._latest if tree.divided[0] else None
+
+    def _request(self, tiles: int) -> int:
+        started = self.stream.request(self._latest.wanted if self._latest else np.empty(0, np.intp), tiles)
+        if self.stream.exhausted and not started and not self.stream.readback.in_flight:
+            self.coarsening *= 1.12
+        return started
+
+    def _bake(self, world: World, settings: Settings, most: int) -> bool:
+        """Whether every tile in view now has its own light."""
+        if self.selection is None:
+            return False
+        tree, light, drawn = self.tree, self.light, self.selection.drawn
+        high = self.elevation_range[1]
+        ceiling = max(high, tree.bounds.item(0, HIGH) + tree.bounds.item(0, ERROR))  # `high` if the other is NaN
+        behind = 0
+        if settings["shadows.enabled"]:
+            sun = tuple(
+                settings[name] for name in ("sun.azimuth", "sun.elevation", "shadows.softness", "shadows.method")
+            )
+            stale = light.sun.stale(drawn, (sun, world.exaggeration))
+            if stale.size:
+                self.stream.store.use()
+                light.sun.bake(tree, stale[:most], light.sun_kernel(tree, world, ceiling, sun))
+            behind = stale.size
+        if settings["light.occlusion"] > 0:
+            stale = light.sky.stale(drawn, world.exaggeration)
+            if stale.size:
+                self.stream.store.use()
+                light.sky.bake(tree, stale[:most], light.sky_kernel(tree, world, ceiling))
+            behind = max(behind, stale.size)
+        return behind <= most
+
+
+def _state(subject: Subject) -> tuple[object, ...]:
+    return subject, getattr(subject.field, "source", None), subject.field.revision

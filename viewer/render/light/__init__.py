@@ -1,0 +1,1 @@
+"""Sun and sky, and their light baked per tile."""

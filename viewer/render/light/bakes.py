@@ -1,0 +1,125 @@
+"""Light baked per tile: sun visibility and sky occlusion. A bake is redone only when its inputs change."""
+
+import math
+from collections.abc import Hashable
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
+from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
+from viewer.gpu.tile_store import BATCH
+from viewer.space.world import World
+from viewer.tiles.layout import FINE, MAX_LEVEL, TEXELS
+from viewer.tiles.quadtree import Quadtree, Slots
+
+SUNLIGHT, SKYLIGHT, _ROUTES = 4, 5, 14  # texture units
+_SKY_DIRECTIONS = 6  # as in shaders/light/skylight.comp
+
+
+class Bake(Owner):
+    """One channel of light for every slot."""
+
+    def __init__(self, device: Device, capacity: int, side: int) -> None:
+        super().__init__(device)
+        self.texture = layers(self, (side, side, capacity), 1, "nu2", SMOOTH)
+        self.dispatches = 0
+        self._side = side
+        self._inputs: Hashable = None
+        self._version = 0
+        self._baked = np.full(capacity, -1)  # the version that each slot holds; -1 while it has its parent's light
+        self._jobs = self.own(self.ctx.buffer(reserve=BATCH * 16, dynamic=True))
+        self._routes = texture(self, (9 * MAX_LEVEL, BATCH), 1, "i4", EXACT)
+
+    def inherit(self, slots: Slots, jobs: NDArray[np.int32]) -> None:
+        """Start new tiles off with their parents' light."""
+        self._baked[slots] = -1
+        self._upload(jobs)
+        self._run(kernel(self.device, "light/inherit.comp"), (8, 8), len(slots))
+
+    def stale(self, slots: Slots, inputs: Hashable) -> Slots:
+        """Those that were baked for other inputs, the longest ago first, so that a moving sun reaches them all."""
+        if inputs != self._inputs:
+            self._inputs, self._version = inputs, self._version + 1
+        behind = slots[self._baked[slots] != self._version]
+        return behind[self._baked[behind].argsort(kind="stable")]
+
+    def bake(self, tree: Quadtree, slots: Slots, shader: moderngl.ComputeShader) -> None:
+        for first in range(0, len(slots), BATCH):
+            batch = slots[first : first + BATCH]
+            routes = tree.around.take(tree.ancestors[batch], axis=0).reshape(len(batch), -1)
+            self._routes.write(routes, (0, 0, routes.shape[1], len(batch)))
+            self._routes.use(_ROUTES)
+            self._upload(_jobs(tree, batch))
+            self._run(shader, (4, 8), len(batch))
+        self._baked[slots] = self._version
+
+    def _upload(self, jobs: NDArray[np.int32]) -> None:
+        self._jobs.orphan()
+        self._jobs.write(jobs)
+        self._jobs.bind_to_uniform_block(2)
+
+    def _run(self, shader: moderngl.ComputeShader, group: tuple[int, int], count: int) -> None:
+        self.ctx.memory_barrier(TEXTURES)  # the last frame may still be reading it
+        self.texture.bind_to_image(0)
+        shader.run(-(-self._side // group[0]), -(-self._side // group[1]), count)
+        self.ctx.memory_barrier(TEXTURES)
+        self.dispatches += 1
+
+
+class Light(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.sun = self.own(Bake(device, capacity, TEXELS // 2 + 1))
+        self.sky = self.own(Bake(device, capacity, TEXELS // 4 + 1))
+
+    def use(self) -> None:
+        self.sun.texture.use(SUNLIGHT)
+        self.sky.texture.use(SKYLIGHT)
+
+    def inherit(self, tree: Quadtree, slots: Slots) -> None:
+        jobs = _jobs(tree, slots)
+        jobs[:, 0] = tree.needs[slots, 0] if tree.divided[0] else -1
+        self.sun.inherit(slots, jobs)
+        self.sky.inherit(slots, jobs)
+
+    def sun_kernel(
+        self, tree: Quadtree, world: World, ceiling: float, sun: tuple[float, float, float, str]
+    ) -> moderngl.ComputeShader:
+        """`sun` is its azimuth, elevation and width in degrees, and the method."""
+        azimuth, elevation, width, method = sun
+        dx, dy, metres = _step(tree, world, math.radians(azimuth))
+        limbs = min(max(elevation - width / 2, -89.9), 89.8), min(max(elevation + width / 2, -89.8), 89.9)
+        rise = tuple(math.tan(math.radians(limb)) * metres / world.exaggeration for limb in limbs)
+        shader = kernel(self.device, "light/sunlight.comp", MARCH=method == "march")
+        set_uniforms(shader, direction=(dx, dy), root_rise=rise)
+        return _bounded(shader, tree, ceiling)
+
+    def sky_kernel(self, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
+        steps = [_step(tree, world, (n + 0.25) * math.tau / _SKY_DIRECTIONS) for n in range(_SKY_DIRECTIONS)]
+        shader = kernel(self.device, "light/skylight.comp")
+        set_uniforms(shader, directions=[(dx, dy, world.exaggeration / metres) for dx, dy, metres in steps])
+        return _bounded(shader, tree, ceiling)
+
+
+def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.int32]:
+    jobs = np.empty((len(slots), 4), np.int32)
+    jobs[:, :3], jobs[:, 3] = tree.keys[slots], slots
+    return jobs
+
+
+def _step(tree: Quadtree, world: World, azimuth: float) -> tuple[float, float, float]:
+    """A step of one texel along the longer axis, and its length in metres at level 0."""
+    (a, b), (c, d) = world.inverse.tolist()
+    x, z = math.sin(azimuth), -math.cos(azimuth)
+    du, dv = a * x + b * z, c * x + d * z
+    longer = max(abs(du), abs(dv))
+    return du / longer, dv / longer, tree.layout.step(0) / FINE / longer
+
+
+def _bounded(shader: moderngl.ComputeShader, tree: Quadtree, ceiling: float) -> moderngl.ComputeShader:
+    texel = tree.layout.step(0) / FINE
+    set_uniforms(shader, root_extent=tuple(last / texel for last in tree.layout.grid.extent[2:]), ceiling=ceiling)
+    return shader

@@ -1,0 +1,73 @@
+"""The natural style's textures on the GPU."""
+
+from functools import cache, lru_cache
+from pathlib import Path
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.textures import TILED, TILED_MIPMAPS, layers, texture
+from viewer.render.camera_block import MATERIAL_PERIOD
+from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, MaterialMaps, builtin_material
+
+GROUND_MATERIALS = ("rock", "scree", "grass", "sand", "snow")  # in the order of shaders/materials/cover.glsl
+
+_ALBEDO_HEIGHT, _NORMAL_ROUGHNESS, _GRAIN = 7, 8, 9  # texture units
+
+
+def material(name: str) -> MaterialMaps:
+    """A built-in material by its name, or a user's by its path."""
+    if name in BUILTIN_MATERIALS:
+        return _loaded(name, 0)
+    path = Path(name).expanduser()
+    return _loaded(str(path), path.stat().st_mtime_ns if path.exists() else 0)
+
+
+@lru_cache(maxsize=12)
+def _loaded(name: str, _modified: int) -> MaterialMaps:
+    if name in BUILTIN_MATERIALS:
+        return builtin_material(name)
+    from viewer.render.materials.material_files import load_material
+
+    return load_material(Path(name))
+
+
+class Materials(Owner):
+    def __init__(self, device: Device, names: tuple[str, ...]) -> None:
+        super().__init__(device)
+        self.names = names
+        sets = [material(name) for name in names]
+        self._albedo_height = self._array(np.stack([maps.albedo_height for maps in sets]))
+        self._normal_roughness = self._array(np.stack([maps.normal_roughness for maps in sets]))
+        self.means = [
+            (*((maps.albedo_height[::7, ::7, :3] / 255.0) ** 2.2).mean(axis=(0, 1)), _repeats(maps)) for maps in sets
+        ]
+        # The first material's normals, with its height and occlusion as a tone about the middle, then speckle.
+        grain = sets[0].normal_roughness.copy()
+        tone = grain[..., 3] + np.float32(0.6) * sets[0].albedo_height[..., 3]
+        grain[..., 2] = np.clip(127.5 + (tone - tone.mean()) * (45 / max(tone.std(), 1.0)), 0, 255)
+        grain[..., 3] = _speckle()
+        self._grain = texture(self, (MATERIAL_SIZE, MATERIAL_SIZE), 4, "f1", TILED, grain)
+
+    def use(self) -> None:
+        self._albedo_height.use(_ALBEDO_HEIGHT)
+        self._normal_roughness.use(_NORMAL_ROUGHNESS)
+        self._grain.use(_GRAIN)
+
+    def _array(self, pixels: np.ndarray) -> moderngl.TextureArray:
+        return layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(pixels)), 4, "f1", TILED_MIPMAPS, pixels)
+
+
+def _repeats(maps: MaterialMaps) -> float:
+    return max(round(MATERIAL_PERIOD / maps.metres), 1) / MATERIAL_PERIOD
+
+
+@cache
+def _speckle() -> np.ndarray:
+    """Seamless noise with no grain direction, and no blotch large enough to give its repeat away."""
+    across, down = np.fft.rfftfreq(MATERIAL_SIZE, 1 / MATERIAL_SIZE), np.fft.fftfreq(MATERIAL_SIZE, 1 / MATERIAL_SIZE)
+    waves = np.hypot(across, down[:, None]).astype(np.float32)
+    phases = np.random.default_rng(0).random(waves.shape, np.float32) * np.float32(2 * np.pi)
+    noise = np.fft.irfft2(np.exp(1j * phases) * (waves > 9) / np.maximum(waves, 14) / (1 + (waves / 130) ** 2))
+    return np.clip(127.5 + noise * (45 / noise.std()), 0, 255).astype(np.uint8)

@@ -1,0 +1,1 @@
+"""The full-screen passes that colour a picture."""

@@ -1,0 +1,1 @@
+"""What colours the ground: one file for each style."""
