@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from viewer.errors import ViewerError
 from viewer.query.extract import extract
 from viewer.query.query import Query, rows
-from viewer.sources.base import HeightField
-from viewer.sources.warn import warn_of_guesses
+from viewer.sources.guess_warnings import warn_of_guesses
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 from viewer.view import View
 from viewer.workspace.opening import open_workspace
@@ -21,7 +21,7 @@ from viewer.workspace.workspace import Workspace
 if TYPE_CHECKING:
     from viewer.analysis.profile import Profile
     from viewer.analysis.sight import Sight
-    from viewer.marks.model import Point
+    from viewer.marks.kinds import Point
 
 
 def open(source: Any = None, *, overlay: str | os.PathLike[str] | None = None, **options: Any) -> "Terrain":

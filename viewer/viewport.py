@@ -22,7 +22,7 @@ from viewer.render.drawn_terrain import Paint, Subject
 from viewer.render.level_of_detail import Budget
 from viewer.render.renderer import Renderer, Shot
 from viewer.settings import Settings
-from viewer.sources.bulk import bulk_of
+from viewer.sources.values.bulk import bulk_of
 from viewer.space.camera import Camera
 from viewer.space.framing import framed
 from viewer.space.world import World

@@ -9,7 +9,7 @@ from viewer.app.lab import run_lab
 
 import viewer
 from tests.app import desktop
-from viewer.marks.model import Point, Scene, Track
+from viewer.marks.kinds import Point, Scene, Track
 from viewer.workspace.scene_file import save_scene
 
 HERE = Path(__file__).parent

@@ -4,7 +4,7 @@ import numpy as np
 import rasterio
 from rasterio.crs import CRS
 
-from viewer.sources.base import HeightField, Raster
+from viewer.sources.height_field import HeightField, Raster
 from viewer.space.grid import Grid
 
 

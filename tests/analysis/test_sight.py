@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.fields import ArrayField, FormulaField
-from tests.analysis.oracle import seen
+from tests.analysis.sight_oracle import seen
 from viewer.analysis.sight import line_of_sight
 from viewer.errors import ViewerError
 

@@ -6,7 +6,7 @@ import pytest
 import rasterio
 
 from tests.analysis.fields import ArrayField, FormulaField, samples_xy
-from tests.analysis.oracle import seen
+from tests.analysis.sight_oracle import seen
 from viewer.analysis.viewshed import viewshed
 from viewer.errors import CancelledError, LimitError, ViewerError
 from viewer.space.grid import Grid

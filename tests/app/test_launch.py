@@ -12,7 +12,7 @@ from tests.app.desktop import PATIENCE
 TWICE = """
 import numpy as np, viewer
 from viewer.app import application, launch
-from viewer.marks.model import Point
+from viewer.marks.kinds import Point
 
 def frame(app, draw=application.App.frame):
     draw(app)

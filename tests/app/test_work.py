@@ -9,7 +9,7 @@ from viewer.app.ground.readings import Readings
 from viewer.app.jobs import Jobs, Latest
 from viewer.app.pace import SCALES, Pace
 from viewer.errors import CancelledError, ViewerError
-from viewer.marks.model import Point
+from viewer.marks.kinds import Point
 
 
 @pytest.fixture

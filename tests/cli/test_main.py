@@ -81,7 +81,7 @@ def test_ctrl_c_is_quiet_and_leaves_no_file(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("viewer.analysis.export.bands", interrupt)
+    monkeypatch.setattr("viewer.exports.export.bands", interrupt)
     assert run("export ridge.tif -o a.tif", status=130) == ("", "")
     assert os.listdir() == ["ridge.tif"]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import viewer
-from viewer.sources.function import parse_function, presets
+from viewer.sources.glsl_function import parse_function, presets
 
 BODY = "float elevation(vec2 p) { return 1.0; }\n"
 

@@ -9,7 +9,7 @@ from tests.needs import need_program
 from viewer.files import SHADERS
 from viewer.gpu.function_program import assemble
 from viewer.gpu.shaders import shader_source
-from viewer.sources.function import parse_function, presets, read_glsl, without_comments
+from viewer.sources.glsl_function import parse_function, presets, read_glsl, without_comments
 
 FILES = sorted(path.relative_to(SHADERS).as_posix() for path in SHADERS.rglob("*.*"))
 STAGES = [name for name in FILES if not name.endswith(".glsl") and not name.startswith("function/")]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.analysis.fields import ArrayField
-from viewer.marks.model import Features, Track
+from viewer.marks.kinds import Features, Track
 from viewer.marks.point_files import read_features, write_features
 
 HERE = [(401000, 3800250), (402000, 3801000)]

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from viewer.errors import ViewerError
-from viewer.marks.coordinates import parse_coordinate
-from viewer.marks.model import Features, Point, Track
+from viewer.marks.kinds import Features, Point, Track
 from viewer.marks.point_files import read_features, write_features
+from viewer.marks.typed_positions import parse_coordinate
 from viewer.workspace.scene_file import MovedSourceError, load_scene, save_scene
 
 ROUNDS = 600

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from viewer.errors import ViewerError
-from viewer.marks.model import Features, Point, Track
+from viewer.marks.kinds import Features, Point, Track
 from viewer.marks.point_files import read_features, write_features
 
 CLEAN = "name,x,y\nCañada,401000.5,3800250.25\nCol,402000,3801000\n"

@@ -97,7 +97,7 @@ def _record(path):
 
     from viewer.cli.main import COMMANDS
     from viewer.settings import TABLE
-    from viewer.sources.function import presets
+    from viewer.sources.glsl_function import presets
 
     with TemporaryDirectory() as folder:
         surface = {

@@ -9,7 +9,7 @@ from scipy.ndimage import binary_erosion
 import viewer
 from tests.terrains import hills, look_down, quick_view
 from viewer.render.styles.colormaps import scale_of
-from viewer.sources import opening
+from viewer.sources import open_raster
 
 WIDE, TALL = (240, 135), (135, 240)
 ROW, COLUMN = np.indices((100, 100))
@@ -78,7 +78,7 @@ def test_a_spiked_patch_among_nodata_fills_the_picture(tmp_path, monkeypatch, st
     heights[2000:2100, 300:400] = GENTLE
     heights[2030, 340] = -1400
     if storage != "memory":
-        monkeypatch.setattr(opening, "IN_MEMORY_SAMPLES", 0)
+        monkeypatch.setattr(open_raster, "IN_MEMORY_SAMPLES", 0)
     path = written(tmp_path / "patch.tif", heights, (2, 4, 8, 16) if storage == "overviews" else ())
     with viewer.open(path) as terrain:
         view = first_view(terrain)

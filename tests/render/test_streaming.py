@@ -10,7 +10,7 @@ from rasterio import Affine
 import viewer
 from tests.sources.server import RangeServer
 from tests.terrains import hills, quick_view
-from viewer.sources.loader import Loader
+from viewer.sources.streaming.background_reads import Loader
 
 HEIGHTS = np.pad(hills(256, 256), ((0, 1792), (0, 1792)), "symmetric")
 CLOSE = (505_000, 3_995_000, 700), (505_000, 3_995_500, 300)

@@ -9,7 +9,7 @@ import rasterio.shutil
 from rasterio.transform import Affine
 
 from viewer.errors import ViewerError
-from viewer.sources.opening import open_raster
+from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 
 UTM = Affine(30, 0, 400_000, 0, -30, 3_800_000)

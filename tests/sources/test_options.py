@@ -42,7 +42,7 @@ def test_slow_imports_stay_off_the_way(tmp_path):
 import sys
 from viewer.sources.options import OpenOptions
 assert "rasterio" not in sys.modules
-from viewer.sources.opening import open_raster
+from viewer.sources.open_raster import open_raster
 open_raster(sys.argv[1], OpenOptions()).read_shown(3, 0, 0, 9, 9)
 assert not {"numba", "scipy", "pyproj"} & set(sys.modules)
 """

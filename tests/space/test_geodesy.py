@@ -10,14 +10,14 @@ from pyproj import Geod, Proj
 from rasterio.crs import CRS
 
 from viewer.analysis.measure import measure
-from viewer.analysis.resample import export_grid
 from viewer.analysis.sight import line_of_sight
 from viewer.analysis.slope import slope_aspect
 from viewer.analysis.sun import sun_position
 from viewer.errors import ViewerError
+from viewer.exports.export_grid import export_grid
 from viewer.query.extract import extract
 from viewer.query.query import Query
-from viewer.sources.memory import MemoryRaster
+from viewer.sources.memory_raster import MemoryRaster
 from viewer.space.geodesy import Vertical, geodesy
 from viewer.space.grid import Grid
 

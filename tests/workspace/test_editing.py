@@ -9,7 +9,7 @@ from PIL import Image
 
 import viewer
 from viewer.errors import ViewerError
-from viewer.marks.model import Bookmark, Point, SightLine, Track, Viewpoint, next_name
+from viewer.marks.kinds import Bookmark, Point, SightLine, Track, Viewpoint, next_name
 from viewer.workspace.function_text import FunctionText
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.scene import Pose, Scene

@@ -10,7 +10,7 @@ import pytest
 
 import viewer
 from viewer.errors import ViewerError
-from viewer.marks.model import Bookmark, Point, SightLine, Track, Viewpoint
+from viewer.marks.kinds import Bookmark, Point, SightLine, Track, Viewpoint
 from viewer.workspace.scene import LayerEntry, Pose, Scene
 from viewer.workspace.scene_file import MovedSourceError, load_scene, save_scene
 

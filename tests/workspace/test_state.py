@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from viewer.marks.model import Point
+from viewer.marks.kinds import Point
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.recent import recent_files, remember
 from viewer.workspace.recovery import Autosave, recoverable
 
 WINDOW = """
 import sys
-from viewer.marks.model import Point
+from viewer.marks.kinds import Point
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.recovery import Autosave
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.analysis.arguments import Progress
-from viewer.analysis.course import MAX_SAMPLES, elevations, lay, legs, subdivided, vertices
-from viewer.sources.base import HeightField
+from viewer.analysis.ground_path import MAX_SAMPLES, elevations, lay, legs, subdivided, vertices
+from viewer.query.user_numbers import Progress
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 
 _CHORDS = 4  # to each cell crossed

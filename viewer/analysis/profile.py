@@ -8,11 +8,11 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.analysis.arguments import Progress, metres
-from viewer.analysis.course import MAX_SAMPLES, elevations, lay, vertices
+from viewer.analysis.ground_path import MAX_SAMPLES, elevations, lay, vertices
 from viewer.errors import LimitError
 from viewer.files import atomic_path
-from viewer.sources.base import HeightField
+from viewer.query.user_numbers import Progress, metres
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.analysis.arguments import coordinates, coverage, metres
-from viewer.analysis.course import elevations, lay, subdivided
+from viewer.analysis.ground_path import elevations, lay, subdivided
 from viewer.errors import ViewerError
-from viewer.sources.base import HeightField
+from viewer.query.user_numbers import coordinates, coverage, metres
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 
 CLEARANCE = 1e-3  # metres that ground may reach above a sight line, so that an end lying on it is not hidden by it

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.sources.base import HeightField, Raster
+from viewer.sources.height_field import HeightField, Raster
 from viewer.space.grid import Floats
 
 _STENCIL = np.stack(np.meshgrid((-1.0, 0.0, 1.0), (-1.0, 0.0, 1.0)), axis=-1)  # [row, column] -> (du, dv)

@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from viewer.analysis.arguments import Progress, coordinates, metres
-from viewer.analysis.geotiff import BLOCK, create_geotiff
 from viewer.analysis.sight import CLEARANCE, above_ground
 from viewer.errors import LimitError
-from viewer.sources.base import ON_SAMPLE, HeightField, bilinear
+from viewer.query.user_numbers import Progress, coordinates, metres
+from viewer.sources.gdal.geotiff_writer import BLOCK, create_geotiff
+from viewer.sources.height_field import ON_SAMPLE, HeightField, bilinear
 from viewer.space.grid import Floats, Grid
 
 MAX_CELLS = 500_000_000  # a byte each
@@ -137,7 +137,7 @@ def _stand(field: HeightField, xy: Floats, level: int) -> tuple[Floats, float]:
 
 def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int, sign: int) -> Iterator[_Band]:
     """The bands that lead away from the observer along u (axis 0) or v. Sweep each before asking for the next."""
-    from viewer.analysis.horizon import OPEN, sweep  # numba is slow to import
+    from viewer.analysis.viewshed_kernel import OPEN, sweep  # numba is slow to import
 
     visible = result.visible if axis else result.visible.T  # [line, place]
     first_line, first_place = (result.row, result.column) if axis else (result.column, result.row)

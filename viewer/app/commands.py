@@ -19,7 +19,7 @@ from viewer.app.input.command import Command, Menus, Submenu
 from viewer.app.panels.editor import Editor
 from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import TOOLS, Toolbox
-from viewer.sources.function import presets
+from viewer.sources.glsl_function import presets
 from viewer.workspace.recent import recent_files
 from viewer.workspace.workspace import Workspace
 

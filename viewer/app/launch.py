@@ -5,7 +5,7 @@ from contextlib import suppress
 from viewer.app.application import App
 from viewer.app.windowing.window import open_window
 from viewer.errors import ViewerError
-from viewer.marks.model import Point, with_elevations
+from viewer.marks.kinds import Point, with_elevations
 from viewer.workspace.recent import remember
 from viewer.workspace.workspace import Workspace
 

@@ -7,8 +7,8 @@ from collections import deque
 import numpy as np
 
 from viewer.app.ground.readings import Readings
-from viewer.marks.model import XY
-from viewer.sources.base import HeightField
+from viewer.marks.kinds import XY
+from viewer.sources.height_field import HeightField
 
 
 class PickPrinter:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.analysis.course import lay, vertices
+from viewer.analysis.ground_path import lay, vertices
 from viewer.analysis.sight import Sight, above_ground, line_of_sight
-from viewer.marks.model import XY, Point, SightLine, Track
-from viewer.sources.base import HeightField
+from viewer.marks.kinds import XY, Point, SightLine, Track
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 
 POINT, PATH, SELECTED_PATH, CLEAR, BLOCKED, SEEN = "#f0503c", "#c850f0", "#ffcf40", "#4fd197", "#ff6b6b", "#ff9a2e"

@@ -11,8 +11,8 @@ from viewer.gpu.context import Device, current_device
 from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.shaders import set_uniforms
 from viewer.settings import Value, fitting
-from viewer.sources.base import HeightField, Heights
-from viewer.sources.function import FunctionSource
+from viewer.sources.glsl_function import FunctionSource
+from viewer.sources.height_field import HeightField, Heights
 from viewer.space.grid import Floats
 
 _BATCH = 1 << 19  # points in one dispatch: few enough that no driver's watchdog minds

@@ -12,7 +12,7 @@ from viewer.gpu.function_program import assemble, compile_function, has_loops
 from viewer.gpu.loops import MOST_PASSES
 from viewer.gpu.patches import PATCH
 from viewer.gpu.shaders import BUFFERS
-from viewer.sources.function import FunctionSource
+from viewer.sources.glsl_function import FunctionSource
 
 _GROUP = 64  # local_size_x in shaders/function/function_kernel.comp
 _REQUEST = struct.Struct("ifii")  # the start of its tv_Request

@@ -10,7 +10,7 @@ from viewer.files import SHADERS
 from viewer.gpu.context import Device
 from viewer.gpu.loops import ALIAS, LOOP, MOST_PASSES, bounded
 from viewer.gpu.shaders import INCLUDE, VERSION, expanded
-from viewer.sources.function import FunctionSource, read_glsl, without_comments
+from viewer.sources.glsl_function import FunctionSource, read_glsl, without_comments
 
 # Mesa writes "0:12(5): error: ...", NVIDIA "0(12) : error C1008: ...", AMD and Intel "ERROR: 0:12: ...".
 _MESSAGE = re.compile(r"(ERROR: )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: *(.*)")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.sources.base import Drape, Heights, Raster
+from viewer.sources.height_field import Drape, Heights, Raster
 from viewer.tiles.layout import FINE, TEXELS, Key, Layout
 
 BORDER = FINE + 1  # texels before a tile's edge: the ring, and one more for the cubic's reach

@@ -5,7 +5,7 @@ import numpy as np
 from viewer.errors import GraphicsError
 from viewer.gpu.context import current_device
 from viewer.gpu.function_field import FunctionField
-from viewer.sources.function import DEFAULT_PRESET, parse_function, presets, read_glsl
+from viewer.sources.glsl_function import DEFAULT_PRESET, parse_function, presets, read_glsl
 
 # What the viewer needs. Every conforming OpenGL 4.3 driver has it.
 _LIMITS = (

@@ -15,8 +15,8 @@ from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.patches import Patch, read_patch
 from viewer.gpu.readback import Readback
 from viewer.gpu.tile_store import BATCH, RECORD, RESULT_BYTES, TileStore
-from viewer.sources.base import Drape, HeightField, Raster
-from viewer.sources.loader import Loader
+from viewer.sources.height_field import Drape, HeightField, Raster
+from viewer.sources.streaming.background_reads import Loader
 from viewer.space.grid import Grid
 from viewer.tiles.layout import FINE, SIDE, Key, Layout
 from viewer.tiles.quadtree import ROOT, Quadtree, Slots

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from viewer.marks.model import Point
+from viewer.marks.kinds import Point
 
 
 def elevation_text(elevation: float) -> str:

@@ -6,11 +6,11 @@ import numpy as np
 
 from viewer.errors import ViewerError
 from viewer.marks.attributes import distinct, elevation_text, kept_columns
-from viewer.marks.coordinates import from_lonlat, on_terrain, to_lonlat
-from viewer.marks.model import XY, Features, Point, Track
-from viewer.marks.placing import OUR_COLUMNS, Note, Sheet, named_pairs, place
-from viewer.marks.shapes import Shape, from_system, gathered, parse_wkt
-from viewer.sources.base import HeightField
+from viewer.marks.geometries import Shape, from_system, gathered, parse_wkt
+from viewer.marks.kinds import XY, Features, Point, Track
+from viewer.marks.position_columns import OUR_COLUMNS, Note, Sheet, named_pairs, place
+from viewer.marks.typed_positions import from_lonlat, on_terrain, to_lonlat
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats, Grid
 from viewer.text.table import is_summary, named, write_table
 

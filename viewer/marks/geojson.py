@@ -9,11 +9,11 @@ import numpy as np
 from viewer.errors import ViewerError
 from viewer.marks.antimeridian import Line, anticlockwise, cut_line, cut_ring
 from viewer.marks.attributes import kept_columns
-from viewer.marks.coordinates import to_lonlat
-from viewer.marks.model import XY, Features, Track
-from viewer.marks.placing import Note
-from viewer.marks.shapes import Shape, ToMap, from_degrees, from_system, gathered, parts_of
-from viewer.sources.base import HeightField
+from viewer.marks.geometries import Shape, ToMap, from_degrees, from_system, gathered, parts_of
+from viewer.marks.kinds import XY, Features, Track
+from viewer.marks.position_columns import Note
+from viewer.marks.typed_positions import to_lonlat
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Grid
 from viewer.text.table import named
 

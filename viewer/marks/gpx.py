@@ -10,10 +10,10 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from viewer.errors import ViewerError
-from viewer.marks.coordinates import from_lonlat, on_globe, to_lonlat
-from viewer.marks.model import XY, Features, Point, Track
-from viewer.marks.placing import Note
-from viewer.sources.base import HeightField
+from viewer.marks.kinds import XY, Features, Point, Track
+from viewer.marks.position_columns import Note
+from viewer.marks.typed_positions import from_lonlat, on_globe, to_lonlat
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
 

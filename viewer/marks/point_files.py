@@ -12,10 +12,10 @@ from viewer.marks.attributes import kept_columns, without_own_elevations
 from viewer.marks.csv_points import features_of, holds_shapes, write_csv
 from viewer.marks.geojson import parse_geojson, write_geojson
 from viewer.marks.gpx import parse_gpx, write_gpx
-from viewer.marks.model import Features, Point, with_elevations
-from viewer.marks.placing import Note, Placed, Sheet, place
+from viewer.marks.kinds import Features, Point, with_elevations
+from viewer.marks.position_columns import Note, Placed, Sheet, place
 from viewer.marks.size_limit import read_bytes
-from viewer.sources.base import HeightField
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
 from viewer.text.numerals import is_number

@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.errors import LimitError, ViewerError
 from viewer.query.snapshot import Snapshot
-from viewer.sources.base import HeightField
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Grid
 
 MAX_SAMPLES = 150_000_000  # 0.7 GB with the pyramids of maxima

@@ -7,7 +7,7 @@ import numpy as np
 from viewer.kernels import allocating, inlined, prefetch
 from viewer.query.cell_space import HOLD_X, HOLD_Y
 from viewer.query.sampling import held, tile_bits
-from viewer.sources.base import Heights
+from viewer.sources.height_field import Heights
 from viewer.space.grid import Floats
 from viewer.tiles.index import Index, find_tile
 

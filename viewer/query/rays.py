@@ -9,7 +9,7 @@ from viewer.kernels import inlined, kernel
 from viewer.query.cell_space import FIRST_X, FIRST_Y, HIGHEST, LAST_X, LAST_Y, LOWEST, ORIGIN
 from viewer.query.maxmip import Ray, traverse
 from viewer.query.sampling import inside, surface_at, to_cells, unit_normal
-from viewer.sources.base import ON_SAMPLE, Heights
+from viewer.sources.height_field import ON_SAMPLE, Heights
 from viewer.space.grid import Floats
 from viewer.tiles.index import Index
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from viewer.kernels import inlined, kernel, prefetch, trailing_zeros
 from viewer.query.cell_space import FIRST_X, FIRST_Y, HOLD_X, HOLD_Y, LAST_X, LAST_Y, ORIGIN, TO_CELLS, TO_SLOPE
-from viewer.sources.base import ON_SAMPLE, Heights
+from viewer.sources.height_field import ON_SAMPLE, Heights
 from viewer.space.grid import Floats
 from viewer.tiles.index import Index, find_tile
 

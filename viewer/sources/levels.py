@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.sources.base import Heights
+from viewer.sources.height_field import Heights
 
 Counts = NDArray[np.float32]  # how many valid samples each cell stands for
 

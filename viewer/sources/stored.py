@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from viewer.errors import LimitError, SourceError
-from viewer.sources.base import Assumption, Heights
-from viewer.sources.rims import grown
+from viewer.sources.height_field import Assumption, Heights
+from viewer.sources.values.rims import grown
 
 Span = tuple[float, float]
 Transform = tuple[float, float, float, float, float, float]

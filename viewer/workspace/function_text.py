@@ -8,7 +8,7 @@ from viewer.errors import ViewerError
 from viewer.files import ASSETS, atomic_path
 from viewer.gpu.function_field import FunctionField
 from viewer.gpu.shaders import INCLUDE
-from viewer.sources.function import FunctionSource, parse_function, read_glsl
+from viewer.sources.glsl_function import FunctionSource, parse_function, read_glsl
 from viewer.workspace.workspace import Workspace
 
 

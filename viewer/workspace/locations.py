@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from viewer.sources.function import presets
+from viewer.sources.glsl_function import presets
 
 _REMOTE = re.compile(r"[A-Za-z][\w+.-]+://|/vsi\w+/")
 

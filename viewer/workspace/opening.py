@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from viewer.sources.function import presets
+from viewer.sources.glsl_function import presets
 from viewer.sources.options import OpenOptions
 from viewer.workspace.scene import Scene
 from viewer.workspace.workspace import Workspace

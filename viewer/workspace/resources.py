@@ -9,8 +9,8 @@ from typing import Any, Protocol, TypeVar
 from viewer.errors import SourceError
 from viewer.gpu.function_field import FunctionField
 from viewer.render.drawn_terrain import Subject
-from viewer.sources.base import Assumption, Drape, HeightField, Raster
-from viewer.sources.function import DEFAULT_PRESET, parse_function, presets, read_glsl
+from viewer.sources.glsl_function import DEFAULT_PRESET, parse_function, presets, read_glsl
+from viewer.sources.height_field import Assumption, Drape, HeightField, Raster
 from viewer.sources.options import OpenOptions
 from viewer.space.grid import Grid
 from viewer.workspace.scene import Scene
@@ -90,12 +90,12 @@ def _open_field(scene: Scene, data: Any) -> HeightField:
         data = list(scene.sources) if len(scene.sources) > 1 else scene.sources[0]
         if isinstance(data, str) and data.isalpha() and not os.path.exists(data):
             raise SourceError(f"there is no file or preset {data!r}; the presets are {', '.join(presets())}")
-    from viewer.sources.opening import open_raster
+    from viewer.sources.open_raster import open_raster
 
     return open_raster(data, options)
 
 
 def _open_overlay(location: str, grid: Grid) -> Drape:
-    from viewer.sources.overlay import open_overlay
+    from viewer.sources.pictures.overlay import open_overlay
 
     return open_overlay(location, grid)

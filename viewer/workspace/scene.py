@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from viewer.marks.model import XY, XYZ, Bookmark, Point, SightLine, Track, Viewpoint
+from viewer.marks.kinds import XY, XYZ, Bookmark, Point, SightLine, Track, Viewpoint
 from viewer.settings import Value
 from viewer.space.grid import Grid
 

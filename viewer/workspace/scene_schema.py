@@ -6,7 +6,7 @@ from dataclasses import MISSING, Field, fields, is_dataclass
 from typing import Any
 
 from viewer.errors import ViewerError
-from viewer.marks.model import Bookmark, Point, SightLine, Track, Viewpoint
+from viewer.marks.kinds import Bookmark, Point, SightLine, Track, Viewpoint
 from viewer.settings import Value
 from viewer.sources.options import OpenOptions
 from viewer.workspace.scene import LayerEntry, Pose, Scene

@@ -6,8 +6,8 @@ from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
 from viewer.render.materials.material_textures import GROUND_MATERIALS, material
 from viewer.settings import TABLE, Settings, Value
-from viewer.sources.base import HeightField, Raster
-from viewer.sources.bulk import bulk_of
+from viewer.sources.height_field import HeightField, Raster
+from viewer.sources.values.bulk import bulk_of
 
 MATERIAL_SETTINGS = [f"materials.{name}" for name in GROUND_MATERIALS]  # each holds a path
 

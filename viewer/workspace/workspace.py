@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
-from viewer.marks.model import Bookmark, Point, Track, with_elevations
+from viewer.marks.kinds import Bookmark, Point, Track, with_elevations
 from viewer.render.drawn_terrain import Subject
-from viewer.sources.base import Assumption, HeightField, Raster
+from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
 from viewer.workspace.history import History
 from viewer.workspace.resources import Closable, Resources

@@ -12,11 +12,11 @@ from viewer.app.dialogs.question import Question
 from viewer.app.jobs import Jobs, Progress
 from viewer.app.messages import Messages
 from viewer.errors import ViewerError
-from viewer.marks.model import Features
+from viewer.marks.kinds import Features
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
-    from viewer.analysis.export import ExportReport
+    from viewer.exports.export import ExportReport
 
 T = TypeVar("T")
 
@@ -72,8 +72,8 @@ class Exporting:
         )
 
     def terrain(self) -> None:
-        from viewer.analysis.export import FORMATS, export
-        from viewer.analysis.resample import export_grid
+        from viewer.exports.export import FORMATS, export
+        from viewer.exports.export_grid import export_grid
 
         field, grid = self._workspace.field, self._workspace.grid
 

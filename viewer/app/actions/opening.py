@@ -18,9 +18,9 @@ from viewer.app.option_words import OPTION_LABELS, in_plain_words, meaning_of
 from viewer.app.widgets.words import counted
 from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
-from viewer.marks.model import Features
+from viewer.marks.kinds import Features
+from viewer.sources.formats.catalogue import TERRAIN_SUFFIXES
 from viewer.sources.options import OPTIONS, OpenOptions, flag
-from viewer.sources.suffixes import TERRAIN_SUFFIXES
 from viewer.urls import without_secrets
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.recent import remember

@@ -9,8 +9,8 @@ from viewer.app.dialogs.form import Entry, Form
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.ground.probe import Probe
 from viewer.app.jobs import Jobs
-from viewer.marks.coordinates import parse_coordinate
-from viewer.marks.model import XY, Bookmark, next_name
+from viewer.marks.kinds import XY, Bookmark, next_name
+from viewer.marks.typed_positions import parse_coordinate
 from viewer.space.flight import Tour
 from viewer.viewport import Viewport
 

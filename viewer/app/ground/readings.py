@@ -8,8 +8,8 @@ import numpy as np
 from viewer.analysis.slope import slope_aspect
 from viewer.app.jobs import Jobs, Latest
 from viewer.errors import ViewerError
-from viewer.marks.model import XY, Point, with_elevations
-from viewer.sources.base import HeightField
+from viewer.marks.kinds import XY, Point, with_elevations
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 from viewer.workspace.workspace import Workspace
 

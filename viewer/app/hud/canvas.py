@@ -14,7 +14,7 @@ from viewer.app.widgets import theme
 from viewer.app.widgets.theme import Rect, px
 from viewer.app.widgets.words import fitted
 from viewer.figure.annotations import Line, Markers
-from viewer.marks.model import XY
+from viewer.marks.kinds import XY
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 

@@ -16,9 +16,9 @@ from viewer.app.widgets.controls import icon_button
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
 from viewer.errors import SourceError
-from viewer.marks.coordinates import format_latlon
+from viewer.marks.typed_positions import format_latlon
 from viewer.query.pick import Pick
-from viewer.sources.base import HeightField, Raster
+from viewer.sources.height_field import HeightField, Raster
 from viewer.viewport import Viewport
 
 _BRIEF = 0.25  # seconds; shorter work is not worth a mention

@@ -20,7 +20,7 @@ from viewer.app.messages import Messages
 from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import Toolbox
 from viewer.app.windowing.window import Window
-from viewer.marks.model import XY
+from viewer.marks.kinds import XY
 from viewer.query.pick import Pick
 from viewer.space.camera import Camera
 from viewer.viewport import Viewport

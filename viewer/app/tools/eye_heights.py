@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from viewer.app.widgets.containers import row
 from viewer.app.widgets.controls import slider, switch
-from viewer.marks.model import SightLine, Viewpoint
+from viewer.marks.kinds import SightLine, Viewpoint
 
 T = TypeVar("T", SightLine, Viewpoint)
 

@@ -13,8 +13,8 @@ from viewer.app.widgets.containers import fact, row, section
 from viewer.app.widgets.controls import Button, buttons, field, list_row, switch
 from viewer.app.widgets.lists import rows
 from viewer.figure.annotations import PATH, SELECTED_PATH, Line, Markers, draped, on_ground
-from viewer.marks.model import XY, Track, next_name
-from viewer.sources.base import HeightField
+from viewer.marks.kinds import XY, Track, next_name
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 
 _MOST_GRIPS = 100

@@ -11,8 +11,8 @@ from viewer.app.widgets.containers import fact, row, section
 from viewer.app.widgets.controls import Button, buttons, field, list_row
 from viewer.app.widgets.lists import rows
 from viewer.figure.annotations import point_markers
-from viewer.marks.coordinates import format_latlon, format_xy
-from viewer.marks.model import XY, Point, next_name
+from viewer.marks.kinds import XY, Point, next_name
+from viewer.marks.typed_positions import format_latlon, format_xy
 
 
 class PointsTool(Tool):

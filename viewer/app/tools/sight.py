@@ -10,8 +10,8 @@ from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import fact, section
 from viewer.app.widgets.controls import Button, buttons
 from viewer.figure.annotations import BLOCKED, CLEAR, Line, Markers, TracedSight, on_ground, traced
-from viewer.marks.coordinates import format_xy
-from viewer.marks.model import XY, SightLine
+from viewer.marks.kinds import XY, SightLine
+from viewer.marks.typed_positions import format_xy
 
 
 class SightTool(Tool):

@@ -11,7 +11,7 @@ from viewer.analysis.profile import Profile
 from viewer.app.ground.readings import Readings
 from viewer.app.jobs import Jobs
 from viewer.figure.annotations import Line, Markers
-from viewer.marks.model import XY
+from viewer.marks.kinds import XY
 from viewer.render.drawn_terrain import Paint
 from viewer.space.grid import Floats
 from viewer.workspace.workspace import Workspace

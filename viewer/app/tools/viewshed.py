@@ -13,9 +13,9 @@ from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import fact, row, section
 from viewer.app.widgets.controls import Button, buttons, slider, switch
 from viewer.figure.annotations import SEEN, Markers, on_ground
-from viewer.marks.model import XY, Viewpoint
+from viewer.marks.kinds import XY, Viewpoint
 from viewer.render.drawn_terrain import Paint
-from viewer.sources.base import HeightField
+from viewer.sources.height_field import HeightField
 from viewer.space.grid import Grid
 
 _PREVIEW_CELLS = 250_000

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_numbers, add_output, resolution
 from viewer.cli.output import print_rows, progress_bar
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.export import export
+    from viewer.exports.export import export
 
     with opened(arguments) as workspace, progress_bar("exporting") as progress:
         report = export(workspace.field, arguments.output, arguments.resolution, arguments.bounds, progress)

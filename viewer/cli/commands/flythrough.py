@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_output, add_picture_size
 from viewer.cli.output import progress_bar
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 from viewer.settings import Setting
 
 _FPS = Setting("--fps", "", 30, "frames a second", (1, 240))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from viewer.cli.arguments import Parser, add_json
 from viewer.cli.commands.settings import allowed, shown
 from viewer.cli.output import print_json, print_rows
-from viewer.cli.source import add_source, opened, with_remedy
+from viewer.cli.source_arguments import add_source, opened, with_remedy
 
 if TYPE_CHECKING:
     from viewer.workspace.workspace import Workspace

@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 
 from viewer.cli.arguments import Parser, add_json
 from viewer.cli.output import note, print_json, print_rows, progress_bar
-from viewer.cli.path import add_path, joined, read_path
-from viewer.cli.source import add_source, opened
+from viewer.cli.path_argument import add_path, joined, read_path
+from viewer.cli.source_arguments import add_source, opened
 
 _UNITS = {"bearing": "°", "area": " m²"}
 _ADDED_UP = ("horizontal", "surface", "ascent", "descent", "gap")
@@ -20,8 +20,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.arguments import coverage
     from viewer.analysis.measure import measure
+    from viewer.query.user_numbers import coverage
 
     with opened(arguments) as workspace, progress_bar("measuring") as progress:
         field = workspace.field

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_output
 from viewer.cli.output import note
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 from viewer.errors import ViewerError
 
 
@@ -15,7 +15,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.marks.model import Features
+    from viewer.marks.kinds import Features
     from viewer.marks.point_files import read_features, write_features
 
     with opened(arguments) as workspace:

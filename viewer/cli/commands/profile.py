@@ -6,8 +6,8 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_output
 from viewer.cli.output import note, progress_bar
-from viewer.cli.path import add_path, joined, read_path
-from viewer.cli.source import add_source, opened
+from viewer.cli.path_argument import add_path, joined, read_path
+from viewer.cli.source_arguments import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:
@@ -18,8 +18,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.arguments import coverage
     from viewer.analysis.profile import profile
+    from viewer.query.user_numbers import coverage
 
     with opened(arguments) as workspace, progress_bar("sampling") as progress:
         field = workspace.field

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from viewer.analysis.arguments import coverage
 from viewer.cli.arguments import Parser, add_numbers, add_output, add_picture_size
 from viewer.cli.output import note, progress_bar
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
+from viewer.query.user_numbers import coverage
 
 if TYPE_CHECKING:
     from viewer.workspace.workspace import Workspace

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser
 from viewer.cli.output import note, progress_bar
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:
@@ -14,11 +14,11 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.arguments import coverage
-    from viewer.analysis.course import elevations
+    from viewer.analysis.ground_path import elevations
     from viewer.marks.attributes import elevation_text
     from viewer.marks.point_files import read_rows
     from viewer.marks.size_limit import read_bytes, read_stream
+    from viewer.query.user_numbers import coverage
     from viewer.text.table import write_table
 
     name = "standard input" if arguments.points == "-" else arguments.points

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from viewer.cli.arguments import Parser, add_json, add_numbers, add_sight_options, sight_mark
 from viewer.cli.output import print_json, print_rows
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:
@@ -17,8 +17,8 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     from viewer.analysis.sight import above_ground, line_of_sight
-    from viewer.marks.coordinates import format_xy
-    from viewer.marks.model import SightLine
+    from viewer.marks.kinds import SightLine
+    from viewer.marks.typed_positions import format_xy
 
     with opened(arguments) as workspace:
         field, line = workspace.field, sight_mark(SightLine, workspace.scene.sight, arguments, "observer", "target")

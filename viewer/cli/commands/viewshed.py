@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser, add_output, add_sight_options, sight_mark
 from viewer.cli.output import print_rows, progress_bar
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 from viewer.errors import ViewerError
 
 
@@ -17,7 +17,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     from viewer.analysis.viewshed import viewshed
-    from viewer.marks.model import Viewpoint
+    from viewer.marks.kinds import Viewpoint
 
     if not arguments.output.lower().endswith((".tif", ".tiff")):
         raise ViewerError(f"a viewshed is written as a GeoTIFF, not as {arguments.output}; end the name in .tif")

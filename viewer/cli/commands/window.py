@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from viewer.cli.arguments import Parser
 from viewer.cli.output import PROGRAM
-from viewer.cli.source import add_source, opened
+from viewer.cli.source_arguments import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:

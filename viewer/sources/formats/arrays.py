@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from viewer.errors import SourceError
-from viewer.sources.base import Heights
+from viewer.sources.height_field import Heights
 from viewer.sources.stored import MAX_WHOLE, Stored, check_size, files_identity
 
 

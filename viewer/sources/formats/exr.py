@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import SourceError
-from viewer.sources.base import Assumption
 from viewer.sources.formats.arrays import ArrayStored
-from viewer.sources.formats.colour import ColourPictureError
+from viewer.sources.height_field import Assumption
 from viewer.sources.options import OpenOptions
 from viewer.sources.stored import MAX_WHOLE, Stored, check_size
+from viewer.sources.values.packed_colours import ColourPictureError
 
 _MAGIC, _TILED, _DEEP_OR_MULTIPART = 20000630, 0x200, 0x1800
 _ORDER = {"R": 0, "G": 1, "B": 2, "Y": 3, "A": 5}  # bands count in this order; other channels come before alpha

@@ -6,9 +6,9 @@ import re
 from typing import Any, BinaryIO
 
 from viewer.errors import SourceError
-from viewer.sources.base import Assumption
-from viewer.sources.dataset import Dataset
-from viewer.sources.formats.naming import chosen_variable
+from viewer.sources.formats.height_names import chosen_variable
+from viewer.sources.gdal.dataset import Dataset
+from viewer.sources.height_field import Assumption
 
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}
 

@@ -10,11 +10,11 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from viewer.errors import SourceError
-from viewer.sources.base import Assumption
 from viewer.sources.formats.arrays import ArrayStored, read_npy_header
-from viewer.sources.formats.axes import Axis, place_on_axes
-from viewer.sources.formats.naming import chosen_variable
+from viewer.sources.formats.height_names import chosen_variable
+from viewer.sources.height_field import Assumption
 from viewer.sources.options import OpenOptions
+from viewer.sources.placement.coordinate_variables import Axis, place_on_axes
 from viewer.sources.stored import MAX_SIDE, MAX_WHOLE, Stored, check_size
 
 _STEPS = ("dx", "spacing", "cellsize", "cell_size", "resolution", "res")

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.errors import RawSizeError, SourceError
-from viewer.sources.base import Assumption
 from viewer.sources.formats.arrays import MappedStored
+from viewer.sources.height_field import Assumption
 from viewer.sources.options import OpenOptions
 from viewer.sources.stored import WILD, Stored, check_size
 

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from viewer.sources.formats.esri import is_esri, parse_esri
-from viewer.sources.formats.prj import crs_beside
 from viewer.sources.formats.xyz import table_terrain
+from viewer.sources.placement.prj import crs_beside
 from viewer.sources.stored import Stored
 from viewer.text.decoding import decode_text
 from viewer.text.table import find_table

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from rasterio.crs import CRS
 
 from viewer.errors import SourceError
-from viewer.sources.base import Assumption
 from viewer.sources.formats.arrays import ArrayStored
 from viewer.sources.formats.number_table import NumberTable, read_numbers
+from viewer.sources.height_field import Assumption
 from viewer.sources.options import unit_named
 from viewer.sources.stored import MAX_WHOLE, Stored, check_size
 from viewer.space.grid import Floats

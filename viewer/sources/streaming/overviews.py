@@ -14,10 +14,10 @@ from typing import BinaryIO
 import numpy as np
 
 from viewer.files import atomic_path
-from viewer.sources.base import Heights
+from viewer.sources.height_field import Heights
 from viewer.sources.levels import Counts, halve, level_size, top_level
 from viewer.sources.stored import Stored, extremes
-from viewer.sources.streaming import cache
+from viewer.sources.streaming import overview_cache
 
 _VERSION = 1
 _CHUNK = 4 << 20  # samples read at a time
@@ -30,7 +30,7 @@ class Overviews:
         self._top = top_level(stored.width, stored.height)
         # The finest levels are quick to make from the source, unless its windows are slow.
         self.first = 0 if stored.slow_windows else min(2, self._top)
-        while self._offset(self._top + 1) > cache.MOST_BYTES // 2 and self.first < self._top:
+        while self._offset(self._top + 1) > overview_cache.MOST_BYTES // 2 and self.first < self._top:
             self.first += 1
         self._file: BinaryIO | None = None
         self.range = (np.nan, np.nan)
@@ -53,7 +53,7 @@ class Overviews:
     def build(self, progress: Callable[[float], None]) -> None:
         """Read the whole source once, and take up the result. `progress` may raise to stop it."""
         path = self._path
-        cache.make_room(path.parent, self._offset(self._top + 1))
+        overview_cache.make_room(path.parent, self._offset(self._top + 1))
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             self._write_all(file, progress)
         if not self.load():
@@ -71,7 +71,9 @@ class Overviews:
 
     @cached_property
     def _path(self) -> Path:
-        return cache.cache_path(repr((_VERSION, self._stored.identity(), self._stored.hole_rules(), self.first)))
+        return overview_cache.cache_path(
+            repr((_VERSION, self._stored.identity(), self._stored.hole_rules(), self.first))
+        )
 
     def _shape(self, level: int) -> tuple[int, int]:
         return level_size(self._stored.height, level), level_size(self._stored.width, level)

@@ -1,0 +1,54 @@
+"""The `--path` of `profile` and `measure`."""
+
+import os
+import re
+from argparse import ArgumentTypeError
+from typing import TYPE_CHECKING
+
+from viewer.cli.arguments import Parser, numbers
+from viewer.cli.output import note
+from viewer.errors import ViewerError
+
+if TYPE_CHECKING:
+    from viewer.marks.kinds import Track
+    from viewer.workspace.workspace import Workspace
+
+
+def add_path(parser: Parser) -> None:
+    meaning = "two or more positions, one CSV, GeoJSON or GPX file, or a name in the scene (default: its only path)"
+    parser.add_argument("--path", nargs="+", metavar="X,Y", help=meaning)
+
+
+def read_path(words: list[str] | None, workspace: "Workspace") -> "list[Track]":
+    """A file gives its one path, in parts if it was paused, or else its points in order."""
+    from viewer.marks.kinds import Track
+    from viewer.marks.point_files import read_features
+
+    stored = workspace.scene.paths
+    if words is None:
+        if len({path.name for path in stored}) != 1:
+            names = ", ".join(repr(path.name) for path in stored[:10])
+            raise ViewerError(
+                f"the scene has {len(stored)} paths; give --path and one of {names}"
+                if stored
+                else "there is no path; give --path, or a scene that has one as the source"
+            )
+        return list(stored)
+    if not os.path.exists(words[0]) and (named := [path for path in stored if [path.name] == words]):
+        return named
+    if len(words) > 1 or (re.fullmatch(r"[-+.,\d]+", words[0]) and not os.path.exists(words[0])):
+        try:
+            return [Track("", tuple((x, y) for x, y in map(numbers("X,Y"), words)))]
+        except ArgumentTypeError as error:
+            raise ViewerError(f"argument --path: {error}") from None
+    features = read_features(words[0], workspace.field, note)
+    if len({path.name for path in features.paths}) > 1 or sum(path.closed for path in features.paths) > 1:
+        raise ViewerError(f"{words[0]} holds {len(features.paths)} paths; give a file with one")
+    return list(features.paths) or [Track("", tuple((point.x, point.y) for point in features.points))]
+
+
+def joined(parts: "list[Track]") -> "Track":
+    """One path that goes straight across the pauses."""
+    from viewer.marks.kinds import Track
+
+    return parts[0] if len(parts) == 1 else Track("", tuple(xy for part in parts for xy in part.outline))

@@ -1,0 +1,67 @@
+"""The arguments that name a terrain, and opening it."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING
+
+from viewer.cli.arguments import Parser, add_set
+from viewer.cli.output import note
+from viewer.errors import ViewerError
+from viewer.sources.options import OPTIONS, flag
+
+if TYPE_CHECKING:
+    from viewer.sources.height_field import Assumption
+    from viewer.workspace.workspace import Workspace
+
+
+def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False) -> None:
+    parser.add_argument(
+        "sources",
+        nargs="*" if optional else "+",
+        metavar="SOURCE",
+        help="elevation files, a folder, a URL, a .glsl function, a preset's name or a .toml scene",
+    )
+    add_set(parser)
+    if drawn:
+        parser.add_argument("--overlay", metavar="FILE", help="a picture to drape over the terrain")
+    group = parser.add_argument_group("reading the source")
+    for name, option in OPTIONS.items():
+        choices = f": {', '.join(option.choices)}" if option.choices else ""
+        group.add_argument(flag(name), metavar=option.form, help=option.meaning + choices)
+
+
+@contextmanager
+def opened(arguments: Namespace) -> Iterator["Workspace"]:
+    from viewer.workspace.opening import open_workspace
+
+    sources, overlay = arguments.sources, getattr(arguments, "overlay", None)
+    if output := getattr(arguments, "output", None):
+        path = getattr(arguments, "path", None) or ()
+        _check_output(output, [*sources, overlay, getattr(arguments, "points", None), *path])
+    options = {option: getattr(arguments, option) for option in OPTIONS}
+    with closing(open_workspace(sources or None, overlay, **options)) as workspace:
+        if output:
+            _check_output(output, workspace.scene.locations)
+        for name, value in arguments.set:
+            workspace.settings.set(name, value)
+        workspace.start_here()
+        for guess in workspace.assumptions:
+            if guess.warning:
+                note(f"warning: {workspace.field.name}: {with_remedy(guess)}")
+        yield workspace
+
+
+def with_remedy(guess: "Assumption") -> str:
+    return guess.text + (f" (change it with {flag(guess.option)})" if guess.option else "")
+
+
+def _check_output(output: str, inputs: Sequence[str | None]) -> None:
+    """Before the work, not after it."""
+    if not os.path.isdir(folder := os.path.dirname(os.path.abspath(output))):
+        raise ViewerError(f"cannot write {output}: the folder {folder} does not exist; create it first")
+    if os.path.isfile(output) and any(
+        each and os.path.isfile(each) and os.path.samefile(each, output) for each in inputs
+    ):
+        raise ViewerError(f"{output} is being read, and writing it would destroy it; give -o another name")

@@ -1,0 +1,1 @@
+"""A terrain written out for other programs."""

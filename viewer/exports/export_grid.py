@@ -1,0 +1,92 @@
+"""Choose the north-up grid of an export, and fill it a few rows at a time."""
+
+import operator
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.analysis.ground_path import elevations
+from viewer.errors import LimitError, ViewerError
+from viewer.query.user_numbers import coordinates, coverage
+from viewer.sources.gdal.geotiff_writer import BLOCK
+from viewer.sources.height_field import ON_SAMPLE, HeightField, Heights, Raster
+from viewer.space.grid import Floats, Grid
+
+Size = int | tuple[int, int]
+
+MAX_SIDE = 65_537
+
+
+def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, default_side: int | None = None) -> Grid:
+    """With a size, the outermost samples lie on the region's edges, so that neighbouring exports share them.
+
+    Without one they are the source's own samples, thinned if there are more than `default_side` along a side.
+    """
+    compass = source.geodesy.compass  # from here to the transform, positions count east and north
+    corners = source.to_map([(u, v) for u in (0, source.width - 1) for v in (0, source.height - 1)]) @ compass.T
+    origin, pitch = corners.min(axis=0), np.linalg.norm(compass @ source.linear, axis=1)
+    low, high = origin, corners.max(axis=0)
+    if bounds is not None:
+        wanted_low, wanted_high = np.sort(np.array(_region(source, bounds)) @ compass.T, axis=0)
+        low, high = np.maximum(low, wanted_low), np.minimum(high, wanted_high)
+    if size is None:
+        first, last = np.ceil((low - origin) / pitch - ON_SAMPLE), np.floor((high - origin) / pitch + ON_SAMPLE)
+        low, high = origin + first * pitch, origin + last * pitch
+    if (high <= low).any():
+        raise ViewerError(f"the region to export holds less than 2 x 2 samples; {coverage(source)}")
+    if size is None:
+        cells = last - first
+        thinning = min(1.0, (default_side - 1) / cells.max()) if default_side else 1.0
+        width, height = (max(1, round(count * thinning)) + 1 for count in cells.tolist())
+    else:
+        width, height = _sides(size)
+    if max(width, height) > MAX_SIDE:
+        raise LimitError(f"an export has at most {MAX_SIDE:,} samples a side, not {width} x {height}; give less")
+    dx, dy = ((high - low) / (width - 1, height - 1)).tolist()
+    a, b, c, d, e, f = (compass.T @ [(dx, 0.0, low[0] - dx / 2), (0.0, -dy, high[1] + dy / 2)]).ravel().tolist()
+    return Grid(width, height, (a, b, c, d, e, f), source.crs)
+
+
+def bands(field: HeightField, grid: Grid) -> Iterator[tuple[int, Heights]]:
+    """(first row, heights) from north to south. Each height is the field's elevation at that sample."""
+    offset = _offset(field, grid)
+    for row in range(0, grid.height, BLOCK):
+        rows = min(BLOCK, grid.height - row)
+        if offset is not None:
+            yield row, field.read(0, offset[0], offset[1] + row, grid.width, rows)
+            continue
+        band = np.empty((rows, grid.width), dtype=np.float32)
+        for column in range(0, grid.width, BLOCK):
+            block = band[:, column : column + BLOCK]
+            uv = np.stack(np.meshgrid(column + np.arange(block.shape[1]), row + np.arange(rows)), axis=-1)
+            block[:] = elevations(field, grid.to_map(uv.reshape(-1, 2))).reshape(block.shape)
+        yield row, band
+
+
+def _offset(field: HeightField, grid: Grid) -> list[int] | None:
+    """The (column, row) at which the grid lies on a raster's own samples, if it does."""
+    corners = np.array([(0, 0), (grid.width - 1, 0), (0, grid.height - 1)])
+    shifts = field.grid.to_grid(grid.to_map(corners)) - corners
+    whole = np.round(shifts[0])
+    return whole.astype(int).tolist() if isinstance(field, Raster) and np.abs(shifts - whole).max() < 1e-5 else None
+
+
+def _region(source: Grid, bounds: ArrayLike) -> tuple[Floats, Floats]:
+    low, high = coordinates(bounds, (4,), "bounds are (west, south, east, north)").reshape(2, 2)
+    if (high <= low).any():
+        raise ViewerError("bounds are (west, south, east, north), with west less than east and south less than north")
+    middle = (low + high) / 2
+    turn = source.wrapped(middle) - middle
+    return low + turn, high + turn
+
+
+def _sides(size: Any) -> tuple[int, int]:
+    try:
+        width, height = map(operator.index, (size, size) if np.ndim(size) == 0 else size)
+    except (TypeError, ValueError):
+        width = height = 0
+    if min(width, height) < 2:
+        raise ViewerError(f"an export's size is a number of samples or (width, height), each 2 or more, not {size!r}")
+    return width, height

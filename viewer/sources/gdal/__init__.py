@@ -1,0 +1,1 @@
+"""Reading and writing through GDAL, on disk and from servers."""

@@ -1,0 +1,303 @@
+"""A GDAL dataset that several threads can read, with GDAL's failures turned into one-line errors."""
+
+import os
+import re
+import shutil
+import tempfile
+import threading
+import warnings
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import quote, unquote
+
+import rasterio
+from rasterio.errors import CRSError, NotGeoreferencedWarning
+
+from viewer.errors import LimitError, SourceError
+from viewer.sources.gdal import libgdal, side_files
+from viewer.sources.gdal.network import FAILURES, Client, gdal_path, is_unknown_format
+from viewer.sources.gdal.vrt_members import forget_failed_sources, may_refer, referred
+from viewer.sources.levels import top_level
+from viewer.sources.stored import Transform, check_size, files_identity
+from viewer.urls import without_secrets
+
+T = TypeVar("T")
+
+# GDAL's cache is the host program's to size, by default at 5% of memory. Closing a handle frees its share of that.
+_HANDLE_CACHE_BYTES = 32 << 20
+_MAX_BLOCK = 150_000_000  # samples
+_SEQUENTIAL_DRIVERS = {"PNG", "JPEG", "GIF", "BIGGIF", "WEBP", "AAIGrid", "GRASSASCIIGrid", "GSAG", "XYZ", "USGSDEM"}
+_SETTINGS = {
+    "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",  # it would be written beside the file
+    "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",  # a JPEG cut short would end in grey
+    "GTIFF_DIRECT_IO": "NO",  # that path does not notice a TIFF cut short
+    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path does not notice a PNG cut short
+}
+# A NetCDF's valid range is applied with the other holes, where `nodata` can override it. @ keeps other drivers quiet.
+_OPEN_OPTIONS = {"@HONOUR_VALID_RANGE": "NO"}
+
+
+class NotRecognisedError(SourceError):
+    """GDAL knows no such format."""
+
+
+def is_url(source: object) -> bool:
+    return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
+
+
+def display_name(location: str) -> str:
+    """The last part of a path or URL, without a URL's secrets."""
+    if is_url(location):
+        location = unquote(re.split("[?#]", without_secrets(location))[0]).rstrip("/")
+    return " ".join(os.path.basename(location).splitlines()) or location
+
+
+def _remote_path(url: str) -> str:
+    path, name = gdal_path(url), display_name(url)
+    if "?" in url and name.lower().endswith((".hgt", ".gz", ".nc", ".nc4")):
+        path += f"#/{quote(name)}"  # their drivers go by the end of the path, and no server is sent a fragment
+    return f"/vsigzip/{path}" if name.lower().endswith(".gz") else path
+
+
+@dataclass
+class _Handle:
+    file: Any
+    used: bool = False
+    cached_bytes: int = 0  # about how much it has put into GDAL's cache
+
+
+class Dataset:
+    """Each thread borrows a handle of its own. One that failed is not used again: GDAL remembers failures.
+
+    The first borrowing may copy a URL and its side files to disk, which changes `location` and `remote`.
+    """
+
+    def __init__(self, location: str, name: str | None = None, part: str | None = None) -> None:
+        """`part` is GDAL's name for a subdataset of the file at `location`."""
+        self.location, self.name, self.remote = location, name or display_name(location), is_url(location)
+        self._path = part or location
+        self._idle: list[_Handle] = []
+        self._generation = 0
+        self._lock = threading.Lock()
+        self._client: Client | None = None
+        self._members: list[str] = []
+        self._is_vrt = False
+        self._copied_version = ""
+        self._may_lack_side_files = False
+        if self.remote:
+            self._client = Client([location], _SETTINGS | {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR"})
+            self._path = part or _remote_path(location)
+            self._may_lack_side_files = not part and bool(side_files.suffix_of(location)) and libgdal.available()
+        elif may_refer(location):
+            self._members = referred(location)
+            self._client = Client([member for member in self._members if "://" in member], _SETTINGS)
+
+    @contextmanager
+    def borrowed(self) -> Iterator[Any]:
+        """A rasterio dataset; where a server may be involved, a stand-in with the same attributes and methods."""
+        with self._explained():
+            if self._may_lack_side_files:
+                self._take_side_files()
+                self._may_lack_side_files = False
+            if self._client is not None:
+                yield _StandIn(self._ask)
+            else:
+                with libgdal.configured(_SETTINGS), self._pooled() as file:
+                    yield file
+
+    def release(self) -> None:
+        """Close the handles; those in use close when they come back."""
+        with self._lock:
+            idle, self._idle = self._idle, []
+            self._generation += 1
+        if idle:
+            with self._client.configured() if self._client else libgdal.configured(_SETTINGS):
+                for handle in idle:
+                    handle.file.close()
+
+    def identity(self) -> str:
+        """It holds a URL's secrets, so only a digest of it may be kept."""
+        with self.borrowed() as file:
+            if self._copied_version:
+                return self._copied_version
+            if self._client is not None and self.remote:
+                return self._client.version(gdal_path(self.location))
+            paths = [self.location, *file.files, *self._members]
+            versions = ""
+            if self._client is not None:
+                served = [re.fullmatch(r"(?:/vsicurl/)?(https?://.*)", url) for url in self._client.urls]
+                versions = "".join(self._client.version(f"/vsicurl/{url[1]}") for url in served if url)
+        archives = [re.sub(r"^/vsigzip/|^/vsi(zip|tar)/\{|\}.*", "", path) for path in paths]
+        return self._path + files_identity(dict.fromkeys(archives)) + versions
+
+    def _ask(self, question: Callable[[Any], T]) -> T:
+        def work() -> T:
+            try:
+                with self._pooled() as file:
+                    libgdal.take_failure()
+                    answer = question(file)
+                    if libgdal.take_failure() and self._is_vrt:  # rasterio may have passed over a lost source
+                        self._start_afresh()
+                    return answer
+            except FAILURES:
+                self._start_afresh()
+                raise
+
+        assert self._client is not None
+        return self._client.run(work)
+
+    def _start_afresh(self) -> None:
+        self.release()  # the other handles may remember the failure too
+        if not self.remote or self._is_vrt:
+            forget_failed_sources()
+
+    @contextmanager
+    def _pooled(self) -> Iterator[Any]:
+        with self._lock:
+            handle, generation = self._idle.pop() if self._idle else None, self._generation
+        if handle is None:
+            warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
+            handle = _Handle(rasterio.open(self._path, **_OPEN_OPTIONS))
+            self._is_vrt = handle.file.driver == "VRT"
+        kept, before = False, libgdal.cached_bytes()
+        try:
+            if self.remote and not handle.used and handle.file.driver in ("GTiff", "JPEG"):
+                with libgdal.directories_fetched(self._path):  # see _StandIn
+                    handle.file.overviews(1)
+            handle.used = True
+            yield handle.file
+            handle.cached_bytes += max(libgdal.cached_bytes() - before, 0)
+            rewinds = is_sequential(handle.file) or self._path.startswith(("/vsigzip/", "/vsizip/", "/vsitar/"))
+            with self._lock:
+                if kept := generation == self._generation and (rewinds or handle.cached_bytes <= _HANDLE_CACHE_BYTES):
+                    self._idle.append(handle)
+        finally:
+            if not kept:
+                handle.file.close()
+
+    def _take_side_files(self) -> None:
+        """Go over to a local copy if the raster lacks something that files beside it have."""
+        client, url = self._client, self.location
+        assert client is not None
+        unknown = None
+        try:
+            bands, placed, has_crs = self._ask(lambda file: (file.count, bool(transform_of(file)), bool(file.crs)))
+            if not bands or (placed and has_crs):
+                return
+        except FAILURES as error:
+            if not is_unknown_format(error):
+                raise
+            unknown, placed = error, False
+        size = side_files.remote_size(client, url)
+        found = side_files.fetch_side_files(client, url, header=unknown is not None, position=not placed)
+        if unknown is not None and not any(ending.lower().endswith(".hdr") for ending in found):
+            raise unknown
+        if unknown is not None and size > side_files.MAX_COPIED_BYTES:
+            raise LimitError(f"{self.name} has its header in another file and is over 1 GB; download the two of them")
+        if not found or size > side_files.MAX_COPIED_BYTES:
+            return
+        version = repr((client.version(gdal_path(url)), found))
+        try:
+            folder = tempfile.mkdtemp(prefix="terrain-viewer-")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            copy = side_files.copy_whole(client, url, size, found, Path(folder))
+        except FAILURES:
+            raise
+        except OSError as error:
+            raise SourceError(
+                f"cannot copy {self.name} to the temporary folder ({error.strerror}); free some space there"
+            ) from error
+        self.release()
+        self.location = self._path = str(copy)
+        self.remote, self._client, self._copied_version = False, None, version
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (*FAILURES, CRSError, UnicodeError) as error:
+            # A traceback would print GDAL's error too, with a URL's secrets.
+            raise self._failure(error) from (None if self._client else error)
+
+    def _failure(self, error: BaseException) -> SourceError:
+        if isinstance(error, UnicodeError):
+            return SourceError(f"{self.name!a} has a name or a label that is not UTF-8; rename it or save it again")
+        while error.__cause__ is not None:
+            error = error.__cause__
+        unknown = is_unknown_format(error) and (self.remote or not self._members)
+        if self._client is not None and self._client.urls:
+            cause = "not a raster, or no answer" if unknown else "the data did not arrive"
+            return self._client.failure(self.name, error, cause)
+        if unknown:
+            return NotRecognisedError(
+                f"{self.name} is damaged or not in a known raster format; copy it again, or convert it to GeoTIFF"
+            )
+        detail = " ".join(str(error).replace(self._path, self.name).replace(self.location, self.name).split())
+        detail = without_secrets(detail)[:160].rstrip(".")
+        return SourceError(f"{self.name} is damaged or cut short ({detail}); copy or download it again")
+
+
+class _StandIn:
+    """Passes each use of a rasterio dataset to `ask`, which can try it again on a new handle, or give up on it.
+
+    rasterio lets other threads run only while it opens and reads. If it met a slow server while listing overviews or
+    masks, the window would freeze and Ctrl-C go unheard. So what those need is fetched beforehand.
+    """
+
+    def __init__(self, ask: Callable[[Callable[[Any], Any]], Any]) -> None:
+        self._ask = ask
+
+    def overviews(self, band: int) -> Any:
+        def question(file: Any) -> Any:
+            if file.driver == "VRT":  # it lists its source's, which a shrinking read makes it look for
+                file.read(band, window=((0, min(2, file.height)), (0, min(2, file.width))), out_shape=(1, 1))
+            return file.overviews(band)
+
+        return self._ask(question)
+
+    def __getattr__(self, name: str) -> Any:
+        if callable(getattr(rasterio.DatasetReader, name, None)):
+            return lambda *given, **named: self._ask(lambda file: getattr(file, name)(*given, **named))
+        return self._ask(lambda file: getattr(file, name))
+
+
+def check_layout(name: str, file: Any) -> None:
+    """Refuse a header that would have GDAL allocate without bound."""
+    check_size(name, file.width, file.height)
+    rows, columns = file.block_shapes[0]
+    if rows * columns > _MAX_BLOCK:
+        raise LimitError(
+            f"{name} claims blocks of {columns:,} x {rows:,} samples and the limit is {_MAX_BLOCK:,} a block; "
+            "check the file, or tile it (gdal_translate -of COG)"
+        )
+
+
+def transform_of(file: Any) -> Transform | None:
+    if file.driver == "PNM" and len(file.files) == 1:  # with no world file, this driver leaves the numbers unset
+        return None
+    a, b, c, d, e, f = tuple(file.transform)[:6]
+    return None if (a, b, c, d, e, f) == (1, 0, 0, 0, 1, 0) else (a, b, c, d, e, f)
+
+
+def is_sequential(file: Any) -> bool:
+    return file.driver in _SEQUENTIAL_DRIVERS
+
+
+def overview_levels(file: Any, band: int) -> tuple[int, ...]:
+    """Level 0, and those for which the file has an overview as fine or up to twice as fine."""
+    factors = file.overviews(band)
+    levels = range(1, top_level(file.width, file.height) + 1)
+    return 0, *(level for level in levels if any(0.55 < factor / 2**level < 1.1 for factor in factors))
+
+
+def window_of(file: Any, level: int, rows: slice, columns: slice) -> dict[str, Any]:
+    """The arguments of rasterio's `read` for cells of a level."""
+    spans = ((rows, file.height), (columns, file.width))
+    return {
+        "window": tuple((span.start << level, min(span.stop << level, size)) for span, size in spans),
+        "out_shape": (rows.stop - rows.start, columns.stop - columns.start),
+    }

@@ -1,0 +1,241 @@
+"""How servers are asked: always by GDAL's client, with one set of timeouts, retries, credentials and certificates."""
+
+import atexit
+import functools
+import hashlib
+import logging
+import os
+import queue
+import re
+import secrets
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+import rasterio
+from rasterio._err import CPLE_BaseError
+from rasterio.env import get_gdal_config
+from rasterio.errors import RasterioError
+
+from viewer.errors import SourceError
+from viewer.sources.gdal import libgdal
+from viewer.sources.gdal.libgdal import VirtualFile, VirtualFileError
+from viewer.urls import holds_secret, without_secrets
+
+T = TypeVar("T")
+
+SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
+RETRY_SECONDS = 0.25  # the first pause after a failure; each next one is twice as long
+FAILURES = (RasterioError, CPLE_BaseError, VirtualFileError)
+_TRIES = 4
+_BUSY = (429, 500, 502, 503, 504)
+_SAMPLE_BYTES = 16 << 10
+_SIGNAL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
+
+
+def gdal_path(url: str) -> str:
+    return "/vsicurl/" + quote(url, safe="%/:=&?~+!$,;'@()*[]")
+
+
+def status_of(error: BaseException) -> int | None:
+    """The HTTP status in one of GDAL's errors."""
+    found = re.search(r"HTTP (?:response|error) code[^:]*: ([1-5]\d\d)\b", str(error))
+    return int(found[1]) if found else None
+
+
+def is_unknown_format(error: BaseException) -> bool:
+    return "not recognized as" in str(error)
+
+
+class Client:
+    """Runs GDAL calls that may reach the given URLs, on any thread, as configured where the client was made."""
+
+    def __init__(self, urls: Sequence[str], settings: dict[str, str]) -> None:
+        self.urls = urls
+        self._secret = any(map(holds_secret, urls))
+        self._options = _defaults() | _certificates() | _host_options() | settings
+        if not (urls and libgdal.available()):  # `_forget` cannot work, so closing a file must do it
+            self._options["CPL_VSIL_CURL_NON_CACHED"] = "/vsicurl/"
+        self._token = secrets.token_hex()
+        self._forget()
+
+    def run(self, work: Callable[[], T]) -> T:
+        """Its result. Work that fails is run again, so it must start from a closed file. Ctrl-C ends the wait."""
+        if threading.current_thread() is threading.main_thread():
+            return _interruptibly(functools.partial(self._persistently, work))
+        return self._persistently(work)
+
+    def version(self, path: str) -> str:
+        """Text that changes when the file at one of GDAL's paths does."""
+        return self.run(functools.partial(_version, path)) if libgdal.available() else self._token
+
+    @contextmanager
+    def configured(self, **more: str) -> Iterator[None]:
+        libgdal.quieten_hdf5()
+        with _log_withheld(self._secret), libgdal.configured(self._options | more):
+            yield
+
+    def failure(self, name: str, error: BaseException, otherwise: str) -> SourceError:
+        """GDAL's own text is not passed on: it quotes any part of a URL, and so of its secret."""
+        remedy = "check the address and the connection, and that the server answers range requests"
+        cause = otherwise
+        if status := status_of(error):
+            cause = f"HTTP status {status}"
+            if status in (401, 403):
+                remedy = "check the address and your credentials, and that a signed URL has not expired"
+        elif re.search(r"CURL error: .*certificate", str(error)):
+            cause, remedy = "its certificate is not trusted", "check the address, or name its issuer in SSL_CERT_FILE"
+        elif re.search(r"CURL error: .*(too slow|timed out|timeout)", str(error)):
+            cause = "no answer"
+        elif said := re.search(r"CURL error: ([\w .:-]+)", str(error)):
+            cause = said[1].strip()
+        hosts = dict.fromkeys(without_secrets(url).partition("://")[2].partition("/")[0] for url in self.urls)
+        return SourceError(f"cannot read {name} from {' or '.join(list(hosts)[:3])} ({cause}); {remedy}")
+
+    def _persistently(self, work: Callable[[], T]) -> T:
+        """GDAL's own retries are left off: they would wait out a silent server again and again."""
+        start, tries, more = time.monotonic(), 0, dict[str, str]()
+        while True:
+            try:
+                with self.configured(**more):
+                    result = work()
+            except FAILURES as error:
+                self._forget()
+                tries += 1
+                tired = tries >= _TRIES or time.monotonic() - start >= SILENCE_SECONDS
+                if tired or not self.urls or (more and _is_final(error)):
+                    raise
+                # Many URLs are signed for GET alone. GDAL does not say that it was HEAD that failed.
+                more = {} if status_of(error) in _BUSY and not more else {"CPL_VSIL_CURL_USE_HEAD": "NO"}
+                time.sleep(0 if _is_final(error) else RETRY_SECONDS * 2 ** (tries - 1))
+            else:
+                self._options = self._options | more
+                return result
+
+    def _forget(self) -> None:
+        """GDAL remembers what a server said for as long as the program runs, failures included."""
+        origins = {found[0] for url in self.urls if (found := re.search(r"https?://[^/?]+", url, re.IGNORECASE))}
+        for origin in origins:
+            libgdal.forget(gdal_path(origin))
+
+
+def _is_final(error: BaseException) -> bool:
+    """Whether waiting cannot help."""
+    return status_of(error) not in (None, *_BUSY) or is_unknown_format(error) or "certificate" in str(error)
+
+
+def _version(path: str) -> str:
+    with closing(VirtualFile(path)) as file:
+        headers = file.headers()
+        marks = [headers[name] for name in ("etag", "last-modified") if name in headers]
+        if not marks:  # the two ends are then all that there is to go by
+            ends = (file.read(start, _SAMPLE_BYTES) for start in (0, max(file.size - _SAMPLE_BYTES, 0)))
+            marks = [hashlib.sha256(end).hexdigest() for end in ends]
+        return repr((path, file.size, marks))
+
+
+def _defaults() -> dict[str, str]:
+    """Those that the user has not set."""
+    defaults = {
+        "GDAL_HTTP_CONNECTTIMEOUT": SILENCE_SECONDS,
+        "GDAL_HTTP_LOW_SPEED_TIME": SILENCE_SECONDS,
+        "GDAL_HTTP_LOW_SPEED_LIMIT": 1,
+        "GDAL_HTTP_TIMEOUT": 12 * SILENCE_SECONDS,
+    }
+    return {name: str(value) for name, value in defaults.items() if get_gdal_config(name, normalize=False) is None}
+
+
+def _host_options() -> dict[str, str]:
+    """Those of a `rasterio.Env` round the opening. Reading goes on after it has ended, and on other threads."""
+    options = rasterio.env.getenv() if rasterio.env.hasenv() else {}
+    return {
+        name: ("ON" if value else "OFF") if isinstance(value, bool) else str(value)
+        for name, value in options.items()
+        if value is not None
+    }
+
+
+def _certificates() -> dict[str, str]:
+    """Importing rasterio points GDAL at certifi's bundle, which hides the variables that other programs obey."""
+    named = [os.environ.get(name, "") for name in ("CURL_CA_BUNDLE", "SSL_CERT_FILE")]
+    bundles = tuple(dict.fromkeys(filter(os.path.isfile, named)))
+    current = get_gdal_config("GDAL_CURL_CA_BUNDLE", normalize=False)
+    if not bundles or (current and Path(current).parent.name != "certifi"):
+        return {}
+    return {"GDAL_CURL_CA_BUNDLE": bundles[0] if len(bundles) == 1 else _joined(bundles)}
+
+
+@functools.cache
+def _joined(bundles: tuple[str, ...]) -> str:
+    with tempfile.NamedTemporaryFile(suffix=".pem", delete=False) as file:
+        atexit.register(Path(file.name).unlink, missing_ok=True)
+        file.write(b"\n".join(Path(bundle).read_bytes() for bundle in bundles))
+    return file.name
+
+
+_thread = threading.local()
+
+
+def _may_log(_: logging.LogRecord) -> bool:
+    return not getattr(_thread, "withheld", False)
+
+
+for _module in ("", ".env", "._env", "._err", "._base", "._io"):
+    logging.getLogger(f"rasterio{_module}").addFilter(_may_log)
+
+
+@contextmanager
+def _log_withheld(withheld: bool) -> Iterator[None]:
+    """rasterio passes GDAL's messages, with the URLs in them, to the host program's log."""
+    before = getattr(_thread, "withheld", False)
+    _thread.withheld = before or withheld
+    try:
+        yield
+    finally:
+        _thread.withheld = before
+
+
+class _Deputy(threading.Thread):
+    """Waits on servers for the main thread. It lives on because GDAL keeps its connections by thread."""
+
+    def __init__(self) -> None:
+        super().__init__(name="network", daemon=True)
+        self.jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        self.busy = False
+        self.start()
+
+    def run(self) -> None:
+        while True:
+            self._do(*self.jobs.get())
+
+    def _do(self, work: Callable[[], Any], outcome: Future[Any]) -> None:
+        try:
+            result = work()
+        except BaseException as error:
+            self.busy = False
+            outcome.set_exception(error)
+        else:
+            self.busy = False
+            outcome.set_result(result)
+
+
+_deputies: list[_Deputy] = []
+
+
+def _interruptibly(work: Callable[[], T]) -> T:
+    """Python cannot raise KeyboardInterrupt inside GDAL. Work that is given up on ends by itself, at its timeout."""
+    deputy = next((each for each in _deputies if each.is_alive() and not each.busy), None)
+    if deputy is None:
+        _deputies.append(deputy := _Deputy())
+    outcome: Future[T] = Future()
+    deputy.busy = True
+    deputy.jobs.put((work, outcome))
+    while not outcome.done():
+        wait([outcome], _SIGNAL_SECONDS)
+    return outcome.result()
