@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from viewer.errors import ViewerError
@@ -28,6 +28,7 @@ class Setting:
     choices: tuple[str, ...] = ()
     logarithmic: bool = False  # how its slider moves
     choice_labels: tuple[str, ...] = ()  # what the panels call the choices, in their order
+    only_with: Mapping[str, tuple[Value, ...]] = field(default_factory=dict, hash=False)  # or else panels hide it
 
     def parse(self, value: object) -> Value:
         """The value in this setting's type, from that type or from text."""
@@ -63,44 +64,53 @@ COLOUR_MAPS = ("relief", "land-and-sea", "terrain", "earth", "batlow", "viridis"
 _ANY_ELEVATION = (-1e7, 1e7)
 
 # fmt: off
-TABLE = (
+SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's panels
+  "Shape": (
     Setting("exaggeration", "Exaggeration", 1.0, "Stretches heights in the picture. Numbers stay true.",
             (0.01, 1000), "×", logarithmic=True),
+  ), "Detail": (
+    Setting("lod.pixel_error", "Coarseness", 2.0, "How far the mesh may stray on screen; a lone crag, twice that.",
+            (0.25, 16), "px", logarithmic=True),
+    Setting("geometry", "Geometry", "tiles", "How the heights are meshed.", choices=("tiles", "slices"),
+            choice_labels=("Tiles", "Slices")),
+    Setting("antialias.samples", "Smoothing", 8, "Jittered frames averaged in a still view.", (1, 64), "frames",
+            logarithmic=True),
+    Setting("lod.adaptive", "Stay responsive", True,
+            "On a slow driver, the window lowers resolution and effects while the camera moves."),
+    Setting("pick.method", "Clicks", "maxmip", "`maxmip` is exact; `march` can step over a thin ridge.",
+            choices=("maxmip", "march"), choice_labels=("Exact", "Fixed steps")),
+  ), "Style": (
     Setting("style", "Style", "natural", "What colours the ground. A DEM with coordinates starts in `elevation`.",
             choices=STYLES, choice_labels=("Natural", "Elevation", "Slope", "Aspect", "Hillshade")),
     Setting("colormap", "Colour map", "relief",
             "Colours of the elevation style. `land-and-sea` hinges at 0 m; terrain with a sea starts in it.",
             choices=COLOUR_MAPS, choice_labels=("Relief", "Land and sea", "Terrain", "Earth", "Batlow", "Viridis",
-                                                "Cividis", "Magma", "Turbo", "Grey")),
+                                                "Cividis", "Magma", "Turbo", "Grey"),
+            only_with={"style": ("elevation",)}),
     Setting("elevation.low", "Colours from", AUTO,
             "The elevation at which the colour map starts. By itself, the lowest ground, leaving out pits.",
-            _ANY_ELEVATION, "m"),
+            _ANY_ELEVATION, "m",
+            only_with={"style": ("elevation",)}),
     Setting("elevation.high", "Colours to", AUTO,
             "The elevation at which the colour map ends. By itself, the highest ground, leaving out spikes.",
-            _ANY_ELEVATION, "m"),
+            _ANY_ELEVATION, "m",
+            only_with={"style": ("elevation",)}),
     Setting("slope.low", "Colours from", AUTO, "The slope at which the slope style's colours start. By itself, 0°.",
-            (0, 90), "°"),
+            (0, 90), "°",
+            only_with={"style": ("slope",)}),
     Setting("slope.high", "Colours to", AUTO, "The slope at which the slope style's colours end. By itself, 60°.",
-            (0, 90), "°"),
+            (0, 90), "°",
+            only_with={"style": ("slope",)}),
     Setting("contours.enabled", "Contours", False, "Draws contour lines; every fifth is heavier."),
     Setting("contours.interval", "Interval", 0.0, "Height between contour lines; 0 chooses one from the range.",
-            (0, 5000), "m", logarithmic=True),
-    Setting("overlay.opacity", "Overlay opacity", 1.0, "How much a draped picture covers the style.", (0, 1)),
+            (0, 5000), "m", logarithmic=True,
+            only_with={"contours.enabled": (True,)}),
     Setting("water.enabled", "Water", False, "Floods the terrain up to the water level."),
-    Setting("water.level", "Water level", 0.0, "Elevation of the water's surface.", (-12000, 30000), "m"),
-    Setting("sun.azimuth", "Azimuth", 300.0, "Where the sun stands, clockwise from north. A DEM starts at 315.",
-            (0, 360), "°"),
-    Setting("sun.elevation", "Elevation", 28.0, "The sun's height above the horizon. A DEM starts at 35.",
-            (-90, 90), "°"),
-    Setting("sun.time", "Date and time", "",
-            "Places the sun over georeferenced terrain, such as 2026-06-21T18:30-07:00; UTC without an offset."),
-    Setting("shadows.enabled", "Shadows", True, "Lets the terrain cast shadows."),
-    Setting("shadows.softness", "Softness", 1.5, "Angular width of a shadow's edge.", (0.1, 10), "°"),
-    Setting("shadows.method", "Method", "maxmip", "`march` takes fixed steps, and is there for comparison.",
-            choices=("maxmip", "march"), choice_labels=("Fast", "Fixed steps")),
-    Setting("light.occlusion", "Occlusion", 1.0, "How much valleys and gullies are cut off from the sky.", (0, 2)),
-    Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
-    Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
+    Setting("water.level", "Water level", 0.0, "Elevation of the water's surface.", (-12000, 30000), "m",
+            only_with={"water.enabled": (True,)}),
+  ), "Draped picture": (
+    Setting("overlay.opacity", "Opacity", 1.0, "How much a draped picture covers the style.", (0, 1)),
+  ), "Ground cover": (
     Setting("materials.snow_line", "Snow line", 0.68, "Where snow starts, as a share of the elevation range.",
             (0, 1.5)),
     Setting("materials.grass_line", "Grass line", 0.45, "Where grass ends, as a share of the elevation range.",
@@ -110,30 +120,48 @@ TABLE = (
     Setting("materials.beach", "Beach", 0.0, "Sand also reaches this far above the water level; 0 for no beach.",
             (0, 200), "m", logarithmic=True),
     Setting("materials.warmth", "Warmth", 0.0, "Turns rock and sand from grey to banded desert red.", (0, 1)),
-    *(Setting(f"materials.{name}", name.capitalize(), "", f"A folder or zip of texture maps to use as {name}.")
-      for name in ("rock", "scree", "grass", "sand", "snow")),
+  ), "Close up": (
     Setting("pom.mode", "Relief", "pom", "How a material's height map shows up close.",
             choices=("flat", "parallax", "pom"), choice_labels=("Flat", "Simple depth", "Full depth")),
-    Setting("pom.amplitude", "Amplitude", 0.12, "From a material's deepest point to its highest.", (0, 1), "m"),
-    Setting("pom.steps", "Steps", 8, "Layers that the view ray is marched through.", (1, 128), logarithmic=True),
-    Setting("pom.secant", "Secant refinement", True, "Refines the hit between the last two layers."),
-    Setting("geometry", "Geometry", "tiles", "How the heights are meshed.", choices=("tiles", "slices"),
-            choice_labels=("Tiles", "Slices")),
-    Setting("lod.pixel_error", "Pixel error", 2.0, "How far the mesh may stray on screen; a lone crag, twice that.",
-            (0.25, 16), "px", logarithmic=True),
-    Setting("lod.adaptive", "Stay responsive", True,
-            "On a slow driver, the window lowers resolution and effects while the camera moves."),
-    Setting("antialias.samples", "Anti-aliasing", 8, "Jittered frames averaged in a still view.", (1, 64), "frames",
-            logarithmic=True),
+    Setting("pom.amplitude", "Depth", 0.12, "From a material's deepest point to its highest.", (0, 1), "m",
+            only_with={"pom.mode": ("parallax", "pom")}),
+    Setting("pom.steps", "Steps", 8, "Layers that the view ray is marched through.", (1, 128), logarithmic=True,
+            only_with={"pom.mode": ("pom",)}),
+    Setting("pom.secant", "Sharpen", True, "Refines the hit between the last two layers.",
+            only_with={"pom.mode": ("pom",)}),
+  ), "Materials": (
+    *(Setting(f"materials.{name}", name.capitalize(), "", f"A folder or zip of texture maps to use as {name}.")
+      for name in ("rock", "scree", "grass", "sand", "snow")),
+  ), "Sun": (
+    Setting("sun.azimuth", "Direction", 300.0, "Where the sun stands, clockwise from north. A DEM starts at 315.",
+            (0, 360), "°"),
+    Setting("sun.elevation", "Height", 28.0, "The sun's height above the horizon. A DEM starts at 35.",
+            (-90, 90), "°"),
+  ), "Sun by date": (
+    Setting("sun.time", "Date and time", "",
+            "Places the sun over georeferenced terrain, such as 2026-06-21T18:30-07:00; UTC without an offset."),
+  ), "Shadows": (
+    Setting("shadows.enabled", "Shadows", True, "Lets the terrain cast shadows."),
+    Setting("shadows.softness", "Softness", 1.5, "Angular width of a shadow's edge.", (0.1, 10), "°",
+            only_with={"shadows.enabled": (True,)}),
+    Setting("shadows.method", "Method", "maxmip", "`march` takes fixed steps, and is there for comparison.",
+            choices=("maxmip", "march"), choice_labels=("Fast", "Fixed steps"),
+            only_with={"shadows.enabled": (True,)}),
+  ), "Air": (
+    Setting("light.occlusion", "Valley shade", 1.0, "How much valleys and gullies are cut off from the sky.", (0, 2)),
+    Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
+    Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
+  ), "Camera": (
     Setting("camera.fov", "Field of view", 45.0, "From the top of the picture to the bottom.", (5, 120), "°"),
-    Setting("pick.method", "Pick method", "maxmip", "`maxmip` is exact; `march` can step over a thin ridge.",
-            choices=("maxmip", "march"), choice_labels=("Exact", "Fixed steps")),
+  ), "Show": (
     Setting("debug.wireframe", "Wireframe", False, "Draws the mesh's edges."),
     Setting("debug.levels", "Colour by level", False, "Tints each tile by its depth in the quadtree."),
     Setting("debug.boxes", "Bounding boxes", False, "Draws each tile's bounds."),
     Setting("debug.freeze", "Freeze detail", False, "Keeps the current tiles while the camera moves."),
-)
+  ),
+}
 # fmt: on
+TABLE = tuple(setting for section in SECTIONS.values() for setting in section)
 
 
 def fitting(values: Mapping[str, Value], settings: Iterable[Setting]) -> dict[str, Value]:

@@ -42,7 +42,7 @@ def test_a_broken_edit_keeps_the_terrain_and_a_good_one_recovers(desktop, tmp_pa
         assert window.ask("viewport.pick(*viewport.camera.centre).position[2]") == pytest.approx(lift + 20)
 
         window.key("F2")
-        window.click(300, 300)
+        window.click(150, 300)
         window.key("ctrl+End", "Up", "Up", "End", "Left")
         window.type(" + 5.0")
         window.until(f"{ELEVATION} == {lift + 25}")
@@ -52,4 +52,8 @@ def test_a_broken_edit_keeps_the_terrain_and_a_good_one_recovers(desktop, tmp_pa
         assert path.read_text() == source("20.0 + 5.0")
         window.key("F2")  # while the editor has the keyboard
         window.until("not app.editor.shown")
+        window.key("F2")
+        window.drag((267, 300), (300, 300))
+        window.key("F2", "F2")
+        assert window.ask("app.areas.view.left") == 303  # the width that it was dragged to
         assert window.output == ""

@@ -80,7 +80,7 @@ class App:
         return self.redraw.outdated or (self.editor is not None and self.editor.function.changed_on_disk())
 
     def frame(self) -> None:
-        self.areas.update()
+        self.areas.update(editing=self.editor is not None and self.editor.shown)
         for step in (self._turn, self._collect, self._steer, self._follow, self._keep):
             with self.messages.catching():
                 step()
@@ -248,12 +248,12 @@ class App:
             self.rig.face_north()
         if areas.panel_open:
             side_panel(areas, self._tabs)
-        if editor and editor.shown:
-            editor.draw(areas.view)
+        if editor and areas.editor.width:
+            editor.draw(areas)
         self._menu_bar.draw()
         self.status.draw(self.steering.hover, self.rig.mode.hint)
         self.dialogs.draw()
-        room = areas.view if areas.view.width > px(420) else areas.view._replace(width=areas.status.width)
+        room = areas.view if areas.view.width > px(420) else areas.view._replace(left=0, width=areas.status.width)
         toasts(self.window, room, self.messages, editor.function.error if editor and not editor.shown else "")
         name = workspace.path.name if workspace.path else workspace.field.name
         self.window.set_title(words.printable(f"{name}{' *' * workspace.unsaved} - Terrain Viewer"))

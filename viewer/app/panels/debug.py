@@ -9,8 +9,7 @@ from viewer.viewport import Viewport
 
 def debug_panel(rows: SettingRows, viewport: Viewport, redraw: Redraw, window: Window) -> None:
     stats, renderer = viewport.stats, viewport.renderer
-    section("Show")
-    rows("debug.wireframe", "debug.levels", "debug.boxes", "debug.freeze")
+    rows.section("Show")
     section("Frame")
     fact("Time", f"{redraw.seconds * 1000:.1f} ms")
     fact("Resolution", "{} × {}".format(*viewport.camera.size) + f" at {redraw.scale:.0%}")

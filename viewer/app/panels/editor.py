@@ -1,4 +1,4 @@
-"""A window with the function's code. The terrain follows once the typing pauses."""
+"""The function's code, beside the terrain, which follows once the typing pauses."""
 
 import re
 import time
@@ -7,14 +7,14 @@ from collections.abc import Callable
 from imgui_bundle import imgui
 from imgui_bundle.imgui_color_text_edit import TextEditor
 
+from viewer.app.areas import Areas
 from viewer.app.widgets import theme, words
-from viewer.app.widgets.controls import button
-from viewer.app.widgets.theme import Rect, px
+from viewer.app.widgets.controls import button, icon_button
+from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
 from viewer.workspace.function_text import FunctionText
 
 _PAUSE = 0.4  # seconds
-_SHARE = 0.46  # of the view's width, at first; the terrain can be watched beside it
 
 
 class Editor:
@@ -42,25 +42,28 @@ class Editor:
             self._apply_at, self._loaded = None, self._typed
             self.function.edit(self._typed)
 
-    def draw(self, view: Rect) -> None:
-        function, editor = self.function, self._following()
-        width = min(max(_SHARE * view.width, px(520)), view.width - px(74))
-        imgui.set_next_window_pos((view.left + px(62), view.top + px(12)), imgui.Cond_.first_use_ever)
-        imgui.set_next_window_size((width, view.height - px(24)), imgui.Cond_.first_use_ever)
-        imgui.set_next_window_size_constraints((px(240), px(160)), imgui.get_io().display_size)
+    def draw(self, areas: Areas) -> None:
+        function, editor, area = self.function, self._following(), areas.editor
+        imgui.set_next_window_pos((area.left, area.top))
+        imgui.set_next_window_size((area.width, area.height))
         imgui.push_style_var(imgui.StyleVar_.window_padding, (px(8), px(8)))
-        self.shown = bool(imgui.begin("Function", True, imgui.WindowFlags_.no_collapse)[1])
-        imgui.pop_style_var()
+        imgui.push_style_var(imgui.StyleVar_.window_rounding, 0)
+        imgui.begin("Function", None, imgui.WindowFlags_.no_title_bar | imgui.WindowFlags_.no_resize)
+        imgui.pop_style_var(2)
         saving = button(f"{theme.icon('floppy-disk')}  Save{' a copy…' * function.built_in}", "Key: Ctrl+S")
         saving |= imgui.get_io().want_text_input and imgui.shortcut(imgui.Key.mod_ctrl | imgui.Key.s)
         imgui.same_line()
         words.label(function.source.name + " (edited)" * function.edited, theme.MUTED)
+        imgui.same_line(area.width - imgui.get_frame_height() - px(8))
+        if icon_button("xmark", "Close", note="Key: F2"):
+            self.toggle()
         room = imgui.get_content_region_avail().x
         status = words.printable(function.error) or "It compiles."
         footer = imgui.calc_text_size(status, wrap_width=room).y + px(8)
         with theme.font("code"):
             editor.render("##code", (0, -footer))
         words.paragraph(status, theme.BAD if function.error else theme.FAINT)
+        _drag_edge(areas)
         imgui.end()
         if self._window.stirred and (typed := editor.get_text()) != self._typed:
             self._typed, self._apply_at = typed, time.perf_counter() + _PAUSE
@@ -86,3 +89,13 @@ class Editor:
             if place := re.match(rf"{re.escape(self.function.source.name)}:(\d+):", error):
                 editor.add_marker(int(place[1]) - 1, theme.faded(theme.BAD, 0.6), theme.faded(theme.BAD, 0.2), "", "")
         return editor
+
+
+def _drag_edge(areas: Areas) -> None:
+    area = areas.editor
+    imgui.set_cursor_screen_pos((area.right - px(7), area.top + px(8)))
+    imgui.invisible_button("edge", (px(7), area.height - px(16)))
+    if imgui.is_item_hovered() or imgui.is_item_active():
+        imgui.set_mouse_cursor(imgui.MouseCursor_.resize_ew)
+    if imgui.is_item_active() or imgui.is_item_deactivated():
+        areas.editor_width = imgui.get_io().mouse_pos.x + px(3)

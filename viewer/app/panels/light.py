@@ -5,27 +5,21 @@ from datetime import UTC, datetime, timedelta, timezone
 from imgui_bundle import imgui
 
 from viewer.app.messages import Messages
-from viewer.app.widgets.containers import row, section
+from viewer.app.widgets.containers import row
 from viewer.app.widgets.controls import slider
-from viewer.app.widgets.setting_rows import SettingRows
+from viewer.app.widgets.setting_rows import Fit, SettingRows
 from viewer.app.widgets.theme import px
 from viewer.workspace.workspace import Workspace
 
 
 def light_panel(rows: SettingRows, workspace: Workspace, messages: Messages) -> None:
-    settings = workspace.settings
-    section("Sun")
-    rows("sun.azimuth", "sun.elevation")
+    rows.section("Sun")
     if workspace.grid.is_georeferenced and workspace.grid.geodesy.is_earth:
-        section("Sun by date")
-        rows.one("sun.time", hint="2026-06-21T18:30Z")
+        rows.section("Sun by date", {"sun.time": Fit(hint="2026-06-21T18:30Z")})
         with messages.catching():
             _clock(workspace)
-    section("Shadows")
-    rows("shadows.enabled")
-    rows("shadows.softness", "shadows.method", enabled=settings["shadows.enabled"])
-    section("Air")
-    rows("light.occlusion", "light.haze", "light.exposure")
+    rows.section("Shadows")
+    rows.section("Air")
 
 
 def _clock(workspace: Workspace) -> None:

@@ -1,6 +1,7 @@
 """Style, contours, water, the draped picture and the materials."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from imgui_bundle import imgui
@@ -11,12 +12,12 @@ from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs
 from viewer.app.widgets.containers import row, section
 from viewer.app.widgets.controls import Button, buttons, icon_button
-from viewer.app.widgets.setting_rows import SettingRows
+from viewer.app.widgets.setting_rows import Fit, SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import fitted, label
-from viewer.render.materials.material_textures import GROUND_MATERIALS, material
+from viewer.render.materials.material_textures import material
 from viewer.render.styles.colormaps import scale_of
-from viewer.settings import Settings
+from viewer.settings import SECTIONS, Settings
 from viewer.viewport import Viewport
 
 _DEEPEST = 0.05  # of the elevation range, that the water's slider goes below the ground
@@ -30,47 +31,33 @@ def look_panel(
     jobs: Jobs,
     dialogs: Dialogs,
 ) -> None:
-    settings, (low, high) = viewport.settings, viewport.elevation_range
-    style = settings["style"]
-    section("Style")
-    rows("style")
-    if style == "elevation":
-        rows("colormap")
-    if f"{style}.low" in settings.declared and (scale := scale_of(settings, viewport.bulk_range)):
-        limits = (low, max(high, low + 1)) if style == "elevation" else None
-        rows.one(f"{style}.low", limits, automatic=scale.low)
-        rows.one(f"{style}.high", limits, automatic=scale.high)
-    rows("contours.enabled")
-    if settings["contours.enabled"]:
-        rows.one("contours.interval", hint="automatic")
-    rows("water.enabled")
-    if settings["water.enabled"]:
-        rows.one("water.level", (low - _DEEPEST * (high - low) - 1, high + 1))
-    section("Draped picture")
+    settings, fits = viewport.settings, _fits(viewport)
+    rows.section("Style", fits)
     if (overlay := viewport.subject.overlay) is None:
+        section("Draped picture")
         buttons(Button("image", "Drape a picture…", browse_overlay, "An orthophoto, a map or a colour map"))
     else:
+        rows.section("Draped picture")
         if _named("Picture", overlay.name, "", "xmark", "Remove the picture"):
             editing.edit(overlay=None)
-        rows("overlay.opacity")
-    if style == "natural":
-        _ground_cover(rows, settings, viewport.bulk_range)
+    if settings["style"] == "natural":
+        rows.section("Ground cover", fits)
+        rows.section("Close up")
         section("Materials")
-        for name in GROUND_MATERIALS:
-            _material(settings, f"materials.{name}", jobs, dialogs)
+        for setting in SECTIONS["Materials"]:
+            _material(settings, setting.name, jobs, dialogs)
 
 
-def _ground_cover(rows: SettingRows, settings: Settings, elevation_range: tuple[float, float]) -> None:
-    """The lines are kept as shares of the range, and shown as the elevations that they come to."""
-    low, high = elevation_range
-    section("Ground cover")
-    for name in ("materials.snow_line", "materials.grass_line", "materials.sand_line"):
-        rows.one(name, shown=f"{low + settings[name] * (high - low):,.0f} m")
-    rows("materials.beach", "materials.warmth")
-    section("Close up")
-    rows("pom.mode")
-    rows("pom.amplitude", enabled=settings["pom.mode"] != "flat")
-    rows("pom.steps", "pom.secant", enabled=settings["pom.mode"] == "pom")
+def _fits(viewport: Viewport) -> dict[str, Fit]:
+    (low, high), style = viewport.elevation_range, viewport.settings["style"]
+    fits = {f"materials.{line}_line": Fit(share_of=viewport.bulk_range) for line in ("snow", "grass", "sand")}
+    fits["contours.interval"] = Fit(hint="automatic")
+    fits["water.level"] = Fit((low - _DEEPEST * (high - low) - 1, high + 1))
+    if scale := scale_of(viewport.settings, viewport.bulk_range):
+        within = Fit((low, high)) if style == "elevation" else Fit()
+        fits[f"{style}.low"] = replace(within, automatic=scale.low)
+        fits[f"{style}.high"] = replace(within, automatic=scale.high)
+    return fits
 
 
 def _material(settings: Settings, name: str, jobs: Jobs, dialogs: Dialogs) -> None:

@@ -31,10 +31,8 @@ def terrain_panel(
         section("Function")
         rows(*(parameter.name for parameter in editor.function.source.parameters))
         buttons(Button("code", f"{'Hide' if editor.shown else 'Edit'} the code", editor.toggle, "Key: F2"))
-    section("Shape")
-    rows("exaggeration")
-    section("Detail")
-    rows("lod.pixel_error", "geometry", "antialias.samples", "lod.adaptive", "pick.method")
+    rows.section("Shape")
+    rows.section("Detail")
     reading_options(workspace.field, editing, messages)
 
 

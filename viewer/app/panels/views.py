@@ -13,8 +13,7 @@ from viewer.workspace.workspace import Workspace
 
 
 def views_panel(rows: SettingRows, workspace: Workspace, travel: Travel, capturing: Capturing) -> None:
-    section("Camera")
-    rows("camera.fov")
+    rows.section("Camera")
     buttons(Button("crosshairs", "Go to a coordinate…", travel.ask_where, "Key: Ctrl+G"))
     section("Bookmarks")
     _bookmarks(workspace, travel)
