@@ -12,6 +12,7 @@ from tests.sources.server import RangeServer
 from tests.terrains import hills, quick_view
 from viewer.sources.streaming.background_reads import Loader
 
+pytestmark = pytest.mark.slow
 HEIGHTS = np.pad(hills(256, 256), ((0, 1792), (0, 1792)), "symmetric")
 CLOSE = (505_000, 3_995_000, 700), (505_000, 3_995_500, 300)
 
