@@ -7,6 +7,7 @@ from scipy.ndimage import binary_erosion
 import viewer
 from tests.terrains import gl_error, hills, quick_view
 
+pytestmark = pytest.mark.slow
 PLAIN = {"style": "hillshade", "shadows__enabled": False, "light__occlusion": 0, "light__haze": 0, "sun__elevation": 80}
 BOTH = pytest.mark.parametrize("geometry", ["tiles", "slices"])
 
