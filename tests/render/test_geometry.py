@@ -9,6 +9,7 @@ from scipy.ndimage import binary_erosion
 import viewer
 from tests.terrains import cameras, gl_error, hills, look_down, quick_view
 
+pytestmark = pytest.mark.slow
 UNLIT = {"style": "hillshade", "shadows__enabled": False, "light__occlusion": 0}
 
 
