@@ -20,7 +20,7 @@ TOKENS = [
     "°²٣".encode(),
 ]
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 
 
 def mutants(data):
