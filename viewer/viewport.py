@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +20,7 @@ from viewer.query.query import rows
 from viewer.query.snapshot import Snapshot
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint, Subject
-from viewer.render.level_of_detail import Budget
+from viewer.render.level_of_detail import Budget, Totals
 from viewer.render.renderer import Renderer, Shot
 from viewer.settings import Settings
 from viewer.sources.values.bulk import bulk_of
@@ -53,6 +54,21 @@ class Stats:
     resident_tiles: int = 0
 
 
+class _Shown(NamedTuple):
+    """The tiles that picks and queries see."""
+
+    tree: Quadtree
+    selection: Selection
+    elevation_range: tuple[float, float]
+    bulk_range: tuple[float, float]
+
+
+class _Situation(NamedTuple):
+    camera: Camera
+    world: World
+    ground: object
+
+
 class Viewport(Owner):
     """Call its methods inside `with device:`, except for those that only move the camera or ask about the ground."""
 
@@ -71,11 +87,11 @@ class Viewport(Owner):
         self.paint: Paint | None = None
         self._world = World(workspace.grid, self.settings["exaggeration"])
         self._settings_seen = -1
-        self._shown: tuple[Quadtree, Selection] | None = None
+        self._shown: _Shown | None = None
         self._snapshot: Snapshot | None = None
         self._chain: PickChain | None = None
         self._hold_until = 0.0
-        self._framed: tuple[object, ...] = ()
+        self._framed: _Situation | None = None
         self._camera_task, self._settings_task, self._snapshot_task = Task(), Task(), Task()
         self.go_home()
         if pose := workspace.scene.camera:
@@ -106,13 +122,13 @@ class Viewport(Owner):
         field = self.subject.field
         if not isinstance(field, FunctionField):
             return field.elevation_range
-        return self._shown_range if self._shown else self.bulk_range
+        return self._shown.elevation_range if self._shown else self.bulk_range
 
     @property
     def bulk_range(self) -> tuple[float, float]:
         """The same without pits and spikes: what automatic colours, contours and materials are scaled to."""
         if self._shown and isinstance(self.subject.field, FunctionField):
-            return self._shown_bulk
+            return self._shown.bulk_range
         relief = bulk_of(self.subject.field)
         return relief.low, relief.high
 
@@ -142,7 +158,7 @@ class Viewport(Owner):
     def snapshot(self) -> Snapshot | None:
         """The tiles that are drawn, and those that cover the rest."""
         if self._snapshot is None and self._shown is not None:
-            self._snapshot = Snapshot.of_leaves(self._shown[0], self._shown[1].leaves)
+            self._snapshot = Snapshot.of_leaves(self._shown.tree, self._shown.selection.leaves)
         return self._snapshot
 
     def pick(self, px: float, py: float) -> Pick | None:
@@ -157,7 +173,7 @@ class Viewport(Owner):
         if self._shown is None:
             return math.nan
         u, v = self.world.grid_position(x, z)
-        return ground_height(self._shown[0], self._shown[1].split, u, v) * self._world.exaggeration
+        return ground_height(self._shown.tree, self._shown.selection.split, u, v) * self._world.exaggeration
 
     @property
     def loading(self) -> bool:
@@ -225,10 +241,10 @@ class Viewport(Owner):
             self.settle(draw=False)
         return renderer.distances(shot)
 
-    def _situation(self) -> tuple[object, ...]:
-        return self.camera, self._world, self.workspace.ground
+    def _situation(self) -> _Situation:
+        return _Situation(self.camera, self._world, self.workspace.ground)
 
-    def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, tuple[int, int, int]]:
+    def _begin(self, scale: float, plain: bool) -> tuple[Renderer, Shot, Totals]:
         field = self.subject.field
         if self._at_home and not isinstance(field, FunctionField) and field.revision != self._home_revision:
             self.go_home()  # its overviews are built, and only now is its shape known
@@ -251,17 +267,16 @@ class Viewport(Owner):
         if detail.selection is None:
             return
         self._hold_until = 0.0
-        self._shown = detail.tree, detail.selection
-        self._shown_range, self._shown_bulk = detail.elevation_range, detail.bulk_range
+        self._shown = _Shown(detail.tree, detail.selection, detail.elevation_range, detail.bulk_range)
         if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.selection.leaves.tobytes()):
             self._snapshot = self._chain = None
 
-    def _finish(self, renderer: Renderer, before: tuple[int, int, int]) -> None:
+    def _finish(self, renderer: Renderer, before: Totals) -> None:
         self._framed = self._situation()
-        dispatches, read, computed = (now - then for now, then in zip(renderer.detail.totals, before, strict=True))
-        tiles, mesher = len(self._shown[1].drawn) if self._shown else 0, renderer.mesher
+        spent = {name: now - getattr(before, name) for name, now in renderer.detail.totals._asdict().items()}
+        tiles, mesher = len(self._shown.selection.drawn) if self._shown else 0, renderer.mesher
         resident = len(renderer.detail.tree.slots)
-        self.stats = Stats(tiles, mesher.triangles, dispatches, read, mesher.draw_calls, computed, resident)
+        self.stats = Stats(tiles, mesher.triangles, draw_calls=mesher.draw_calls, resident_tiles=resident, **spent)
 
     def _follow_settings(self) -> None:
         if self._settings_seen == self.settings.revision and self._world.grid is self.subject.field.grid:

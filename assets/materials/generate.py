@@ -53,10 +53,8 @@ def main(names: list[str]) -> None:
     for name in names or PAINTERS:
         maps = finish(PAINTERS[name](np.random.default_rng(zlib.crc32(name.encode()))))
         save(name, maps)
-        with Image.open(FOLDER / f"{name}_albedo.jpg") as saved:
-            mean = fields.to_linear(np.asarray(saved) / 255).mean(axis=(0, 1))
-        index[name] = {"metres": maps.metres, "mean": mean.round(4).tolist()}
-    header = "# Written by generate.py: the side of one repeat, and the mean albedo in linear RGB.\n\n"
+        index[name] = {"metres": maps.metres}
+    header = "# Written by generate.py: the side of one repeat.\n\n"
     path.write_text(header + tomli_w.dumps(index), encoding="utf-8")
 
 

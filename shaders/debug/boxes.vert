@@ -1,12 +1,14 @@
 // The twelve edges of each drawn tile's bounding box.
 #include "camera_block.glsl"
 
-layout(location = 0) in vec3 centre;
-layout(location = 1) in vec3 half_size;
+in vec3 centre;
+in vec3 half_size;
+out float in_hole;
 
 void main() {
     int edge = gl_VertexID / 2, axis = edge / 4;
     vec3 corner = vec3(gl_VertexID & 1, edge & 1, edge >> 1 & 1) * 2.0 - 1.0;
     corner = axis == 0 ? corner : axis == 1 ? corner.zxy : corner.yzx;
+    in_hole = 0.0;
     gl_Position = to_clip * vec4(centre + corner * half_size, 1.0);
 }

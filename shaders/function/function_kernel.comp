@@ -2,7 +2,7 @@
 // Every name here starts with tv_, and nothing is included, so that none can clash with the user's.
 layout(local_size_x = 64) in;
 
-struct tv_Job { ivec4 tv_tile; vec4 tv_placing; vec4 tv_limits; };  // as in tiles/tile_jobs.glsl
+// tv_Job is the Job of tiles/tile_jobs.glsl, declared just before this file.
 layout(std140, binding = 2) uniform tv_Jobs { tv_Job tv_jobs[64]; };
 // These are no plain uniforms, because a driver may compile a variant for each value of one that a branch depends on.
 layout(std430, binding = 0) readonly buffer tv_Request {
@@ -15,7 +15,7 @@ layout(std430, binding = 0) readonly buffer tv_Request {
 layout(std430, binding = 1) coherent buffer tv_Answers { float tv_answers[]; };
 layout(r32f, binding = 0) writeonly uniform image2DArray tv_patches;
 
-const int tv_texels = 128, tv_border = 5, tv_patch = 141;  // as in tiles/tile.glsl
+const int tv_texels = 128, tv_border = 5, tv_patch = 141;  // as in viewer/gpu/patches.py
 
 #if tv_loops
 // NaN if a loop had to be stopped. Once one has, the rest of the dispatch gives up, so that it ends soon.
@@ -41,9 +41,9 @@ void main() {
         footprint = tv_footprint;
     } else {
         // From whole numbers, so that tiles which share a texel give it the very same position.
-        ivec4 tv_tile = tv_jobs[gl_WorkGroupID.y].tv_tile;
-        footprint = terrain_size / float(tv_texels << tv_tile.x);
-        ivec2 tv_from_centre = tv_tile.yz * tv_texels + tv_texel - tv_border - (tv_texels / 2 << tv_tile.x);
+        tv_Job tv_job = tv_jobs[gl_WorkGroupID.y];
+        footprint = terrain_size / float(tv_texels << tv_job.tv_level);
+        ivec2 tv_from_centre = tv_job.tv_tile * tv_texels + tv_texel - tv_border - (tv_texels / 2 << tv_job.tv_level);
         tv_p = vec2(tv_from_centre.x, -tv_from_centre.y) * footprint;
     }
 #if tv_loops

@@ -7,7 +7,7 @@ uniform int last_level;
 
 // Position in the leaf from 0 to 1, and its slot.
 vec3 leaf_at(ivec2 units, vec2 fraction) {
-    ivec2 inside = clamp(units, ivec2(0), eye_units.zw - 1);
+    ivec2 inside = clamp(units, ivec2(0), far_corner - 1);
     int slot = 0, shift = last_level + findMSB(SEGMENTS);
     for (int level = 0; level < last_level; ++level) {
         int child = texelFetch(first_children, ivec2(slot, 0), 0).r;

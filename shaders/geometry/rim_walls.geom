@@ -5,24 +5,24 @@
 layout(triangles) in;
 layout(triangle_strip, max_vertices = 4) out;
 
-in vec3 in_tile[];  // z: more than 0 in a hole
+in float in_hole[];
 in vec3 from_eye[];
 out vec2 on_wall;   // as geometry/rim_walls.frag takes it
 
 void emit(vec4 clip, float direction, float top) {
     gl_Position = clip;
-    on_wall = vec2(direction, (top + eye.y) / ray_per_y.w);
+    on_wall = vec2(direction, (top + eye.y) / exaggeration);
     EmitVertex();
 }
 
 void main() {
-    if (in_tile[0].z + in_tile[1].z + in_tile[2].z != 1.0) return;
-    int hole = int(in_tile[1].z + 2.0 * in_tile[2].z), first = (hole + 1) % 3, second = (hole + 2) % 3;
+    if (in_hole[0] + in_hole[1] + in_hole[2] != 1.0) return;
+    int hole = int(in_hole[1] + 2.0 * in_hole[2]), first = (hole + 1) % 3, second = (hole + 2) % 3;
     vec3 a = from_eye[first], b = from_eye[second];
     if (a.xz == b.xz) return;  // folded away beside a coarser tile, or at the terrain's edge
     float direction = atan(b.z - a.z, b.x - a.x);
     emit(gl_in[first].gl_Position, direction, a.y);
     emit(gl_in[second].gl_Position, direction, b.y);
-    emit(to_clip * vec4(a.x, eye_wrapped.w, a.z, 1.0), direction, a.y);
-    emit(to_clip * vec4(b.x, eye_wrapped.w, b.z, 1.0), direction, b.y);
+    emit(to_clip * vec4(a.x, wall_base, a.z, 1.0), direction, a.y);
+    emit(to_clip * vec4(b.x, wall_base, b.z, 1.0), direction, b.y);
 }

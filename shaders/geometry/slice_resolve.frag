@@ -6,12 +6,12 @@ layout(binding = 13) uniform sampler2D depths;
 layout(location = 0) out vec4 ground;
 
 void main() {
-    float ahead = ray_per_x.w * exp2(texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r * DEPTH_OCTAVES);
+    float ahead = near_plane * exp2(texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r * DEPTH_OCTAVES);
     vec3 position = ray_through(gl_FragCoord.xy) * ahead;
     vec2 units = clamp(units_from_eye(position), -1e9, 1e9);
-    vec3 leaf = leaf_at(eye_units.xy + ivec2(floor(units)), fract(units));
-    vec2 within = inset(position) * vec2(length(unit_to_world.xy), length(unit_to_world.zw));
-    float top = textureLod(heights, vec3((leaf.xy * float(TEXELS) + 0.5) / float(TEXELS + 1), leaf.z), 0.0).r;
-    bool wall = min(within.x, within.y) < 0.05 * ahead * first_ray.w;
-    ground = wall ? vec4(within.y < within.x, top, -1.0, ahead) : vec4(leaf, ahead);
+    vec3 leaf = leaf_at(eye_units + ivec2(floor(units)), fract(units));
+    vec2 within = inset(position) * vec2(length(unit_u), length(unit_v));
+    float top = textureLod(heights, tile_coordinate(leaf.xy, leaf.z, TEXELS), 0.0).r;
+    bool wall = min(within.x, within.y) < 0.05 * ahead * pixel_size;  // within a twentieth of a pixel of the edge
+    ground = wall ? vec4(within.y < within.x, top, EDGE_WALL, ahead) : vec4(leaf, ahead);
 }

@@ -1,6 +1,7 @@
 #include "geometry/tile_vertex.glsl"
 
-out vec3 in_tile;  // xy: 0 to 1 across the tile; z: more than 0 in a triangle that touches nodata
+out vec2 in_tile;   // 0 to 1
+out float in_hole;  // more than 0 in a triangle that touches nodata
 flat out float slot;
 out vec3 from_eye;  // for geometry/rim_walls.geom
 
@@ -10,10 +11,10 @@ void main() {
     ivec2 units = stitched(vertex, elevation);
     bool hole = is_nodata(elevation);
     vec3 position = place(units, elevation);
-    if (hole) position.y = eye_wrapped.w;
-    vec2 within = vec2(min(units, eye_units.zw) - (tile.xy * SEGMENTS << tile.z)) / float(SEGMENTS << tile.z);
-    in_tile = vec3(within, hole);
-    slot = float(tile.w);
+    if (hole) position.y = wall_base;
+    in_tile = vec2(min(units, far_corner) - (tile * SEGMENTS << unit_shift)) / float(SEGMENTS << unit_shift);
+    in_hole = float(hole);
+    slot = float(tile_slot);
     from_eye = position;
     gl_Position = to_clip * vec4(position, 1.0);
 }

@@ -3,21 +3,23 @@
 
 uniform float water_level;  // walls rise to hold the water in
 
-out vec3 in_tile;
+out vec2 in_tile;  // as geometry.frag notes it for a wall
+out float in_hole;
 flat out float slot;
 
 void main() {
-    int side = stitch.y >> 3, along = gl_VertexID >> 1, across = (side >> 1) * SEGMENTS;  // west, north, east, south
+    int along = gl_VertexID >> 1, across = (side >> 1) * SEGMENTS;
     if (side == 1 || side == 2) along = SEGMENTS - along;  // the same way round on every side, so all face out
     ivec2 vertex = (side & 1) == 0 ? ivec2(across, along) : ivec2(along, across);
     float elevation;
     ivec2 units = stitched(vertex, elevation);
-    float base = (eye_wrapped.w + eye.y) / ray_per_y.w;
+    float base = (wall_base + eye.y) / exaggeration;
     bool hole = is_nodata(elevation) && water_level <= base;  // water lies over nodata too
     elevation = max(elevation, base);
     vec3 position = place(units, max(elevation, water_level));
-    if ((gl_VertexID & 1) == 1 || hole) position.y = eye_wrapped.w;
-    in_tile = vec3(side & 1, elevation, hole);
-    slot = -1.0;
+    if ((gl_VertexID & 1) == 1 || hole) position.y = wall_base;
+    in_tile = vec2(side & 1, elevation);
+    in_hole = float(hole);
+    slot = EDGE_WALL;
     gl_Position = to_clip * vec4(position, 1.0);
 }

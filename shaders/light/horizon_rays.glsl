@@ -3,25 +3,27 @@
 // A tile is lit from its parent's heights, and a ray moves to the next ancestor's level each time its length doubles
 // past TEXELS. The 3 x 3 tiles round every ancestor are always resident, and that reach never leaves them. So ground
 // off screen casts shadows, neighbours of one level agree along their border, and later refinement changes nothing.
-#include "tiles/tile.glsl"
+#include "light/bake_jobs.glsl"
 
 layout(binding = 0) uniform sampler2DArray heights;
 layout(binding = 2) uniform sampler2DArray maxima;
 layout(binding = 14) uniform isampler2D routes;  // a row for each job: nine slots for each ancestor, the parent first
-layout(std140, binding = 2) uniform Bakes { ivec4 bakes[MAX_JOBS]; };  // level, x, y, slot
 
 uniform vec2 root_extent;  // the terrain's far corner, in texels of level 0
 uniform float ceiling;     // nothing is higher
+
+const float NUDGE = 0.01;  // texels along a ray, so that a point on a border counts in the square ahead
+const int MOST_STEPS = 2048, MOST_MARCHED = 8192;  // within a driver's patience
 
 // Positions count the parent's texels from the parent's first. t counts them along the ray's longer axis, so that
 // whole values of t lie on grid lines, where linear interpolation is exact.
 struct Origin { int job; int level; ivec2 tile; vec2 position; float height; };
 
 Origin origin_at(int job, ivec2 texel) {
-    ivec4 bake = bakes[job];
-    ivec2 position = (bake.yz & 1) * (TEXELS / 2) + texel;
-    float height = texelFetch(heights, ivec3(position, texelFetch(routes, ivec2(4, job), 0).r), 0).r;
-    return Origin(job, bake.x - 1, bake.yz >> 1, vec2(position), height);
+    Bake bake = bakes[job];
+    ivec2 position = (bake.tile & 1) * (TEXELS / 2) + texel;
+    float height = texelFetch(heights, ivec3(position, bake.parent_slot), 0).r;
+    return Origin(job, bake.level - 1, bake.tile >> 1, vec2(position), height);
 }
 
 // How far the ray goes before it leaves the terrain.
@@ -37,7 +39,7 @@ vec2 locate(Origin origin, vec2 direction, float t, out int slot, out int coarse
     coarser = min(findMSB(int(t) / TEXELS) + 1, origin.level);
     vec2 p = vec2((origin.tile & ((1 << coarser) - 1)) * TEXELS) + origin.position + direction * t;
     p /= float(1 << coarser);
-    vec2 tile = clamp(floor((p + direction * 0.01) / float(TEXELS)), -1.0, 1.0);
+    vec2 tile = clamp(floor((p + direction * NUDGE) / float(TEXELS)), -1.0, 1.0);
     slot = texelFetch(routes, ivec2(9 * coarser + 4 + int(tile.x + 3.0 * tile.y), origin.job), 0).r;
     return p - tile * float(TEXELS);
 }
@@ -53,18 +55,18 @@ float horizon(Origin origin, vec2 direction, float least, float most, float spre
     float end = reach(origin, direction), steepest = least, t = 1.0;
     vec2 forward = step(0.0, direction), per_texel = 1.0 / max(abs(direction), 1e-9);
     int mip = 1;
-    for (int n = 0; n < 2048 && t <= end && steepest < most && origin.height + steepest * t < ceiling; ++n) {
+    for (int n = 0; n < MOST_STEPS && t <= end && steepest < most && origin.height + steepest * t < ceiling; ++n) {
         int slot, coarser;
         vec2 p = locate(origin, direction, t, slot, coarser);
         steepest = max(steepest, (ground(p, slot) - origin.height) / t);
 
         float side = float(1 << mip), texel = float(1 << coarser);
-        vec2 square = clamp(floor((p + direction * 0.01) / side), 0.0, float((TEXELS >> mip) - 1));
+        vec2 square = clamp(floor((p + direction * NUDGE) / side), 0.0, float((TEXELS >> mip) - 1));
         float top = texelFetch(maxima, ivec3(mip_corner(mip) + ivec2(square), max(slot, 0)), 0).r;
         vec2 to_edge = abs((square + forward) * side - p) * per_texel;
         float leave = t + min(to_edge.x, to_edge.y) * texel;
         bool clear = top <= origin.height + steepest * (steepest < 0.0 ? leave : t);
-        t = max(t + max(texel, floor(t * spread)), clear ? ceil(leave - 0.01) : 0.0);
+        t = max(t + max(texel, floor(t * spread)), clear ? ceil(leave - NUDGE) : 0.0);
         mip = clear ? min(mip + 1, 7) : max(mip - 1, 1);
     }
     return steepest;
@@ -74,7 +76,7 @@ float horizon(Origin origin, vec2 direction, float least, float most, float spre
 float horizon_by_marching(Origin origin, vec2 direction, float least, float most) {
     float end = reach(origin, direction), steepest = least;
     float span = least > 0.0 ? min(end, (ceiling - origin.height) / least) : end;
-    float stride = ceil(span / 8192.0 + 1e-3);
+    float stride = ceil(span / float(MOST_MARCHED) + 1e-3);
     for (float t = 1.0; t <= end && steepest < most && origin.height + steepest * t < ceiling; t += max(stride, 1.0)) {
         int slot, coarser;
         vec2 p = locate(origin, direction, t, slot, coarser);

@@ -4,7 +4,9 @@ layout(local_size_x = 4, local_size_y = 8) in;
 
 const int DIRECTIONS = 6;
 layout(r16, binding = 0) restrict writeonly uniform image2DArray baked;
-uniform vec3 directions[DIRECTIONS];  // a step in texels; and the slope, as drawn, of a rise of 1 m in it at level 0
+const float SPREAD = 1.5;  // rays take long steps, since far ground hides little of the sky
+uniform vec2 directions[DIRECTIONS];    // a step in texels
+uniform float root_slopes[DIRECTIONS];  // as drawn, of a rise of 1 m in that step at level 0
 
 void main() {
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
@@ -13,8 +15,8 @@ void main() {
     if (is_nodata(origin.height)) origin.height = ceiling;
     float open = 0.0;
     for (int n = 0; n < DIRECTIONS; ++n) {
-        float slope = horizon(origin, directions[n].xy, 0.0, 1e30, 1.5) * directions[n].z * float(1 << origin.level);
+        float slope = horizon(origin, directions[n], 0.0, 1e30, SPREAD) * root_slopes[n] * float(1 << origin.level);
         open += 1.0 - slope * inversesqrt(1.0 + slope * slope);
     }
-    imageStore(baked, ivec3(texel, bakes[origin.job].w), vec4(open / float(DIRECTIONS)));
+    imageStore(baked, ivec3(texel, bakes[origin.job].slot), vec4(open / float(DIRECTIONS)));
 }

@@ -17,5 +17,5 @@ void main() {
 #else
     float steepest = horizon(origin, direction, rise.x, rise.y, 0.0);
 #endif
-    imageStore(baked, ivec3(texel, bakes[origin.job].w), vec4(1.0 - smoothstep(rise.x, rise.y, steepest)));
+    imageStore(baked, ivec3(texel, bakes[origin.job].slot), vec4(1.0 - smoothstep(rise.x, rise.y, steepest)));
 }

@@ -1,7 +1,6 @@
 // A level plane round the origin, as a grid. DISPLACED moves its vertices to the material's true relief.
-#include "shading/look_block.glsl"
+#include "materials/material_textures.glsl"
 
-layout(binding = 7) uniform sampler2DArray albedo_height;
 layout(location = 0) in vec2 corner;  // X and Z
 uniform mat4 to_clip;
 uniform vec3 eye;
@@ -11,7 +10,7 @@ out vec3 position;
 void main() {
     position = vec3(corner.x, 0.0, corner.y);
 #if DISPLACED
-    position.y = (textureLod(albedo_height, vec3(corner * means[0].w, 0.0), 0.0).a - 0.5) * parallax.x;
+    position.y = (textureLod(albedo_height, vec3(corner * materials[0].repeats, 0.0), 0.0).a - 0.5) * pom_amplitude;
 #endif
     gl_Position = to_clip * vec4(position - eye, 1.0);
 }

@@ -1,8 +1,8 @@
 // The natural style: materials by height and slope. Far away they are their mean colours under a broad grain.
+// The weights say how strongly each material shows that grain, and are matched by eye.
 #include "materials/stamps.glsl"
 #include "shading/atmosphere.glsl"
 
-layout(binding = 8) uniform sampler2DArray normal_roughness;
 layout(binding = 9) uniform sampler2D grain;
 layout(binding = 10) uniform sampler2D shifts;
 
@@ -11,9 +11,11 @@ struct Finish { vec3 albedo; vec3 normal; float roughness; float occlusion; floa
 // The rock's own relief, enlarged to suit the distance, so that no range is bare and none shows a repeat.
 struct Grain { vec3 tilt; float tone; float speckle; };
 
+const float FINEST_GRAIN = 24.0, GRAIN_PIXELS = 700.0;  // one repeat: in metres at least, and on screen
+
 Grain grain_at(Ground g) {
-    float octave = max(0.5 * log2(g.distance_ * first_ray.w * 700.0 / 24.0), 0.0), whole = floor(octave);
-    vec3 sides = projection_shares(g.normal), point = (eye.xyz + g.position) / (24.0 * exp2(2.0 * whole));
+    float octave = max(0.5 * log2(g.distance_ * pixel_size * GRAIN_PIXELS / FINEST_GRAIN), 0.0), whole = floor(octave);
+    vec3 sides = projection_shares(g.normal), point = (eye + g.position) / (FINEST_GRAIN * exp2(2.0 * whole));
     int side = sides.x > sides.z ? 0 : 2, other = sides.y > 2e-6 ? 1 : 2 - side;
     Grain sum = Grain(vec3(0.0), 0.0, 0.0);
     for (int n = 0; n < 4; ++n) {
@@ -21,7 +23,7 @@ Grain grain_at(Ground g) {
         mat2x3 plane = projection(axis);
         vec4 texel = textureLod(grain, point * plane * ((n & 1) == 0 ? 1.0 : 0.25), 0.0) * 2.0 - 1.0;
         float share = (n < 2 ? sides[side] : 1.0 - sides[side]) * ((n & 1) == 0 ? 1.0 - fract(octave) : fract(octave));
-        texel *= sqrt(max(share, 0.0)) / (1.0 + g.distance_ * first_ray.w / 10.0);
+        texel *= sqrt(max(share, 0.0)) / (1.0 + g.distance_ * pixel_size / 10.0);
         sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
     }
     return sum;
@@ -39,13 +41,13 @@ Finish natural_finish(Ground g) {
 #endif
     Cover cover = cover_of(g, grit + (0.5 * broad.speckle - 0.3 * broad.tone) * (1.0 - near));
     Finish f = Finish(vec3(0.0), g.normal, mix(0.9, 0.55, cover.share[SNOW]), 1.0, 1.0);
-    for (int n = 0; n < 5; ++n) f.albedo += cover.share[n] * cover.tint[n] * means[n].rgb;
+    for (int n = 0; n < 5; ++n) f.albedo += cover.share[n] * cover.tint[n] * materials[n].mean_albedo;
     float rocky = cover.share[ROCK] + 0.1 * cover.share[SCREE] + 0.1 * cover.share[SNOW];
     float speckled = 0.55 * cover.share[SCREE] + 0.45 * cover.share[GRASS] + 0.08 * cover.share[SAND];
     vec3 tilt = broad.tilt * rocky * (0.9 - 0.5 * near);
 
 #if NEAR
-    vec4 shift = g.distance_ < parallax.w ? texelFetch(shifts, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
+    vec4 shift = g.distance_ < pom_end ? texelFetch(shifts, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
     Stamps s = stamps_of(g, cover, wobble);
     vec4 first = stamped(albedo_height, s, s.first, shift.xyz), second = stamped(albedo_height, s, s.second, shift.xyz);
     // Height-aware: what stands higher shows first, as stones do through thinning snow.
@@ -67,8 +69,8 @@ Finish natural_finish(Ground g) {
 
 // GGX with a dielectric's reflectance, ready to multiply by the sunlight.
 float sheen(vec3 normal, vec3 view, float roughness) {
-    vec3 half_way = normalize(sun.xyz - view);
+    vec3 half_way = normalize(sun - view);
     float alpha2 = max(roughness * roughness * roughness * roughness, 1e-3);
-    float facing = dot(normal, half_way), spread = facing * facing * (alpha2 - 1.0) + 1.0, edge = dot(half_way, sun.xyz);
+    float facing = dot(normal, half_way), spread = facing * facing * (alpha2 - 1.0) + 1.0, edge = dot(half_way, sun);
     return 0.01 * alpha2 / (spread * spread * max(edge * edge, 0.25));
 }

@@ -5,10 +5,12 @@
 // the mesh. `view` points from the eye into the ground. Offsets are world-space vectors in the tangent plane, so the
 // frame is right on any slope and under any texture projection. At height h the ray is at (h - 0.5) * drift.
 
+const float GRAZING = 0.08;  // the least sine at which a ray is taken to meet the mesh, or it would drift without end
+
 // How far a ray along `direction` moves over the mesh as it climbs from height 0 to 1.
 vec3 drift_of(vec3 direction, vec3 normal, float amplitude) {
     float rise = dot(direction, normal);
-    return (direction - normal * rise) * amplitude / (rise < 0.0 ? min(rise, -0.08) : max(rise, 0.08));
+    return (direction - normal * rise) * amplitude / (rise < 0.0 ? min(rise, -GRAZING) : max(rise, GRAZING));
 }
 
 // One sample: take the height under the pixel for the height that the ray meets.
@@ -45,7 +47,7 @@ float pom_height(vec3 drift, int steps, bool secant) {
     return hit;
 }
 
-// How much of the sun a point of the relief sees: 1 for all of it.
+// How much of the sun a point of the relief sees: 1 for all of it. Steps crowd near the point, where shadows are sharp.
 float pom_shadow(vec3 offset, float height, vec3 sun_drift, int steps) {
     float blocked = 0.0;
     for (int n = 1; n <= steps; ++n) {

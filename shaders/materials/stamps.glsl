@@ -1,8 +1,7 @@
 // Material textures up close. A stamp is one material under one projection: rock has three, so that cliffs do not
 // stretch, and the rest are laid from above. Each pixel blends its two strongest.
 #include "materials/cover.glsl"
-
-layout(binding = 7) uniform sampler2DArray albedo_height;
+#include "materials/material_textures.glsl"
 
 struct Stamp { float share; int material; int axis; vec3 tint; };
 
@@ -14,12 +13,12 @@ struct Stamps {
 };
 
 // 1 up close, falling to 0 where the near pass ends.
-float closeness(Ground g) { return 1.0 - smoothstep(0.35, 1.0, g.distance_ / detail.x); }
+float closeness(Ground g) { return 1.0 - smoothstep(0.35, 1.0, g.distance_ / textures_end); }
 
 // Noise that bends the textures, so that their repeats do not line up, and frays the borders between materials.
 // It repeats every 2048 m, as the textures do, and so does not jump when `eye_wrapped` does.
 vec3 wobble_at(Ground g) {
-    vec3 p = eye_wrapped.xyz + g.position;
+    vec3 p = eye_wrapped + g.position;
     vec2 q = p.xz + p.y;
     return vec3(periodic_noise(q / 8.0, 256, 1u), periodic_noise(vec2(q.x + q.y, q.x - q.y) / 16.0, 128, 2u),
                 periodic_noise(q / 2.0, 1024, 3u));
@@ -42,15 +41,16 @@ Stamps stamps_of(Ground g, Cover cover, vec3 wobble) {
     // Less the third's share, the second is at zero just when another takes its place.
     s.second.share = (s.second.share - third) / (s.first.share + s.second.share - 2.0 * third + 1e-6);
     s.first.share = 1.0 - s.second.share;
-    s.point = eye_wrapped.xyz + g.position + vec3(0.7 * wobble.x, 0.5 * wobble.y, 0.9 * wobble.y);
-    s.footprint = log2(g.distance_ * first_ray.w * inversesqrt(max(-dot(g.view, g.normal), 0.03)));
+    // Bent by under a metre, which hides the repeats and shows no stretching.
+    s.point = eye_wrapped + g.position + vec3(0.7 * wobble.x, 0.5 * wobble.y, 0.9 * wobble.y);
+    s.footprint = log2(g.distance_ * pixel_size * inversesqrt(max(-dot(g.view, g.normal), 0.03)));
     s.tone = 0.5 * wobble.x + 0.3 * wobble.y + 0.3 * wobble.z;
     return s;
 }
 
 // The level of detail is explicit: a full-screen pass has no useful derivatives, least of all inside a loop.
 vec4 stamped(sampler2DArray maps, Stamps s, Stamp stamp, vec3 offset) {
-    float repeats = means[stamp.material].w;
+    float repeats = materials[stamp.material].repeats;
     vec2 uv = (s.point + offset) * projection(stamp.axis) * repeats;
     return textureLod(maps, vec3(uv, stamp.material), s.footprint + log2(repeats * float(textureSize(maps, 0).x)) - 0.5);
 }

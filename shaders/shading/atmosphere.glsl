@@ -1,35 +1,27 @@
-// Sky, aerial perspective and the way from light to pixel values.
-#include "shading/look_block.glsl"
+// The sky, and the way from light to pixel values. The sky's curves are cheap shapes matched by eye, not physics.
+#include "light/daylight.glsl"
 
 // The air's own colour, looking level in a direction.
 vec3 airlight(vec3 view) {
-    float toward = 0.5 + 0.5 * dot(view, sun.xyz), squared = toward * toward;
-    return horizon.rgb + glow.rgb * (0.25 * squared * squared + 0.012 / (1.025 - toward));
+    float toward = 0.5 + 0.5 * dot(view, sun), squared = toward * toward;
+    return horizon + glow * (0.25 * squared * squared + 0.012 / (1.025 - toward));
 }
 
 vec3 sky(vec3 view) {
     float up = max(view.y, 0.0), down = max(-view.y, 0.0);
     vec3 air = airlight(view);
-    vec3 colour = mix(air, zenith.rgb + 0.2 * dot(air - horizon.rgb, vec3(0.5)), 1.16 * up / (up + 0.16));
-    return mix(colour, backdrop.rgb, 1.3 * down / (down + 0.3));
+    vec3 colour = mix(air, zenith + 0.2 * dot(air - horizon, vec3(0.5)), 1.16 * up / (up + 0.16));
+    return mix(colour, backdrop, 1.3 * down / (down + 0.3));
 }
 
 // Nothing beyond 0.2 radians from the sun.
 vec3 sun_disc(vec3 view) {
-    float away = length(view - sun.xyz);
-    return sunlight.rgb * smoothstep(0.0, 0.004, view.y) * (6.0 * (1.0 - smoothstep(0.008, 0.0105, away))
+    float away = length(view - sun);
+    return sunlight * smoothstep(0.0, 0.004, view.y) * (6.0 * (1.0 - smoothstep(0.008, 0.0105, away))
         + max(0.00006 / (away * away + 0.0002) - 0.0015, 0.0));
 }
 
-// The haze thins with height, so peaks stand clear of their valleys and a view from above stays crisp.
-vec3 through_air(vec3 colour, vec3 view, float distance_, float eye_height, float ground_height) {
-    vec2 height = max(vec2(eye_height, ground_height) - haze.y, 0.0) * haze.z;
-    float thickness = haze.x * distance_ / ((1.0 + height.x) * (1.0 + height.y));
-    vec3 depth = thickness * vec3(0.72, 0.95, 1.35);
-    return mix(airlight(view), colour, 1.0 / (1.0 + depth * (1.0 + 0.5 * depth)));
-}
-
-vec3 to_linear(vec3 srgb) { return srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523); }
+vec3 to_linear(vec3 srgb) { return srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523); }  // a cubic fit
 
 // Mid tones pass unchanged, so a colour map matches its legend; highlights roll off towards white.
 vec3 to_display(vec3 light) {
@@ -39,6 +31,7 @@ vec3 to_display(vec3 light) {
     return -0.036873 + 1.372030 * root + light * (-0.558590 + 0.226100 * root);
 }
 
+// Half a level either way, in the R2 sequence, so that the sky shows no bands.
 vec4 dithered(vec3 shown, vec2 pixel) {
     return vec4(shown + (fract(dot(pixel, vec2(0.754878, 0.569840))) - 0.5) / 255.0, 1.0);
 }

@@ -8,7 +8,9 @@ layout(binding = 1) uniform sampler2DArray surface;
 layout(binding = 6) uniform sampler2D geometry;
 
 struct Ground {
-    vec4 noted;        // as geometry/geometry.frag wrote it
+    vec2 in_tile;      // 0 to 1; on a wall, the way it runs and the elevation of its top
+    float slot;        // or EDGE_WALL or RIM_WALL
+    float ahead;       // metres
     vec3 position;     // relative to the eye
     vec3 view;         // unit, from the eye
     float distance_;
@@ -19,23 +21,19 @@ struct Ground {
     float convexity;   // -1 in a gully to 1 on a crest
 };
 
-// Texels sit on both edges of a tile with this many cells, so neighbours filter to the same value there.
-vec3 tile_coordinate(vec4 noted, int cells) {
-    return vec3((noted.xy * float(cells) + 0.5) / float(cells + 1), noted.z);
-}
-
 Ground ground_at(vec2 pixel) {
     Ground g;
-    g.noted = texelFetch(geometry, ivec2(pixel), 0);
-    g.position = ray_through(pixel) * g.noted.w;
+    vec4 noted = texelFetch(geometry, ivec2(pixel), 0);
+    g.in_tile = noted.xy, g.slot = noted.z, g.ahead = noted.w;
+    g.position = ray_through(pixel) * g.ahead;
     g.distance_ = length(g.position);
     g.view = g.position / g.distance_;
-    vec3 coordinate = tile_coordinate(g.noted, TEXELS);
+    vec3 coordinate = tile_coordinate(g.in_tile, g.slot, TEXELS);
     vec4 baked = textureLod(surface, coordinate, 0.0);
     float elevation = textureLod(heights, coordinate, 0.0).r;
-    g.elevation = is_nodata(elevation) || g.noted.z < 0.0 ? (g.position.y + eye.y) / ray_per_y.w : elevation;
+    g.elevation = is_nodata(elevation) || g.slot < 0.0 ? (g.position.y + eye.y) / exaggeration : elevation;
     g.slope = unpack_slope(baked.xy);
-    g.normal = normalize(vec3(-g.slope.x * ray_per_y.w, 1.0, -g.slope.y * ray_per_y.w));
+    g.normal = normalize(vec3(-g.slope.x * exaggeration, 1.0, -g.slope.y * exaggeration));
     g.mottle = 2.0 * baked.z - 1.0;
     g.convexity = 2.0 * baked.w - 1.0;
     return g;

@@ -1,22 +1,24 @@
-// The settings that shade a picture. viewer/render/shading/look_block.py fills these by name. Colours are linear.
-layout(std140, binding = 1) uniform Look {
-    vec4 sun;          // the direction to it; w: 1 if it casts shadows
-    vec4 sunlight;     // w: the strength of occlusion
-    vec4 skylight;     // on open, level ground
-    vec4 zenith;
-    vec4 horizon;
-    vec4 glow;         // round the sun
-    vec4 backdrop;     // below the horizon
-    vec4 haze;         // density per metre at its floor; the floor's Y; 1 / its scale height
-    vec4 relief;       // the lowest elevation; 1 / the range; the contour interval; the overlay's opacity
-    vec4 ramp;         // position on the colour map: x * value + y up to 0, z * value + w above
-    vec4 ramp_ends;    // the lowest and highest value that it tells apart
-    vec4 sand;         // the elevation at which it ends; 1 / the metres by which that wanders
-    vec4 water;        // its elevation; 1 / the depth that hides the bottom
-    vec4 lines;        // y, z: of grass and snow, as shares of the range; w: warmth
-    vec4 parallax;     // amplitude in metres; steps (0 for a single sample); 1 for secant steps; metres at which it ends
-    vec4 detail;       // metres at which material textures end; how much a map style steepens slopes for shading
-    vec4 paint_u;      // from (X, Z, 1) to the painted mask
-    vec4 paint_v;
-    vec4 means[5];     // each material's mean albedo; w: repeats per metre
+// The settings that shade a terrain.
+layout(std140, binding = 3) uniform Look {
+    float haze_density;    // per metre, at its floor
+    float haze_floor;      // a Y
+    float haze_thinning;   // 1 / its scale height
+    float lowest;          // elevation
+    float per_range;       // 1 / the range of elevations
+    float contour_interval;
+    float overlay_opacity;
+    float steepening;      // of slopes, for a map style's shading
+    vec2 ramp_below;       // from (value, 1) to a position on the colour map, up to 0
+    vec2 ramp_above;
+    float ramp_low;        // the values that it tells apart
+    float ramp_high;
+    float sand_end;        // an elevation
+    float sand_sharpness;  // 1 / the metres by which that wanders
+    float water_level;
+    float murkiness;       // 1 / the depth that hides the bottom
+    float grass_line;      // as a share of the range
+    float snow_line;
+    float warmth;
+    vec3 paint_u;          // from (X, Z, 1) to the painted mask
+    vec3 paint_v;
 };

@@ -16,7 +16,7 @@ vec4 catmull_rom(float t) {
 }
 // Beside a cliff the curve is held back, or it would make a rim and a trench; and level ground, like a sea, stays so.
 float through(vec4 h, float t) {
-    float cell = root_texel / (jobs[gl_WorkGroupID.y].placing.z * float(1 << jobs[gl_WorkGroupID.y].tile.x));
+    float cell = root_texel / (jobs[gl_WorkGroupID.y].stride * float(1 << jobs[gl_WorkGroupID.y].level));
     vec3 steps = abs(h.yzw - h.xyz);
     vec2 most = 8.0 * max(steps.zx, steps.y);
     most = max(most, 0.5 * cell * sign(most));
@@ -35,6 +35,7 @@ vec4 b_spline_bend(float t) { return vec4(1.0 - t, 3.0 * t - 2.0, 1.0 - 3.0 * t,
 vec4 linear(float t) { return vec4(0.0, 1.0 - t, t, 0.0); }
 
 // Fractal noise that stays put as tiles split, since an octave belongs to a size on the ground and not to a level.
+// A tile is 2^7 texels across. Octaves are shifted against each other, and weighted to sum to about -1 to 1.
 float mottle(ivec2 texel, int level) {
     float sum = 0.0, weight = 0.36;
     for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.8) {
@@ -51,7 +52,7 @@ void main() {
     if (n >= SPAN * SPAN) return;
     ivec2 texel = ivec2(n % SPAN, n / SPAN) - FINE;
     Job job = jobs[gl_WorkGroupID.y];
-    vec2 position = clamp(job.placing.xy + vec2(texel) * job.placing.z, job.limits.xy, job.limits.zw);
+    vec2 position = clamp(job.first + vec2(texel) * job.stride, job.least, job.most);
     vec2 cell = floor(position), t = position - cell;
 
     mat4 taps;  // taps[row][column]
@@ -72,15 +73,15 @@ void main() {
     // At full resolution a hole takes every cell that touches it; in an overview, only what is mostly hole.
     float share = dot(linear(t.x), known * linear(t.y));
     float base = dot(linear(t.x), taps * linear(t.y)) / max(share, 1e-6);
-    bool hole = share < (job.placing.w == OVERVIEW ? 0.2 : 0.99999);
+    bool hole = share < (job.interpolation == OVERVIEW ? 0.2 : 0.99999);
     bool whole = dot(vec4(1.0), known * vec4(1.0)) == 16.0;
     for (int j = 0; j < 4; ++j) taps[j] = (taps[j] - base) * known[j] * step(1e-5, share);
 
     float height = base;
     vec4 rows = vec4(through(taps[0], t.x), through(taps[1], t.x), through(taps[2], t.x), through(taps[3], t.x));
-    if (whole && job.placing.w <= CATMULL_ROM) height += through(rows, t.y);
-    if (whole && job.placing.w == B_SPLINE) height += dot(b_spline(t.x), taps * b_spline(t.y));
-    if (job.placing.w == OVERVIEW) {  // a cubic would overshoot a cliff by metres, and lengthen its shadow
+    if (whole && job.interpolation <= CATMULL_ROM) height += through(rows, t.y);
+    if (whole && job.interpolation == B_SPLINE) height += dot(b_spline(t.x), taps * b_spline(t.y));
+    if (job.interpolation == OVERVIEW) {  // a cubic would overshoot a cliff by metres, and lengthen its shadow
         vec4 low = min(min(taps[0], taps[1]), min(taps[2], taps[3]));
         vec4 high = max(max(taps[0], taps[1]), max(taps[2], taps[3]));
         height = clamp(height, base + min(min(low.x, low.y), min(low.z, low.w)),
@@ -89,18 +90,18 @@ void main() {
     if (hole) height = NODATA;
 
     if (all(equal(texel & (FINE - 1), ivec2(0))))
-        put_result(gl_WorkGroupID.y, (texel.y / FINE + 1) * SIDE + texel.x / FINE + 1, height);
+        results[gl_WorkGroupID.y].vertices[(texel.y / FINE + 1) * SIDE + texel.x / FINE + 1] = as_result(height);
     if (any(greaterThan(uvec2(texel), uvec2(TEXELS)))) return;
 
     vec4 smoothed = taps * b_spline(t.y);
     vec2 rise = vec2(dot(b_spline_rise(t.x), smoothed), dot(b_spline(t.x), taps * b_spline_rise(t.y)));
     float bend = dot(b_spline_bend(t.x), smoothed) + dot(b_spline(t.x), taps * b_spline_bend(t.y));
-    float cells_in_root_texel = job.placing.z * float(1 << job.tile.x);
+    float cells_in_root_texel = job.stride * float(1 << job.level);
     vec2 slope = root_slope * rise * cells_in_root_texel;
     float convexity = -bend * cells_in_root_texel / root_texel;  // the change of slope over a cell
 
-    ivec3 place = ivec3(texel, job.tile.w);
+    ivec3 place = ivec3(texel, job.slot);
     imageStore(heights, place, vec4(height));
-    float noise = mottle(job.tile.yz * TEXELS + texel, job.tile.x);
+    float noise = mottle(job.tile * TEXELS + texel, job.level);
     imageStore(surface, place, vec4(pack_slope(slope), 0.5 + 0.5 * noise, pack_slope(vec2(convexity)).x));
 }

@@ -10,7 +10,7 @@ layout(r32f, binding = 0) restrict writeonly uniform image2DArray maxima;
 shared float tops[THREADS][THREADS];
 
 void main() {
-    int slot = jobs[gl_WorkGroupID.x].tile.w;
+    int slot = jobs[gl_WorkGroupID.x].slot;
     ivec2 thread = ivec2(gl_LocalInvocationID.xy);
     float top = NODATA;
     for (int a = 0; a < 4; ++a) {

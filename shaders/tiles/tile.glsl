@@ -3,16 +3,18 @@ const int SEGMENTS = 32;
 const int SIDE = SEGMENTS + 3;
 const int FINE = 4;
 const int TEXELS = SEGMENTS * FINE;
-const int BORDER = FINE + 1;
 const int PATCH = TEXELS + 2 * FINE + 5;
 const int MAX_JOBS = 64;
-const int RECORD = SIDE * SIDE + 6;
 
 // Nodata is NaN in what is uploaded and read back. In textures it is a very low height instead, which filters and
 // compares the same on every driver, never casts a shadow and never raises a maximum.
 const float NODATA = -1e30;
 bool is_nodata(float height) { return height < -1e12; }
-bool is_finite(float value) { return (floatBitsToUint(value) & 0x7f800000u) != 0x7f800000u; }
+
+// Texels sit on both edges of a tile with this many cells, so neighbours filter to the same value there.
+vec3 tile_coordinate(vec2 in_tile, float slot, int cells) {
+    return vec3((in_tile * float(cells) + 0.5) / float(cells + 1), slot);
+}
 
 // Where a tile's pyramid keeps the maxima of squares of 2^mip texels: mip 1 at the left, the rest stacked beside it.
 ivec2 mip_corner(int mip) { return mip == 1 ? ivec2(0) : ivec2(TEXELS / 2, TEXELS / 2 - (2 * TEXELS >> mip)); }

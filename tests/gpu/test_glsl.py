@@ -9,10 +9,18 @@ from tests.needs import need_program
 from viewer.files import SHADERS
 from viewer.gpu.function_program import assemble
 from viewer.gpu.shaders import shader_source
+from viewer.render.styles.style import style_named
+from viewer.settings import STYLES
 from viewer.sources.glsl_function import parse_function, presets, read_glsl, without_comments
 
 FILES = sorted(path.relative_to(SHADERS).as_posix() for path in SHADERS.rglob("*.*"))
 STAGES = [name for name in FILES if not name.endswith(".glsl") and not name.startswith("function/")]
+EACH_STYLE = [{"STYLE": style.glsl, "MATERIALS": style.materials} for style in map(style_named, STYLES)]
+
+
+def in_each_style(name, **defines):
+    styled = "#include STYLE" in (SHADERS / name).read_text("utf-8")
+    return [shader_source(name, **defines | style) for style in (EACH_STYLE if styled else [{}])]
 
 
 def validate(folder, suffix, sources):
@@ -25,16 +33,15 @@ def validate(folder, suffix, sources):
 
 @pytest.mark.parametrize("name", STAGES)
 def test_every_variant_is_valid_glsl_430(name, tmp_path):
-    switches = set(re.findall(r"^#if (\w+)$", shader_source(name), re.MULTILINE))
-    styles = range(5) if "STYLE" in shader_source(name) else [0]
-    variants = [dict.fromkeys(switches, on) | {"STYLE": style} for on in (0, 1) for style in styles]
-    validate(tmp_path, name[name.index(".") :], [shader_source(name, **variant) for variant in variants])
+    switches = set(re.findall(r"^#if (\w+)$", "\n".join(in_each_style(name)), re.MULTILINE))
+    sources = [source for on in (0, 1) for source in in_each_style(name, **dict.fromkeys(switches, on))]
+    validate(tmp_path, name[name.index(".") :], sources)
 
 
 @pytest.mark.parametrize("name", STAGES)
 def test_nothing_is_left_to_how_a_gpu_rounds_or_groups_its_pixels(name):
-    code = without_comments(shader_source(name))
-    sums_of_squares = ("flaws[0].z",)
+    code = without_comments("\n".join(in_each_style(name)))
+    sums_of_squares = ("whole.squares",)
     roots = re.findall(r"\b(?:sqrt|pow|acos|asin)\((.*)", code)
     assert all(root.startswith(("max(", "abs(", "clamp(", *sums_of_squares)) for root in roots), roots
     assert not re.search(r"\btexture(Offset|Proj)?\(", code), "give the level of detail, or the gradients"

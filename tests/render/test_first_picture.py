@@ -8,7 +8,7 @@ from scipy.ndimage import binary_erosion
 
 import viewer
 from tests.terrains import hills, look_down, quick_view
-from viewer.render.styles.colormaps import scale_of
+from viewer.render.styles.style import scale_of
 from viewer.sources import open_raster
 
 WIDE, TALL = (240, 135), (135, 240)

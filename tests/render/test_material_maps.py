@@ -14,7 +14,7 @@ from viewer.errors import LimitError, SourceError
 from viewer.files import ASSETS
 from viewer.render.materials import material_files
 from viewer.render.materials.material_files import load_material
-from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, builtin_material, builtin_mean
+from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, builtin_material
 
 each_builtin = pytest.mark.parametrize("name", BUILTIN_MATERIALS)
 
@@ -56,9 +56,8 @@ def test_the_edges_meet_like_any_other_two_lines(name):
 
 
 @each_builtin
-def test_albedo_is_plausible_even_and_known_without_the_image(name):
+def test_albedo_is_plausible_and_even(name):
     albedo = linear(builtin_material(name).albedo_height[..., :3])
-    assert builtin_mean(name) == pytest.approx(albedo.mean((0, 1)), abs=0.004)
     luminance = albedo @ (0.2126, 0.7152, 0.0722)
     low, high = {"snow": (0.75, 0.9), "sand": (0.3, 0.45), "grass": (0.08, 0.2)}.get(name, (0.15, 0.3))
     assert low < luminance.mean() < high

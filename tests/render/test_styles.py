@@ -8,7 +8,7 @@ import viewer
 from tests.terrains import gl_error, hills, look_down, quick_view
 from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import halton
-from viewer.render.styles.colormaps import scale_of
+from viewer.render.styles.style import scale_of
 from viewer.settings import COLOUR_MAPS, STYLES
 
 

@@ -2,11 +2,13 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import moderngl
 
 from viewer.errors import ShaderError
 from viewer.files import SHADERS
+from viewer.gpu.blocks import Block
 from viewer.gpu.context import Device
 from viewer.gpu.loops import ALIAS, LOOP, MOST_PASSES, bounded
 from viewer.gpu.shaders import INCLUDE, VERSION, expanded
@@ -17,7 +19,12 @@ _MESSAGE = re.compile(r"(ERROR: )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: *(.*)")
 _DEFINITION = re.compile(r"\bfloat\s+elevation\s*\(")
 _IGNORED = re.compile(r"\s*#\s*(version|line)\b")
 
-Line = tuple[str, str | None]  # GLSL, and the user's "file:line" that it came from
+JOB = Block("tiles/tile_jobs.glsl", "Job")
+
+
+class Line(NamedTuple):
+    code: str
+    place: str | None = None  # the user's "file:line" that it came from
 
 
 def assemble(source: FunctionSource) -> list[Line]:
@@ -31,8 +38,9 @@ def assemble(source: FunctionSource) -> list[Line]:
     if loops:  # the library's loops are short, but count when the user's call them
         codes, places = zip(*body, strict=True)
         text = bounded("\n".join(codes), lambda index: len(head) + index + 1 if places[index] else 0)
-        body = list(zip(text.split("\n"), places, strict=True))
-    return [*head, *body, *_ours(expanded("function/function_kernel.comp", seen))]
+        body = list(map(Line, text.split("\n"), places))
+    job = "".join(f"{member.replace(' ', ' tv_')}; " for member in JOB.members)
+    return [*head, *body, Line(f"struct tv_Job {{ {job}}};"), *_ours(expanded("function/function_kernel.comp", seen))]
 
 
 def has_loops(lines: list[Line]) -> bool:
@@ -51,7 +59,7 @@ def compile_function(device: Device, lines: list[Line], source: FunctionSource) 
 
 
 def _ours(text: str) -> list[Line]:
-    return [(code, None) for code in without_comments(text).split("\n")]
+    return [Line(code) for code in without_comments(text).split("\n")]
 
 
 def _users(path: Path, text: str, seen: set[str]) -> list[Line]:
@@ -65,7 +73,7 @@ def _users(path: Path, text: str, seen: set[str]) -> list[Line]:
         if alias := ALIAS.match(code):
             raise ShaderError(f"{place}: this loop cannot be kept from running for ever; put ( ) after `{alias[1]}`")
         if not (match := INCLUDE.match(code)):
-            lines.append(("" if _IGNORED.match(code) else code, place))
+            lines.append(Line("" if _IGNORED.match(code) else code, place))
         elif (beside := path.parent / match[1]).is_file() and beside.resolve() != path.resolve():
             lines += [] if str(beside.resolve()) in seen else _users(beside, read_glsl(beside), seen)
         elif match[1].startswith("noise") and ".." not in match[1] and (SHADERS / match[1]).is_file():

@@ -1,6 +1,7 @@
 """Bounds the loops of a user's function, since one that never ends would hang a GPU until its driver resets.
 
-Every pass of a loop first asks `tv_again`, of shaders/function/function_head.glsl. No line moves, so errors keep their numbers.
+Every pass of a loop first asks `tv_again`, of shaders/function/function_head.glsl.
+No line moves, so errors keep their numbers.
 """
 
 import re

@@ -22,7 +22,8 @@ class Patch:
     # The patch position of the tile's first texel, and the patch cells from one texel to the next.
     first: tuple[float, float] = (BORDER, BORDER)
     stride: float = 1.0
-    limits: tuple[float, float, float, float] = (-1e9, -1e9, 1e9, 1e9)  # outside them the edge value holds
+    least: tuple[float, float] = (-1e9, -1e9)  # patch positions outside which the edge value holds
+    most: tuple[float, float] = (1e9, 1e9)
     overview: bool = False  # coarser than the source, so the user's choice of interpolation does not apply
     overlay: NDArray[np.uint8] | None = None
 
@@ -41,5 +42,5 @@ def read_patch(raster: Raster | None, overlay: Drape | None, layout: Layout, key
     side = min(math.ceil((TEXELS + 2 * FINE) * stride) + 5, PATCH)
     samples = np.ascontiguousarray(raster.read_shown(int(math.log2(cell)), column, row, side, side))
     last_u, last_v = math.ceil(raster.grid.width / cell) - 1, math.ceil(raster.grid.height / cell) - 1
-    limits = -column, -row, last_u - column, last_v - row
-    return Patch(samples, (first_u - column, first_v - row), stride, limits, cell > 1, colours)
+    least, most = (-column, -row), (last_u - column, last_v - row)
+    return Patch(samples, (first_u - column, first_v - row), stride, least, most, cell > 1, colours)

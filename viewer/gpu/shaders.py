@@ -18,9 +18,11 @@ BUFFERS = moderngl.SHADER_STORAGE_BARRIER_BIT | moderngl.BUFFER_UPDATE_BARRIER_B
 UPLOADS = moderngl.TEXTURE_UPDATE_BARRIER_BIT
 
 
-def shader_source(name: str, **defines: int) -> str:
-    header = "".join(f"#define {key} {int(value)}\n" for key, value in defines.items())
-    return VERSION + header + expanded(name, set())
+def shader_source(name: str, **defines: int | str) -> str:
+    """A number becomes a `#define`. A text is GLSL, which takes the place of `#include KEY`."""
+    header = "".join(f"#define {key} {int(value)}\n" for key, value in defines.items() if not isinstance(value, str))
+    text = re.sub(r"#include ([A-Z]+)", lambda match: str(defines[match[1]]), _text(name))
+    return VERSION + header + _with_includes(text, {name})
 
 
 def expanded(name: str, seen: set[str]) -> str:
@@ -28,17 +30,23 @@ def expanded(name: str, seen: set[str]) -> str:
     if name in seen:
         return ""
     seen.add(name)
-    return "\n".join(expanded(match[1], seen) if (match := INCLUDE.match(line)) else line for line in _lines(name))
+    return _with_includes(_text(name), seen)
 
 
-def kernel(device: Device, name: str, **defines: int) -> moderngl.ComputeShader:
+def _with_includes(text: str, seen: set[str]) -> str:
+    return "\n".join(expanded(match[1], seen) if (match := INCLUDE.match(line)) else line for line in text.split("\n"))
+
+
+def kernel(device: Device, name: str, **defines: int | str) -> moderngl.ComputeShader:
     key = name, *defines.items()
     if key not in device.programs:
         device.programs[key] = device.ctx.compute_shader(shader_source(name, **defines))
     return device.programs[key]
 
 
-def program(device: Device, vertex: str, fragment: str, geometry: str = "", /, **defines: int) -> moderngl.Program:
+def program(
+    device: Device, vertex: str, fragment: str, geometry: str = "", /, **defines: int | str
+) -> moderngl.Program:
     key = vertex, fragment, geometry, *defines.items()
     if key not in device.programs:
         stages = shader_source(vertex, **defines), shader_source(fragment, **defines)
@@ -46,7 +54,7 @@ def program(device: Device, vertex: str, fragment: str, geometry: str = "", /, *
     return device.programs[key]
 
 
-def draw_screen(device: Device, fragment: str, depth: float = 1.0, **defines: int) -> None:
+def draw_screen(device: Device, fragment: str, depth: float = 1.0, **defines: int | str) -> None:
     """Run a fragment shader over the whole framebuffer, at one depth."""
     key = "screen", fragment, *defines.items()
     if key not in device.programs:
@@ -65,5 +73,5 @@ def set_uniforms(shader: moderngl.Program | moderngl.ComputeShader, /, **values:
 
 
 @cache
-def _lines(name: str) -> list[str]:
-    return (SHADERS / name).read_text(encoding="utf-8").split("\n")
+def _text(name: str) -> str:
+    return (SHADERS / name).read_text(encoding="utf-8")

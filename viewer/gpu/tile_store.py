@@ -1,13 +1,15 @@
 """The tiles' textures, one layer for each slot, and the kernels that fill them."""
 
-import struct
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_kernel import FunctionKernel
+from viewer.gpu.function_program import JOB
 from viewer.gpu.patches import PATCH, Patch
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, layers
@@ -22,7 +24,14 @@ RESULT_BYTES = 4 * (BATCH * RECORD + 1)  # a function's status follows the last 
 # Texture units, as the shaders bind them.
 HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
 
-_JOB = struct.Struct("4i8f")  # as in shaders/tiles/tile_jobs.glsl
+_OVERVIEW = -1  # in place of an interpolation, as in shaders/tiles/tile_jobs.glsl
+_GROUP = 64  # local_size_x in shaders/tiles/elevation.comp
+
+
+class Job(NamedTuple):
+    slot: int
+    key: Key
+    patch: Patch
 
 
 class TileStore(Owner):
@@ -35,7 +44,7 @@ class TileStore(Owner):
         self.overlay: moderngl.TextureArray | None = None
         self.results = self.own(self.ctx.buffer(reserve=RESULT_BYTES))
         self._patches = layers(self, (PATCH, PATCH, BATCH), 1, "f4", EXACT)
-        self._jobs = self.own(self.ctx.buffer(reserve=BATCH * _JOB.size, dynamic=True))
+        self._jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
 
     def use(self) -> None:
         self.heights.use(HEIGHTS)
@@ -44,27 +53,16 @@ class TileStore(Owner):
         if self.overlay:
             self.overlay.use(OVERLAY)
 
-    def compute(
-        self,
-        layout: Layout,
-        tiles: list[tuple[int, Key, Patch]],
-        function: FunctionKernel | None,
-        interpolation: str,
-    ) -> int:
+    def compute(self, layout: Layout, tiles: list[Job], function: FunctionKernel | None, interpolation: str) -> int:
         """Fill these slots, and `results` in the same order. Returns the number of dispatches."""
         self.ctx.memory_barrier(UPLOADS | BUFFERS | TEXTURES)  # earlier work may still be using what is written here
-        rows = []
-        for job, (slot, key, patch) in enumerate(tiles):
+        for job, (slot, _, patch) in enumerate(tiles):
             if patch.samples is not None:
                 height, width = patch.samples.shape
                 self._patches.write(patch.samples, (0, 0, job, width, height, 1))
             if patch.overlay is not None:
                 self._drape(slot, patch.overlay)
-            filter_kind = -1 if patch.overview else INTERPOLATIONS.index(interpolation)
-            rows.append(_JOB.pack(*key, slot, *patch.first, patch.stride, filter_kind, *patch.limits))
-        self._jobs.orphan()
-        self._jobs.write(b"".join(rows))
-        self._jobs.bind_to_uniform_block(2)
+        self._jobs.write_rows(_rows(tiles, INTERPOLATIONS.index(interpolation)))
         self.results.bind_to_storage_buffer(1)
         count = len(tiles)
 
@@ -79,7 +77,7 @@ class TileStore(Owner):
         self._patches.use(PATCHES)
         self.heights.bind_to_image(0, read=False)
         self.surface.bind_to_image(1, read=False)
-        groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // 64)
+        groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // _GROUP)
         elevation.run(groups, count)
         self.ctx.memory_barrier(TEXTURES)
 
@@ -98,3 +96,10 @@ class TileStore(Owner):
         alpha = colours[..., 3:].astype(np.uint16)  # premultiplied, so that filtering leaves no dark fringe
         premultiplied = np.concatenate([(colours[..., :3] * alpha + 127) // 255, alpha], axis=-1).astype(np.uint8)
         self.overlay.write(premultiplied, (0, 0, slot, TEXELS + 1, TEXELS + 1, 1))
+
+
+def _rows(jobs: list[Job], interpolation: int) -> NDArray[np.void]:
+    keys, patches = np.array([job.key for job in jobs]), [job.patch for job in jobs]
+    placing = {name: [getattr(patch, name) for patch in patches] for name in ("first", "stride", "least", "most")}
+    kinds, slots = [_OVERVIEW if patch.overview else interpolation for patch in patches], [job.slot for job in jobs]
+    return JOB.rows(len(jobs), level=keys[:, 0], tile=keys[:, 1:], slot=slots, interpolation=kinds, **placing)

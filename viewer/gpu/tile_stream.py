@@ -5,6 +5,7 @@ tiles, and a slot on its way to a new key cannot be seen under its old one.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from viewer.gpu.function_field import FunctionField
 from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.patches import Patch, read_patch
 from viewer.gpu.readback import Readback
-from viewer.gpu.tile_store import BATCH, RECORD, RESULT_BYTES, TileStore
+from viewer.gpu.tile_store import BATCH, RECORD, RESULT_BYTES, Job, TileStore
 from viewer.sources.height_field import Drape, HeightField, Raster
 from viewer.sources.streaming.background_reads import Loader
 from viewer.space.grid import Grid
@@ -24,7 +25,17 @@ from viewer.tiles.refine import texel_weights
 
 _RASTER_LEVELS = 4  # below the source: vertices 1/16 of a sample apart
 _FINEST_TEXEL, _SHADED_TEXEL = 0.08, 0.5  # metres, for a function; under the second, materials give the detail
+_FINEST_DRAPE = 2.0**-10  # cells
+# Weights of a finer bake: past all detail; for a function, which always has more; for an overview, which is an average
+# and so blurs by more than its texel.
+_SPENT, _ENDLESS, _AVERAGED = 0.1, 0.5, 1.5
 _FLOAT_CELLS = 1 << 18  # across a function: any finer, and float32 positions would show in the normals
+
+
+class _Batch(NamedTuple):
+    tree: Quadtree
+    slots: Slots
+    function: FunctionKernel | None
 
 
 class TileStream(Owner):
@@ -36,7 +47,7 @@ class TileStream(Owner):
         self.exhausted = False  # the last request found every slot in use
         self.runaway: ShaderError | None = None  # a function's loop had to be stopped; no tile comes until a restart
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
-        self._in_flight: tuple[Quadtree, Slots, FunctionKernel | None] | None = None
+        self._in_flight: _Batch | None = None
 
     def restart(self, field: HeightField, overlay: Drape | None, interpolation: str) -> None:
         """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at."""
@@ -45,7 +56,7 @@ class TileStream(Owner):
         self._parameters = self._function.parameters if self._function else {}  # one tree, one set of values
         self._overlay, self._interpolation = overlay, interpolation
         self._inline = overlay is None and (self._raster is None or self._raster.in_memory)
-        detail = min(1.0, max(overlay.cell_size, 2.0**-10)) if overlay else 1.0
+        detail = min(1.0, max(overlay.cell_size, _FINEST_DRAPE)) if overlay else 1.0
         layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail)
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
@@ -75,9 +86,9 @@ class TileStream(Owner):
         wanted = [tree.key(parent) for parent in parents[:BATCH].tolist()] if tree.slots else [None]
         if not self._inline:
             self.loader.keep_only(set(wanted))
-        tiles: list[tuple[int, Key, Patch]] = []
+        tiles: list[Job] = []
         for parent in wanted:
-            if len(tiles) >= min(budget, BATCH - 3):
+            if len(tiles) >= min(budget, BATCH - 3):  # a family of four must still fit
                 break
             keys = tree.layout.children(parent) if parent else [ROOT]
             read = partial(_read_patches, self._raster, self._overlay, tree.layout, keys)
@@ -86,14 +97,14 @@ class TileStream(Owner):
             if not (slots := tree.admit(tree.slots[parent]) if parent else tree.plant()):
                 self.exhausted = True
                 break
-            tiles += zip(slots, keys, patches, strict=True)
+            tiles += map(Job, slots, keys, patches)
         if tiles:
             function = self._function.bound(self.device, self._parameters) if self._function else None
             self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
             self.computed += len(tiles)
             status = 1 if function and function.has_loops else 0
             self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
-            self._in_flight = tree, np.array([slot for slot, _, _ in tiles]), function
+            self._in_flight = _Batch(tree, np.array([job.slot for job in tiles]), function)
         return len(tiles)
 
     def release(self) -> None:
@@ -104,16 +115,16 @@ class TileStream(Owner):
 def _raster_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
     """`detail` is the finest that there is to show, in cells."""
     layout = Layout(grid, max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail)))))
-    return layout, texel_weights(layout, detail, 0.1, 1.5)  # an overview is an average, so blurs by more than its texel
+    return layout, texel_weights(layout, detail, _SPENT, _AVERAGED)
 
 
 def _function_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
     """A function always has more detail, until materials take over and only the mesh's error splits a tile."""
     finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
-    layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)))
+    layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)))  # a power of two must not round down
     enough = min(_SHADED_TEXEL * FINE / grid.spacing[0], 1)
-    weights = texel_weights(layout, detail, 0.5)
-    return layout, [0.1 if layout.step(level) < enough else weight for level, weight in enumerate(weights)]
+    weights = texel_weights(layout, detail, _ENDLESS)
+    return layout, [_SPENT if layout.step(level) < enough else weight for level, weight in enumerate(weights)]
 
 
 def _read_patches(raster: Raster | None, overlay: Drape | None, layout: Layout, keys: list[Key]) -> list[Patch]:

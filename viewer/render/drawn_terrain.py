@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.sources.base import Drape, HeightField
+from viewer.sources.height_field import Drape, HeightField
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ class Targets(Owner):
         self._average.use()
         self.ctx.enable_only(moderngl.BLEND)
         self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
-        copy(self.device, self.picture, (1 / self.size[0], 1 / self.size[1], 0.0, 0.0), weight)
+        copy(self.device, self.picture, (1 / self.size[0], 1 / self.size[1]), weight=weight)
 
     def read_picture(self) -> NDArray[np.uint8]:
         pixels = np.empty((self.size[1], self.size[0], 3), np.uint8)
@@ -97,7 +97,15 @@ class Targets(Owner):
         return framebuffer
 
 
-def copy(device: Device, picture: moderngl.Texture, mapping: tuple[float, ...], weight: float = 1.0) -> None:
+def copy(
+    device: Device,
+    picture: moderngl.Texture,
+    per_pixel: tuple[float, float],
+    origin: tuple[float, float] = (0, 0),
+    weight: float = 1.0,
+) -> None:
     picture.use(SCRATCH_UNIT)
-    set_uniforms(program(device, "screen/screen.vert", "screen/copy.frag"), mapping=mapping, weight=weight)
+    set_uniforms(
+        program(device, "screen/screen.vert", "screen/copy.frag"), per_pixel=per_pixel, origin=origin, weight=weight
+    )
     draw_screen(device, "screen/copy.frag")

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from viewer.gpu.tile_store import BATCH
 from viewer.gpu.tile_stream import TileStream
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Subject
-from viewer.render.light.bakes import Light
+from viewer.render.light.bakes import Light, Sun
 from viewer.settings import Settings
-from viewer.sources.base import Raster
-from viewer.sources.bulk import bulk_of, bulk_range
+from viewer.sources.height_field import Raster
+from viewer.sources.values.bulk import bulk_of, bulk_range
 from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
 from viewer.tiles.refine import Selection, select
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
+# The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
+_COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,20 @@ class Budget:
     tiles: int
     bakes: int  # of each kind of light
     seconds: float = 0.0  # keep going this long, for as long as the driver finishes each batch at once
+
+
+class Totals(NamedTuple):
+    dispatches: int
+    readback_bytes: int
+    computed_tiles: int
+
+
+class _Heights(NamedTuple):
+    """What tiles are made from."""
+
+    subject: Subject
+    text: object  # a function's source
+    revision: int
 
 
 class Detail(Owner):
@@ -43,7 +60,7 @@ class Detail(Owner):
         self._latest: Selection | None = None
         self._camera: Camera | None = None
         self._select, self._view, self._bulk_task = Task(), Task(), Task()
-        self._begun: tuple[object, ...] = ()
+        self._begun: _Heights | None = None
 
     @property
     def tree(self) -> Quadtree:
@@ -76,9 +93,8 @@ class Detail(Owner):
         return self._bulk_range
 
     @property
-    def totals(self) -> tuple[int, int, int]:
-        """Dispatches, bytes read back and tiles computed, so far."""
-        return self.stream.dispatches + self.bakes, self.stream.readback_bytes, self.stream.computed
+    def totals(self) -> Totals:
+        return Totals(self.stream.dispatches + self.bakes, self.stream.readback_bytes, self.stream.computed)
 
     def base(self, world: World) -> float:
         """The Y at which the walls end."""
@@ -86,19 +102,20 @@ class Detail(Owner):
 
     def behind(self, subject: Subject) -> bool:
         """Whether the heights have changed since the tiles were begun."""
-        return self._begun != _state(subject)
+        return self._begun != _heights(subject)
 
     def follow(self, subject: Subject, patient: bool = False) -> bool:
         """Start over if the heights have changed, and say so.
 
         If `patient`, a change that the tiles under way do not feel, such as a parameter's, waits for a later call.
         """
-        state = _state(subject)
-        if state == self._begun or (patient and state[:2] == self._begun[:2] and not self.stream.runaway):
+        now, begun = _heights(subject), self._begun
+        alike = begun is not None and now.subject == begun.subject and now.text == begun.text
+        if now == begun or (patient and alike and not self.stream.runaway):
             return False
-        if isinstance(subject.field, Raster) or state[:2] != self._begun[:2]:  # a parameter must not wait for this
+        if isinstance(subject.field, Raster) or not alike:  # a parameter must not wait for this
             self.relief = bulk_of(subject.field)
-        self._begun = state
+        self._begun = now
         self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
         self.stream.restart(subject.field, subject.overlay, subject.interpolation)
         return True
@@ -137,7 +154,9 @@ class Detail(Owner):
         if self._camera is None or not settings["debug.freeze"]:
             self._camera = camera
         if self._view.due(self._camera, world.exaggeration, settings["lod.pixel_error"]) and self.coarsening > 1:
-            self.coarsening = 1.0 if fresh else max(1.0, self.coarsening / (1.05 if self.tree.load < 0.8 else 1.0))
+            self.coarsening = (
+                1.0 if fresh else max(1.0, self.coarsening / (_RECOVER if self.tree.load < _ROOMY else 1.0))
+            )
 
     def _land(self, timeout: float = 0.0) -> bool:
         if (slots := self.stream.land(timeout)) is not None:
@@ -154,7 +173,7 @@ class Detail(Owner):
     def _request(self, tiles: int) -> int:
         started = self.stream.request(self._latest.wanted if self._latest else np.empty(0, np.intp), tiles)
         if self.stream.exhausted and not started and not self.stream.readback.in_flight:
-            self.coarsening *= 1.12
+            self.coarsening *= _COARSEN
         return started
 
     def _bake(self, world: World, settings: Settings, most: int) -> bool:
@@ -166,9 +185,8 @@ class Detail(Owner):
         ceiling = max(high, tree.bounds.item(0, HIGH) + tree.bounds.item(0, ERROR))  # `high` if the other is NaN
         behind = 0
         if settings["shadows.enabled"]:
-            sun = tuple(
-                settings[name] for name in ("sun.azimuth", "sun.elevation", "shadows.softness", "shadows.method")
-            )
+            marched = settings["shadows.method"] == "march"
+            sun = Sun(settings["sun.azimuth"], settings["sun.elevation"], settings["shadows.softness"], marched)
             stale = light.sun.stale(drawn, (sun, world.exaggeration))
             if stale.size:
                 self.stream.store.use()
@@ -183,5 +201,5 @@ class Detail(Owner):
         return behind <= most
 
 
-def _state(subject: Subject) -> tuple[object, ...]:
-    return subject, getattr(subject.field, "source", None), subject.field.revision
+def _heights(subject: Subject) -> _Heights:
+    return _Heights(subject, getattr(subject.field, "source", None), subject.field.revision)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
-from viewer.render.camera_block import FRAME_BYTES, frame_block
+from viewer.render.camera_block import camera_values
 from viewer.render.change_tracking import Task
 from viewer.render.debug_lines import draw_boxes, draw_wireframe
 from viewer.render.drawn_terrain import Paint
@@ -20,6 +21,7 @@ from viewer.space.camera import Camera
 from viewer.space.world import World
 
 _NO_WATER = -1e20
+_HEADROOM = 0.1  # of the elevation range: how far fine tiles may rise above what is known of it
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,12 @@ class Renderer(Owner):
         self._slices: SliceMesher | None = None
         self.mesher: TileMesher | SliceMesher = self._tiles
         self._shader = self.own(Shader(device))
-        self._frame = self.own(self.ctx.buffer(reserve=FRAME_BYTES, dynamic=True))
+        self._camera = self.own(Uniforms(device, "camera_block.glsl", "Camera"))
         self._sizes: dict[tuple[int, int], Targets] = {}
         self.targets: Targets | None = None  # where the latest picture is
         self._picture_task = Task()
-        self._shot: tuple[Shot, int] | None = None
+        self._shot: Shot | None = None
+        self._revision = 0  # of its settings
 
     def finished(self, settings: Settings) -> bool:
         """Whether the picture has all of its samples."""
@@ -54,7 +57,7 @@ class Renderer(Owner):
 
     def shows(self, shot: Shot) -> bool:
         """Whether the latest picture is of this shot."""
-        return self.detail.selection is not None and self._shot == (shot, shot.settings.revision)
+        return self.detail.selection is not None and self._shot == shot and self._revision == shot.settings.revision
 
     def draw(self, shot: Shot) -> bool:
         """Start the picture again if anything has changed, or add a sample to it. Says whether it did either."""
@@ -69,7 +72,7 @@ class Renderer(Owner):
             detail.light.use()
             self._shader.draw(targets, settings, shot.camera, shot.world, detail.tree, detail.draped, selection.gap)
             if settings["debug.wireframe"]:
-                draw_wireframe(self.device, self.mesher.draw_wires)
+                draw_wireframe(self.device, self.mesher.draw_lines)
             if settings["debug.boxes"]:
                 draw_boxes(self.device, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
         return True
@@ -93,7 +96,7 @@ class Renderer(Owner):
         if not self._picture_task.due(shot, settings.revision, *tiles):
             return targets
 
-        targets.samples, self._shot = 0, (shot, settings.revision)
+        targets.samples, self._shot, self._revision = 0, shot, settings.revision
         self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
         if settings["geometry"] == "tiles":
             self.mesher = self._tiles
@@ -105,15 +108,13 @@ class Renderer(Owner):
             self._slices = self.own(SliceMesher(self.device, self.capacity, reach))
         self.mesher = self._slices
         (low, high), stretch = detail.elevation_range, shot.world.exaggeration
-        heights = min(detail.base(shot.world), low * stretch), (high + 0.1 * (high - low)) * stretch
+        heights = min(detail.base(shot.world), low * stretch), (high + _HEADROOM * (high - low)) * stretch
         self._slices.prepare(detail.tree, selection, camera, shot.world, heights)
         return targets
 
     def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
         base = self.detail.base(shot.world)
-        self._frame.orphan()
-        self._frame.write(frame_block(shot.camera, shot.world, self.detail.tree.layout, base, jitter))
-        self._frame.bind_to_uniform_block(0)
+        self._camera.write(**camera_values(shot.camera, shot.world, self.detail.tree.layout, base, jitter))
         self.detail.stream.store.use()
         targets.depth_only.use()
         targets.depth_only.clear(depth=1.0)

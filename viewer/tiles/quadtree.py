@@ -20,6 +20,8 @@ BOUNDS = 6
 # The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that a hole's outline is off;
 # the tile's rise over its side; and how near the camera must be to stand on it.
 STRAY, BLUR, OUTLINE, RELIEF, UNDERFOOT = range(6, 11)
+_OUTLINE_CELLS = 0.6  # mesh cells by which a hole's outline is typically off
+_UNDERFOOT_SIDES = 1 / 16  # of a tile's side: two mesh cells
 
 
 class Quadtree:
@@ -132,9 +134,9 @@ class Quadtree:
             bounds[ERROR] * finer,
             side / TEXELS * self.weights[level] * finer,
             # A hole's outline is cut along mesh cells, so until the source's level those count as error too.
-            bounds[RAGGED] * (level < layout.source_level) * 0.6 * side / SEGMENTS,
+            bounds[RAGGED] * (level < layout.source_level) * _OUTLINE_CELLS * side / SEGMENTS,
             (high - low) / side,
-            side / 16,
+            side * _UNDERFOOT_SIDES,
         )
         return facts, (x == 0, y == 0, u1 == last_u, v1 == last_v)
 

@@ -12,6 +12,9 @@ from viewer.tiles.quadtree import BLUR, OUTLINE, RELIEF, STRAY, UNDERFOOT, Quadt
 
 _TEXEL_PER_ERROR = 0.8  # a baked texel may span this many pixels for each pixel of error allowed
 _SMALLEST_TEXEL = 0.6  # pixels; finer ones add nothing
+_FORCED = 2.0  # the urgency of a split that only the balance needs
+_EDGE_ON = 0.02  # the least share of its texels that ground is taken to show
+_HIDDEN_FROM_ABOVE = 0.4  # the share of its error that ground does not show from straight above
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Selection:
 def texel_weights(layout: Layout, detail_cells: float, least: float, most: float = 1.0) -> list[float]:
     """By level, how much a finer bake would add: less and less once texels are as small as the finest detail."""
     texels = (layout.step(level) / FINE / detail_cells for level in range(layout.last_level + 1))
-    return [min(max(0.8 * texel**0.6, least), most) for texel in texels]
+    return [min(max(0.8 * texel**0.6, least), most) for texel in texels]  # a curve matched by eye
 
 
 def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> Selection:
@@ -42,7 +45,7 @@ def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: flo
         needed = tree.needs[forced]
         forced = needed[~want[needed]]
         want[forced] = True
-        urgency[forced] = 2.0
+        urgency[forced] = _FORCED
     tree.touch(want.nonzero()[0])
 
     split = want & tree.divided
@@ -69,9 +72,9 @@ def _urgency(
     distance2 = gap2.sum(axis=0)
     distance = np.sqrt(distance2)
     # Ground seen edge on shows fewer of its texels, and ground seen from above less of its error.
-    facing = np.sqrt(np.minimum(away[1] / distance + facts[RELIEF] * exaggeration + 0.02, 1.0))
+    facing = np.sqrt(np.minimum(away[1] / distance + facts[RELIEF] * exaggeration + _EDGE_ON, 1.0))
     blur = facts[BLUR] * facing * (pixel_error / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL))
-    stray = facts[STRAY] * (exaggeration - 0.4 * exaggeration * gap2[1] / distance2)
+    stray = facts[STRAY] * (exaggeration - _HIDDEN_FROM_ABOVE * exaggeration * gap2[1] / distance2)
     urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
     underfoot = ready & (distance < facts[UNDERFOOT])  # the camera needs true ground below it, in view or not
     return np.where(visible | underfoot, urgency, 0.0), distance, visible

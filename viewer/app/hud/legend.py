@@ -11,7 +11,8 @@ from viewer.app.widgets.containers import card
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import label
 from viewer.figure.annotations import SEEN
-from viewer.render.styles.colormaps import Scale, contour_interval, round_step, scale_of
+from viewer.render.styles.colormaps import Scale, contour_interval, round_step
+from viewer.render.styles.style import scale_of
 from viewer.viewport import Viewport
 
 _BANDS = 24
@@ -61,7 +62,7 @@ def _draw_bar(bar: _Bar) -> None:
 def _bar_of(scale: Scale) -> _Bar:
     span = max(scale.high - scale.low, 1e-6)
     colours = [imgui.IM_COL32(*scale.colour(scale.low + span * band / _BANDS), 255) for band in range(_BANDS + 1)]
-    if scale.ramp == "aspect":
+    if scale.bearings:
         return _Bar(colours, {index / 4: wind for index, wind in enumerate("NESWN")})
     step = round_step(span, 5)
     values = [step * count for count in range(math.ceil(scale.low / step), math.floor(scale.high / step) + 1)]

@@ -16,7 +16,7 @@ from viewer.app.widgets.setting_rows import Fit, SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import fitted, label
 from viewer.render.materials.material_textures import material
-from viewer.render.styles.colormaps import scale_of
+from viewer.render.styles.style import scale_of
 from viewer.settings import SECTIONS, Settings
 from viewer.viewport import Viewport
 

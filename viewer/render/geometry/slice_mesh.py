@@ -26,6 +26,7 @@ from viewer.tiles.refine import Selection
 _BANDS = 18
 _CHUNKS = 4  # runs of rows in a band that are culled on their own
 _SPLIT = math.tan(math.radians(22.5))
+_FIRST_BAND = 1.4  # times the camera's altitude that it reaches, at most
 _TREE_UNIT = 14
 # Each takes a wedge's (x, y) to a grid step, as two columns.
 _TURNS = np.array([m for a in (1, -1) for b in (1, -1) for m in ((a, 0, 0, b), (0, a, b, 0))])
@@ -72,7 +73,7 @@ class SliceMesher(Owner):
         self.triangles = self.draw_calls = 0
         vertices, triangles, self._starts, self._distances = wedges(reach)
         self._vertices, self._indices = self.own(self.ctx.buffer(vertices)), self.own(self.ctx.buffer(triangles))
-        self._ground, self._wires = self._array("geometry/geometry.frag"), self._array("debug/wire.frag")
+        self._ground, self._wires = self._array("geometry/geometry.frag"), self._array("debug/debug_lines.frag")
         self._rims: moderngl.VertexArray | None = None
         self._first_children = texture(self, (capacity + 1, 1), 1, "i4", EXACT)
         self._slices: list[_Run] = []
@@ -98,7 +99,7 @@ class SliceMesher(Owner):
         altitude = float(np.fmin.reduce(gaps, initial=1e12))
         eye = world.to_grid(camera.eye[::2])
         extent = np.reshape(layout.grid.extent, (2, 2)) - eye
-        by_altitude = 1.4 * altitude / (self.reach * unit * max(layout.grid.spacing))
+        by_altitude = _FIRST_BAND * altitude / (self.reach * unit * max(layout.grid.spacing))
         by_reach = 2 * np.abs(extent).max() / unit / self._distances[-1]
         scale = min(int(math.log2(max(by_altitude, 2 * by_reach, 1))), layout.last_level + 2)
         self._uniforms, self._handed = {"scale": scale, "last_level": layout.last_level}, world.handed
@@ -106,9 +107,8 @@ class SliceMesher(Owner):
         # A box round each run of rows of each slice, cut to the terrain, against the frustum.
         cell = unit * 2.0**scale
         near, far = self._distances[:-1] * cell, self._distances[1:] * cell
-        slack = (far - near) * (
-            6 * _CHUNKS / self.reach
-        ) + far / self.reach  # snapping, and the row that makes the wall
+        # For snapping, and for the row that makes the wall.
+        slack = (far - near) * (6 * _CHUNKS / self.reach) + far / self.reach
         low = np.array([[near, near * 0], [near, near * _SPLIT]]) - slack  # (wedge, axis, run)
         high = np.array([[far, far * _SPLIT], [far, far]]) + slack
         turns = _TURNS.reshape(-1, 2, 2)
@@ -146,11 +146,12 @@ class SliceMesher(Owner):
             self._draw_slices(self._rims, self._rim_runs)
         self.triangles, self.draw_calls = sum(run.triangles for run in self._slices), len(self._slices + self._rim_runs)
 
-    def draw_wires(self) -> None:
+    def draw_lines(self, ink: tuple[float, ...]) -> None:
+        set_uniforms(self._wires.program, ink=ink)
         self._draw_slices(self._wires, self._slices)
 
     def _array(self, *stages: str) -> moderngl.VertexArray:
-        content = [(self._vertices, "3i2 x2", "vertex")]
+        content = [(self._vertices, "2i2 i2 x2", "vertex", "band")]
         return self.own(
             self.ctx.vertex_array(program(self.device, "geometry/slice_mesh.vert", *stages), content, self._indices)
         )

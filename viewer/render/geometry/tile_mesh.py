@@ -2,8 +2,9 @@
 
 import moderngl
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
+from viewer.gpu.blocks import Instances
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import Targets
@@ -14,7 +15,7 @@ from viewer.tiles.refine import Selection
 
 _TRIANGLES = 2 * SEGMENTS * SEGMENTS
 _WALL_VERTICES = 2 * (SEGMENTS + 1)
-_INSTANCE_BYTES = 6 * 4
+_INSTANCES = Instances("geometry/tile_vertex.glsl")
 
 
 def grid_triangles(cells: int) -> np.ndarray:
@@ -30,7 +31,7 @@ class TileMesher(Owner):
         self.triangles = self.draw_calls = 0
         self._indices = self.own(self.ctx.buffer(grid_triangles(SEGMENTS).astype("u2")))
         self._tiles, self._edge_tiles, self._rim_tiles = (
-            self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCE_BYTES)) for _ in range(3)
+            self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCES.dtype.itemsize)) for _ in range(3)
         )
         self._tile_count = self._edge_count = self._rim_count = 0
         self._ground = self._array(self._tiles, self._indices, "geometry/tile_mesh.vert", "geometry/geometry.frag")
@@ -41,12 +42,10 @@ class TileMesher(Owner):
     def prepare(self, tree: Quadtree, selection: Selection) -> None:
         # A wall reaches far below its tile, so it may be in view when the tile is not.
         outer, side = np.nonzero(tree.at_edge[selection.leaves])
-        at_edge = _instances(tree, selection, selection.leaves[outer])
-        at_edge[:, 5] += side << 3
-        self._edge_count = _fill(self._edge_tiles, at_edge)
-        self._tile_count = _fill(self._tiles, _instances(tree, selection, selection.drawn))
+        self._edge_count = _fill(self._edge_tiles, tree, selection, selection.leaves[outer], side)
+        self._tile_count = _fill(self._tiles, tree, selection, selection.drawn)
         rims = tree.with_rims(selection.leaves, selection.split)
-        self._rim_count = _fill(self._rim_tiles, _instances(tree, selection, rims)) if rims.size else 0
+        self._rim_count = _fill(self._rim_tiles, tree, selection, rims) if rims.size else 0
 
     def draw(self, targets: Targets, world: World, water_level: float) -> None:
         targets.geometry.use()
@@ -69,29 +68,22 @@ class TileMesher(Owner):
         self.triangles = self._tile_count * _TRIANGLES
         self.draw_calls = bool(self._tile_count) + bool(self._edge_count) + bool(self._rim_count)
 
-    def draw_wires(self) -> None:
+    def draw_lines(self, ink: tuple[float, ...]) -> None:
         self._wires = self._wires or self._array(
-            self._tiles, self._indices, "geometry/tile_mesh.vert", "debug/wire.frag"
+            self._tiles, self._indices, "geometry/tile_mesh.vert", "debug/debug_lines.frag"
         )
         if self._tile_count:
+            set_uniforms(self._wires.program, ink=ink)
             self._wires.render(instances=self._tile_count)
 
     def _array(self, instances: moderngl.Buffer, indices: moderngl.Buffer | None, *stages: str) -> moderngl.VertexArray:
-        content = [(instances, "4i 2i/i", "tile", "stitch")]
-        return self.own(self.ctx.vertex_array(program(self.device, *stages), content, indices, 2))
+        return self.own(_INSTANCES.array(program(self.device, *stages), instances, indices))
 
 
-def _instances(tree: Quadtree, selection: Selection, slots: Slots) -> NDArray[np.int32]:
-    """The attributes of shaders/geometry/tile_vertex.glsl."""
+def _fill(buffer: moderngl.Buffer, tree: Quadtree, selection: Selection, slots: Slots, side: ArrayLike = 0) -> int:
     keys, needs = tree.keys[slots], tree.needs[slots]
-    instances = np.empty((len(slots), 6), np.int32)
-    instances[:, :2], instances[:, 2] = keys[:, 1:], tree.layout.last_level - keys[:, 0]
-    instances[:, 3], instances[:, 4] = slots, needs[:, 0]
-    instances[:, 5] = ~selection.split[needs[:, 1:]] @ np.array([1, 2, 4])
-    return instances
-
-
-def _fill(buffer: moderngl.Buffer, instances: NDArray[np.int32]) -> int:
+    own = {"tile": keys[:, 1:], "unit_shift": tree.layout.last_level - keys[:, 0], "tile_slot": slots, "side": side}
+    rows = _INSTANCES.rows(len(slots), parent_slot=needs[:, 0], coarser=~selection.split[needs[:, 1:]], **own)
     buffer.orphan()
-    buffer.write(instances.tobytes())
-    return len(instances)
+    buffer.write(rows.tobytes())
+    return len(slots)

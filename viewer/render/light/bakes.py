@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.gpu.blocks import Block, Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
@@ -17,6 +19,14 @@ from viewer.tiles.quadtree import Quadtree, Slots
 
 SUNLIGHT, SKYLIGHT, _ROUTES = 4, 5, 14  # texture units
 _SKY_DIRECTIONS = 6  # as in shaders/light/skylight.comp
+_JOB = Block("light/bake_jobs.glsl", "Bake")
+
+
+class Sun(NamedTuple):
+    azimuth: float  # degrees, like the next two
+    elevation: float
+    width: float
+    marched: bool  # by fixed steps
 
 
 class Bake(Owner):
@@ -30,13 +40,13 @@ class Bake(Owner):
         self._inputs: Hashable = None
         self._version = 0
         self._baked = np.full(capacity, -1)  # the version that each slot holds; -1 while it has its parent's light
-        self._jobs = self.own(self.ctx.buffer(reserve=BATCH * 16, dynamic=True))
+        self._jobs = self.own(Uniforms(device, "light/bake_jobs.glsl", "Bakes"))
         self._routes = texture(self, (9 * MAX_LEVEL, BATCH), 1, "i4", EXACT)
 
-    def inherit(self, slots: Slots, jobs: NDArray[np.int32]) -> None:
+    def inherit(self, tree: Quadtree, slots: Slots) -> None:
         """Start new tiles off with their parents' light."""
         self._baked[slots] = -1
-        self._upload(jobs)
+        self._jobs.write_rows(_jobs(tree, slots))
         self._run(kernel(self.device, "light/inherit.comp"), (8, 8), len(slots))
 
     def stale(self, slots: Slots, inputs: Hashable) -> Slots:
@@ -52,14 +62,9 @@ class Bake(Owner):
             routes = tree.around.take(tree.ancestors[batch], axis=0).reshape(len(batch), -1)
             self._routes.write(routes, (0, 0, routes.shape[1], len(batch)))
             self._routes.use(_ROUTES)
-            self._upload(_jobs(tree, batch))
+            self._jobs.write_rows(_jobs(tree, batch))
             self._run(shader, (4, 8), len(batch))
         self._baked[slots] = self._version
-
-    def _upload(self, jobs: NDArray[np.int32]) -> None:
-        self._jobs.orphan()
-        self._jobs.write(jobs)
-        self._jobs.bind_to_uniform_block(2)
 
     def _run(self, shader: moderngl.ComputeShader, group: tuple[int, int], count: int) -> None:
         self.ctx.memory_barrier(TEXTURES)  # the last frame may still be reading it
@@ -80,34 +85,30 @@ class Light(Owner):
         self.sky.texture.use(SKYLIGHT)
 
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
-        jobs = _jobs(tree, slots)
-        jobs[:, 0] = tree.needs[slots, 0] if tree.divided[0] else -1
-        self.sun.inherit(slots, jobs)
-        self.sky.inherit(slots, jobs)
+        self.sun.inherit(tree, slots)
+        self.sky.inherit(tree, slots)
 
-    def sun_kernel(
-        self, tree: Quadtree, world: World, ceiling: float, sun: tuple[float, float, float, str]
-    ) -> moderngl.ComputeShader:
-        """`sun` is its azimuth, elevation and width in degrees, and the method."""
-        azimuth, elevation, width, method = sun
-        dx, dy, metres = _step(tree, world, math.radians(azimuth))
-        limbs = min(max(elevation - width / 2, -89.9), 89.8), min(max(elevation + width / 2, -89.8), 89.9)
+    def sun_kernel(self, tree: Quadtree, world: World, ceiling: float, sun: Sun) -> moderngl.ComputeShader:
+        dx, dy, metres = _step(tree, world, math.radians(sun.azimuth))
+        lower, upper = sun.elevation - sun.width / 2, sun.elevation + sun.width / 2
+        limbs = min(max(lower, -89.9), 89.8), min(max(upper, -89.8), 89.9)  # apart, and short of the vertical
         rise = tuple(math.tan(math.radians(limb)) * metres / world.exaggeration for limb in limbs)
-        shader = kernel(self.device, "light/sunlight.comp", MARCH=method == "march")
+        shader = kernel(self.device, "light/sunlight.comp", MARCH=sun.marched)
         set_uniforms(shader, direction=(dx, dy), root_rise=rise)
         return _bounded(shader, tree, ceiling)
 
     def sky_kernel(self, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
+        # A quarter of a step round, so that none runs along a north-up grid.
         steps = [_step(tree, world, (n + 0.25) * math.tau / _SKY_DIRECTIONS) for n in range(_SKY_DIRECTIONS)]
         shader = kernel(self.device, "light/skylight.comp")
-        set_uniforms(shader, directions=[(dx, dy, world.exaggeration / metres) for dx, dy, metres in steps])
+        slopes = [world.exaggeration / metres for _, _, metres in steps]
+        set_uniforms(shader, directions=[(dx, dy) for dx, dy, _ in steps], root_slopes=slopes)
         return _bounded(shader, tree, ceiling)
 
 
-def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.int32]:
-    jobs = np.empty((len(slots), 4), np.int32)
-    jobs[:, :3], jobs[:, 3] = tree.keys[slots], slots
-    return jobs
+def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.void]:
+    keys = tree.keys[slots]
+    return _JOB.rows(len(slots), level=keys[:, 0], tile=keys[:, 1:], slot=slots, parent_slot=tree.needs[slots, 0])
 
 
 def _step(tree: Quadtree, world: World, azimuth: float) -> tuple[float, float, float]:

@@ -6,13 +6,14 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.tile_mesh import grid_triangles
+from viewer.render.light.daylight import daylight, natural_light
 from viewer.render.materials.material_textures import Materials
-from viewer.render.shading.look_block import daylight, look_block
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 
@@ -34,7 +35,7 @@ class Lab(Owner):
         self.material, self.branchless = material, branchless
         self.heading, self.pitch, self.distance = math.radians(-20), math.radians(-27), 3.6  # round the centre
         self._materials = self.own(Materials(device, (material,)))
-        self._look = self.own(self.ctx.buffer(look_block({})))
+        self._daylight = self.own(Uniforms(device, "light/daylight.glsl", "Daylight"))
         self._grids = {cells: self._grid(cells) for cells in (1, CELLS)}
         self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
         self.targets = self.own(Targets(device, (1, 1)))  # the picture is its `result`
@@ -89,9 +90,8 @@ class Lab(Owner):
 
     def _draw_plane(self, plane: str, size: tuple[int, int], jitter: tuple[float, float], hits: bool = False) -> None:
         settings = self.settings
-        parallax = settings["pom.amplitude"], settings["pom.steps"], settings["pom.secant"]
-        self._look.write(look_block(daylight(settings, True) | {"parallax": parallax, "means": self._materials.means}))
-        self._look.bind_to_uniform_block(1)
+        self._daylight.write(**daylight(settings, natural_light))
+        self._materials.set_relief(settings)
         self._materials.use()
         shader = program(
             self.device,

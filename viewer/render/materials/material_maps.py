@@ -2,8 +2,6 @@
 
 import tomllib
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,27 +28,12 @@ class MaterialMaps:
 
 
 def builtin_material(name: str) -> MaterialMaps:
-    metres = _facts(name)["metres"]
+    if name not in BUILTIN_MATERIALS:
+        raise SourceError(f"there is no built-in material {name!r}; choose one of {', '.join(BUILTIN_MATERIALS)}")
+    metres = tomllib.loads((_FOLDER / "materials.toml").read_text(encoding="utf-8"))[name]["metres"]
     with (
         JpegImageFile(_FOLDER / f"{name}_albedo.jpg") as albedo,
         JpegImageFile(_FOLDER / f"{name}_surface.jpg") as surface,  # four independent channels, which JPEG calls CMYK
     ):
         albedo.putalpha(Image.fromarray(np.load(_FOLDER / f"{name}_height.npy")))
         return MaterialMaps(np.asarray(albedo), np.asarray(surface), metres)
-
-
-def builtin_mean(name: str) -> tuple[float, float, float]:
-    """The mean albedo in linear RGB, without occlusion. It reads no image."""
-    red, green, blue = _facts(name)["mean"]
-    return red, green, blue
-
-
-def _facts(name: str) -> dict[str, Any]:
-    if name not in BUILTIN_MATERIALS:
-        raise SourceError(f"there is no built-in material {name!r}; choose one of {', '.join(BUILTIN_MATERIALS)}")
-    return _index()[name]
-
-
-@cache
-def _index() -> dict[str, dict[str, Any]]:
-    return tomllib.loads((_FOLDER / "materials.toml").read_text(encoding="utf-8"))

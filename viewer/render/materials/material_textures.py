@@ -6,14 +6,18 @@ from pathlib import Path
 import moderngl
 import numpy as np
 
+from viewer.gpu.blocks import Block, Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.textures import TILED, TILED_MIPMAPS, layers, texture
 from viewer.render.camera_block import MATERIAL_PERIOD
 from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, MaterialMaps, builtin_material
+from viewer.settings import Settings
 
 GROUND_MATERIALS = ("rock", "scree", "grass", "sand", "snow")  # in the order of shaders/materials/cover.glsl
 
 _ALBEDO_HEIGHT, _NORMAL_ROUGHNESS, _GRAIN = 7, 8, 9  # texture units
+_GLSL = "materials/material_textures.glsl"
+_CONTRAST = 45  # the grain's standard deviation, in levels of 255: little of it clips
 
 
 def material(name: str) -> MaterialMaps:
@@ -40,17 +44,25 @@ class Materials(Owner):
         sets = [material(name) for name in names]
         self._albedo_height = self._array(np.stack([maps.albedo_height for maps in sets]))
         self._normal_roughness = self._array(np.stack([maps.normal_roughness for maps in sets]))
-        self.means = [
-            (*((maps.albedo_height[::7, ::7, :3] / 255.0) ** 2.2).mean(axis=(0, 1)), _repeats(maps)) for maps in sets
-        ]
+        means = [((maps.albedo_height[::7, ::7, :3] / 255.0) ** 2.2).mean(axis=(0, 1)) for maps in sets]  # of a sample
+        self._facts, self._relief = (self.own(Uniforms(device, _GLSL, name)) for name in ("Materials", "Relief"))
+        self._facts.write_rows(
+            Block(_GLSL, "Material").rows(len(sets), mean_albedo=means, repeats=[*map(_repeats, sets)])
+        )
         # The first material's normals, with its height and occlusion as a tone about the middle, then speckle.
         grain = sets[0].normal_roughness.copy()
         tone = grain[..., 3] + np.float32(0.6) * sets[0].albedo_height[..., 3]
-        grain[..., 2] = np.clip(127.5 + (tone - tone.mean()) * (45 / max(tone.std(), 1.0)), 0, 255)
+        grain[..., 2] = np.clip(127.5 + (tone - tone.mean()) * (_CONTRAST / max(tone.std(), 1.0)), 0, 255)
         grain[..., 3] = _speckle()
         self._grain = texture(self, (MATERIAL_SIZE, MATERIAL_SIZE), 4, "f1", TILED, grain)
 
+    def set_relief(self, settings: Settings, pom_end: float = 0.0, textures_end: float = 0.0) -> None:
+        pom = {f"pom_{name}": settings[f"pom.{name}"] for name in ("amplitude", "steps", "secant")}
+        self._relief.write(pom_end=pom_end, textures_end=textures_end, **pom)
+
     def use(self) -> None:
+        self._facts.use()
+        self._relief.use()
         self._albedo_height.use(_ALBEDO_HEIGHT)
         self._normal_roughness.use(_NORMAL_ROUGHNESS)
         self._grain.use(_GRAIN)
@@ -69,5 +81,6 @@ def _speckle() -> np.ndarray:
     across, down = np.fft.rfftfreq(MATERIAL_SIZE, 1 / MATERIAL_SIZE), np.fft.fftfreq(MATERIAL_SIZE, 1 / MATERIAL_SIZE)
     waves = np.hypot(across, down[:, None]).astype(np.float32)
     phases = np.random.default_rng(0).random(waves.shape, np.float32) * np.float32(2 * np.pi)
+    # In waves across it: none up to 9, level to 14, then pink, and fading past 130.
     noise = np.fft.irfft2(np.exp(1j * phases) * (waves > 9) / np.maximum(waves, 14) / (1 + (waves / 130) ** 2))
-    return np.clip(127.5 + noise * (45 / noise.std()), 0, 255).astype(np.uint8)
+    return np.clip(127.5 + noise * (_CONTRAST / noise.std()), 0, 255).astype(np.uint8)

@@ -5,6 +5,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
@@ -12,10 +13,12 @@ from viewer.render.camera_block import depth_of
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
+from viewer.render.light.daylight import daylight, sun_direction
 from viewer.render.materials.material_textures import GROUND_MATERIALS, Materials
-from viewer.render.shading.look_block import look_block, terrain_look
-from viewer.render.styles.colormaps import RAMP_SIZE, scale_of
-from viewer.settings import STYLES, Settings
+from viewer.render.shading.look_block import terrain_look
+from viewer.render.styles.colormaps import RAMP_SIZE
+from viewer.render.styles.style import scale_of, style_named
+from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
@@ -23,6 +26,7 @@ from viewer.tiles.quadtree import Quadtree
 _GEOMETRY, _SHIFTS, _COLOUR_MAP, _PAINT, _LEVELS = 6, 10, 11, 12, 14  # texture units
 _TEXTURES_END = 0.16  # metres per pixel at which a material's textures have become its mean colour
 _LARGEST_PAINT = 4096
+_NO_PAINT = {"paint_u": 0, "paint_v": 0}
 _SKY_CELL = 24  # pixels
 _GLARE = 0.2  # radians round the sun
 
@@ -30,14 +34,15 @@ _GLARE = 0.2  # radians round the sun
 class Shader(Owner):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
-        self._look = self.own(self.ctx.buffer(look_block({}), dynamic=True))
+        self._daylight = self.own(Uniforms(device, "light/daylight.glsl", "Daylight"))
+        self._look = self.own(Uniforms(device, "shading/look_block.glsl", "Look"))
         self._colour_map = texture(self, (RAMP_SIZE, 1), 4, "f1", SMOOTH)
         self._sky_grid = self.own(
             self.ctx.vertex_array(program(device, "shading/sky_grid.vert", "shading/sky_grid.frag"), [])
         )
         self._materials: Materials | None = None
         self._paint: moderngl.Texture | None = None
-        self._paint_rows: dict[str, Any] = {}
+        self._paint_rows: dict[str, Any] = _NO_PAINT
         self._levels: moderngl.Texture | None = None
         self._look_task, self._paint_task = Task(), Task()
         self._textures_end = self._parallax_end = 0.0
@@ -56,12 +61,13 @@ class Shader(Owner):
             self._upload(paint, world)
         if not self._look_task.due(settings, settings.revision, world, elevation_range, focal, paint, plain):
             return
-        values = terrain_look(settings, world, elevation_range) | self._paint_rows
-        self._sun = values["sun"][:3]
+        style = style_named(settings["style"])
+        self._daylight.write(**daylight(settings, style.light))
+        self._look.write(**terrain_look(settings, world, elevation_range), **self._paint_rows)
         self._textures_end = self._parallax_end = 0.0
         if scale := scale_of(settings, elevation_range):
             self._colour_map.write(scale.colours)
-        elif settings["style"] == "natural":
+        if style.materials:
             names = tuple(settings[f"materials.{name}"] or name for name in GROUND_MATERIALS)
             if self._materials is None or self._materials.names != names:
                 before, self._materials = self._materials, self.own(Materials(self.device, names))
@@ -69,9 +75,7 @@ class Shader(Owner):
             self._textures_end = _TEXTURES_END * focal
             if settings["pom.mode"] != "flat" and not plain:  # until half the amplitude is less than a pixel
                 self._parallax_end = min(settings["pom.amplitude"] / 2 * focal, self._textures_end)
-            parallax = settings["pom.amplitude"], settings["pom.steps"], settings["pom.secant"], self._parallax_end
-            values |= {"means": self._materials.means, "parallax": parallax, "detail": self._textures_end}
-        self._look.write(look_block(values))
+            self._materials.set_relief(settings, self._parallax_end, self._textures_end)
 
     def draw(
         self,
@@ -84,15 +88,18 @@ class Shader(Owner):
         gap: float,
     ) -> None:
         """`gap` is the least distance to any ground."""
+        style = style_named(settings["style"])
         variant = {
-            "STYLE": STYLES.index(settings["style"]),
+            "STYLE": style.glsl,
+            "MATERIALS": style.materials,
             "WATER": settings["water.enabled"],
             "CONTOURS": settings["contours.enabled"],
             "OVERLAY": draped,
             "PAINT": self._paint is not None,
             "LEVELS": settings["debug.levels"],
         }
-        self._look.bind_to_uniform_block(1)
+        self._daylight.use()
+        self._look.use()
         targets.ground.use(_GEOMETRY)
         self._colour_map.use(_COLOUR_MAP)
         if self._materials:
@@ -105,7 +112,7 @@ class Shader(Owner):
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<="
-        if settings["water.enabled"] or camera.sees(self._sun, _GLARE):
+        if settings["water.enabled"] or camera.sees(sun_direction(settings), _GLARE):
             draw_screen(self.device, "shading/sky.frag", WATER=variant["WATER"])
         else:
             set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)
@@ -117,7 +124,7 @@ class Shader(Owner):
             if gap < self._parallax_end:
                 targets.parallax.use()
                 single = settings["pom.mode"] == "parallax"
-                depth = depth_of(world, self._parallax_end * 1.001)
+                depth = depth_of(world, self._parallax_end * 1.001)  # past every pixel that will read it
                 draw_screen(self.device, "materials/parallax.frag", depth, SINGLE_SAMPLE=single, BRANCHLESS=False)
                 targets.shading.use()
             targets.parallax.color_attachments[0].use(_SHIFTS)  # type: ignore[union-attr]
@@ -131,7 +138,7 @@ class Shader(Owner):
 
     def _upload(self, paint: Paint | None, world: World) -> None:
         self.disown(self._paint)
-        self._paint, self._paint_rows = None, {}
+        self._paint, self._paint_rows = None, _NO_PAINT
         if paint is None or not paint.mask.size:
             return
         skip = -(-max(paint.mask.shape) // _LARGEST_PAINT)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from viewer.settings import AUTO, Settings
 
 RAMP_SIZE = 256
-STEEPEST = 60.0  # degrees at the end of the slope scale, unless it is set
+_CONTOURS = 40  # at most, unless their interval is set
 
 # Lowland green through tan to pale summits, kept light so that the shading carries the relief.
 _RELIEF = "#6f9a6b #94b27c #c2c78f #dccd9a #cfac80 #b8927a #c7b5ac #f4f1ee"
@@ -22,12 +22,9 @@ _FROM_LIBRARY = {
     "earth": "yorick:earth",
     "batlow": "crameri:batlow",
     "viridis": "bids:viridis",
-    "cividis": "cividis",
     "magma": "bids:magma",
     "turbo": "google:turbo",
     "grey": "crameri:grayC",
-    "slope": "colorbrewer:YlOrRd",
-    "aspect": "crameri:romaO",
 }
 
 
@@ -35,9 +32,10 @@ _FROM_LIBRARY = {
 class Scale:
     title: str
     unit: str
-    ramp: str
+    ramp: str  # one of `settings.COLOUR_MAPS`, or a name in the cmap library
     low: float
     high: float
+    bearings: bool = False  # its legend is marked with the points of the compass
 
     @property
     def colours(self) -> NDArray[np.uint8]:
@@ -45,37 +43,32 @@ class Scale:
         return _ramp(self.ramp)
 
     @property
-    def coefficients(self) -> tuple[float, float, float, float]:
-        """A value's position on the ramp is a * value + b up to zero and c * value + d above, within the scale."""
-        if self.ramp == "land-and-sea":
-            per_depth = _HALF / max(min(self.high, 0.0) - self.low, 1e-6)
-            per_height = _HALF / max(self.high - max(self.low, 0.0), 1e-6)
-            sea = (per_depth, -self.low * per_depth) if self.low < 0 else (0.0, _SHALLOWS)
-            return *sea, per_height, 1 - _HALF - max(self.low, 0.0) * per_height
-        slope = 1 / max(self.high - self.low, 1e-6)
-        return slope, -self.low * slope, slope, -self.low * slope
+    def below_zero(self) -> tuple[float, float]:
+        """A value's position on the ramp is this times (value, 1), within the scale."""
+        if self.ramp != "land-and-sea":
+            return self.above_zero
+        per_depth = _HALF / max(min(self.high, 0.0) - self.low, 1e-6)
+        return (per_depth, -self.low * per_depth) if self.low < 0 else (0.0, _SHALLOWS)
+
+    @property
+    def above_zero(self) -> tuple[float, float]:
+        low, share = (max(self.low, 0.0), _HALF) if self.ramp == "land-and-sea" else (self.low, 1.0)
+        slope = share / max(self.high - low, 1e-6)
+        return slope, 1 - share - low * slope
 
     def colour(self, value: float) -> tuple[int, int, int]:
-        a, b, c, d = self.coefficients
         value = min(max(value, self.low), self.high)
-        position = min(max(a * value + b if value <= 0 else c * value + d, 0.0), 1.0)
+        slope, offset = self.below_zero if value <= 0 else self.above_zero
+        position = min(max(slope * value + offset, 0.0), 1.0)
         red, green, blue = self.colours[round(position * (RAMP_SIZE - 1)), :3].tolist()
         return red, green, blue
 
 
-def scale_of(settings: Settings, elevation_range: tuple[float, float]) -> Scale | None:
-    """The colours in use and their range, over ground with this range. None for a style that has no scale."""
-    return {
-        "elevation": Scale("Elevation", "m", settings["colormap"], *_ends(settings, "elevation", elevation_range)),
-        "slope": Scale("Slope", "°", "slope", *_ends(settings, "slope", (0.0, STEEPEST), (0.0, 90.0))),
-        "aspect": Scale("Aspect", "°", "aspect", 0.0, 360.0),
-    }.get(settings["style"])
-
-
-def _ends(
-    settings: Settings, style: str, automatic: tuple[float, float], limits: tuple[float, float] = (-math.inf, math.inf)
+def chosen_ends(
+    settings: Settings, automatic: tuple[float, float], limits: tuple[float, float] = (-math.inf, math.inf)
 ) -> tuple[float, float]:
     """The ends are set one at a time, so they may cross. An automatic one then gives way, and chosen ones swap."""
+    style = settings["style"]
     low, high, span = settings[f"{style}.low"], settings[f"{style}.high"], automatic[1] - automatic[0]
     if low == AUTO:
         low = automatic[0] if high == AUTO or high > automatic[0] else max(high - span, limits[0])
@@ -92,7 +85,7 @@ def round_step(span: float, count: float) -> float:
 
 
 def contour_interval(settings: Settings, elevation_range: tuple[float, float]) -> float:
-    return float(settings["contours.interval"]) or round_step(elevation_range[1] - elevation_range[0], 40)
+    return float(settings["contours.interval"]) or round_step(elevation_range[1] - elevation_range[0], _CONTOURS)
 
 
 @cache
@@ -103,7 +96,7 @@ def _ramp(name: str) -> NDArray[np.uint8]:
         return np.concatenate([_between(_SEA, RAMP_SIZE // 2), _between(_RELIEF, RAMP_SIZE // 2)])
     from cmap import Colormap  # the default picture does without it
 
-    return np.asarray(Colormap(_FROM_LIBRARY[name])(np.linspace(0, 1, RAMP_SIZE), bytes=True))
+    return np.asarray(Colormap(_FROM_LIBRARY.get(name, name))(np.linspace(0, 1, RAMP_SIZE), bytes=True))
 
 
 def _between(stops: str, size: int) -> NDArray[np.uint8]:
