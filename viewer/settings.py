@@ -59,7 +59,7 @@ class Setting:
         return int(number) if whole else number
 
 
-STYLES = ("natural", "elevation", "slope", "aspect", "hillshade")
+STYLES = ("natural", "elevation", "slope", "aspect", "hillshade")  # each has a file in render/styles/
 COLOUR_MAPS = ("relief", "land-and-sea", "terrain", "earth", "batlow", "viridis", "cividis", "magma", "turbo", "grey")
 _ANY_ELEVATION = (-1e7, 1e7)
 
@@ -81,7 +81,7 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
             choices=("maxmip", "march"), choice_labels=("Exact", "Fixed steps")),
   ), "Style": (
     Setting("style", "Style", "natural", "What colours the ground. A DEM with coordinates starts in `elevation`.",
-            choices=STYLES, choice_labels=("Natural", "Elevation", "Slope", "Aspect", "Hillshade")),
+            choices=STYLES, choice_labels=tuple(map(str.capitalize, STYLES))),
     Setting("colormap", "Colour map", "relief",
             "Colours of the elevation style. `land-and-sea` hinges at 0 m; terrain with a sea starts in it.",
             choices=COLOUR_MAPS, choice_labels=("Relief", "Land and sea", "Terrain", "Earth", "Batlow", "Viridis",

@@ -5,11 +5,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.errors import ShaderError
-from viewer.gpu.blocks import Block, Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_program import assemble, compile_function, has_loops
 from viewer.gpu.loops import MOST_PASSES
 from viewer.gpu.patches import PATCH
+from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import BUFFERS
 from viewer.sources.glsl_function import FunctionSource
 

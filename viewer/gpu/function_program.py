@@ -8,9 +8,9 @@ import moderngl
 
 from viewer.errors import ShaderError
 from viewer.files import SHADERS
-from viewer.gpu.blocks import Block
 from viewer.gpu.context import Device
 from viewer.gpu.loops import ALIAS, LOOP, MOST_PASSES, bounded
+from viewer.gpu.shader_blocks import Block
 from viewer.gpu.shaders import INCLUDE, VERSION, expanded
 from viewer.sources.glsl_function import FunctionSource, read_glsl, without_comments
 

@@ -6,11 +6,11 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.function_program import JOB
 from viewer.gpu.patches import PATCH, Patch
+from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, layers
 from viewer.sources.options import INTERPOLATIONS

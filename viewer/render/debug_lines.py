@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import moderngl
 
-from viewer.gpu.blocks import Instances
 from viewer.gpu.context import Device
+from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.space.camera import Camera
 from viewer.tiles.quadtree import Quadtree, Slots

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Uniforms
 from viewer.render.camera_block import camera_values
 from viewer.render.change_tracking import Task
 from viewer.render.debug_lines import draw_boxes, draw_wireframe

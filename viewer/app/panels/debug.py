@@ -19,14 +19,14 @@ def debug_panel(rows: SettingRows, viewport: Viewport, redraw: Redraw, window: W
     fact("Frames drawn", f"{window.frames:,}")
     if renderer is None:
         return
-    _, read, computed = renderer.detail.totals
+    totals = renderer.detail.totals
     section("Tiles")
     fact("Drawn", f"{stats.tiles:,}")
     fact("Resident", f"{stats.resident_tiles:,} of {renderer.capacity:,}")
-    fact("Computed", f"{stats.computed_tiles:,} now, {computed:,} in all")
+    fact("Computed", f"{stats.computed_tiles:,} now, {totals.computed_tiles:,} in all")
     section("Readback")
     fact("Last frame", f"{stats.readback_bytes / 1024:,.1f} KiB")
-    fact("In all", f"{read / 2**20:,.1f} MiB")
+    fact("In all", f"{totals.readback_bytes / 2**20:,.1f} MiB")
     fact("Fence", "in flight" if renderer.detail.stream.readback.in_flight else "idle")
     section("Driver")
     fact("Renderer", viewport.device.renderer)

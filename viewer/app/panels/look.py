@@ -16,7 +16,7 @@ from viewer.app.widgets.setting_rows import Fit, SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import fitted, label
 from viewer.render.materials.material_textures import material
-from viewer.render.styles.style import scale_of
+from viewer.render.styles.style import scale_of, style_named
 from viewer.settings import SECTIONS, Settings
 from viewer.viewport import Viewport
 
@@ -40,7 +40,7 @@ def look_panel(
         rows.section("Draped picture")
         if _named("Picture", overlay.name, "", "xmark", "Remove the picture"):
             editing.edit(overlay=None)
-    if settings["style"] == "natural":
+    if style_named(settings["style"]).materials:
         rows.section("Ground cover", fits)
         rows.section("Close up")
         section("Materials")

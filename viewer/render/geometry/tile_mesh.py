@@ -4,8 +4,8 @@ import moderngl
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.gpu.blocks import Instances
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import Targets
 from viewer.space.world import World

@@ -8,8 +8,8 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.gpu.blocks import Block, Uniforms
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
 from viewer.gpu.tile_store import BATCH

@@ -6,8 +6,8 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import Targets

@@ -6,8 +6,8 @@ from pathlib import Path
 import moderngl
 import numpy as np
 
-from viewer.gpu.blocks import Block, Uniforms
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.textures import TILED, TILED_MIPMAPS, layers, texture
 from viewer.render.camera_block import MATERIAL_PERIOD
 from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, MaterialMaps, builtin_material

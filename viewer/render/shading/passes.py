@@ -5,8 +5,8 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from viewer.gpu.blocks import Uniforms
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.camera_block import depth_of

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from viewer.files import SHADERS
-from viewer.gpu.blocks import Block
 from viewer.gpu.context import current_device
 from viewer.gpu.function_program import JOB, assemble
+from viewer.gpu.shader_blocks import Block
 from viewer.gpu.shaders import shader_source
 from viewer.gpu.tile_store import RECORD
 from viewer.sources.glsl_function import parse_function

@@ -20,6 +20,8 @@ _VEC4 = 16  # bytes: what std140 rounds a vec3's alignment, and a struct's size,
 class Block:
     """A block or struct in a file of shaders/, laid out by std140. An array without a length is left to the caller."""
 
+    dtype: np.dtype[np.void]
+
     def __init__(self, file: str, name: str) -> None:
         self.name, code = name, _code(file)
         body = code.split(f" {name} {{")[1].split("}")[0]
@@ -59,9 +61,12 @@ class Instances(Block):
 
     def array(self, shader: moderngl.Program, rows: moderngl.Buffer, indices: moderngl.Buffer | None = None) -> Any:
         """A vertex array, with 16-bit indices. Inputs that this program does not use are passed over."""
-        names = self.dtype.names or ()
-        layout = " ".join(f"{self.dtype[name].itemsize // 4}{self.dtype[name].base.kind}" for name in names)
-        return shader.ctx.vertex_array(shader, [(rows, f"{layout}/i", *names)], indices, 2, skip_errors=True)
+        sizes = {name: self.dtype[name].itemsize // 4 for name in self.dtype.names or ()}
+        used = [
+            name for name in sizes if name in set(shader)
+        ]  # moderngl's `skip_errors` would take gl_VertexID instead
+        layout = " ".join(f"{n}{self.dtype[name].base.kind if name in used else 'x'}4" for name, n in sizes.items())
+        return shader.ctx.vertex_array(shader, [(rows, f"{layout}/i", *used)], indices, 2)
 
 
 class Uniforms(Owner):
