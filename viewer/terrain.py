@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
 from viewer.query.extract import extract
-from viewer.query.query import Query, rows
+from viewer.query.query import Query
+from viewer.query.user_numbers import rows
 from viewer.sources.guess_warnings import warn_of_guesses
 from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats

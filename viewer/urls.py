@@ -1,6 +1,8 @@
 """URLs without their secrets. A signed URL's query and a `user:password@` both grant access, so neither is shown."""
 
+import os
 import re
+from urllib.parse import unquote
 
 # Taken for a path, a URL loses one of its slashes.
 _START = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{0,30}://|\bhttps?:[/\\]|/vsi\w{1,30}(?=\?)")
@@ -11,6 +13,17 @@ _USER = re.compile(
 # A query ends at a space, unless the next word carries on with its fields. A sentence's punctuation is not part of it.
 _QUERY = re.compile(r"\?(?=\S)\S*(?: [^\s&=]*[&=]\S*)*")
 _PUNCTUATION = "'\"`),.:;"
+
+
+def is_url(source: object) -> bool:
+    return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
+
+
+def display_name(location: str) -> str:
+    """The last part of a path or URL, without a URL's secrets."""
+    if is_url(location):
+        location = unquote(re.split("[?#]", without_secrets(location))[0]).rstrip("/")
+    return " ".join(os.path.basename(location).splitlines()) or location
 
 
 def without_secrets(text: str) -> str:

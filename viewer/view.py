@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from viewer.errors import ViewerError
 from viewer.gpu.context import current_device
 from viewer.query.pick import Pick
-from viewer.query.query import Query, rows
+from viewer.query.query import Query
+from viewer.query.user_numbers import rows
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport, checked_pose, picture_size
 from viewer.workspace.workspace import Workspace

@@ -1,7 +1,9 @@
 """Run as a child: each writer once with room, and then again over its own file with too little."""
 
 import contextlib
+import functools
 import io
+import itertools
 import json
 import os
 import resource
@@ -14,6 +16,9 @@ from viewer.cli.main import main
 from viewer.errors import ViewerError
 from viewer.sources.formats.arrays import ArrayStored
 from viewer.sources.streaming.overviews import Overviews
+from viewer.workspace.opening import open_workspace
+from viewer.workspace.recent import remember
+from viewer.workspace.recovery import Autosave
 from viewer.workspace.scene_file import load_scene, save_scene
 
 
@@ -22,7 +27,30 @@ def overviews(folder):
     Overviews(ArrayStored("a", "array", np.ones((300, 300), np.float32))).build(lambda _: None)
 
 
-UNCOMMANDED = {"scene": lambda path: save_scene(load_scene("s.toml"), path), "overviews": overviews}
+def recent(folder):
+    os.environ["TERRAIN_VIEWER_STATE"] = os.path.abspath(folder)
+    remember([f"{next(EDITS)}.tif"])
+
+
+@functools.cache
+def window_state(folder):
+    os.environ["TERRAIN_VIEWER_STATE"] = os.path.abspath(folder)
+    return Autosave(), open_workspace("ridge.tif")
+
+
+def recovery(folder):
+    autosave, workspace = window_state(folder)
+    workspace.settings.set("exaggeration", next(EDITS))
+    autosave.update(workspace, lambda: None)
+
+
+EDITS = itertools.count(2)  # so that each attempt has something new to write
+UNCOMMANDED = {
+    "scene": lambda path: save_scene(load_scene("s.toml"), path),
+    "overviews": overviews,
+    "recent": recent,
+    "recovery": recovery,
+}
 
 
 def contents(folder):

@@ -30,7 +30,9 @@ WRITERS = [
     *(f"render s.toml --resolution 48x32 -o a.{suffix}" for suffix in ("png", "jpg", "tif", "webp")),
     f"{FILM} -o a.mp4",
     f"{FILM} -o frames",
+    "lab --resolution 48x16 -o a.png",
     "scene -o a.toml",
+    "recovery -o state",
     "overviews -o cache",
 ]
 
@@ -58,6 +60,11 @@ def test_every_command_with_too_little_room(run):
         for status, message, whole in attempts:
             assert (status, whole, message.count("\n")) == (2, True, 1), (line, message)
             assert "cannot write" in message and os.strerror(errno.EFBIG) in message, (line, message)
+
+
+def test_the_recent_list_with_too_little_room_stays_whole_and_says_nothing(run):
+    outcomes = json.loads(child("-m", "tests.cli.cramped", "recent -o state").stdout)
+    assert outcomes == {"recent -o state": [[0, "", True]] * 3}
 
 
 def test_a_film_has_all_its_frames_and_none_of_an_earlier_one(run):

@@ -17,6 +17,7 @@ _MAX_PIECES = 256
 _DETOUR = 1.0001  # a straight line on the map this much longer than the geodesic gives way to it
 _FUNCTION_SAMPLES = 1024  # a function has detail between its grid lines
 _BATCH = 65_536
+SAME_PLACE = 1e-6  # metres
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Course:
     def with_joints(self, distance: Floats) -> Floats:
         """These distances and the joints', in order and none twice."""
         merged = np.sort(np.concatenate([self.marks, distance]))
-        merged = merged[np.diff(merged, prepend=-1.0) > 1e-6]
+        merged = merged[np.diff(merged, prepend=-1.0) > SAME_PLACE]
         merged[-1] = self.length
         return merged
 

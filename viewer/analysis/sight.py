@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.analysis.ground_path import elevations, lay, subdivided
+from viewer.analysis.ground_path import SAME_PLACE, elevations, lay, subdivided
 from viewer.errors import ViewerError
 from viewer.query.user_numbers import coordinates, coverage, metres
 from viewer.sources.height_field import HeightField
@@ -26,7 +26,7 @@ def line_of_sight(field: HeightField, a_xyz: ArrayLike, b_xyz: ArrayLike, curvat
     a, b = (coordinates(end, (3,), "an end of a sight line is (x, y, elevation)") for end in (a_xyz, b_xyz))
     course = lay(field.grid, field.grid.wrapped([a[:2], b[:2]]))
     length = course.length
-    if length > 1e-6:
+    if length > SAME_PLACE:
         distance = subdivided(course.bends(field), 2)
         bulge = field.grid.geodesy.curvature * curvature * distance * (length - distance)
         line = a[2] + (b[2] - a[2]) * distance / length - bulge

@@ -18,6 +18,7 @@ from viewer.space.grid import Floats
 
 BUNDLE = 32  # rays that are skipped together where the ground lies under all their horizons
 OPEN = -1e9  # the horizon of a ray that has met no ground
+_HAIR = 1e-9  # of a cell or a ray: it settles which side of a boundary an exact hit is on
 
 
 @njit(forceinline=True, error_model="numpy")
@@ -48,7 +49,7 @@ def _strip_horizon(near: Floats, far: Floats, eye_place: float, lean: float, dis
     start, end = place + lean * enter, place + lean
     if min(start, end) < 0 or max(start, end) >= len(near) - 1:
         return OPEN
-    first, last = int(start + 1e-9 * lean), int(end - 1e-9 * lean)
+    first, last = int(start + _HAIR * lean), int(end - _HAIR * lean)
     if first == last:
         return _patch_horizon(near, far, first, place, lean, distance, enter, 1.0)
     crossing = min(1.0, max(enter + 1e-12, (max(first, last) - place) / lean))
@@ -103,11 +104,11 @@ def sweep(
             if not exposed:
                 continue
 
-            low = max(1, math.ceil(eye_place + left * distance - 1e-9))
-            high = min(count - 2, math.floor(eye_place + right * distance + 1e-9))
+            low = max(1, math.ceil(eye_place + left * distance - _HAIR))
+            high = min(count - 2, math.floor(eye_place + right * distance + _HAIR))
             for place in range(low, high + 1):
                 lean, rise = (place - eye_place) / distance, (far[place] + target_height) / distance
-                share = min(max((lean + 1) / step, ray), ray + BUNDLE - 1e-9)
+                share = min(max((lean + 1) / step, ray), ray + BUNDLE - _HAIR)
                 under = int(share)
                 if (
                     rise >= horizon[under] + (share - under) * (horizon[under + 1] - horizon[under])

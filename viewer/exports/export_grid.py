@@ -17,6 +17,7 @@ from viewer.space.grid import Floats, Grid
 Size = int | tuple[int, int]
 
 MAX_SIDE = 65_537
+_ALIGNED = 1e-5  # cells; samples this near the source's are copied, not interpolated
 
 
 def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, default_side: int | None = None) -> Grid:
@@ -70,7 +71,7 @@ def _offset(field: HeightField, grid: Grid) -> list[int] | None:
     corners = np.array([(0, 0), (grid.width - 1, 0), (0, grid.height - 1)])
     shifts = field.grid.to_grid(grid.to_map(corners)) - corners
     whole = np.round(shifts[0])
-    return whole.astype(int).tolist() if isinstance(field, Raster) and np.abs(shifts - whole).max() < 1e-5 else None
+    return whole.astype(int).tolist() if isinstance(field, Raster) and np.abs(shifts - whole).max() < _ALIGNED else None
 
 
 def _region(source: Grid, bounds: ArrayLike) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
 from viewer.query.snapshot import Snapshot
+from viewer.query.user_numbers import rows
 from viewer.space.grid import Floats, Grid
 
 _PER_THREAD = 20_000  # a smaller share is not worth starting a thread for
@@ -88,19 +89,6 @@ class Query:
         _shared_out(cast_rays, fixed, starts, ends, result.position, result.normal, result.valid)
         true_normals(snapshot.grid, result.position[:, :2], result.normal)
         return result
-
-
-def rows(values: ArrayLike, columns: int, name: str) -> Floats:
-    """A user's coordinates as a C-ordered (N, columns) array. One bare row will do."""
-    try:
-        array = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ViewerError(f"{name} must be numbers in the shape (N, {columns}): {error}") from error
-    if array.shape in ((columns,), (0,)):
-        array = array.reshape(-1, columns)
-    if array.ndim != 2 or array.shape[1] != columns:
-        raise ViewerError(f"{name} must have the shape (N, {columns}), not {array.shape}")
-    return array if array.flags.carray else array.copy()  # numba compiles anew for any other kind
 
 
 def true_normals(grid: Grid, map_xy: Floats, normals: Floats) -> None:

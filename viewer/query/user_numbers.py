@@ -1,4 +1,4 @@
-"""Checks on the numbers that callers hand to the tools."""
+"""Checks on the numbers that callers hand to queries and tools."""
 
 import math
 from collections.abc import Callable
@@ -15,14 +15,15 @@ Progress = Callable[[float], None] | None  # hears 0 to 1, and may raise Cancell
 _FARTHEST = 1e12  # past any map, and short of overflow when squared
 
 
+def rows(values: ArrayLike, columns: int, name: str) -> Floats:
+    """A batch of positions as a C-ordered (N, columns) array, in which NaN is allowed. One bare row will do."""
+    array = _shaped(values, (-1, columns), f"{name} must have the shape (N, {columns})", bare_row=True)
+    return array if array.flags.carray else array.copy()  # numba compiles anew for any other kind
+
+
 def coordinates(value: ArrayLike, shape: tuple[int, ...], expected: str) -> Floats:
     """Finite numbers of a shape in which -1 stands for any length. `expected` says what was wanted."""
-    try:
-        array = np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise ViewerError(f"{expected}, in numbers") from None
-    if array.ndim != len(shape) or any(want not in (-1, got) for want, got in zip(shape, array.shape, strict=True)):
-        raise ViewerError(f"{expected}, not an array of shape {array.shape}")
+    array = _shaped(value, shape, expected)
     if not (sane := np.abs(array) < _FARTHEST).all():
         raise ViewerError(f"{expected}, and {array[~sane][0]:g} is not a usable number")
     return array
@@ -43,3 +44,15 @@ def coverage(grid: Grid) -> str:
     west, south, east, north = grid.bounds
     projected = " in its own projection, not in degrees" if grid.is_georeferenced and not grid.is_geographic else ""
     return f"the terrain covers x {west:.10g} to {east:.10g} and y {south:.10g} to {north:.10g}{projected}"
+
+
+def _shaped(value: ArrayLike, shape: tuple[int, ...], expected: str, bare_row: bool = False) -> Floats:
+    try:
+        array = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ViewerError(f"{expected}, in numbers") from None
+    if bare_row and array.shape in (shape[1:], (0,)):
+        array = array.reshape(shape)
+    if array.ndim != len(shape) or any(want not in (-1, got) for want, got in zip(shape, array.shape, strict=True)):
+        raise ViewerError(f"{expected}, not an array of shape {array.shape}")
+    return array

@@ -131,6 +131,11 @@ def check_size(name: str, width: int, height: int, most_samples: float = math.in
         )
 
 
+def check_length(name: str, path: str | os.PathLike[str], needed: int) -> None:
+    if (size := os.path.getsize(path)) < needed:
+        raise SourceError(f"{name} is cut short: it has {size:,} bytes and its header needs {needed:,}; copy it again")
+
+
 def files_identity(paths: Iterable[str | os.PathLike[str]]) -> str:
     found = [(os.path.realpath(path), os.stat(path)) for path in paths if os.path.exists(path)]
     return repr([(path, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for path, stat in found])

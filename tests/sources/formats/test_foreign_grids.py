@@ -1,9 +1,11 @@
+import gzip
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from tests.sources.formats.test_text_grids import DEM, POINTS, saved
-from tests.sources.samples import opened
+from tests.sources.samples import opened, refused
 
 GRASS = "north: 30\nsouth: 0\neast: 40\nwest: 0\nrows: 3\ncols: 4\n{}501 502 503 504\n505 {} 507 508\n509 510 511 512\n"
 
@@ -15,6 +17,13 @@ GRASS = "north: 30\nsouth: 0\neast: 40\nwest: 0\nrows: 3\ncols: 4\n{}501 502 503
 def test_grass(tmp_path, keys, hole, factor):
     raster = opened(saved(tmp_path, GRASS.format(keys, hole), "grass.asc"))
     assert_allclose(raster.elevation(np.array([(5, 25), (15, 15), (35, 5)])), np.array([501, np.nan, 512]) * factor)
+
+
+def test_gzipped_text_keeps_its_holes(tmp_path):
+    (path := tmp_path / "grass.asc.gz").write_bytes(gzip.compress(GRASS.format("", "*").encode()))
+    assert_allclose(opened(path).elevation(np.array([(5, 25), (15, 15)])), [501, np.nan])
+    path.write_bytes(path.read_bytes()[:-12])
+    refused(path, "cut short")
 
 
 def test_grass_in_degrees(tmp_path):

@@ -27,7 +27,7 @@ from viewer.cli.main import main
 from viewer.sources import open_raster
 from viewer.sources.gdal import dataset, libgdal, network, side_files
 from viewer.sources.pictures.rgba_levels import Picture
-from viewer.sources.streaming import raster as streamed
+from viewer.sources.streaming import streamed_raster as streamed
 from viewer.sources.values import survey
 
 DEM = hills(300, 400)
@@ -247,7 +247,7 @@ def test_a_silent_server_is_given_up_on_behind_a_vrt(server, tmp_path, monkeypat
     monkeypatch.setattr(network, "SILENCE_SECONDS", 1)
     server.fault = "silent"
     refused(vrt(tmp_path / "a.vrt", "/vsicurl/" + server.url("dem.tif")), r"a\.vrt from 127\.0\.0\.1")
-    assert server.requests <= 2
+    assert server.requests <= 3  # GDAL 3.12 asks three times
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

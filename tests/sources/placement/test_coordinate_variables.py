@@ -98,11 +98,20 @@ def test_axes_without_cf_attributes(source, edit, names):
 
 def test_a_time_after_x_and_y_is_never_taken_for_one_of_them(source):
     array = labelled().rio.write_crs(32611).rio.write_coordinate_system().expand_dims(time=1, axis=2)
-    made = source(array)
-    if getattr(made, "suffix", "") == ".nc":
-        refused(made, "x and y last")
-    else:
-        assert_placed(opened(made), array)
+    assert_placed(opened(source(array)), array)
+
+
+@pytest.mark.parametrize(("times", "declared"), [(3, False), (SIDE, True)])
+@pytest.mark.parametrize("order", ["y x time", "x y time", "y time x"])
+def test_each_time_is_a_band_wherever_its_dimension_lies(source, order, times, declared):
+    first = labelled()[::-1].rio.write_crs(32611)
+    first = first.rio.write_coordinate_system() if declared else first
+    series = xr.concat([first.copy(data=first.values + 10 * time) for time in range(times)], "time")
+    made = source(series.transpose(*order.split()))
+    assert_placed(opened(made), first)
+    assert_placed(opened(made, band=3), first + 20)
+    assert "band" in guessed(opened(made))
+    refused(made, f"no band {times + 1}", band=times + 1)
 
 
 def test_the_whole_earth_from_20_to_380_degrees(data):

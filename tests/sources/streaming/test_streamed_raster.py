@@ -19,7 +19,7 @@ from viewer.errors import SourceError
 from viewer.sources import open_raster
 from viewer.sources.gdal import network
 from viewer.sources.streaming import overview_builder, overview_cache, overviews
-from viewer.sources.streaming import raster as streamed
+from viewer.sources.streaming import streamed_raster as streamed
 from viewer.sources.values import survey
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from viewer.errors import SourceError
 from viewer.sources.height_field import Heights
-from viewer.sources.stored import MAX_WHOLE, Stored, check_size, files_identity
+from viewer.sources.options import OpenOptions
+from viewer.sources.stored import MAX_WHOLE, Stored, check_length, check_size, files_identity
 
 
 class ArrayStored(Stored):
@@ -46,11 +47,7 @@ class MappedStored(Stored):
         _check_flat(path.name, shape)
         super().__init__(path.name, format, shape[1], shape[0], dtype)
         self._path, self._start, self._by_columns = path, start, by_columns
-        needed = start + math.prod(shape) * self.dtype.itemsize
-        if (size := path.stat().st_size) < needed:
-            raise SourceError(
-                f"{path.name} is cut short: it has {size:,} bytes and its header needs {needed:,}; copy it again"
-            )
+        check_length(path.name, path, start + math.prod(shape) * self.dtype.itemsize)
 
     def values(self, level: int, rows: slice, columns: slice) -> Heights:
         try:
@@ -65,7 +62,7 @@ class MappedStored(Stored):
         return repr((files_identity([self._path]), self.width, self.dtype.str))
 
 
-def open_npy(path: Path) -> Stored:
+def open_npy(path: Path, options: OpenOptions) -> Stored:
     with path.open("rb") as file:
         shape, by_columns, dtype = read_npy_header(file, path.name)
         return MappedStored(path, "NumPy", shape, dtype, file.tell(), by_columns)

@@ -1,17 +1,29 @@
-"""How the names of terrain files end, in lower case. Nothing slow is imported here."""
+"""The list of formats. It chooses readers, searches folders and fills the Open dialog, and imports no reader."""
 
-GDAL_SUFFIXES = (
-    ".tif", ".tiff", ".hgt", ".hgt.gz", ".dem", ".dt0", ".dt1", ".dt2", ".bil", ".flt",
-    ".nc", ".nc4", ".cdf", ".grd", ".img", ".bt", ".ter", ".png", ".bag", ".sdat", ".rst",
-)  # fmt: skip
-TAR_SUFFIXES = (".tar", ".tar.gz", ".tgz")
-ARCHIVE_SUFFIXES = (".zip", *TAR_SUFFIXES)
-MEMBER_SUFFIXES = (*GDAL_SUFFIXES, ".asc", ".xyz")  # what an archive is searched for
-TILE_SUFFIXES = (  # what a folder is searched for
-    *MEMBER_SUFFIXES, *ARCHIVE_SUFFIXES, ".npy", ".npz", ".exr", ".r8", ".r16", ".r32", ".f32", ".raw",
-)  # fmt: skip
-TERRAIN_SUFFIXES = (  # all that `viewer.open` is known to take, with functions and scenes
-    *TILE_SUFFIXES, ".vrt", ".gz", ".csv", ".tsv", ".txt", ".zarr", ".h5", ".hdf5", ".gpkg", ".jp2", ".adf", ".ers",
-    ".bsq", ".bip", ".dat", ".gri", ".sgrd", ".gxf", ".hf2", ".hfz", ".cub", ".lbl", ".grb", ".grb2", ".grib", ".grib2",
-    ".jpg", ".jpeg", ".webp", ".bmp", ".tga", ".pgm", ".glsl", ".toml",
-)  # fmt: skip
+from typing import NamedTuple
+
+
+class Format(NamedTuple):
+    suffixes: str  # in lower case, between spaces
+    reader: str = ""  # "module:function" in this folder, from (path, options) to a Stored; else text or GDAL
+    in_folders: bool = True  # whether a folder is searched for it
+    in_archives: bool = False  # likewise; only GDAL and the text reader can read there
+
+
+FORMATS = (
+    Format(".tif .tiff .png .hgt .hgt.gz .dem .dt0 .dt1 .dt2 .bil .flt .img .bt .ter .sdat .rst", in_archives=True),
+    Format(".nc .nc4 .cdf .grd .bag .asc .xyz", in_archives=True),
+    Format(".npy", "arrays:open_npy"),
+    Format(".npz", "npz:open_npz"),
+    Format(".exr", "exr:open_exr"),
+    Format(".r8 .r16 .r32 .f32 .raw", "raw:open_raw"),
+    Format(".gz", "text_grids:open_gzipped", in_folders=False),
+    Format(".vrt .csv .tsv .txt .zarr .h5 .hdf5 .gpkg .jp2 .adf .ers .bsq .bip .dat .gri .sgrd", in_folders=False),
+    Format(".gxf .hf2 .hfz .cub .lbl .grb .grb2 .grib .grib2 .jpg .jpeg .webp .bmp .tga .pgm", in_folders=False),
+)
+
+BY_SUFFIX = {suffix: each for each in FORMATS for suffix in each.suffixes.split()}
+ARCHIVE_SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz")
+MEMBER_SUFFIXES = tuple(suffix for suffix, each in BY_SUFFIX.items() if each.in_archives)
+TILE_SUFFIXES = (*(suffix for suffix, each in BY_SUFFIX.items() if each.in_folders), *ARCHIVE_SUFFIXES)
+TERRAIN_SUFFIXES = (*BY_SUFFIX, *ARCHIVE_SUFFIXES, ".glsl", ".toml")  # with functions and scenes

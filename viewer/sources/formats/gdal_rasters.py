@@ -1,6 +1,7 @@
 """Everything that GDAL reads: GeoTIFF, VRT, SRTM, USGS DEM, DTED, BIL, NetCDF, PNG and more."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from viewer.errors import SourceError
 from viewer.sources.formats import netcdf, netcdf_dimensions
 from viewer.sources.formats.height_names import likeliest
-from viewer.sources.gdal.dataset import Dataset, check_layout, is_sequential, overview_levels, transform_of, window_of
+from viewer.sources.gdal.dataset import Dataset
+from viewer.sources.gdal.raster_layout import check_layout, is_sequential, overview_levels, transform_of, window_of
 from viewer.sources.height_field import Assumption, Heights
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement.prj import crs_beside
-from viewer.sources.stored import Stored, files_identity
+from viewer.sources.stored import Stored, check_length, files_identity
 from viewer.sources.values import packed_colours
 from viewer.sources.values.cf_attributes import read_attributes
 
@@ -31,6 +33,7 @@ _IN_METRES = {"SRTMHGT", "DTED", "BAG", "S102"}
 _WITH_ATTRIBUTES = {"netCDF", "HDF5Image", "Zarr"}
 _COPIED_ATTRIBUTES = {"units", "positive", "standard_name", "long_name", "missing_value"}  # a copy may be rescaled
 _GLANCE = 256  # the side of the windows from which a picture's colours are judged
+_SEEN_WHOLE = 2048**2  # pixels; a picture no larger is judged from all of them
 
 
 def open_gdal(location: str, options: OpenOptions, name: str | None = None) -> Stored:
@@ -52,7 +55,10 @@ def open_gdal(location: str, options: OpenOptions, name: str | None = None) -> S
             dataset.release()
             dataset = netcdf_dimensions.OrderedDataset(location, name, part, layout.flipped)
         with dataset.borrowed() as file:
-            stored: Stored = GdalStored(dataset, file, options, has_axes=layout is not None)
+            if layout is not None and layout.layers_along is not None:
+                stored: Stored = _RowsAsBands(dataset, file, options, layout.layers_along)
+            else:
+                stored = GdalStored(dataset, file, options, has_axes=layout is not None)
         if has_dimensions:
             stored = netcdf_dimensions.place_by_layout(stored, layout, options)
     except BaseException:
@@ -153,7 +159,7 @@ class GdalStored(Stored):
 
     def _glances(self, file: Any) -> list[Any]:
         """The whole of a small picture, or windows along the diagonal of a large one."""
-        side = max(self.width, self.height) if self.width * self.height <= 2048**2 and not self.remote else _GLANCE
+        side = max(self.width, self.height) if self.width * self.height <= _SEEN_WHOLE and not self.remote else _GLANCE
         rows, columns = min(side, self.height), min(side, self.width)
         corners = np.linspace((0, 0), (self.height - rows, self.width - columns), 5).astype(int).tolist()
         windows = dict.fromkeys(((top, top + rows), (left, left + columns)) for top, left in corners)
@@ -192,6 +198,30 @@ class GdalStored(Stored):
         self._dataset.release()
 
 
+class _RowsAsBands(GdalStored):
+    """GDAL shows a NetCDF or Zarr variable such as (y, x, time) as one band for each y."""
+
+    def __init__(self, dataset: Dataset, file: Any, options: OpenOptions, layers_along: int) -> None:
+        super().__init__(dataset, file, replace(options, band=1), has_axes=True)
+        self._layer, self._along, count = (options.band or 1) - 1, layers_along, file.shape[layers_along]
+        if self._layer >= count:
+            raise SourceError(f"{self.name} has no band {options.band}; give --band from 1 to {count}")
+        if count > 1 and not options.band:
+            self.assumptions.append(Assumption(f"band 1 of {count} is taken as the heights", "band", warning=True))
+        self.height, self.width = file.count, file.shape[1 - layers_along]
+        self.transform, self.levels, self.block = None, (0,), (1, self.width)
+
+    def values(self, level: int, rows: slice, columns: slice) -> Heights:
+        window = [(columns.start, columns.stop)]
+        window.insert(self._along, (self._layer, self._layer + 1))
+        with self._dataset.borrowed() as file:
+            values = file.read(range(rows.start + 1, rows.stop + 1), window=tuple(window), out_dtype="float32")
+        return values.reshape(len(values), -1)
+
+    def identity(self) -> str:
+        return f"{super().identity()} {self._layer}"
+
+
 def _named_band(file: Any) -> int | None:
     """The one of several bands that is described as the heights."""
     if file.count < 2 or not any(file.descriptions):
@@ -206,7 +236,5 @@ def _check_length(dataset: Dataset, file: Any) -> None:
     bits = int(file.tags(1, "IMAGE_STRUCTURE").get("NBITS") or 8 * np.dtype(file.dtypes[0]).itemsize)
     skipped = header.get("header_offset", "")
     needed = file.width * file.height * file.count * bits // 8 + (int(skipped) if skipped.isdigit() else 0)
-    if (size := os.path.getsize(dataset.location)) < needed and header.get("file_compression") != "1":
-        raise SourceError(
-            f"{dataset.name} is cut short: it has {size:,} bytes and its header needs {needed:,}; copy it again"
-        )
+    if header.get("file_compression") != "1":
+        check_length(dataset.name, dataset.location, needed)

@@ -9,6 +9,7 @@ from viewer.errors import SourceError
 from viewer.sources.formats.height_names import chosen_variable
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.height_field import Assumption
+from viewer.sources.stored import check_length
 
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}
 
@@ -41,10 +42,7 @@ def check_complete(dataset: Dataset) -> None:
     with open(dataset.location, "rb") as file:
         magic = file.read(4)
         needed = _classic_length(file, 4 * magic[3]) if magic in (b"CDF\x01", b"CDF\x02") else 0
-    if (size := os.path.getsize(dataset.location)) < needed:
-        raise SourceError(
-            f"{dataset.name} is cut short: it has {size:,} bytes and its header needs {needed:,}; copy it again"
-        )
+    check_length(dataset.name, dataset.location, needed)
 
 
 def _classic_length(file: BinaryIO, offset_bytes: int) -> int:

@@ -1,25 +1,20 @@
 """The dimensions and coordinate variables of an array in a NetCDF, Zarr or HDF5 file.
 
 GDAL's view of such an array as a raster hides which dimension is which, and guesses a transform. Its multidimensional
-API tells all, but rasterio does not wrap that, so it is called in the library that rasterio has loaded.
+API tells all, but rasterio does not wrap that, so it is called through `libgdal`.
 """
 
-import ctypes
-import ctypes.util
 import json
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
-import rasterio.crs
 
 from viewer.errors import SourceError
+from viewer.sources.gdal import libgdal
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.height_field import Assumption
 from viewer.sources.options import OpenOptions
@@ -27,8 +22,6 @@ from viewer.sources.placement.coordinate_variables import Axis, place_on_axes, r
 from viewer.sources.stored import MAX_SIDE, Stored
 
 DRIVERS = ("netCDF", "Zarr", "HDF5Image")
-
-_MULTIDIMENSIONAL = 0x10  # GDAL_OF_MULTIDIM_RASTER
 
 Entry = dict[str, Any]  # a part of gdalmdiminfo's JSON
 
@@ -41,6 +34,7 @@ class Layout:
     columns: Axis
     grid_mapping: dict[str, Any]
     flipped: bool  # whether those rows are the stored ones from last to first
+    layers_along: int | None = None  # if GDAL shows the rows as bands: which of its two axes is neither x nor y
 
 
 class OrderedDataset(Dataset):
@@ -62,7 +56,7 @@ class OrderedDataset(Dataset):
 def read_layout(dataset: Dataset, file: Any) -> Layout | None:
     """None if the array has no coordinate variables, or they cannot be read."""
     path = file.files[0] if dataset.remote and file.files else dataset.location
-    with _describing(path) as describe:
+    with libgdal.describing(path) as describe:
         arrays = dict(_arrays(describe(), ""))
         if (array := _shown(arrays, file)) is None:
             return None
@@ -71,6 +65,14 @@ def read_layout(dataset: Dataset, file: Any) -> Layout | None:
     if len(axes) < 2:
         return None
     rows, columns = (axes[index] for index in _shown_dimensions(dimensions, axes, file))
+    first_is_bands = file.tags().get("NETCDF_DIM_EXTRA") == f"{{{dimensions[0]['name']}}}" or (
+        file.driver == "Zarr" and rows is axes[1] and columns is axes[-1] and file.count == dimensions[0]["size"]
+    )
+    if len(axes) == 3 and first_is_bands:
+        for along, across_axis in enumerate((axes[2], axes[1])):
+            placed = axes[0].values is not None and across_axis.values is not None
+            if placed and {axes[0].role, across_axis.role} == {"x", "y"}:
+                return Layout(axes[0], across_axis, _grid_mapping(arrays, array, file), False, along)
     if {"x", "y"} <= {axis.role for axis in axes} and {rows.role, columns.role} != {"x", "y"}:
         order = ", ".join(axis.name for axis in axes)
         raise SourceError(f"{dataset.name} is stored as ({order}); save it with x and y last, or open it with xarray")
@@ -87,7 +89,7 @@ def read_layout(dataset: Dataset, file: Any) -> Layout | None:
 def place_by_layout(stored: Stored, layout: Layout | None, options: OpenOptions) -> Stored:
     stored.is_picture = False
     if layout is None:
-        if _gdal() is None:
+        if not libgdal.available():
             text = "the source's coordinate variables cannot be read on this system: GDAL's guess at them is taken"
             stored.assumptions.append(Assumption(text, "extent", warning=True))
         return stored
@@ -165,56 +167,3 @@ def _attributes(array: Entry) -> dict[str, Any]:
     listed = array.get("attributes", {}).items()
     found = {name: value.get("value") if isinstance(value, dict) else value for name, value in listed}
     return ({"units": array["unit"]} if "unit" in array else {}) | found
-
-
-@contextmanager
-def _describing(path: str) -> Iterator[Any]:
-    """A function from gdalmdiminfo's arguments to its answer, which is empty on any failure."""
-    gdal = _gdal()
-    handle = gdal and gdal.GDALOpenEx(path.encode(), _MULTIDIMENSIONAL, None, None, None)
-
-    def describe(*arguments: str) -> Entry:
-        if not handle:
-            return {}
-        words = (ctypes.c_char_p * (len(arguments) + 1))(*(word.encode() for word in arguments), None)
-        options = gdal.GDALMultiDimInfoOptionsNew(words, None)
-        text = gdal.GDALMultiDimInfo(handle, options)
-        try:
-            return json.loads(ctypes.string_at(text).decode(errors="replace"), strict=False) if text else {}
-        except ValueError:
-            return {}
-        finally:
-            gdal.VSIFree(text)
-            gdal.GDALMultiDimInfoOptionsFree(options)
-
-    try:
-        yield describe
-    finally:
-        if handle:
-            gdal.GDALClose(handle)
-
-
-@cache
-def _gdal() -> Any:
-    """None if it cannot be found. Outside Windows, a library's symbols include those of what it links to."""
-    path: str | None = rasterio.crs.__file__
-    if sys.platform == "win32":
-        bundled = Path(rasterio.__file__).parent.with_name("rasterio.libs").glob("gdal*.dll")
-        path = next(map(str, bundled), None) or ctypes.util.find_library("gdal")
-    pointer = ctypes.c_void_p
-    signatures = {
-        "GDALOpenEx": (pointer, [ctypes.c_char_p, ctypes.c_uint, pointer, pointer, pointer]),
-        "GDALMultiDimInfoOptionsNew": (pointer, [pointer, pointer]),
-        "GDALMultiDimInfo": (pointer, [pointer, pointer]),
-        "GDALMultiDimInfoOptionsFree": (None, [pointer]),
-        "VSIFree": (None, [pointer]),
-        "GDALClose": (None, [pointer]),
-    }
-    try:
-        gdal = ctypes.CDLL(path or "gdal")
-        for name, (result, arguments) in signatures.items():
-            function = getattr(gdal, name)
-            function.restype, function.argtypes = result, arguments
-    except (OSError, AttributeError):
-        return None
-    return gdal

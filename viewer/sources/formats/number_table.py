@@ -12,6 +12,8 @@ from viewer.space.grid import Floats
 from viewer.text.numerals import decimal_mark, is_blank, is_number, numbers
 from viewer.text.table import Table, is_summary, split
 
+_SAMPLE_CHARACTERS = 50_000
+
 
 @dataclass(frozen=True)
 class NumberTable:
@@ -23,7 +25,7 @@ class NumberTable:
 
 def sample_rows(rows: list[str]) -> list[str]:
     """Enough to tell the decimal mark by: rows from all over, and the first with a comma."""
-    spread = rows[:: sum(map(len, rows)) // 50_000 + 1]
+    spread = rows[:: sum(map(len, rows)) // _SAMPLE_CHARACTERS + 1]
     return spread + list(islice((row for row in rows if "," in row), 3))
 
 

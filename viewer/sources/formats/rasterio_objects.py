@@ -15,9 +15,10 @@ from rasterio.io import DatasetReader
 
 from viewer.errors import SourceError
 from viewer.sources.formats.gdal_rasters import GdalStored, open_gdal
-from viewer.sources.gdal.dataset import Dataset, display_name
+from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.options import OpenOptions
 from viewer.sources.stored import MAX_WHOLE, Stored
+from viewer.urls import display_name
 
 
 def is_lent(source: Any) -> bool:

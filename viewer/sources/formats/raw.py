@@ -17,6 +17,10 @@ SAMPLE_BYTES = {".r8": (1,), ".r16": (2,), ".r32": (4,), ".f32": (4,), ".raw": (
 _KINDS = {1: "u1", 2: "u2", 4: "f4"}
 _DESCRIPTIONS = {"u1": "8-bit", "u2": "16-bit", "i2": "signed 16-bit", "f4": "32-bit float"}
 _GLANCE = 1 << 20  # bytes from the middle of the file on which the guesses rest
+_SMOOTHER = 0.8  # a less usual reading must be this much smoother to win
+_LINED_UP = 0.65  # likewise for another length of row
+_SEAM = 4  # times the usual step between neighbours
+_METRES_REACH = 12_000  # no height or depth on earth is more
 
 
 def open_raw(path: Path, options: OpenOptions) -> Stored:
@@ -65,19 +69,19 @@ def _dtype(glance: bytes, sample_bytes: int, byte_order: str | None) -> np.dtype
     readings = [np.frombuffer(glance, order + _KINDS[sample_bytes]) for order in orders]
     if sample_bytes == 4:
         values = min(readings, key=_oddities)
-        return values.dtype if _oddities(values) <= 3 + len(values) // 1000 else None
+        return values.dtype if _oddities(values) <= 3 + len(values) // 1000 else None  # a few sentinels or strays
     if sample_bytes == 2:
         readings = [_signed_if_smoother(values) for values in readings]
     # Where both orders give the same shape, little-endian is far the commoner.
-    return readings[-1].dtype if _roughness(readings[-1]) < 0.8 * _roughness(readings[0]) else readings[0].dtype
+    return readings[-1].dtype if _roughness(readings[-1]) < _SMOOTHER * _roughness(readings[0]) else readings[0].dtype
 
 
 def _signed_if_smoother(values: NDArray[Any]) -> NDArray[Any]:
     signed = values.view(values.dtype.str.replace("u", "i"))
     voids = signed <= -32767
-    if voids.any() and not voids.all() and np.abs(signed[~voids]).max() < 12000:
+    if voids.any() and not voids.all() and np.abs(signed[~voids]).max() < _METRES_REACH:
         return signed  # metres with voids, as in SRTM
-    return signed if _steps(signed, 1) < 0.8 * _steps(values, 1) else values
+    return signed if _steps(signed, 1) < _SMOOTHER * _steps(values, 1) else values
 
 
 def _oddities(values: NDArray[Any]) -> int:
@@ -110,9 +114,9 @@ def _check_square(name: str, values: NDArray[Any], side: int) -> None:
     down = _steps(values, side)
     jumps = np.abs(np.diff(_ground(values)))
     by_column = np.sort(jumps[: len(jumps) // side * side].reshape(-1, side).mean(axis=0))
-    has_seam = by_column[-2] > 4 * by_column[side // 2]  # shorter rows end in the middle of the square's
+    has_seam = by_column[-2] > _SEAM * by_column[side // 2]  # shorter rows end in the middle of the square's
     for width in {side * a // b for a in range(1, 9) for b in range(1, 9) if side * a % b == 0 and side * b % a == 0}:
-        if 2 * width < len(values) and (width > side or has_seam) and _steps(values, width) < 0.65 * down:
+        if 2 * width < len(values) and (width > side or has_seam) and _steps(values, width) < _LINED_UP * down:
             raise RawSizeError(
                 f"{name} is as long as a {side} x {side} square, but its rows do not line up as one; "
                 f"give --raw-size WxH, perhaps {width}x{side * side // width}"

@@ -1,6 +1,5 @@
 """A GDAL dataset that several threads can read, with GDAL's failures turned into one-line errors."""
 
-import os
 import re
 import shutil
 import tempfile
@@ -12,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 import rasterio
 from rasterio.errors import CRSError, NotGeoreferencedWarning
@@ -20,17 +19,15 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning
 from viewer.errors import LimitError, SourceError
 from viewer.sources.gdal import libgdal, side_files
 from viewer.sources.gdal.network import FAILURES, Client, gdal_path, is_unknown_format
+from viewer.sources.gdal.raster_layout import is_sequential, transform_of
 from viewer.sources.gdal.vrt_members import forget_failed_sources, may_refer, referred
-from viewer.sources.levels import top_level
-from viewer.sources.stored import Transform, check_size, files_identity
-from viewer.urls import without_secrets
+from viewer.sources.stored import files_identity
+from viewer.urls import display_name, is_url, without_secrets
 
 T = TypeVar("T")
 
 # GDAL's cache is the host program's to size, by default at 5% of memory. Closing a handle frees its share of that.
 _HANDLE_CACHE_BYTES = 32 << 20
-_MAX_BLOCK = 150_000_000  # samples
-_SEQUENTIAL_DRIVERS = {"PNG", "JPEG", "GIF", "BIGGIF", "WEBP", "AAIGrid", "GRASSASCIIGrid", "GSAG", "XYZ", "USGSDEM"}
 _SETTINGS = {
     "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",  # it would be written beside the file
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",  # a JPEG cut short would end in grey
@@ -43,17 +40,6 @@ _OPEN_OPTIONS = {"@HONOUR_VALID_RANGE": "NO"}
 
 class NotRecognisedError(SourceError):
     """GDAL knows no such format."""
-
-
-def is_url(source: object) -> bool:
-    return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
-
-
-def display_name(location: str) -> str:
-    """The last part of a path or URL, without a URL's secrets."""
-    if is_url(location):
-        location = unquote(re.split("[?#]", without_secrets(location))[0]).rstrip("/")
-    return " ".join(os.path.basename(location).splitlines()) or location
 
 
 def _remote_path(url: str) -> str:
@@ -263,41 +249,3 @@ class _StandIn:
         if callable(getattr(rasterio.DatasetReader, name, None)):
             return lambda *given, **named: self._ask(lambda file: getattr(file, name)(*given, **named))
         return self._ask(lambda file: getattr(file, name))
-
-
-def check_layout(name: str, file: Any) -> None:
-    """Refuse a header that would have GDAL allocate without bound."""
-    check_size(name, file.width, file.height)
-    rows, columns = file.block_shapes[0]
-    if rows * columns > _MAX_BLOCK:
-        raise LimitError(
-            f"{name} claims blocks of {columns:,} x {rows:,} samples and the limit is {_MAX_BLOCK:,} a block; "
-            "check the file, or tile it (gdal_translate -of COG)"
-        )
-
-
-def transform_of(file: Any) -> Transform | None:
-    if file.driver == "PNM" and len(file.files) == 1:  # with no world file, this driver leaves the numbers unset
-        return None
-    a, b, c, d, e, f = tuple(file.transform)[:6]
-    return None if (a, b, c, d, e, f) == (1, 0, 0, 0, 1, 0) else (a, b, c, d, e, f)
-
-
-def is_sequential(file: Any) -> bool:
-    return file.driver in _SEQUENTIAL_DRIVERS
-
-
-def overview_levels(file: Any, band: int) -> tuple[int, ...]:
-    """Level 0, and those for which the file has an overview as fine or up to twice as fine."""
-    factors = file.overviews(band)
-    levels = range(1, top_level(file.width, file.height) + 1)
-    return 0, *(level for level in levels if any(0.55 < factor / 2**level < 1.1 for factor in factors))
-
-
-def window_of(file: Any, level: int, rows: slice, columns: slice) -> dict[str, Any]:
-    """The arguments of rasterio's `read` for cells of a level."""
-    spans = ((rows, file.height), (columns, file.width))
-    return {
-        "window": tuple((span.start << level, min(span.stop << level, size)) for span, size in spans),
-        "out_shape": (rows.stop - rows.start, columns.stop - columns.start),
-    }

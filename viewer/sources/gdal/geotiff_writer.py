@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from viewer.files import atomic_raster
-from viewer.sources.gdal.written_crs import crs_for_export
+from viewer.space.geodesy import Vertical, geodesy
 from viewer.space.grid import Grid
 
 BLOCK = 256
@@ -84,7 +84,7 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str) -> Iter
                     height=grid.height,
                     count=1,
                     dtype=dtype,
-                    crs=crs_for_export(grid.crs, heights),
+                    crs=_written_crs(grid.crs, heights),
                     transform=rasterio.Affine(*grid.transform),
                     nodata=float("nan") if heights else None,
                     tiled=True,
@@ -102,3 +102,11 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str) -> Iter
         finally:
             if failures:  # the cause of whatever else went wrong
                 raise failures[0]
+
+
+def _written_crs(crs: Any, heights: bool) -> Any:
+    """Heights are metres upward from the source's datum, whatever it counted in. Other values get no vertical axis."""
+    system = geodesy(crs)
+    if system.vertical is None or (heights and system.vertical == Vertical(1.0, False)):
+        return crs
+    return system.metres_up_crs if heights else system.horizontal_crs

@@ -2,8 +2,9 @@
 
 import ctypes.util
 import functools
+import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from ctypes import CDLL, POINTER, c_char_p, c_int, c_int64, c_size_t, c_uint64, c_void_p, create_string_buffer
 from itertools import takewhile
@@ -24,7 +25,11 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "GDALGetMaskFlags": (c_int, [c_void_p]),
     "GDALGetOverviewCount": (c_int, [c_void_p]),
     "GDALGetRasterBand": (c_void_p, [c_void_p, c_int]),
+    "GDALMultiDimInfo": (c_void_p, [c_void_p, c_void_p]),
+    "GDALMultiDimInfoOptionsFree": (None, [c_void_p]),
+    "GDALMultiDimInfoOptionsNew": (c_void_p, [c_void_p, c_void_p]),
     "GDALOpen": (c_void_p, [c_char_p, c_int]),
+    "GDALOpenEx": (c_void_p, [c_char_p, c_int, c_void_p, c_void_p, c_void_p]),
     "VSICurlPartialClearCache": (None, [c_char_p]),
     "VSIErrorReset": (None, []),
     "VSIFCloseL": (c_int, [c_void_p]),
@@ -32,10 +37,11 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "VSIFReadL": (c_size_t, [c_void_p, c_size_t, c_size_t, c_void_p]),
     "VSIFSeekL": (c_int, [c_void_p, c_uint64, c_int]),
     "VSIFTellL": (c_uint64, [c_void_p]),
+    "VSIFree": (None, [c_void_p]),
     "VSIGetFileMetadata": (POINTER(c_char_p), [c_char_p, c_char_p, c_void_p]),
     "VSIGetLastErrorMsg": (c_char_p, []),
 }
-_READ_ONLY, _FAILURE = 0, 3  # GA_ReadOnly and CE_Failure
+_READ_ONLY, _FAILURE, _MULTIDIMENSIONAL = 0, 3, 0x10  # GA_ReadOnly, CE_Failure and GDAL_OF_MULTIDIM_RASTER
 
 
 class VirtualFileError(Exception):
@@ -62,7 +68,7 @@ def _library() -> CDLL | None:
 
 
 def available() -> bool:
-    """Whether `VirtualFile` can be used."""
+    """Whether `VirtualFile` and `describing` can be used."""
     return _library() is not None
 
 
@@ -128,6 +134,32 @@ def directories_fetched(path: str) -> Iterator[None]:
         if take_failure():
             raise VirtualFileError("the list of overviews did not arrive")
         yield
+    finally:
+        library.GDALClose(dataset)
+
+
+@contextmanager
+def describing(path: str) -> Iterator[Callable[..., dict[str, Any]]]:
+    """A function from gdalmdiminfo's arguments to its answer, which is empty on any failure."""
+    library = _library()
+    if library is None or not (dataset := library.GDALOpenEx(path.encode(), _MULTIDIMENSIONAL, None, None, None)):
+        yield lambda *_: {}
+        return
+
+    def describe(*arguments: str) -> dict[str, Any]:
+        words = (c_char_p * (len(arguments) + 1))(*(word.encode() for word in arguments), None)
+        options = library.GDALMultiDimInfoOptionsNew(words, None)
+        text = library.GDALMultiDimInfo(dataset, options)
+        try:
+            return json.loads(ctypes.string_at(text).decode(errors="replace"), strict=False) if text else {}
+        except ValueError:
+            return {}
+        finally:
+            library.VSIFree(text)
+            library.GDALMultiDimInfoOptionsFree(options)
+
+    try:
+        yield describe
     finally:
         library.GDALClose(dataset)
 

@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from viewer.errors import SourceError
-from viewer.sources.choosing.open_stored import existing_path
-from viewer.sources.gdal.dataset import is_url
+from viewer.sources.choosing.open_file import existing_path
 from viewer.sources.height_field import Assumption
 from viewer.sources.pictures.rgba_levels import Picture, Pixels
 from viewer.sources.placement.reprojection import grid_to_grid
 from viewer.space.grid import Floats, Grid
+from viewer.urls import is_url
 
 _MOST_PIXELS = 4_000_000  # read for one tile; only a projection's extremes ask for more
+_NUDGE = 0.01  # cells, over which the picture's scale is measured
 
 
 class Overlay:
@@ -31,8 +32,8 @@ class Overlay:
         self.name, self.assumptions = picture.name, (*picture.assumptions, *guesses)
         self.coverage = float(self._grid.contains(self._to_picture(_lattice(grid))).mean())
         shared = self._shared_point()
-        here, right, below = self._to_picture(shared + np.array([(0, 0), (1e-2, 0), (0, 1e-2)]))
-        self.cell_size = float(1e-2 / max(np.hypot(*(right - here)), np.hypot(*(below - here))))
+        here, right, below = self._to_picture(shared + np.array([(0, 0), (_NUDGE, 0), (0, _NUDGE)]))
+        self.cell_size = float(_NUDGE / max(np.hypot(*(right - here)), np.hypot(*(below - here))))
 
     def read(self, u0: float, v0: float, step: float, size: int) -> Pixels:
         """(size, size, 4) sRGB with straight alpha; [j, i] is the colour at (u0 + i * step, v0 + j * step)."""
@@ -103,7 +104,7 @@ def open_overlay(source: str | os.PathLike[str], grid: Grid) -> Overlay:
 
 def _lattice(grid: Grid) -> Floats:
     left, top, right, bottom = grid.extent
-    inner = np.linspace(0.001, 0.999, 33)
+    inner = np.linspace(0.001, 0.999, 33)  # just inside, where a projection still has an answer
     return np.stack(np.meshgrid(left + inner * (right - left), top + inner * (bottom - top)), axis=-1).reshape(-1, 2)
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from rasterio.enums import ColorInterp, MaskFlags, Resampling
 
 from viewer.errors import SourceError
-from viewer.sources.gdal.dataset import Dataset, check_layout, is_sequential, overview_levels, transform_of, window_of
+from viewer.sources.gdal.dataset import Dataset
+from viewer.sources.gdal.raster_layout import check_layout, is_sequential, overview_levels, transform_of, window_of
 from viewer.sources.height_field import Assumption
 from viewer.sources.levels import level_size, top_level
 from viewer.sources.placement.prj import crs_beside
@@ -93,11 +94,11 @@ class Picture:
         if dtype == np.uint8 or self._palette is not None or (dtype == np.uint16 and file.driver == "PNG"):
             bits = file.tags(1, "IMAGE_STRUCTURE").get("NBITS", "")
             return 0, 2 ** (int(bits) if bits.isdigit() else 8 * dtype.itemsize) - 1
-        side = 256 if len(self._levels) > 1 or self.width * self.height <= _COARSE else 16
+        side = 256 if len(self._levels) > 1 or self.width * self.height <= _COARSE else 16  # a quick glance
         shape = len(self._bands), min(side, self.height), min(side, self.width)
         values = np.ma.masked_invalid(file.read(self._bands, out_shape=shape, masked=True)).compressed()
         low, high = np.percentile(values, (0.5, 99.5)).tolist() if values.size else (0.0, 1.0)
-        if dtype == np.uint16 and high > 16383:
+        if dtype == np.uint16 and high >= 1 << 14:  # past what 14-bit sensors give: it uses the whole range
             return 0, 65535
         if dtype.kind == "f" and low >= 0 and high <= 1:
             return 0, 1

@@ -28,6 +28,7 @@ _NAMES = {
     "y": r"y|y[_ ]?(\d+|c|m|km|dim|coord\w*)|north(ing)?s?|south_north|rlat|grid_latitude|projection_y_\w+",
 }
 _SAME_UNIT = 1e-5  # the two kinds of foot are often mixed up, and then the CRS knows best
+_POLE = 90.001  # with room for float32's rounding
 
 
 @dataclass(frozen=True)
@@ -145,14 +146,14 @@ def _counts(axis: Axis, values: Floats) -> bool:
 
 def _infer_degrees(stored: Stored, x_axis: Axis, y_axis: Axis, y: Floats) -> None:
     system, declared = geodesy(stored.crs), x_axis.declares_degrees or y_axis.declares_degrees
-    if np.abs(y).max() > 90.001 and not declared:
+    if np.abs(y).max() > _POLE and not declared:
         return
     if not stored.crs and (declared or (x_axis.is_named_for_degrees and y_axis.is_named_for_degrees)):
         stored.crs = crs_named("EPSG:4326")
         if not declared:
             text = f"no coordinate system in the source: {x_axis.name} and {y_axis.name} are taken as degrees on WGS 84"
             stored.assumptions.append(Assumption(text, "crs"))
-    elif system.is_projected and declared and np.abs(y).max() <= 90.001:
+    elif system.is_projected and declared and np.abs(y).max() <= _POLE:
         stored.crs = system.geographic_crs
         text = f"the source names {system.name}, but its coordinates are degrees: taken as longitude and latitude"
         stored.assumptions.append(Assumption(text, "crs", warning=True))

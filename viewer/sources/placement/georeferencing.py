@@ -19,6 +19,8 @@ _ASTRAY = 500_000  # metres; countries stretch a zone past its area of use, but 
 _COARSEST_DEGREES = 0.25  # a cell this small beside a projection's origin is more likely in degrees
 
 Placed = tuple[Grid, tuple[Assumption, ...]]
+_NEEDLE = 2  # relief over the side
+_NEEDLE_CELL, _NEEDLE_CELL_AT_ORIGIN = 1, 0.1  # larger cells are hardly degrees; a model at (0, 0) may have unit cells
 
 
 def adopt_crs(stored: Stored, options: OpenOptions) -> None:
@@ -167,6 +169,7 @@ def _looks_like_degrees(grid: Grid, relief: float) -> bool:
     if not _on_the_globe(grid) or east > 360 + cell or west < -180 - cell:
         return False
     from_origin = max(abs(west), abs(south)) <= cell
-    needle = relief > 2 * side and (cell < (0.1 if from_origin else 1) or (side >= 359 and south < 0))
+    fine, whole_globe = cell < (_NEEDLE_CELL_AT_ORIGIN if from_origin else _NEEDLE_CELL), side >= 359 and south < 0
+    needle = relief > _NEEDLE * side and (fine or whole_globe)
     speck = cell < _SPECK and not from_origin
     return bool(needle or speck)

@@ -3,6 +3,7 @@
 import math
 import threading
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from rasterio.crs import CRS
@@ -23,12 +24,21 @@ _OPEN_FILES = 16
 _SPARSEST = 1000  # cells of the mosaic for each that a file covers
 
 
+class _Box(NamedTuple):
+    """In the reference file's cells."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+
 @dataclass(frozen=True)
 class _Part:
     stored: Stored
     grid: Grid
     calibration: Calibration
-    box: tuple[int, int, int, int]  # left, top, right and bottom in the reference file's cells
+    box: _Box
     aligned: bool
 
 
@@ -55,7 +65,7 @@ class Mosaic(Stored):
         self.crs, self.unit, self.settled = self._reference.crs, "m", True
         self.nodata = next((file.nodata for file in files if file.nodata is not None), None)
         self.remote, self.slow_windows = any(f.remote for f in files), any(f.sequential for f in files)
-        self.block = (512, 2048) if self.slow_windows else (256, 1024)
+        self.block = (512, 2048) if self.slow_windows else (256, 1024)  # wide, since most files are in strips
         self.options_used = set().union(*(file.options_used for file in files))
         self.assumptions += [
             guess for part in parts for guess in (*part.stored.assumptions, *part.calibration.assumptions)
@@ -74,12 +84,12 @@ class Mosaic(Stored):
         result = np.full((rows.stop - rows.start, columns.stop - columns.start), np.nan, np.float32)
         x, y = columns.start + self._left, rows.start + self._top
         for part in self._parts:
-            left, top = max(part.box[0], x), max(part.box[1], y)
-            right, bottom = min(part.box[2], x + result.shape[1]), min(part.box[3], y + result.shape[0])
+            left, top = max(part.box.left, x), max(part.box.top, y)
+            right, bottom = min(part.box.right, x + result.shape[1]), min(part.box.bottom, y + result.shape[0])
             if left >= right or top >= bottom:
                 continue
             if part.aligned:
-                u, v = part.box[:2]
+                u, v = part.box.left, part.box.top
                 values = part.stored.read(0, slice(top - v, bottom - v), slice(left - u, right - u))
             else:
                 values = self._resampled(part, left, top, right, bottom)
@@ -126,7 +136,7 @@ class Mosaic(Stored):
         lines = []
         for part in self._parts:
             scaling = part.calibration.scale, part.calibration.offset
-            lines.append(repr((part.stored.identity(), part.stored.hole_rules(), scaling, part.box)))
+            lines.append(repr((part.stored.identity(), part.stored.hole_rules(), scaling, tuple(part.box))))
             self._used(part.stored)
         return "\n".join(lines)
 
@@ -191,4 +201,4 @@ def _part(file: Stored, grid: Grid, reference: Grid, options: OpenOptions) -> _P
     aligned = bool(np.abs(placed - edge - shift).max() < _ALIGNED)
     left, top = np.ceil(placed.min(axis=0)).astype(int).tolist()
     right, bottom = (np.floor(placed.max(axis=0)).astype(int) + 1).tolist()
-    return _Part(file, grid, calibration, (left, top, right, bottom), aligned)
+    return _Part(file, grid, calibration, _Box(left, top, right, bottom), aligned)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Hashable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from viewer.errors import ViewerError
 
@@ -12,13 +12,20 @@ T = TypeVar("T")
 _THREADS = 4
 _QUEUE = 12  # short, so that what starts next is what the view needs now
 _FIRST_RETRY, _LAST_RETRY = 0.25, 4.0  # seconds
+_LONGEST_WAIT, _IDLE_WAIT = 0.05, 0.02  # seconds; short enough for a caller to notice a cancellation
+
+
+class _Failure(NamedTuple):
+    tries: int
+    retry_at: float
+    error: ViewerError
 
 
 class Loader(Generic[T]):
     def __init__(self) -> None:
         self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="tile-loader")
         self._jobs: dict[Hashable, Future[T]] = {}
-        self._failures: dict[Hashable, tuple[int, float, ViewerError]] = {}  # tries, when to try again, why
+        self._failures: dict[Hashable, _Failure] = {}
 
     @property
     def busy(self) -> bool:
@@ -26,13 +33,13 @@ class Loader(Generic[T]):
 
     def trouble(self, tries: int = 1) -> ViewerError | None:
         """Why something that is still wanted has failed at least this often."""
-        return next((error for count, _, error in self._failures.values() if count >= tries), None)
+        return next((failure.error for failure in self._failures.values() if failure.tries >= tries), None)
 
     def take(self, key: Hashable, read: Callable[[], T]) -> T | None:
         """The result if it is there; otherwise start reading it, or retrying it."""
-        tries, retry_at, _ = self._failures.get(key, (0, 0.0, None))
+        last = self._failures.get(key)
         if key not in self._jobs:
-            if len(self._jobs) < _QUEUE and time.monotonic() >= retry_at:
+            if len(self._jobs) < _QUEUE and (last is None or time.monotonic() >= last.retry_at):
                 self._jobs[key] = self._pool.submit(read)
             return None
         if not self._jobs[key].done():
@@ -40,11 +47,9 @@ class Loader(Generic[T]):
         try:
             result = self._jobs.pop(key).result()
         except ViewerError as error:
-            self._failures[key] = (
-                tries + 1,
-                time.monotonic() + min(_FIRST_RETRY * 2 ** min(tries, 8), _LAST_RETRY),
-                error,
-            )
+            tries = last.tries if last else 0
+            pause = min(_FIRST_RETRY * 2 ** min(tries, 8), _LAST_RETRY)  # 8 only keeps the power from overflowing
+            self._failures[key] = _Failure(tries + 1, time.monotonic() + pause, error)
             return None
         self._failures.pop(key, None)
         return result
@@ -57,9 +62,9 @@ class Loader(Generic[T]):
     def wait(self) -> None:
         """Block briefly, until something is worth asking for again."""
         if self._jobs:
-            wait(self._jobs.values(), timeout=0.05, return_when=FIRST_COMPLETED)
+            wait(self._jobs.values(), timeout=_LONGEST_WAIT, return_when=FIRST_COMPLETED)
         else:
-            time.sleep(0.02)
+            time.sleep(_IDLE_WAIT)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)

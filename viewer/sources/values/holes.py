@@ -19,6 +19,7 @@ _ALL_CLIFFS, _MANY_CLIFFS = 0.9, 0.3  # shares of the line where zeros meet othe
 _HIGHEST_COAST = 200.0  # metres; no coast is a sheer drop of this much all along
 _PLATEAU = 0.001  # the share of a source that a sentinel covers where cubic resampling has overshot it
 _NEAR_MARK = 0.6  # a blend leaves values nearer to the hole's value than this part of it
+_SENTINEL_GAP = 400.0  # ground comes no nearer to a sentinel than this, or a tenth of its value
 
 
 def declare_holes(stored: Stored, options: OpenOptions) -> None:
@@ -105,7 +106,7 @@ def _isolated(values: Heights, low: float, high: float) -> float | None:
     for value in (min(low, 0.0), max(high, 0.0)):
         if value in _SENTINELS:
             nearest = extremes(values[values != value])[value > 0]
-            if math.isnan(nearest) or abs(nearest - value) > max(400.0, abs(value) / 10):
+            if math.isnan(nearest) or abs(nearest - value) > max(_SENTINEL_GAP, abs(value) / 10):
                 return value
     return None
 

@@ -1,6 +1,6 @@
 """Heights in colour pictures: grey saved as RGB, Terrain-RGB, Terrarium, and 16 bits over red and green."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +9,19 @@ from rasterio.enums import ColorInterp
 from viewer.errors import SourceError
 from viewer.sources.height_field import Heights
 
-# Metres are (red * 65536 + green * 256 + blue - zero) / per_metre. The reds are those of elevations on Earth.
-_CODES = {"terrain-rgb": (100_000, 10, range(0, 3)), "terrarium": (32768 * 256, 256, range(85, 163))}
+
+class _Code(NamedTuple):
+    """Metres are (red * 65536 + green * 256 + blue - zero) / per_metre."""
+
+    zero: int
+    per_metre: int
+    reds: range  # those of elevations on Earth
+
+
+_CODES = {"terrain-rgb": _Code(100_000, 10, range(0, 3)), "terrarium": _Code(32768 * 256, 256, range(85, 163))}
 RED_GREEN = "red-green"  # red * 256 + green, in no unit
 _NOISE = 64  # the mean step of a channel that wraps round at every few pixels; it is 85 for random bytes
+_SMOOTHER = 0.8  # a true low byte takes at least a fifth off the high byte's roughness
 _GREY_TOLERANCE = 2  # lossy formats tint a grey slightly
 
 
@@ -43,13 +52,12 @@ def palette_of(file: Any, band: int) -> NDArray[np.uint8] | None:
 def decode(rgb: NDArray[np.uint8], encoding: str) -> Heights:
     if encoding == RED_GREEN:
         return rgb[0].astype(np.float32) * 256 + rgb[1]
-    zero, per_metre, _ = _CODES[encoding]
     heights = rgb[0].astype(np.float32)  # 24 bits fit exactly
     for channel in rgb[1:]:
         heights *= 256
         heights += channel
-    heights -= zero
-    heights /= per_metre
+    heights -= _CODES[encoding].zero
+    heights /= _CODES[encoding].per_metre
     return heights
 
 
@@ -61,9 +69,9 @@ def encoding_of(name: str, windows: list[NDArray[Any]]) -> str | None:
         return None
     if rgb.dtype == np.uint8:
         two_channels = _is_red_green(rgb)
-        for encoding, (_, _, reds) in _CODES.items():
+        for encoding, code in _CODES.items():
             # Terrarium in whole metres has no blue either, but Terrain-RGB would go up in steps of 25.6 m.
-            if _is_packed(rgb, reds) and not (two_channels and encoding == "terrain-rgb"):
+            if _is_packed(rgb, code.reds) and not (two_channels and encoding == "terrain-rgb"):
                 return encoding
         if two_channels:
             return RED_GREEN
@@ -79,7 +87,7 @@ def _is_red_green(rgb: NDArray[np.uint8]) -> bool:
     def roughness(values: NDArray[np.int32], order: int) -> float:
         return float(np.abs(np.diff(values, order)).mean())
 
-    smoothed = roughness(red * 256 + green, 2) < 0.8 * roughness(red * 256, 2)
+    smoothed = roughness(red * 256 + green, 2) < _SMOOTHER * roughness(red * 256, 2)
     return smoothed or roughness(green, 1) > _NOISE > 4 * roughness(red, 1) > 0
 
 

@@ -23,6 +23,7 @@ _WIDEST_BLEND, _WIDEST_ZERO_BLEND = 16, 6  # samples; ground that falls towards 
 _BLED, _BLED_SHARE = 0.2, 0.1  # a blend goes this part of the way to the hole's value, in this share of a ring
 _STEEPEST, _JUMP = 98, 3  # a jump is this many times that percentile of the ground's steps
 _ANY_JUMPS, _MANY_JUMPS = 0.005, 0.3  # shares of the steps from one ring to the next
+_RIM_SAMPLES, _GROUND_SAMPLES = 4096, 100_000  # enough to judge by
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,11 @@ def zero_shore(windows: Heights, metres: float) -> Shore | None:
         zero = distances <= blend
     rim = np.abs(windows[grown(zero, corners=False) & ~zero])
     rim = rim[np.isfinite(rim)]
-    if rim.size < _FEWEST_EDGES or not steps.size or len(np.unique(rim[:: rim.size // 4096 + 1])) < _FEWEST_HEIGHTS:
+    if (
+        rim.size < _FEWEST_EDGES
+        or not steps.size
+        or len(np.unique(rim[:: rim.size // _RIM_SAMPLES + 1])) < _FEWEST_HEIGHTS
+    ):
         return None
     cliff = max(_CLIFF_STEPS * float(np.median(steps)), _LOWEST_CLIFF / metres)
     return Shore(float((rim > cliff).mean()), float(np.median(rim)) * metres, blend)
@@ -70,7 +75,7 @@ def bled_width(windows: Heights, holes: Mask, mark: float) -> int:
     rings = [windows[distances == ring] for ring in range(1, distances.max())]
     if not rings or rings[0].size < _FEWEST_EDGES // 2:
         return 0
-    floor, ceiling = np.percentile(ground[:: ground.size // 100_000 + 1], (5, 95)).tolist()
+    floor, ceiling = np.percentile(ground[:: ground.size // _GROUND_SAMPLES + 1], (5, 95)).tolist()
     if floor <= mark <= ceiling:
         return 0
     far = max(ceiling - floor, _BLED * min(abs(floor - mark), abs(ceiling - mark)))
