@@ -46,8 +46,8 @@ from viewer.app.widgets.setting_rows import SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
 from viewer.gpu.function_field import FunctionField
-from viewer.marks.coordinates import format_xy
-from viewer.marks.model import XY
+from viewer.marks.kinds import XY
+from viewer.marks.typed_positions import format_xy
 from viewer.viewport import Viewport
 from viewer.workspace.function_text import FunctionText
 from viewer.workspace.recovery import Autosave, Recovered

@@ -11,7 +11,7 @@ from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import row, section
 from viewer.app.widgets.controls import choice, field, icon_button
 from viewer.app.widgets.theme import px
-from viewer.sources.base import Assumption, HeightField, Raster
+from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.sources.options import OPTIONS
 
 _AUTOMATIC = "automatic"

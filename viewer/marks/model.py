@@ -1,5 +1,0 @@
-"""Moved to viewer.marks.kinds."""
-
-from viewer.marks.kinds import XY
-
-__all__ = ["XY"]
