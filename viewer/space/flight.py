@@ -10,6 +10,8 @@ from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 
 _STATIONS = 96  # to each leg of a tour, at which the ground is looked at
+_ARCH = 0.02  # of a leg's length: the least clearance at its middle
+_HEADROOM, _FLOOR = 2.0, 1.0  # metres more that a lifted leg gets; and that the eye keeps over the ground anywhere
 
 
 def turned(start: Camera, end: Camera, share: float) -> Camera:
@@ -55,12 +57,13 @@ class Tour:
         self._lifts = []  # the height of the arch that each leg needs; it is nothing at the stops
         for leg in range(self._legs):
             span = slice(leg * _STATIONS + 1, (leg + 1) * _STATIONS)
-            wanted = 2.0 + 0.02 * np.linalg.norm(steps[leg, :3]) * arch[span]
+            wanted = _ARCH * np.linalg.norm(steps[leg, :3]) * arch[span]
+            # Near a stop the arch is nothing, and could not be made high enough.
             needed = np.where(
-                clearance[span] < wanted - 2.0, (wanted - clearance[span]) / np.maximum(arch[span], 0.1), 0
+                clearance[span] < wanted, (wanted + _HEADROOM - clearance[span]) / np.maximum(arch[span], 0.1), 0
             )
             self._lifts.append(float(needed.max()))
-        self._floor = eyes[:, 1] - clearance + 1.0
+        self._floor = eyes[:, 1] - clearance + _FLOOR
 
     def at(self, share: float) -> Camera:
         """From 0 at the first stop to 1 at the last."""

@@ -72,4 +72,4 @@ class World:
     @cached_property
     def near(self) -> float:
         """The near plane. Depth is logarithmic, so it can stay this close in every view."""
-        return min(0.05, self.grid.diagonal * 1e-4)
+        return min(0.05, self.grid.diagonal * 1e-4)  # nearer still for a terrain the size of a model
