@@ -16,8 +16,8 @@ from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
 from viewer.query.ground_height import ground_height
 from viewer.query.pick import Pick, PickChain
-from viewer.query.query import rows
 from viewer.query.snapshot import Snapshot
+from viewer.query.user_numbers import rows
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint, Subject
 from viewer.render.level_of_detail import Budget, Totals
