@@ -72,6 +72,9 @@ def _raster(stored: Stored, options: OpenOptions) -> Raster:
     if _has_true_heights_on_an_invented_grid(stored, calibration, options):
         placed = tuple(replace(guess, warning=True) for guess in placed)
     guesses = *stored.assumptions, *placed, *calibration.assumptions, *doubts(stored, seen, calibration, grid, options)
+    if stored.words_are_zero and options.nodata is None and seen.low <= 0 <= seen.high:
+        text = "in a text grid read this way, a hole written as * or as a word becomes 0"
+        guesses += (Assumption(text, "nodata", warning=True),)
     raster.assumptions = tuple(dict.fromkeys([*guesses, *ignored]))
     return raster
 

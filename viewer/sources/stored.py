@@ -42,6 +42,7 @@ class Stored(ABC):
     sequential: bool = False  # whether a row can only be reached by decoding all before it
     remote: bool = False
     resident: bool = False  # whether the values are in memory already
+    words_are_zero: bool = False  # whether it is text that GDAL parses, taking `*` or any other word for 0
 
     marks: tuple[float, ...] = ()  # values that `read` turns into holes
     valid: Span | None = None  # `read` turns values outside it into holes

@@ -1,6 +1,7 @@
 """Everything that GDAL reads: GeoTIFF, VRT, SRTM, USGS DEM, DTED, BIL, NetCDF, PNG and more."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,8 @@ _FORMAT_NAMES = {
     "netCDF": "NetCDF",
 }
 _PICTURE_DRIVERS = {"PNG", "JPEG", "GIF", "BMP", "WEBP", "TGA", "PNM"}
+_TEXT_DRIVERS = {"AAIGrid", "GRASSASCIIGrid"}
+_TEXT_NAME = re.compile(r"\.(asc|txt)(\.gz)?($|[?#])", re.IGNORECASE)
 _IN_METRES = {"SRTMHGT", "DTED", "BAG", "S102"}
 _WITH_ATTRIBUTES = {"netCDF", "HDF5Image", "Zarr"}
 _COPIED_ATTRIBUTES = {"units", "positive", "standard_name", "long_name", "missing_value"}  # a copy may be rescaled
@@ -103,6 +106,8 @@ class GdalStored(Stored):
         index = self._band - 1
         self.nodata, self.scale, self.offset = file.nodatavals[index], file.scales[index], file.offsets[index]
         self.unit = file.units[index] or ("m" if file.driver in _IN_METRES else "")
+        members = file.files if file.driver == "VRT" else ()
+        self.words_are_zero = file.driver in _TEXT_DRIVERS or any(map(_TEXT_NAME.search, members))
         tags = file.tags() | file.tags(self._band)
         variable = tags.get("NETCDF_VARNAME") or file.descriptions[index] or ""
         if file.driver == "netCDF":  # the file's own attributes are not the variable's
