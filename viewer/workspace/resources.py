@@ -8,11 +8,14 @@ from typing import Any, Protocol, TypeVar
 
 from viewer.errors import SourceError
 from viewer.gpu.function_field import FunctionField
+from viewer.layers.layer import Progress
+from viewer.layers.stack import Stack
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.glsl_function import DEFAULT_PRESET, parse_function, presets, read_glsl
 from viewer.sources.height_field import Assumption, Drape, HeightField, Raster
 from viewer.sources.options import OpenOptions
 from viewer.space.grid import Grid
+from viewer.workspace.open_layers import layer_key, open_layers
 from viewer.workspace.scene import Scene
 
 
@@ -26,7 +29,14 @@ C = TypeVar("C", bound=Closable)
 class Resources:
     """Opening may be slow, and suits any thread."""
 
-    def __init__(self, scene: Scene, data: Any = None, known: Iterable["Resources"] = (), afresh: bool = False) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        data: Any = None,
+        known: Iterable["Resources"] = (),
+        afresh: bool = False,
+        progress: Progress = lambda _: None,
+    ) -> None:
         """`data` is heights in memory, in place of the scene's sources. What the `known` hold is not opened again,
         except for the heights if `afresh`.
         """
@@ -45,6 +55,7 @@ class Resources:
             location, overlay = scene.overlay, None
             if location:
                 overlay = take((location, field.grid), lambda: _open_overlay(location, field.grid))
+            self.stack = Stack(open_layers(scene.layers, field, take, progress))
         except BaseException:
             for item in self.beyond(*known):
                 item.close()
@@ -56,6 +67,8 @@ class Resources:
         """Whether the scene can be shown without waiting for a disk or a network."""
         field = self.subject.field
         if _field_key(scene) not in self._open and not isinstance(field, FunctionField):
+            return False
+        if any(key is not None and key not in self._open for key in (layer_key(e, field) for e in scene.layers)):
             return False
         return not scene.overlay or (scene.overlay, field.grid) in self._open
 

@@ -8,6 +8,8 @@ from viewer.marks.kinds import XY, XYZ, Bookmark, Point, SightLine, Track, Viewp
 from viewer.settings import Value
 from viewer.space.grid import Grid
 
+UNSAVED = {"saved": False}  # marks a field that no file holds
+
 _PARTS = {
     "sources": "the source",
     "options": "reading options",
@@ -38,6 +40,8 @@ class LayerEntry:
 
     source: str
     style: dict[str, Any] = field(default_factory=dict)
+    held: Any = field(default=None, compare=False, repr=False, metadata=UNSAVED)  # data in memory, which `source` names
+    token: object = field(default_factory=object, compare=False, repr=False, metadata=UNSAVED)  # the same through edits
 
 
 @dataclass(frozen=True)

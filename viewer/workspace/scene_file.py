@@ -63,6 +63,7 @@ def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:
         existing = {}
     _refuse_newer(existing, path, "save under another name, so that nothing in it is lost")
     folder = Path(os.path.realpath(path)).parent
+    scene = replace(scene, layers=tuple(layer for layer in scene.layers if layer.held is None))
     tables = to_tables(relocated(scene, lambda location: relative(location, folder)))
     try:
         from_tables(tables)

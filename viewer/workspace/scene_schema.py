@@ -9,7 +9,7 @@ from viewer.errors import ViewerError
 from viewer.marks.kinds import Bookmark, Point, SightLine, Track, Viewpoint
 from viewer.settings import Value
 from viewer.sources.options import OpenOptions
-from viewer.workspace.scene import LayerEntry, Pose, Scene
+from viewer.workspace.scene import UNSAVED, LayerEntry, Pose, Scene
 
 FORMAT = 2  # it only adds keys to format 1, so one reader serves both
 
@@ -31,7 +31,7 @@ def from_tables(tables: dict[str, Any]) -> Scene:
 def _plain(value: Any) -> Any:
     """As TOML holds it: no numpy, and nothing that is absent, empty or unknown."""
     if is_dataclass(value):
-        given = ((f, _plain(getattr(value, f.name))) for f in fields(value))
+        given = ((f, _plain(getattr(value, f.name))) for f in fields(value) if f.metadata != UNSAVED)
         return {f.name: item for f, item in given if not _is_left_out(f, item)}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items() if item is not None}

@@ -9,13 +9,16 @@ from typing import Any, Literal
 
 from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
+from viewer.layers.layer import Progress
+from viewer.layers.layer_style import stored_style
+from viewer.layers.stack import Absent, Laid, Stack
 from viewer.marks.kinds import Bookmark, Point, Track, with_elevations
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
 from viewer.workspace.history import History
 from viewer.workspace.resources import Closable, Resources
-from viewer.workspace.scene import Pose, Scene
+from viewer.workspace.scene import LayerEntry, Pose, Scene
 from viewer.workspace.terrain_settings import TerrainSettings
 
 Kind = Literal["points", "paths", "bookmarks", "layers"]
@@ -51,6 +54,10 @@ class Workspace:
         return self._resources.subject
 
     @property
+    def stack(self) -> Stack:
+        return self._resources.stack
+
+    @property
     def field(self) -> HeightField:
         return self.subject.field
 
@@ -66,7 +73,7 @@ class Workspace:
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
         overlay = self.subject.overlay
-        return (*self.field.assumptions, *(overlay.assumptions if overlay else ()))
+        return (*self.field.assumptions, *(overlay.assumptions if overlay else ()), *self.stack.assumptions)
 
     @property
     def unsaved(self) -> bool:
@@ -94,6 +101,28 @@ class Workspace:
         items = getattr(self.scene, kind)
         self.edit(**{kind: items[:index] + items[index + 1 :]})
 
+    def add_layer(self, source: str, style: dict[str, Any] | None = None, held: Any = None) -> int:
+        """On top, in colours that stand out unless `style` chooses them. Returns its index."""
+        entry = LayerEntry(source, stored_style(style or {}), held)
+        prepared = self.prepare(replace(self.scene, layers=(*self.scene.layers, entry)))
+        try:
+            self.turn_to(self.with_layer(entry, prepared), prepared)
+        finally:
+            self.discard(prepared)
+        return len(self.scene.layers) - 1
+
+    def restyle(self, index: int, **keys: Any) -> None:
+        """With None, a key goes back to its default."""
+        self.change("layers", index, style=stored_style(self.scene.layers[index].style | keys))
+
+    def with_layer(self, entry: LayerEntry, prepared: Resources | None = None) -> History:
+        """Where adding it would lead. Once it is `prepared`, as their last layer, it gets the colours it suggests."""
+        if prepared and isinstance(laid := prepared.stack.layers[-1], Laid):
+            taken = {str(other.style.get(key)) for other in self.scene.layers for key in ("color", "colormap")}
+            taken.add(self.settings["colormap"])
+            entry = replace(entry, style=stored_style(laid.layer.suggested(taken) | entry.style))
+        return self.edited({"layers": (*self.scene.layers, entry)})
+
     def edited(self, changes: dict[str, Any], gesture: object = None) -> History:
         """Where an edit would lead."""
         return self.history.recorded(replace(self.scene, **changes), gesture)
@@ -102,8 +131,8 @@ class Workspace:
         """Whether turning to it would be quick. If not, a window has a thread `prepare` it first."""
         return self._resources.suffice_for(scene)
 
-    def prepare(self, scene: Scene) -> Resources:
-        return Resources(scene, self.data, [self._resources])
+    def prepare(self, scene: Scene, progress: Progress = lambda _: None) -> Resources:
+        return Resources(scene, self.data, [self._resources], progress=progress)
 
     def discard(self, prepared: Resources) -> None:
         for item in prepared.beyond(self._resources, *self._borrowed):
@@ -114,6 +143,10 @@ class Workspace:
         scene, before = history.present, self._resources
         resources = Resources(scene, self.data, [before, prepared] if prepared else [before])
         field = resources.subject.field
+        if not self.history.holds(scene) and (problem := self._new_problem(scene, resources.stack)):
+            for item in resources.beyond(before, *self._borrowed, *filter(None, [prepared])):
+                self.retire(item)
+            raise problem
         if isinstance(field, Raster) and field.grid != self.grid and not self.history.holds(scene):
             history = replace(history, present=scene.regridded(self.grid, field.grid))
         self._take(history, resources)
@@ -140,6 +173,10 @@ class Workspace:
     def check_savable(self) -> None:
         if self.data is not None:
             raise ViewerError("a scene names its terrain's file, and an array has none; export the points instead")
+        if held := next((layer for layer in self.scene.layers if layer.held is not None), None):
+            raise ViewerError(
+                f"a scene names its layers' files, and {held.source} has none; save that and add its file"
+            )
 
     def start_here(self) -> None:
         """Take the scene as it stands for the one that was opened: nothing to undo, and nothing to save."""
@@ -164,6 +201,12 @@ class Workspace:
     def close(self) -> None:
         for item in self._resources.beyond(*self._borrowed):
             self.retire(item)
+
+    def _new_problem(self, scene: Scene, stack: Stack) -> ViewerError | None:
+        """Why a layer that an edit adds or changes cannot be shown. One that was absent before may be moved about."""
+        untouched = {entry.token: entry for entry in self.scene.layers}
+        pairs = zip(scene.layers, stack.layers, strict=True)
+        return next((s.problem for e, s in pairs if isinstance(s, Absent) and untouched.get(e.token) != e), None)
 
     def _begin(self, scene: Scene) -> None:
         self.history = History(scene)

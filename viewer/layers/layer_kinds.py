@@ -1,0 +1,44 @@
+"""The one list of the kinds of layer. Each is imported only when a source needs it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from viewer.errors import ViewerError
+from viewer.layers.layer import Layer, Request
+from viewer.layers.layer_style import LayerStyle
+from viewer.urls import display_name
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str  # as the key `kind` gives it
+    opener: str  # "module:function", of a function from a `Request` to a `Layer`
+    endings: tuple[str, ...] = ()  # of the names that it takes
+    takes: Callable[[str], bool] | None = None  # or a test of the location, which reads nothing
+    opened_by: tuple[str, ...] = ("sublayer",)  # the keys of a style whose change opens it again
+    on_heights: bool = False  # whether other heights on the same grid open it again
+
+    def open(self, request: Request) -> Layer:
+        module, function = self.opener.split(":")
+        opener: Callable[[Request], Any] = getattr(import_module(module), function)
+        return opener(request)
+
+
+# The first that takes a source opens it.
+KINDS = (
+    Kind("picture", "viewer.layers.rasters.picture_layer:open_picture", opened_by=()),
+    Kind("data", "viewer.layers.rasters.data_layer:open_data", opened_by=("sublayer", "field")),
+    Kind("raster", "viewer.layers.rasters.either:open_either", takes=lambda _: True, opened_by=("sublayer", "field")),
+)
+
+
+def kind_of(location: str, style: LayerStyle) -> Kind:
+    if style.kind is None:
+        name = display_name(location).lower()
+        return next(kind for kind in KINDS if name.endswith(kind.endings) or (kind.takes and kind.takes(location)))
+    for kind in KINDS:
+        if kind.name == style.kind:
+            return kind
+    raise ViewerError(f"there is no kind of layer {style.kind!r}; the kinds are {', '.join(k.name for k in KINDS)}")

@@ -1,0 +1,61 @@
+"""A scene's layers as they are open: each with its checked style, or with the reason why it cannot be shown."""
+
+from dataclasses import dataclass
+
+from viewer.errors import ViewerError
+from viewer.layers.layer import Finding, Layer
+from viewer.layers.layer_style import LayerStyle
+from viewer.sources.height_field import Assumption
+from viewer.space.grid import Floats
+
+
+@dataclass(frozen=True)
+class Laid:
+    """A layer and the way that it is shown."""
+
+    name: str  # no other in its stack has the same
+    layer: Layer
+    style: LayerStyle
+
+
+@dataclass(frozen=True)
+class Absent:
+    """A layer that would not open. The scene keeps it."""
+
+    name: str
+    problem: ViewerError
+
+
+@dataclass(frozen=True)
+class Stack:
+    layers: tuple[Laid | Absent, ...] = ()  # one for each of `Scene.layers`
+    overlay: Laid | None = None  # it lies under them
+
+    @property
+    def opened(self) -> tuple[Laid, ...]:
+        """Bottom first."""
+        return tuple(each for each in (self.overlay, *self.layers) if isinstance(each, Laid))
+
+    @property
+    def shown(self) -> tuple[Laid, ...]:
+        return tuple(laid for laid in self.opened if laid.style.visible and laid.style.opacity > 0)
+
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """The guesses of all, each under its layer's name, and a warning for each that is absent."""
+        guesses = list(self.overlay.layer.assumptions) if self.overlay else []
+        for each in self.layers:
+            if isinstance(each, Absent):
+                guesses.append(Assumption(f"the layer {each.name} is left out: {each.problem}", "", warning=True))
+            else:
+                guesses += [Assumption(f"{each.name}: {g.text}", "", g.warning) for g in each.layer.assumptions]
+        return tuple(guesses)
+
+    def find(self, map_xy: Floats, reach: float = 0.0) -> list[dict[str, Finding]]:
+        """For each of (N, 2) positions, what the shown layers have there, by name and top first. It may wait."""
+        found: list[dict[str, Finding]] = [{} for _ in map_xy]
+        for laid in reversed(self.shown):
+            for here, finding in zip(found, laid.layer.find(map_xy, reach, laid.style), strict=True):
+                if finding is not None:
+                    here[laid.name] = finding
+        return found
