@@ -131,6 +131,17 @@ class Geodesy:
         return None
 
     @cached_property
+    def vertical_datum(self) -> str:
+        """What heights are counted from, whatever their unit and direction; empty if the CRS does not say."""
+        for part in map(_unbound, self._parts):
+            if any(axis["direction"] in ("up", "down") for axis in _axes(part)):
+                if len(_axes(part)) > 2:
+                    return "the ellipsoid"
+                name = (part.get("datum") or part.get("datum_ensemble") or {}).get("name", "")
+                return "" if name.lower().startswith("unknown") else str(name)
+        return ""
+
+    @cached_property
     def horizontal_crs(self) -> Any:
         """The rasterio CRS without its height axis."""
         if not self._whole:
