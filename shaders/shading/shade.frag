@@ -96,11 +96,14 @@ void main() {
     float distance_ = g.distance_;
 #if WATER
     float depth = water_level - g.elevation;
+    Shore shore = shore_at(g);
+    if (!wall) light *= 1.0 - 0.4 * shore.wet;
     if (depth > 0.0 && (!wall || is_rim(g))) {
-        light = through_water(light, depth);
+        light = through_water(light, depth * slant(g.view));
         if (water_height() < 0.0) {
             distance_ = min(distance_, water_height() / min(g.view.y, -1e-6));
             light = mix(light, water_surface(light, g.view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
+            if (!wall) light = mix(light, foam_light(sunlit), shore.foam);
         }
     }
     light = dived(light, g.view, distance_);

@@ -1,7 +1,12 @@
 // A level sheet of water, shaded where a view ray crosses it. Its colours and ripples are matched by eye.
 #include "camera_block.glsl"
 #include "shading/haze.glsl"
-#include "value_noise.glsl"
+#include "water/glint.glsl"
+#include "water/mirrored_land.glsl"
+#include "water/shore.glsl"
+
+const vec3 GOLD = vec3(1.0, 0.72, 0.42);
+const float GLINT = 0.05;  // of its true brightness, which would burn out all of the sun's path
 
 float water_height() { return water_level * exaggeration - eye.y; }  // above the eye
 
@@ -9,9 +14,13 @@ vec3 deep_water() { return vec3(0.006, 0.036, 0.066) * (skylight + sunlight * ma
 
 // `bottom` is the lit ground seen through `depth` metres of it.
 vec3 through_water(vec3 bottom, float depth) {
-    vec3 murk = depth * murkiness * vec3(7.0, 1.7, 1.3);  // red is absorbed first
+    float stain = 0.13 * depth / (depth + 0.3);  // so that the shallows of a deep sea still read as water
+    vec3 murk = (depth * murkiness + stain) * vec3(7.0, 1.7, 1.3);  // red is absorbed first
     return mix(deep_water(), bottom, 1.0 / (1.0 + murk * (1.0 + 0.5 * murk)));
 }
+
+// The bed fades sooner when it is seen at a graze.
+float slant(vec3 view) { return 0.85 + 0.25 / (abs(view.y) + 0.08); }
 
 // For an eye under the water: what is left of `light` from this far away.
 vec3 dived(vec3 light, vec3 view, float distance_) {
@@ -20,19 +29,29 @@ vec3 dived(vec3 light, vec3 view, float distance_) {
     return min(water_height(), min(within.x, within.y)) > 0.0 ? through_water(light, min(distance_, to_surface)) : light;
 }
 
-// `open` is the share of the sky seen from here, which says roughly how high the mirrored land stands.
+// Schlick's, raised from above so that land shows in it, and held down at a graze as ripples would.
+float reflectance(float cosine) {
+    float grazing = 1.0 - clamp(cosine, 0.0, 1.0), squared = grazing * grazing;
+    return 0.035 + 0.85 * squared * squared;
+}
+
+// `sunlit` and `open` are the bed's shares of the sun and the sky. Without a mirror, they stand in for the land.
 vec3 water_surface(vec3 beneath, vec3 view, float distance_, float sunlit, float open) {
-    vec2 p = (eye_wrapped.xz + view.xz * distance_) * vec2(0.5, 1.0);
-    float calm = 1.0 / (1.0 + distance_ * pixel_size * 1.5 / max(-view.y, 0.02));
-    vec2 waves = vec2(periodic_noise(p, 1024, 1u), periodic_noise(vec2(p.x + p.y, p.x - p.y), 1024, 2u));
-    vec3 normal = normalize(vec3(0.06 * calm * waves.x, 1.0, 0.06 * calm * waves.y));
+    Ripples ripples = ripples_at(view * distance_, MIRROR != 0 ? WAVES : 0);
+    vec3 normal = normalize(vec3(-ripples.slope.x, 1.0, -ripples.slope.y));
     vec3 mirrored = reflect(view, normal);
-    mirrored.y = abs(mirrored.y) + 0.08;  // ripples too small to see tilt the reflection up
+    mirrored.y = abs(mirrored.y) + 2.0 * sqrt(ripples.roughness);  // ripples too small to see tilt the reflection up
     mirrored = normalize(mirrored);
-    float grazing = 1.0 - max(-dot(view, normal), 0.0), squared = grazing * grazing;
-    float fresnel = 0.03 + 0.6 * squared * squared * grazing;  // Schlick's, held down as ripples would
-    float width = mix(0.02, 0.002, calm), off = width / (width + 1.0 - dot(mirrored, sun));
-    vec3 land = 0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon;
-    vec3 above = mix(land, sky(mirrored), smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));
-    return mix(beneath, above + sunlight * sunlit * 3.0 * off * off, fresnel);
+    float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
+#if MIRROR
+    vec4 land = mirrored_land(ripples, view);
+    glint *= mix(1.0, sun_on_water(view * distance_, glint > 1e-3) * (1.0 - land.a), shadows);
+#else
+    vec4 land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,
+                     1.0 - smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));
+    glint *= sunlit;
+#endif
+    vec3 light = mix(beneath, mix(sky(mirrored), land.rgb, land.a), reflectance(-dot(view, normal)));
+    glint *= GLINT * (1.0 - 0.85 * smoothstep(0.25, 0.55, sun.y));  // a high sun's would be a smudge on the map
+    return light + sunlight * mix(GOLD, vec3(1.0), clamp(2.0 * sun.y, 0.0, 1.0)) * glint / (1.0 + glint);
 }

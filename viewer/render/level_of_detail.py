@@ -165,9 +165,10 @@ class Detail(Owner):
 
     def _reselect(self, world: World, settings: Settings) -> None:
         tree, error = self.tree, settings["lod.pixel_error"] * self.coarsening
-        if tree.ready[0] and self._select.due(tree, tree.revision, self._camera, world.exaggeration, error):
+        water = settings["water.level"] if settings["water.enabled"] else None
+        if tree.ready[0] and self._select.due(tree, tree.revision, self._camera, world.exaggeration, error, water):
             assert self._camera is not None
-            self._latest = select(tree, self._camera, world.exaggeration, error)
+            self._latest = select(tree, self._camera, world.exaggeration, error, water)
             self.selection = self._latest if tree.divided[0] else None
 
     def _request(self, tiles: int) -> int:
@@ -180,7 +181,7 @@ class Detail(Owner):
         """Whether every tile in view now has its own light."""
         if self.selection is None:
             return False
-        tree, light, drawn = self.tree, self.light, self.selection.drawn
+        tree, light, drawn = self.tree, self.light, self.selection.lit
         high = self.elevation_range[1]
         ceiling = max(high, tree.bounds.item(0, HIGH) + tree.bounds.item(0, ERROR))  # `high` if the other is NaN
         behind = 0

@@ -15,10 +15,12 @@ from viewer.render.framebuffers import Targets
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.render.level_of_detail import Detail
-from viewer.render.shading.passes import Shader
+from viewer.render.shading.mirror import Mirror
+from viewer.render.shading.passes import Shader, Water
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.world import World
+from viewer.tiles.refine import Selection
 
 _NO_WATER = -1e20
 _HEADROOM = 0.1  # of the elevation range: how far fine tiles may rise above what is known of it
@@ -44,6 +46,7 @@ class Renderer(Owner):
         self._slices: SliceMesher | None = None
         self.mesher: TileMesher | SliceMesher = self._tiles
         self._shader = self.own(Shader(device))
+        self._mirror: Mirror | None = None
         self._camera = self.own(Uniforms(device, "camera_block.glsl", "Camera"))
         self._sizes: dict[tuple[int, int], Targets] = {}
         self.targets: Targets | None = None  # where the latest picture is
@@ -68,9 +71,10 @@ class Renderer(Owner):
         selection = detail.selection
         assert selection is not None
         with targets.next_sample() as jitter:
-            self._draw_geometry(shot, targets, jitter)
             detail.light.use()
-            self._shader.draw(targets, settings, shot.camera, shot.world, detail.tree, detail.draped, selection.gap)
+            water = self._water(shot, selection, fresh=not targets.samples)
+            self._draw_geometry(shot, targets, jitter)
+            self._shade(shot, targets, shot.camera, selection.gap, water)
             if settings["debug.wireframe"]:
                 draw_wireframe(self.device, self.mesher.draw_lines)
             if settings["debug.boxes"]:
@@ -92,7 +96,7 @@ class Renderer(Owner):
                 self.disown(self._sizes.pop(next(size for size, old in self._sizes.items() if old is not self.targets)))
             self._sizes[camera.size] = self.own(Targets(self.device, camera.size))
         targets = self.targets = self._sizes[camera.size]
-        tiles = detail.tree, selection.drawn.tobytes(), selection.split.tobytes(), detail.bakes
+        tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes
         if not self._picture_task.due(shot, settings.revision, *tiles):
             return targets
 
@@ -112,10 +116,36 @@ class Renderer(Owner):
         self._slices.prepare(detail.tree, selection, camera, shot.world, heights)
         return targets
 
-    def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
+    def _water(self, shot: Shot, selection: Selection, fresh: bool) -> Water:
+        """How to shade it. A picture's samples share one mirror, which is drawn for the first."""
+        if not shot.settings["water.enabled"]:
+            self.disown(self._mirror)
+            self._mirror = None
+            return Water.NONE
+        if shot.plain or selection.mirrored is None:
+            return Water.PLAIN
+        level = shot.settings["water.level"] * shot.world.exaggeration
+        camera = shot.camera.mirrored(level)
+        if self._mirror is None or self._mirror.targets.size != camera.size:
+            self.disown(self._mirror)
+            self._mirror, fresh = self.own(Mirror(self.device, self.capacity, camera.size)), True
+        if fresh:
+            self._use_camera(shot, camera, (0.0, 0.0))
+            with self._mirror.drawing(self.detail.tree, selection, level - camera.eye[1]) as targets:
+                self._shade(shot, targets, camera, np.inf, Water.NONE)
+        self._mirror.use()
+        return Water.MIRRORING
+
+    def _shade(self, shot: Shot, targets: Targets, camera: Camera, gap: float, water: Water) -> None:
+        self._shader.draw(targets, shot.settings, camera, shot.world, self.detail.tree, self.detail.draped, gap, water)
+
+    def _use_camera(self, shot: Shot, camera: Camera, jitter: tuple[float, float]) -> None:
         base = self.detail.base(shot.world)
-        self._camera.write(**camera_values(shot.camera, shot.world, self.detail.tree.layout, base, jitter))
+        self._camera.write(**camera_values(camera, shot.world, self.detail.tree.layout, base, jitter))
         self.detail.stream.store.use()
+
+    def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
+        self._use_camera(shot, shot.camera, jitter)
         targets.depth_only.use()
         targets.depth_only.clear(depth=1.0)
         self.ctx.depth_func = "<"

@@ -12,6 +12,8 @@ from viewer.space.grid import Floats
 
 Vector = tuple[float, float, float]
 
+_MIRROR_MARGIN = 0.025  # of the picture's height: as far as ripples move a reflection
+
 
 @dataclass(frozen=True)
 class Camera:
@@ -33,6 +35,15 @@ class Camera:
 
     def at(self, eye: ArrayLike) -> "Camera":
         return Camera(_floats(eye), self.heading, self.pitch, self.fov, self.size, self.part)
+
+    def mirrored(self, level: float) -> "Camera":
+        """The camera that sees, upside down and with a margin all round, what a level mirror at this Y shows."""
+        (x, y, z), (width, height) = self.eye, self.size
+        left, top, whole_width, whole_height = self.part or (0, 0, width, height)
+        margin = math.ceil(_MIRROR_MARGIN * whole_height) + 1
+        part = left - margin, whole_height - top - height - margin, whole_width, whole_height
+        size = width + 2 * margin, height + 2 * margin
+        return Camera((x, 2 * level - y, z), self.heading, -self.pitch, self.fov, size, part)
 
     @cached_property
     def axes(self) -> tuple[Vector, Vector, Vector]:

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.tiles.layout import FINE, Layout
-from viewer.tiles.quadtree import BLUR, OUTLINE, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
+from viewer.tiles.quadtree import BLUR, OUTLINE, RAGGED, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
 
 _TEXEL_PER_ERROR = 0.8  # a baked texel may span this many pixels for each pixel of error allowed
 _SMALLEST_TEXEL = 0.6  # pixels; finer ones add nothing
 _FORCED = 2.0  # the urgency of a split that only the balance needs
+_MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
 _EDGE_ON = 0.02  # the least share of its texels that ground is taken to show
 _HIDDEN_FROM_ABOVE = 0.4  # the share of its error that ground does not show from straight above
 
@@ -25,6 +26,14 @@ class Selection:
     wanted: Slots  # tiles whose children should be made next, the most needed first
     complete: bool  # nothing is missing, not even what is on its way
     gap: float  # no ground in view is nearer than this
+    mirrored: Slots | None = None  # the leaves that water mirrors, near to far; None unless water is in view
+
+    @property
+    def lit(self) -> Slots:
+        """The leaves that need their light."""
+        if self.mirrored is None:
+            return self.drawn
+        return np.concatenate([self.drawn, self.mirrored[~np.isin(self.mirrored, self.drawn)]])
 
 
 def texel_weights(layout: Layout, detail_cells: float, least: float, most: float = 1.0) -> list[float]:
@@ -33,9 +42,19 @@ def texel_weights(layout: Layout, detail_cells: float, least: float, most: float
     return [min(max(0.8 * texel**0.6, least), most) for texel in texels]  # a curve matched by eye
 
 
-def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> Selection:
-    """The same view always settles on the same leaves. The families that it needs are marked as in use."""
+def select(
+    tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float, water: float | None = None
+) -> Selection:
+    """The same view always settles on the same leaves. The families that it needs are marked as in use.
+
+    `water` is the elevation of its surface, if there is any.
+    """
     urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error)
+    in_mirror = None
+    if water is not None and camera.eye[1] > water * exaggeration and _shows_water(tree, visible, urgency, water):
+        wish, _, in_mirror = _urgency(tree, camera.mirrored(water * exaggeration), exaggeration, pixel_error)
+        in_mirror &= (tree.centre[1] + tree.half[1])[: tree.used] > water
+        urgency = np.maximum(urgency, np.where(in_mirror, wish / _MIRROR_ERROR, 0.0))
     want = np.zeros(tree.capacity + 1, bool)
     want[: tree.used] = urgency > 1
     want[0] = want[tree.nowhere] = True  # the root has no parent to be lit by, so it is never drawn
@@ -54,7 +73,18 @@ def select(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: flo
     missing = (want & ~tree.divided).nonzero()[0]
     wanted = missing[(tree.family[missing] < 0) & tree.divided[tree.needs[missing]].all(axis=1)]
     drawn, wanted = drawn[distance[drawn].argsort()], wanted[(-urgency[wanted]).argsort()]
-    return Selection(split, leaves, drawn, wanted, missing.size == 0, distance[drawn[0]] if drawn.size else np.inf)
+    gap = distance[drawn[0]] if drawn.size else np.inf
+    mirrored = None if in_mirror is None else leaves[in_mirror[leaves]]
+    if mirrored is not None:
+        mirrored = mirrored[distance[mirrored].argsort()]
+    return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, mirrored)
+
+
+def _shows_water(tree: Quadtree, visible: NDArray[np.bool_], urgency: Floats, water: float) -> bool:
+    """Whether it may: it lies over low ground, and over nodata."""
+    finest = visible & ((urgency <= 1) | ~tree.divided[: tree.used])
+    low = (tree.centre[1] - tree.half[1])[: tree.used]
+    return bool(tree.bounds[: tree.used, RAGGED].any() or (low[finest] < water).any())
 
 
 def _urgency(

@@ -15,6 +15,7 @@ from viewer.tiles.refine import Selection
 
 _TRIANGLES = 2 * SEGMENTS * SEGMENTS
 _WALL_VERTICES = 2 * (SEGMENTS + 1)
+_CLIP_DISTANCE = 0x3000  # GL_CLIP_DISTANCE0, which moderngl does not name
 _INSTANCES = Instances("geometry/tile_vertex.glsl")
 
 
@@ -37,6 +38,7 @@ class TileMesher(Owner):
         self._ground = self._array(self._tiles, self._indices, "geometry/tile_mesh.vert", "geometry/geometry.frag")
         self._walls = self._array(self._edge_tiles, None, "geometry/walls.vert", "geometry/geometry.frag")
         self._rims: moderngl.VertexArray | None = None
+        self._mirrored: moderngl.VertexArray | None = None
         self._wires: moderngl.VertexArray | None = None
 
     def prepare(self, tree: Quadtree, selection: Selection) -> None:
@@ -67,6 +69,24 @@ class TileMesher(Owner):
             self._rims.render(moderngl.TRIANGLES, instances=self._rim_count)
         self.triangles = self._tile_count * _TRIANGLES
         self.draw_calls = bool(self._tile_count) + bool(self._edge_count) + bool(self._rim_count)
+
+    def draw_mirrored(self, targets: Targets, tree: Quadtree, selection: Selection, surface_height: float) -> None:
+        """In place of `prepare` and `draw`: the ground that stands out of water this far above the eye.
+
+        Its underside is drawn too, so that no sky shows where ripples look a little under the shore.
+        """
+        if selection.mirrored is None or not selection.mirrored.size:
+            return
+        if self._mirrored is None:
+            clipped = program(self.device, "geometry/tile_mesh.vert", "geometry/geometry.frag", ABOVE_WATER=True)
+            self._mirrored = self.own(_INSTANCES.array(clipped, self._tiles, self._indices))
+        count = _fill(self._tiles, tree, selection, selection.mirrored)
+        set_uniforms(self._mirrored.program, surface_height=surface_height)
+        targets.geometry.use()
+        self.ctx.enable_only(moderngl.DEPTH_TEST)
+        self.ctx.enable_direct(_CLIP_DISTANCE)
+        self._mirrored.render(instances=count)
+        self.ctx.disable_direct(_CLIP_DISTANCE)
 
     def draw_lines(self, ink: tuple[float, ...]) -> None:
         self._wires = self._wires or self._array(

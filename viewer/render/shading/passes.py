@@ -1,5 +1,6 @@
 """The full-screen passes that colour a picture: sky, ground, and ground near enough to show its materials."""
 
+from enum import Enum, auto
 from typing import Any
 
 import moderngl
@@ -14,6 +15,7 @@ from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
 from viewer.render.light.daylight import daylight, sun_direction
+from viewer.render.materials.fine_relief import FineRelief, fine_relief_end
 from viewer.render.materials.material_textures import GROUND_MATERIALS, Materials
 from viewer.render.shading.look_block import terrain_look
 from viewer.render.styles.colormaps import RAMP_SIZE
@@ -31,6 +33,12 @@ _SKY_CELL = 24  # pixels
 _GLARE = 0.2  # radians round the sun
 
 
+class Water(Enum):
+    NONE = auto()
+    PLAIN = auto()
+    MIRRORING = auto()  # with a `Mirror` in use
+
+
 class Shader(Owner):
     def __init__(self, device: Device) -> None:
         super().__init__(device)
@@ -41,6 +49,7 @@ class Shader(Owner):
             self.ctx.vertex_array(program(device, "shading/sky_grid.vert", "shading/sky_grid.frag"), [])
         )
         self._materials: Materials | None = None
+        self._fine_relief: FineRelief | None = None
         self._paint: moderngl.Texture | None = None
         self._paint_rows: dict[str, Any] = _NO_PAINT
         self._levels: moderngl.Texture | None = None
@@ -86,13 +95,15 @@ class Shader(Owner):
         tree: Quadtree,
         draped: bool,
         gap: float,
+        water: Water,
     ) -> None:
         """`gap` is the least distance to any ground."""
         style = style_named(settings["style"])
         variant = {
             "STYLE": style.glsl,
             "MATERIALS": style.materials,
-            "WATER": settings["water.enabled"],
+            "WATER": water is not Water.NONE,
+            "MIRROR": water is Water.MIRRORING,
             "CONTOURS": settings["contours.enabled"],
             "OVERLAY": draped,
             "PAINT": self._paint is not None,
@@ -112,8 +123,8 @@ class Shader(Owner):
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<="
-        if settings["water.enabled"] or camera.sees(sun_direction(settings), _GLARE):
-            draw_screen(self.device, "shading/sky.frag", WATER=variant["WATER"])
+        if variant["WATER"] or camera.sees(sun_direction(settings), _GLARE):
+            draw_screen(self.device, "shading/sky.frag", WATER=variant["WATER"], MIRROR=variant["MIRROR"])
         else:
             set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)
             across, down = (-(-side // _SKY_CELL) for side in targets.size)
@@ -129,6 +140,11 @@ class Shader(Owner):
                 targets.shading.use()
             targets.parallax.color_attachments[0].use(_SHIFTS)  # type: ignore[union-attr]
             draw_screen(self.device, "shading/shade.frag", depth_of(world, self._textures_end), NEAR=True, **variant)
+        if not style.materials and (strength := settings["materials.map_relief"]):
+            end = fine_relief_end(world.grid, camera.focal)
+            if gap < end:
+                self._fine_relief = self._fine_relief or self.own(FineRelief(self.device))
+                self._fine_relief.draw(end, depth_of(world, end), strength, water is not Water.NONE)
         self.ctx.depth_func = "<"
 
     def _use_levels(self, tree: Quadtree) -> None:
