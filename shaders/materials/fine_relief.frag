@@ -46,7 +46,7 @@ void main() {
     // The strongest projection first. Level ground needs no other.
     for (int n = 0; n < 2; ++n) {
         int axis = sides.y >= max(sides.x, sides.z) ? 1 : sides.x > sides.z ? 0 : 2;
-        change += sqrt(sides[axis]) * (
+        change += sqrt(abs(sides[axis])) * (
             (0.27 + 0.12 * fine) * lightening(STONES, STONE_REPEATS, point + bend, axis, footprint, light)
             + 0.15 * lightening(SLABS, SLAB_REPEATS, point + bend, axis, footprint, light));
         sides[axis] = 0.0;

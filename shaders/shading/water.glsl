@@ -5,6 +5,11 @@
 #include "water/mirrored_land.glsl"
 #include "water/shore.glsl"
 
+#if MIRROR
+const int DRAWN_WAVES = WAVES;
+#else
+const int DRAWN_WAVES = 0;
+#endif
 const vec3 GOLD = vec3(1.0, 0.72, 0.42);
 const float GLINT = 0.05;  // of its true brightness, which would burn out all of the sun's path
 
@@ -37,10 +42,10 @@ float reflectance(float cosine) {
 
 // `sunlit` and `open` are the bed's shares of the sun and the sky. Without a mirror, they stand in for the land.
 vec3 water_surface(vec3 beneath, vec3 view, float distance_, float sunlit, float open) {
-    Ripples ripples = ripples_at(view * distance_, MIRROR != 0 ? WAVES : 0);
+    Ripples ripples = ripples_at(view * distance_, DRAWN_WAVES);
     vec3 normal = normalize(vec3(-ripples.slope.x, 1.0, -ripples.slope.y));
     vec3 mirrored = reflect(view, normal);
-    mirrored.y = abs(mirrored.y) + 2.0 * sqrt(ripples.roughness);  // ripples too small to see tilt the reflection up
+    mirrored.y = abs(mirrored.y) + 2.0 * sqrt(abs(ripples.roughness));  // ripples too small to see tilt the reflection up
     mirrored = normalize(mirrored);
     float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
 #if MIRROR

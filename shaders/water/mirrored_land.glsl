@@ -17,7 +17,7 @@ vec4 mirrored_land(Ripples ripples, vec3 view) {
     vec2 right = normalize(ray_per_x.xz);
     vec2 tilt = vec2(dot(ripples.slope, right) * (0.15 - view.y), dot(ripples.slope, vec2(right.y, -right.x)));
     vec2 sway = tilt * SWAY * reach;
-    float smear = 0.5 + SMEAR * sqrt(ripples.roughness) * reach;
+    float smear = 0.5 + SMEAR * sqrt(abs(ripples.roughness)) * reach;
     vec4 sum = vec4(0.0);
     for (int n = 0; n < TAPS; ++n) {
         vec2 spread = vec2(float(n & 1) - 0.5, smear * (2.0 * float(n) / float(TAPS - 1) - 1.0));
