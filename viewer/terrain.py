@@ -21,7 +21,7 @@ from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
     from viewer.analysis.profile import Profile
-    from viewer.analysis.sight import Sight
+    from viewer.analysis.sight import Sight, SightProfile
     from viewer.marks.kinds import Point
 
 
@@ -85,6 +85,12 @@ class Terrain:
         from viewer.analysis.sight import line_of_sight
 
         return line_of_sight(self._field, a_xyz, b_xyz, curvature)
+
+    def sight_profile(self, a_xyz: ArrayLike, b_xyz: ArrayLike, curvature: bool = True) -> "SightProfile":
+        """The profile under a line of sight, with the `.line`'s own elevation at each sample."""
+        from viewer.analysis.sight import look_along
+
+        return look_along(self._field, a_xyz, b_xyz, curvature)[1]
 
     def viewshed(
         self,

@@ -30,7 +30,8 @@ def test_a_release_without_its_press_means_nothing():
 
 
 def test_only_the_plain_left_button_clicks():
-    assert fed(Gestures(), ("press", HERE, 1), ("release", HERE, 1)) == []
+    assert fed(Gestures(), ("press", HERE, 1), ("release", HERE, 1)) == [("right click", HERE)]
+    assert fed(Gestures(), ("press", HERE, 2), ("release", HERE, 2)) == []
     assert fed(Gestures(), ("press", HERE, 0, True), ("release", HERE, 0, True)) == []
 
 

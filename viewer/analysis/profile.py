@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TextIO
 
@@ -24,9 +25,12 @@ class Profile:
 
     def write_csv(self, stream: TextIO) -> None:
         stream.write("distance,x,y,elevation\n")
+        stream.writelines(f"{row}\n" for row in self._csv_rows())
+
+    def _csv_rows(self) -> Iterator[str]:
         for distance, (x, y), elevation in zip(self.distance, self.xy, self.elevation, strict=True):
             height = "" if math.isnan(elevation) else f"{elevation:.3f}"
-            stream.write(f"{distance:.3f},{x:.12g},{y:.12g},{height}\n")
+            yield f"{distance:.3f},{x:.12g},{y:.12g},{height}"
 
     def save_csv(self, path: str | os.PathLike[str]) -> None:
         with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:

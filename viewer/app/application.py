@@ -23,7 +23,7 @@ from viewer.app.hud.status import StatusBar
 from viewer.app.hud.strip import strip
 from viewer.app.hud.toasts import toasts
 from viewer.app.input.command import commands_of
-from viewer.app.input.steering import Click, Steering
+from viewer.app.input.steering import Steering
 from viewer.app.jobs import Jobs
 from viewer.app.messages import Messages
 from viewer.app.panels.debug import debug_panel
@@ -120,7 +120,14 @@ class App:
             viewport, probe, self.rig, jobs, dialogs, areas, mark=lambda xy: self.toolbox.use(PointsTool).click(xy)
         )
         kit = Kit(
-            workspace, jobs, self.readings, travel.visit, exporting.result, opening.browse_points, exporting.points
+            workspace,
+            jobs,
+            self.readings,
+            travel.visit,
+            exporting.result,
+            opening.browse_points,
+            exporting.points,
+            probe.draped,
         )
         self.toolbox: Toolbox = Toolbox(kit, show_panel=partial(setattr, areas, "tab", "Tools"))
         self.editor = editor = Editor(function, window, self.saving.save_function) if function else None
@@ -184,8 +191,6 @@ class App:
             self.opening.dropped(paths)
         if window.close_requested:
             window.close_requested = False
-            if self.commands.quit in self.steering.waiting:  # asked twice: wait no longer for a click's answer
-                self.steering.waiting.clear()
             self.steering.perform(self.commands.quit)
         if self.redraw.shown:
             self.probe.warm_up()
@@ -207,13 +212,13 @@ class App:
         if self.editor:
             self.editor.update()
         self.readings.update()
-        self.toolbox.update()
+        self.toolbox.update(self.steering.hover)
         self.viewport.paint = self.toolbox.paint
         if self.printer:
             self.printer.update(self.readings)
 
     def _keep(self) -> None:
-        if self.redraw.shown:
+        if self.redraw.shown and not self.steering.undecided:
             self.autosave.update(self.workspace, self.probe.pose)
             if self._restored:  # this window keeps it from here on
                 self._restored.discard()
@@ -225,9 +230,6 @@ class App:
         canvas.begin(view, self.window.density, self.redraw.moving)
         for tool, annotation in self.toolbox.annotations():
             canvas.add(annotation, tool)
-        for click in self.steering.waiting:
-            if isinstance(click, Click):
-                canvas.dot(*click.gesture.position, theme.WHITE, hidden=True)
         if (pivot := self.rig.pivot) is not None:
             x, y = (self.viewport.camera.project(pivot[None])[0] / self.window.density).tolist()
             canvas.dot(view.left + x, view.top + y, theme.WHITE, hidden=True, radius=4)

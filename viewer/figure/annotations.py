@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.analysis.ground_path import lay, vertices
-from viewer.analysis.sight import Sight, above_ground, line_of_sight
+from viewer.analysis.sight import Sight, SightProfile, above_ground, look_along
 from viewer.marks.kinds import XY, Point, SightLine, Track
 from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
@@ -38,6 +38,7 @@ class TracedSight:
     sight: Sight
     clear: Floats  # (N, 3): from the observer's feet to the eye, and on to the obstacle or the target
     blocked: Floats
+    profile: SightProfile
 
 
 def on_ground(*places: XY) -> Floats:
@@ -64,9 +65,9 @@ def draped(field: HeightField, tracks: Sequence[Track]) -> Floats:
 def traced(field: HeightField, line: SightLine) -> TracedSight:
     eye = above_ground(field, line.observer, line.height, "the observer")
     target = above_ground(field, line.target, line.target_height, "the target")
-    sight = line_of_sight(field, eye, target, line.curvature)
+    sight, along = look_along(field, eye, target, line.curvature)
     feet, base = np.subtract(eye, (0, 0, line.height)), np.subtract(target, (0, 0, line.target_height))
     clear = np.vstack([feet, np.linspace(eye, sight.obstacle or target, _ALONG_A_SIGHT_LINE)])
     if sight.obstacle is None:
-        return TracedSight(sight, np.vstack([clear, base]), np.empty((0, 3)))
-    return TracedSight(sight, clear, np.vstack([np.linspace(sight.obstacle, target, _ALONG_A_SIGHT_LINE), base]))
+        return TracedSight(sight, np.vstack([clear, base]), np.empty((0, 3)), along)
+    return TracedSight(sight, clear, np.vstack([np.linspace(sight.obstacle, target, _ALONG_A_SIGHT_LINE), base]), along)

@@ -78,6 +78,12 @@ class Probe:
             position[1] = height
         return position
 
+    def draped(self, map_xy: Floats) -> Floats:
+        """(N, 3) map positions on the drawn ground; NaN elevations where there is none."""
+        world = self._viewport.world
+        flat = world.from_map(np.pad(map_xy, ((0, 0), (0, 1))))
+        return np.column_stack([map_xy, [self.height(x, z) / world.exaggeration for x, _, z in flat.tolist()]])
+
     def pose(self) -> Pose:
         """The camera as a scene keeps it."""
         camera, world = self._viewport.camera, self._viewport.world

@@ -6,7 +6,7 @@ from typing import Literal
 
 Position = tuple[float, float]
 
-LEFT = 0
+LEFT, RIGHT = 0, 1
 DOUBLE_CLICK = 0.3  # seconds
 
 
@@ -20,7 +20,7 @@ class Pointer:
 
 @dataclass(frozen=True, eq=False)
 class Gesture:
-    kind: Literal["click", "double", "grab", "drag", "drop"]
+    kind: Literal["click", "double", "right click", "grab", "drag", "drop"]
     position: Position
     primary: bool = True  # the left button alone
 
@@ -58,6 +58,9 @@ class Gestures:
             elif primary:
                 self.open_click, self._clicked_at = Gesture("click", press.position), now
                 found.append(self.open_click)
+            elif press.button == RIGHT:
+                self.open_click = None
+                found.append(Gesture("right click", press.position, primary))
             self._press, self.dragging = None, False
         return found
 

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from imgui_bundle import imgui
 
@@ -13,7 +14,7 @@ from viewer.app.cameras.rig import Rig
 from viewer.app.ground.probe import Probe
 from viewer.app.hud.canvas import Canvas, Handle
 from viewer.app.input.command import Command
-from viewer.app.input.gestures import Gesture, Gestures, Position
+from viewer.app.input.gestures import DOUBLE_CLICK, Gesture, Gestures, Position
 from viewer.app.input.keyboard import Keyboard
 from viewer.app.input.pointer import read_gestures
 from viewer.app.messages import Messages
@@ -22,20 +23,24 @@ from viewer.app.tools.toolbox import Toolbox
 from viewer.app.windowing.window import Window
 from viewer.marks.kinds import XY
 from viewer.query.pick import Pick
-from viewer.space.camera import Camera
 from viewer.viewport import Viewport
+from viewer.workspace.history import History
 
 _FIRST_STEP, _LONGEST_STEP = 1 / 30, 0.25  # seconds of movement in one frame
 
 
 @dataclass(frozen=True)
-class Click:
-    """It waits until it can no longer become a double click, and until the exact answer can be had."""
+class _OpenClick:
+    """A click that has taken effect but may yet be half of a double click, and all that would take it back."""
 
     gesture: Gesture
-    camera: Camera
     tool: Tool
-    handle: Handle | None
+    tool_before: dict[str, object]
+    was_drawing: bool
+    tab_before: str
+    before: History
+    after: History
+    announce: Callable[[], None] | None  # once it stands
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ class Steering:
         canvas: Canvas,
         toolbox: Toolbox,
         messages: Messages,
-        clicked: Callable[[Tool, XY, str], None],  # hears of each click on the ground, with the pick's stage
+        clicked: Callable[[Tool, XY, str], None],  # hears of each lasting click on the ground, with the pick's stage
         before_command: Callable[[], object],
     ) -> None:
         self._window, self._areas, self._viewport, self._probe, self._rig = window, areas, viewport, probe, rig
@@ -63,10 +68,16 @@ class Steering:
         self._workspace, self._gestures = viewport.workspace, Gestures()
         self._before_command, self.keyboard = before_command, Keyboard()
         self.hover: Pick | None = None
-        self.waiting: deque[Click | Command] = deque()  # a command never overtakes a click
+        self.waiting: deque[Command] = deque()
+        self._open: _OpenClick | None = None
         self._held: _Hold | None = None
         self._hovered_for: tuple[object, ...] = ()
         self._advanced_at: float | None = None
+
+    @property
+    def undecided(self) -> bool:
+        """Whether the last click may still be taken back."""
+        return self._open is not None
 
     def perform(self, command: Command) -> None:
         self._gestures.open_click = None
@@ -102,13 +113,20 @@ class Steering:
     def _follow(self, gesture: Gesture) -> None:
         (x, y), pixel, camera, rig = gesture.position, self._pixel(gesture.position), self._viewport.camera, self._rig
         if gesture.kind == "click":
-            if self._viewport.stats.tiles:
-                self.waiting.append(Click(gesture, camera, self._toolbox.tool, self._canvas.handle_at((x, y))))
+            self._let_stand()
+            if self._viewport.stats.tiles and self._probe.exact:
+                with self._messages.catching():
+                    self._click(gesture)
         elif gesture.kind == "double":
-            if self.waiting and isinstance(self.waiting[-1], Click):
-                self.waiting.pop()
+            if self._open and self._open.was_drawing:
+                self._open.tool.finish()
+                return
+            self._take_back()
             if (point := self._probe.under(camera, pixel)) is not None:
                 rig.approach(point)
+        elif gesture.kind == "right click":
+            if self._toolbox.tool.drawing:
+                self._toolbox.tool.finish()
         elif gesture.kind == "grab":
             if gesture.primary and (handle := self._canvas.handle_at((x, y))):
                 self._workspace.gesture = self._held = _Hold(handle, (handle.position[0] - x, handle.position[1] - y))
@@ -119,7 +137,7 @@ class Steering:
             rig.drop()
         elif self._held is None:
             rig.drag(pixel)
-        elif self._probe.exact:
+        else:
             handle, (dx, dy) = self._held.handle, self._held.offset
             if pick := self._probe.pick(camera, self._pixel((x + dx, y + dy))):
                 handle.grips.move(handle.index, _xy(pick))
@@ -133,32 +151,42 @@ class Steering:
             self._window.again()
 
     def _release(self) -> None:
+        if self._open and self._open.gesture is self._gestures.open_click:
+            self._window.again(DOUBLE_CLICK / 3)
+        else:
+            self._let_stand()
         while self.waiting:
-            first = self.waiting[0]
-            if isinstance(first, Click) and (first.gesture is self._gestures.open_click or not self._probe.exact):
-                self._window.again(0.1)
-                return
-            self.waiting.popleft()
+            command = self.waiting.popleft()
             self._window.wake()
             with self._messages.catching():
-                if isinstance(first, Click):
-                    self._click(first)
-                    continue
                 self._before_command()
-                if first.enabled():
-                    first.run()
+                if command.enabled():
+                    command.run()
 
-    def _click(self, click: Click) -> None:
-        handle, tool = click.handle, click.tool
+    def _click(self, gesture: Gesture) -> None:
+        tool, handle, announce = self._toolbox.tool, self._canvas.handle_at(gesture.position), None
+        state, drawing, tab, history = tool.state(), tool.drawing, self._areas.tab, self._workspace.history
         if handle and handle.owner is tool and handle.grips.click:
             handle.grips.click(handle.index)
-        elif pick := self._probe.pick(click.camera, self._pixel(click.gesture.position)):
+            self._toolbox.show_panel()
+        elif pick := self._probe.pick(self._viewport.camera, self._pixel(gesture.position)):
             xy = handle.xy if handle else _xy(pick)
             tool.click(xy)
-            self._clicked(tool, xy, pick.stage)
-        else:
-            return
-        self._toolbox.show_panel()
+            announce = partial(self._clicked, tool, xy, pick.stage)
+            self._toolbox.show_panel()
+        self._open = _OpenClick(gesture, tool, state, drawing, tab, history, self._workspace.history, announce)
+
+    def _let_stand(self) -> None:
+        click, self._open = self._open, None
+        if click and click.announce:
+            click.announce()
+
+    def _take_back(self) -> None:
+        """If another edit has come between the two halves, the click stands: turning back would lose that edit."""
+        if (click := self._open) and self._workspace.history is click.after:
+            self._open, self._areas.tab = None, click.tab_before
+            self._workspace.turn_to(click.before)
+            click.tool.restore(click.tool_before)
 
     def _look(self, position: Position | None) -> None:
         viewport = self._viewport
@@ -167,7 +195,7 @@ class Steering:
             return
         if self._held or self._canvas.handle_at(position):
             imgui.set_mouse_cursor(imgui.MouseCursor_.hand)
-        state = position, viewport.camera, self._workspace.ground, viewport.loading, self._probe.exact
+        state = position, viewport.camera, self._workspace.ground, viewport.loading
         if state != self._hovered_for:
             self._hovered_for, self.hover = state, self._probe.pick(viewport.camera, self._pixel(position))
 

@@ -24,7 +24,8 @@ def profile_plot(
 ) -> tuple[float, imgui.ImDrawList]:
     """Along the bottom of the terrain. Returns where the room above it ends, and what it drew, for a screenshot."""
     distance, elevation, colour = plot.distance, plot.elevation, theme.colour(plot.colour)
-    low, high = float(np.nanmin(elevation)), float(np.nanmax(elevation))
+    shown = np.concatenate([elevation, *(trace.elevation for trace in plot.traces)])
+    low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
     margin, size = max(_MARGIN * (high - low), 0.5), (view.width - px(40), min(px(150), view.height * _TALLEST))
     cursor, unit = _pointed_at(plot.profile, viewport, hover) if hover else None, 1000 if distance[-1] > 5000 else 1
     distance = distance / unit
@@ -44,6 +45,9 @@ def profile_plot(
             floor = np.full(len(distance), low - margin)
             implot.plot_shaded("##fill", distance, np.fmax(elevation, floor), floor, spec)
             implot.plot_line("##ground", distance, elevation, spec)
+            for number, trace in enumerate(plot.traces):
+                spec.line_color = theme.vec4(theme.colour(trace.colour))
+                implot.plot_line(f"##trace {number}", trace.distance / unit, trace.elevation, spec)
             if implot.is_plot_hovered():
                 cursor = min(max(implot.get_plot_mouse_pos().x, 0.0), distance[-1]) * unit
             if cursor is not None:

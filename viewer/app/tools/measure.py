@@ -1,9 +1,12 @@
 """Paths: their lengths, climb, bearing and area."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
+from viewer.analysis.ground_path import SAME_PLACE, lay, legs, vertices
 from viewer.analysis.measure import Measurement, measure
 from viewer.analysis.profile import profile
 from viewer.app.jobs import Latest, Progress
@@ -15,9 +18,10 @@ from viewer.app.widgets.lists import rows
 from viewer.figure.annotations import PATH, SELECTED_PATH, Line, Markers, draped, on_ground
 from viewer.marks.kinds import XY, Track, next_name
 from viewer.sources.height_field import HeightField
-from viewer.space.grid import Floats
+from viewer.space.grid import Floats, Grid
 
 _MOST_GRIPS = 100
+_ALONG_THE_NEXT_LEG = 48  # positions
 _MEASURING = 0.7  # of a survey's time; the profile takes the rest
 
 
@@ -33,16 +37,24 @@ def surveyed(ground: HeightField, track: Track, progress: Progress) -> Survey:
     return Survey(measurement, Plot.of(along, SELECTED_PATH))
 
 
+def leg_middles(grid: Grid, corners: Sequence[XY]) -> tuple[Floats, list[str]]:
+    """Where each leg's length is written, and the length."""
+    xy = vertices(grid, corners)
+    lengths = legs(grid, xy[:-1], xy[1:])[1]
+    return lay(grid, xy).at(np.cumsum(lengths) - lengths / 2), [words.length(each) for each in lengths.tolist()]
+
+
 class MeasureTool(Tool):
     name, icon = "Measure", "ruler"
 
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit)
         self.selected: int | None = 0 if self.workspace.scene.paths else None
-        self.drawing = False  # whether a click adds to the selected path
         self.survey: Latest[Survey] = Latest(kit.jobs)
         self._line: Latest[Floats] = Latest(kit.jobs)
         self._others: Latest[Floats] = Latest(kit.jobs)
+        self._lengths: Latest[tuple[Floats, list[str]]] = Latest(kit.jobs)
+        self._next_leg: list[Annotation] = []
 
     @property
     def track(self) -> Track | None:
@@ -80,6 +92,12 @@ class MeasureTool(Tool):
         else:
             self._line.clear()
             self.survey.clear()
+        if track and self.chosen and 1 < len(track.xy) <= _MOST_GRIPS:
+            self._lengths.want((ground, track.xy, track.closed), lambda _: leg_middles(heights.grid, track.outline))
+        else:
+            self._lengths.clear()
+        self.drawing = self.drawing and track is not None  # undo may have taken it
+        self._next_leg = self._leg(track.xy[-1], self.cursor) if track and self.drawing and self.cursor else []
         if others:
             self._others.want((ground, others), lambda _: draped(heights, others))
         else:
@@ -91,8 +109,13 @@ class MeasureTool(Tool):
             yield Line(self._others.value, PATH, 2)
         if self._line.value is not None:
             yield Line(self._line.value, SELECTED_PATH)
+        if self._lengths.value:
+            middles, lengths = self._lengths.value
+            yield Markers(on_ground(*middles.tolist()), SELECTED_PATH, lengths, radius=0)
+        yield from self._next_leg
         if self.chosen and (track := self.track) and len(track.xy) <= _MOST_GRIPS:
-            total = words.length(self.survey.value.measurement.horizontal) if self.survey.value else ""
+            survey = self.survey.value if len(track.xy) > 2 else None
+            total = f"Total {words.length(survey.measurement.horizontal)}" if survey else ""
             labels = [""] * (len(track.xy) - 1) + [total]
             yield Grips(Markers(on_ground(*track.xy), SELECTED_PATH, labels, radius=4), self._move, self._end_at)
 
@@ -100,7 +123,9 @@ class MeasureTool(Tool):
         paths = self.workspace.scene.paths
         section("Measure")
         if self.drawing:
-            words.paragraph("Click to go on. Enter ends the path; a click on its start closes it.")
+            words.paragraph(
+                "Click to go on. A double click or a right click ends the path; a click on its start closes it."
+            )
         else:
             words.paragraph("Click the ground to start a path. Drag a corner to move it.")
         for index in rows("paths", len(paths), 5):
@@ -109,6 +134,17 @@ class MeasureTool(Tool):
                 self.select(index)
         if track := self.track:
             self._details(track)
+
+    def _leg(self, start: XY, end: XY) -> list[Annotation]:
+        """The one that a click would add. It lies on the drawn ground, so that it never lags behind the pointer."""
+        grid = self.workspace.grid
+        course = lay(grid, vertices(grid, (start, end)))
+        if course.length <= SAME_PLACE:
+            return []
+        xyz = self.kit.draped(course.at(np.linspace(0, course.length, _ALONG_THE_NEXT_LEG + 1)))
+        middle = xyz[None, _ALONG_THE_NEXT_LEG // 2]
+        label = Markers(middle, SELECTED_PATH, [words.length(course.length)], radius=0, selected=0)
+        return [Line(xyz, SELECTED_PATH, 1.5), label]
 
     def _change(self, **changes: object) -> None:
         if self.selected is not None:

@@ -3,15 +3,36 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from viewer.app.jobs import Latest
 from viewer.app.tools.eye_heights import height_rows
-from viewer.app.tools.tool import Annotation, Grips, Kit, Tool
+from viewer.app.tools.tool import Annotation, Grips, Kit, Plot, Tool, Trace
 from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import fact, section
 from viewer.app.widgets.controls import Button, buttons
 from viewer.figure.annotations import BLOCKED, CLEAR, Line, Markers, TracedSight, on_ground, traced
 from viewer.marks.kinds import XY, SightLine
 from viewer.marks.typed_positions import format_xy
+
+_GROUND = "#c4cad4"
+_ALONG_THE_LINE = 32  # positions in the plot, enough for its sag
+
+
+def plotted(result: TracedSight) -> Plot:
+    """The ground, with the line over it from the observer's feet to the target's."""
+    along, sight = result.profile, result.sight
+    reach = sight.distance if sight.obstacle_distance is None else sight.obstacle_distance
+
+    def stretch(start: float, end: float, colour: str) -> Trace:
+        distance = np.linspace(start, end, _ALONG_THE_LINE)
+        return Trace(distance, np.interp(distance, along.distance, along.line), colour)
+
+    def post(end: int, colour: str) -> Trace:
+        return Trace(along.distance[[end, end]], np.array([along.elevation[end], along.line[end]]), colour)
+
+    beyond = [post(-1, CLEAR)] if sight.visible else [stretch(reach, sight.distance, BLOCKED), post(-1, BLOCKED)]
+    return Plot.of(along, _GROUND, post(0, CLEAR), stretch(0, reach, CLEAR), *beyond)
 
 
 class SightTool(Tool):
@@ -43,6 +64,10 @@ class SightTool(Tool):
             self.result.want((self.workspace.ground, line), lambda _: traced(heights, line))
         else:
             self.result.clear()
+        if (result := self.result.value) is None:
+            self.plot = None
+        elif self.plot is None or self.plot.profile is not result.profile:
+            self.plot = plotted(result)
 
     def annotations(self) -> Iterator[Annotation]:
         if self._start:
@@ -76,7 +101,14 @@ class SightTool(Tool):
             sight = result.sight
             fact("Target", *(("Visible", theme.GOOD) if sight.visible else ("Hidden", theme.BAD)))
             fact("Distance", words.length(sight.distance))
-            if sight.obstacle:
+            if sight.obstacle and sight.obstacle_distance is not None:
                 fact("First obstacle", format_xy(sight.obstacle, self.workspace.grid).replace(", ", "\n"))
                 fact("Its elevation", words.elevation(sight.obstacle[2]))
+                fact("Its distance", words.length(sight.obstacle_distance))
+                section("To clear it, raise")
+                for end, height in (
+                    ("Observer to", sight.clearing_height),
+                    ("Or target to", sight.clearing_target_height),
+                ):
+                    fact(end, "–" if height is None else f"{height:,.2f} m")
         buttons(Button("trash", "Remove", self.delete))

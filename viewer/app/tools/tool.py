@@ -30,6 +30,7 @@ class Kit:
     export: Callable[[str, Sequence[str], Callable[[str], object]], None]  # what it is, its suffixes, its writer
     import_points: Callable[[], None]
     export_points: Callable[[], None]
+    draped: Callable[[Floats], Floats]  # (N, 2) map positions to (N, 3) on the drawn ground, at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,15 @@ class Grips:
 
 
 @dataclass(frozen=True, eq=False)
+class Trace:
+    """A further line in a plot."""
+
+    distance: Floats
+    elevation: Floats
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     """A profile, to show along the bottom of the terrain."""
 
@@ -49,19 +59,20 @@ class Plot:
     distance: Floats  # thinned, without losing a peak or a pit
     elevation: Floats
     colour: str
+    traces: tuple[Trace, ...] = ()
 
     @property
     def has_ground(self) -> bool:
         return bool(self.distance[-1] > 0) and not np.isnan(self.elevation).all()
 
     @classmethod
-    def of(cls, profile: Profile, colour: str) -> "Plot":
+    def of(cls, profile: Profile, colour: str, *traces: Trace) -> "Plot":
         kept = np.arange(len(profile.distance))
         if (size := len(kept) // _PLOT_BINS) > 2:
             bins = np.nan_to_num(profile.elevation[: size * _PLOT_BINS]).reshape(_PLOT_BINS, size)
             extremes = np.array([bins.argmin(axis=1), bins.argmax(axis=1)]) + kept[: size * _PLOT_BINS : size]
             kept = np.unique([0, *extremes.ravel(), *kept[size * _PLOT_BINS - 1 :]])
-        return cls(profile, profile.distance[kept], profile.elevation[kept], colour)
+        return cls(profile, profile.distance[kept], profile.elevation[kept], colour, traces)
 
 
 Annotation = Line | Markers | Grips
@@ -72,11 +83,21 @@ class Tool(ABC):
     icon: ClassVar[str]
 
     chosen = False
+    drawing = False  # whether clicks are adding to a shape, which a double click or a right click will `finish`
+    cursor: XY | None = None  # the ground under the pointer, while it is chosen
     plot: Plot | None = None  # shown while it is chosen
     paint: Paint | None = None  # on the terrain
 
     def __init__(self, kit: Kit) -> None:
         self.kit, self.workspace = kit, kit.workspace
+
+    def state(self) -> dict[str, object]:
+        """What `restore` needs to take a click back. So a click replaces attributes, and alters none in place."""
+        return dict(vars(self))
+
+    def restore(self, state: dict[str, object]) -> None:
+        vars(self).clear()
+        vars(self).update(state)
 
     @abstractmethod
     def click(self, xy: XY) -> None: ...

@@ -8,6 +8,7 @@ from viewer.app.tools.points import PointsTool
 from viewer.app.tools.sight import SightTool
 from viewer.app.tools.tool import Annotation, Kit, Tool
 from viewer.app.tools.viewshed import ViewshedTool
+from viewer.query.pick import Pick
 from viewer.render.drawn_terrain import Paint
 
 TOOLS: tuple[type[Tool], ...] = (PointsTool, MeasureTool, SightTool, ViewshedTool)  # on the keys 1, 2, 3...
@@ -36,8 +37,9 @@ class Toolbox:
         self.show_panel()
         return tool
 
-    def update(self) -> None:
+    def update(self, hover: Pick | None) -> None:
         for tool in self._tools:
+            tool.cursor = (float(hover.position[0]), float(hover.position[1])) if hover and tool.chosen else None
             tool.update()
 
     def annotations(self) -> Iterator[tuple[Tool, Annotation]]:

@@ -12,11 +12,12 @@ def add_arguments(parser: Parser) -> None:
     add_source(parser)
     add_numbers(parser, "--target", "X,Y", "what the observer looks at (default: as in the scene)")
     add_sight_options(parser, target_height=2.0)
+    parser.add_argument("--profile", metavar="OUT.csv", help="write the ground and the line along the way")
     add_json(parser)
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.sight import above_ground, line_of_sight
+    from viewer.analysis.sight import above_ground, look_along
     from viewer.marks.kinds import SightLine
     from viewer.marks.typed_positions import format_xy
 
@@ -24,11 +25,17 @@ def run(arguments: Namespace) -> None:
         field, line = workspace.field, sight_mark(SightLine, workspace.scene.sight, arguments, "observer", "target")
         eye = above_ground(field, line.observer, line.height, "the observer")
         target = above_ground(field, line.target, line.target_height, "the target")
-        result = line_of_sight(field, eye, target, line.curvature)
+        result, along = look_along(field, eye, target, line.curvature)
+    if arguments.profile:
+        along.save_csv(arguments.profile)
     if arguments.json:
         print_json(asdict(result))
         return
     rows = [("visible", "yes" if result.visible else "no"), ("distance", f"{result.distance:.2f} m")]
     if result.obstacle:
         rows.append(("obstacle", f"{format_xy(result.obstacle, field.grid)}, elevation {result.obstacle[2]:.2f} m"))
+        rows.append(("obstacle distance", f"{result.obstacle_distance:.2f} m"))
+        for end, height in (("observer", result.clearing_height), ("target", result.clearing_target_height)):
+            if height is not None:
+                rows.append((f"clear with {end} at", f"{height:.2f} m above the ground"))
     print_rows(rows)

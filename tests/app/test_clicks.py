@@ -1,0 +1,72 @@
+"""What a click, a double click and a right click do to each tool, in a real window."""
+
+import json
+
+import pytest
+
+from tests.app.desktop import QUICK
+
+PATHS = "[len(path.xy) for path in workspace.scene.paths]"
+LABELS = "[label.text for label in app.canvas._labels]"
+
+
+@pytest.fixture(scope="module")
+def shared(desktop, dem):
+    with desktop.open(dem, "--print-picks", "--set", "exaggeration=0.5", *QUICK, size=(640, 420)) as window:
+        window.ask("globals().update(first=workspace.copy()), setattr(workspace, 'retire', id)")
+        window.ask("globals().update(gestures=__import__('viewer.app.input.gestures', fromlist='_'))")
+        yield window
+
+
+@pytest.fixture
+def window(shared):
+    shared.ask("app.show(first.copy()), setattr(gestures, 'DOUBLE_CLICK', 0.3)")
+    shared.settle()
+    yield shared
+    assert "Traceback" not in shared.output
+
+
+@pytest.mark.parametrize(("key", "label"), [("1", "1"), ("2", None), ("3", "Observer"), ("4", "Viewpoint")])
+def test_a_marker_shows_at_once_and_a_double_click_leaves_nothing(window, key, label):
+    window.key("c", "ctrl+z", key)  # something to redo
+    window.settle()
+    printed, place, eye = window.output, window.on_ground(), window.ask("viewport.camera.eye")
+    window.ask("globals().update(before=workspace.history), setattr(gestures, 'DOUBLE_CLICK', 1e9)")
+    window.click(*place)
+    assert window.ask("app.steering.undecided")
+    assert label in window.ask(LABELS) if label else window.ask(f"app.canvas.handle_at({place}) is not None")
+    assert not list(window.folder.glob("state/recovery/*.toml"))
+    window.click(*place)
+    window.settle()
+    assert window.ask("workspace.history is before, len(before.future), workspace.unsaved") == [True, 1, False]
+    assert window.ask(f"{LABELS}, app.toolbox.tool.drawing, viewport.paint") == [[], False, None]
+    assert window.output == printed and not list(window.folder.glob("state/recovery/*.toml"))
+    assert window.ask("viewport.camera.eye") != eye
+
+
+def test_the_keys_that_are_printed(window):
+    window.click(*window.on_ground())
+    window.settle()
+    assert list(json.loads(window.output.splitlines()[-1])) == ["x", "y", "elevation", "stage"]
+
+
+def test_a_path_shows_its_legs_and_ends_at_a_double_click_or_a_right_click(window, terrain):
+    corners = [window.on_ground(*share) for share in ((0.15, 0.2), (0.5, 0.5), (0.85, 0.2))]
+    eye = window.ask("viewport.camera.eye")
+    window.key("2")
+    window.click(*corners[0])
+    window.move(*corners[1])
+    (promised,) = window.until(LABELS)
+    window.click(*corners[1])
+    window.click(*corners[2], times=2)
+    window.settle()
+    assert window.ask(f"{PATHS}, app.toolbox.tool.drawing, viewport.camera.eye") == [[3], False, eye]
+    xy = window.ask("workspace.scene.paths[0].xy")
+    first, second, total = (f"{terrain.measure(part).horizontal:,.1f} m" for part in (xy[:2], xy[1:], xy))
+    assert window.ask(LABELS) == [first, second, f"Total {total}"] and promised == first
+
+    for share in (0.3, 0.7):
+        window.click(*window.on_ground(share, 0.1))
+    window.send("mousemove_relative", 0, -30, "click", 3)
+    window.settle()
+    assert window.ask(f"{PATHS}, app.toolbox.tool.drawing") == [[3, 2], False]
