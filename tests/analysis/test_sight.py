@@ -3,7 +3,7 @@ import pytest
 
 from tests.analysis.fields import ArrayField, FormulaField
 from tests.analysis.sight_oracle import seen
-from viewer.analysis.sight import line_of_sight
+from viewer.analysis.sight import line_of_sight, look_along
 from viewer.errors import ViewerError
 
 
@@ -49,3 +49,38 @@ def test_agrees_with_brute_force(data):
     ours = [line_of_sight(field, a, (*field.grid.to_map((u, v)), field.heights[v, u])).visible for u, v in targets]
     assert 0.2 < np.mean(ours) < 0.9
     assert np.mean(ours == seen(field, eye, targets, 300)) > 0.995
+
+
+@pytest.mark.parametrize("curvature", [True, False])
+def test_the_heights_that_clear_a_line_agree_with_brute_force(curvature):
+    random = np.random.default_rng(5)
+    field, share = (
+        ArrayField(random.uniform(0, 60, (12, 16)), (2000, 0, 0, 0, -2000, 24_000)),
+        np.linspace(0, 1, 100_001),
+    )
+    blocked = 0
+    for _ in range(30):
+        ends, heights = random.uniform(1000, 23_000, (2, 2)), random.uniform(1, 20, 2)
+        length, ground = np.linalg.norm(ends[1] - ends[0]), field.elevation(np.linspace(*ends, len(share)))
+        tops = ground[[0, -1]] + heights
+        line = np.interp(share, (0, 1), tops) - curvature * 6 / 7 * share * (1 - share) * length**2 / (2 * 6378137)
+        over = (ground - line - 1e-3)[1:-1]
+        sight, along = look_along(field, *np.column_stack([ends, tops]), curvature)
+        np.testing.assert_allclose(along.line, np.interp(along.distance, share * length, line), atol=1e-3)
+        if over.max() < 0:
+            assert (sight.obstacle_distance, sight.clearing_height, sight.clearing_target_height) == (None,) * 3
+            continue
+        blocked += 1
+        assert sight.obstacle_distance == pytest.approx(share[1 + (over > 0).argmax()] * length, abs=0.5)
+        for end, found in enumerate((sight.clearing_height, sight.clearing_target_height)):
+            lever = (share if end else 1 - share)[1:-1]
+            assert found == pytest.approx(heights[end] + (over / lever).max(), rel=2e-3, abs=0.02)
+            for height, visible in ((found, True), (found - 0.011, False)):
+                raised = np.where(np.arange(2) == end, ground[[0, -1]] + height, tops)
+                assert line_of_sight(field, *np.column_stack([ends, raised]), curvature).visible == visible
+    assert 15 < blocked < 30
+
+
+def test_no_height_of_the_target_helps_a_buried_observer():
+    sight = line_of_sight(ArrayField(np.zeros((5, 100))), (5, 25, -1), (995, 25, 5), False)
+    assert (sight.obstacle_distance, sight.clearing_height, sight.clearing_target_height) == (0, 0, None)

@@ -66,7 +66,7 @@ def test_a_path_shows_its_legs_and_ends_at_a_double_click_or_a_right_click(windo
     assert window.ask(LABELS) == [first, second, f"Total {total}"] and promised == first
 
     for share in (0.3, 0.7):
-        window.click(*window.on_ground(share, 0.1))
+        window.click(*window.on_ground(share, 0.85))
     window.send("mousemove_relative", 0, -30, "click", 3)
     window.settle()
     assert window.ask(f"{PATHS}, app.toolbox.tool.drawing") == [[3, 2], False]

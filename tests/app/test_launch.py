@@ -25,6 +25,7 @@ with viewer.open(np.arange(64.0).reshape(8, 8), spacing=10) as terrain:
     before = terrain.view((32, 32)).render()
     for _ in range(2):
         (point,) = terrain.show()
+        assert (point.name, point.x, point.y) == ("1", 15, 25)
         print(point.elevation, (terrain.view((32, 32)).render() == before).all())
 """
 

@@ -83,6 +83,11 @@ def test_sight(run):
     result = json.loads(run(f"{line} --json").out)
     assert not result["visible"] and result["obstacle"] == pytest.approx([-395, 0, 22], abs=0.01)
     assert "yes" in run(f"{line} --height 81 --target-height 81").out
+    assert result["obstacle_distance"] == pytest.approx(10, abs=0.01)
+    assert result["clearing_height"] == result["clearing_target_height"] == pytest.approx(158, abs=0.011)
+    assert f"{result['clearing_height']:.2f} m above" in run(f"{line} --profile along.csv").out
+    along = np.genfromtxt("along.csv", delimiter=",", names=True)
+    assert (along["line"] == 22).all() and along["elevation"].max() == 100
 
 
 def test_viewshed(run):

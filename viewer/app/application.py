@@ -67,7 +67,7 @@ class App:
         self._offered: list[Workspace] = []  # opened, and waiting for the user to let go of the present one
         self._next: tuple[Workspace, Callable[[], object]] | None = None
         self._restored: Recovered | None = None
-        self._started = False
+        self._started = self._plotting = False
         self._build(workspace)
 
     def show(self, workspace: Workspace, then: Callable[[], object] = lambda: None) -> None:
@@ -234,7 +234,10 @@ class App:
             x, y = (self.viewport.camera.project(pivot[None])[0] / self.window.density).tolist()
             canvas.dot(view.left + x, view.top + y, theme.WHITE, hidden=True, radius=4)
         layers, bottom = [canvas.draw], view.bottom - px(12)
-        if (plot := self.toolbox.tool.plot) and plot.has_ground:
+        plot = self.toolbox.tool.plot
+        # A card that came up between the halves of a double click might take the second.
+        self._plotting = bool(plot and plot.has_ground) and (self._plotting or not self.steering.undecided)
+        if plot and self._plotting:
             bottom, layer = profile_plot(plot, view, self.viewport, self.steering.hover, canvas)
             layers.append(layer)
         canvas.end()

@@ -29,7 +29,8 @@ _GESTURES = {
         ("Drag", "Move the ground or a marker; look round when flying or walking"),
         ("Right drag", "Orbit; so does Shift+drag"),
         ("Wheel", "Zoom; set the speed when flying or walking"),
-        ("Double click", "Glide there"),
+        ("Double click", "Glide there, or end a path there"),
+        ("Right click", "End a path"),
     ],
     "Moving": [("W A S D", "Move; so do the arrows"), ("Q  E", "Down and up"), ("Shift", "Faster")],
 }

@@ -27,6 +27,8 @@ def profile_plot(
     shown = np.concatenate([elevation, *(trace.elevation for trace in plot.traces)])
     low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
     margin, size = max(_MARGIN * (high - low), 0.5), (view.width - px(40), min(px(150), view.height * _TALLEST))
+    if canvas.handle_at((imgui.get_mouse_pos().x, imgui.get_mouse_pos().y)):
+        hover = None  # the cursor would cover the marker
     cursor, unit = _pointed_at(plot.profile, viewport, hover) if hover else None, 1000 if distance[-1] > 5000 else 1
     distance = distance / unit
     with card("profile", (view.left + px(12), view.bottom - px(12)), (0, 1), (8, 6)), theme.font(size=theme.SMALL):

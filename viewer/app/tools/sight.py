@@ -105,10 +105,10 @@ class SightTool(Tool):
                 fact("First obstacle", format_xy(sight.obstacle, self.workspace.grid).replace(", ", "\n"))
                 fact("Its elevation", words.elevation(sight.obstacle[2]))
                 fact("Its distance", words.length(sight.obstacle_distance))
-                section("To clear it, raise")
+                section("To see it, raise either")
                 for end, height in (
-                    ("Observer to", sight.clearing_height),
-                    ("Or target to", sight.clearing_target_height),
+                    ("Observer", sight.clearing_height),
+                    ("Target", sight.clearing_target_height),
                 ):
-                    fact(end, "–" if height is None else f"{height:,.2f} m")
+                    fact(end, "–" if height is None else f"to {height:,.2f} m above ground")
         buttons(Button("trash", "Remove", self.delete))
