@@ -1,16 +1,18 @@
 // Notes only where each pixel's ground is. Shading then runs once for each pixel, however small the triangles are.
-#include "camera_block.glsl"
+// It is exact for any triangle, but discarding and writing depth turn a driver's early depth test off.
+#include "geometry/notes.glsl"
 
-in vec2 in_tile;
+in vec2 in_tile;  // for a wall: the grid axis it faces, and the elevation of the ground above it
 in float in_hole;
 flat in float slot;
 
-// Position in the tile, slot, metres ahead. For a wall: the grid axis it faces, the ground above it, EDGE_WALL, ahead.
-layout(location = 0) out vec4 ground;
+layout(location = 0) out uvec2 note;
+layout(location = 1) out vec2 remainder;
 
 void main() {
     if (in_hole > 0.0) discard;
     float ahead = 1.0 / gl_FragCoord.w;
-    ground = vec4(in_tile, slot, ahead);
+    note = slot < 0.0 ? wall_note(in_tile.x, in_tile.y, slot, ahead) : ground_note(in_tile, slot, ahead);
+    remainder = remainder_of(in_tile);
     gl_FragDepth = depth_of(ahead);
 }

@@ -1,9 +1,11 @@
 // Slices know nothing of tiles, so this works out from the depth what geometry/geometry.frag notes for them.
 #include "geometry/leaf_lookup.glsl"
+#include "geometry/notes.glsl"
 
 layout(binding = 0) uniform sampler2DArray heights;
 layout(binding = 13) uniform sampler2D depths;
-layout(location = 0) out vec4 ground;
+layout(location = 0) out uvec2 note;
+layout(location = 1) out vec2 remainder;
 
 void main() {
     float ahead = near_plane * exp2(texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r * DEPTH_OCTAVES);
@@ -13,5 +15,6 @@ void main() {
     vec2 within = inset(position) * vec2(length(unit_u), length(unit_v));
     float top = textureLod(heights, tile_coordinate(leaf.xy, leaf.z, TEXELS), 0.0).r;
     bool wall = min(within.x, within.y) < 0.05 * ahead * pixel_size;  // within a twentieth of a pixel of the edge
-    ground = wall ? vec4(within.y < within.x, top, EDGE_WALL, ahead) : vec4(leaf, ahead);
+    note = wall ? wall_note(float(within.y < within.x), top, EDGE_WALL, ahead) : ground_note(leaf.xy, leaf.z, ahead);
+    remainder = remainder_of(leaf.xy);
 }

@@ -1,11 +1,14 @@
 // What is known of the ground under a pixel, from the geometry pass and the tile's bakes.
-#include "camera_block.glsl"
 #include "shading/look_block.glsl"
+#include "shading/noted_pixel.glsl"
 #include "tiles/tile.glsl"
 
 layout(binding = 0) uniform sampler2DArray heights;
 layout(binding = 1) uniform sampler2DArray surface;
-layout(binding = 6) uniform sampler2D geometry;
+
+#ifndef CONTOURS
+#define CONTOURS 0
+#endif
 
 struct Ground {
     vec2 in_tile;      // 0 to 1; on a wall, the way it runs and the elevation of its top
@@ -23,8 +26,12 @@ struct Ground {
 
 Ground ground_at(vec2 pixel) {
     Ground g;
-    vec4 noted = texelFetch(geometry, ivec2(pixel), 0);
-    g.in_tile = noted.xy, g.slot = noted.z, g.ahead = noted.w;
+#if CONTOURS
+    Note note = finely_noted_at(ivec2(pixel));
+#else
+    Note note = noted_at(ivec2(pixel));
+#endif
+    g.in_tile = note.in_tile, g.slot = note.slot, g.ahead = note.ahead;
     g.position = ray_through(pixel) * g.ahead;
     g.distance_ = length(g.position);
     g.view = g.position / g.distance_;

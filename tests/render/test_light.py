@@ -13,9 +13,9 @@ def baked(view, bake, pixels):
     renderer = view._viewport.renderer
     texture = getattr(renderer.detail.light, bake).texture
     with renderer.device:
-        noted = np.frombuffer(renderer.targets.ground.read(), np.float32).reshape(*renderer.targets.size[::-1], 4)
+        noted = renderer.targets.read_places()
         light = np.frombuffer(texture.read(alignment=1), np.uint16).reshape(-1, texture.height, texture.width)
-    u, v, slot, _ = noted[pixels[:, 0], pixels[:, 1]].T
+    u, v, slot = noted[pixels[:, 0], pixels[:, 1]].T
     return (
         map_coordinates(light, [slot, v * (texture.height - 1), u * (texture.width - 1)], float, 1, "nearest") / 65535
     )

@@ -15,6 +15,8 @@ from viewer.render.camera_block import DEPTH_OCTAVES
 from viewer.space.camera import Camera
 
 SCRATCH_UNIT = 13
+_REMAINDERS_UNIT = 26
+_SLOT_BITS, _WALL_KINDS, _TILE_STEPS = 12, 2, 65535  # as in shaders/geometry/notes.glsl
 
 
 def halton(index: int, base: int) -> float:
@@ -31,16 +33,17 @@ class Targets(Owner):
         super().__init__(device)
         self.size = size
         self.depth = depth_texture(self, size)
-        self.ground = texture(self, size, 4, "f4", EXACT)
+        self.ground = texture(self, size, 2, "u4", EXACT)
+        self._remainders = texture(self, size, 2, "f1", EXACT)
         self.picture = texture(self, size, 4, "f1", SMOOTH)
-        self.geometry = self.own(self.ctx.framebuffer([self.ground], self.depth))
+        self.geometry = self.own(self.ctx.framebuffer([self.ground, self._remainders], self.depth))
         self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
         self.shading = self._over_depth(self.picture)
         self.samples = 0  # frames in the average
 
     @cached_property
     def ground_only(self) -> moderngl.Framebuffer:
-        return self.own(self.ctx.framebuffer([self.ground]))
+        return self.own(self.ctx.framebuffer([self.ground, self._remainders]))
 
     @cached_property
     def parallax(self) -> moderngl.Framebuffer:
@@ -60,6 +63,7 @@ class Targets(Owner):
         sample = self.samples
         if sample == 1:
             self._average_in(1.0)
+        self._remainders.use(_REMAINDERS_UNIT)
         yield (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0)
         if sample:
             self._average_in(1 / (sample + 1))
@@ -76,11 +80,17 @@ class Targets(Owner):
         self.result.read_into(pixels, components=3)
         return pixels
 
+    def read_places(self) -> NDArray[np.float32]:
+        """(H, W, 3): each pixel's place in its tile, from 0 to 1 each way, and the tile's slot, negative on a wall."""
+        words = np.frombuffer(self.ground.read(), np.uint32).reshape(self.size[1], self.size[0], 2)
+        in_tile = (words.view(np.uint16)[..., :2] + np.float32(0.5)) / _TILE_STEPS
+        return np.dstack([in_tile, (words[..., 1] % (1 << _SLOT_BITS)).astype(np.float32) - _WALL_KINDS])
+
     def read_distances(self, camera: Camera, near: float) -> NDArray[np.float32]:
         """Metres along each pixel's ray to the ground; infinite for the sky and the walls."""
         width, height = self.size
         depth = np.frombuffer(self.depth.read(), np.float32).reshape(height, width)
-        wall = np.frombuffer(self.ground.read(), np.float32).reshape(height, width, 4)[..., 2] < 0
+        wall = self.read_places()[..., 2] < 0
         across = (np.arange(width) + 0.5 - camera.centre[0]) / camera.focal
         down = (np.arange(height)[:, None] + 0.5 - camera.centre[1]) / camera.focal
         distance = near * np.exp2(depth.astype(np.float64) * DEPTH_OCTAVES) * np.sqrt(1 + across**2 + down**2)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import program, set_uniforms
+from viewer.gpu.textures import EXACT, texture
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.tile_mesh import grid_triangles
@@ -81,10 +82,12 @@ class Lab(Owner):
     def hits(self, plane: str, size: tuple[int, int]) -> NDArray[np.float32]:
         """(H, W, 3): the point of the relief that each pixel of one plane shows; NaN beside the plane."""
         targets = Targets(self.device, size)
-        targets.geometry.use()
-        targets.geometry.clear()
+        found = texture(targets, size, 4, "f4", EXACT)
+        framebuffer = targets.own(self.ctx.framebuffer([found], targets.depth))
+        framebuffer.use()
+        framebuffer.clear()
         self._draw_plane(plane, size, (0, 0), hits=True)
-        points = np.frombuffer(targets.ground.read(), np.float32).reshape(size[1], size[0], 4)
+        points = np.frombuffer(found.read(), np.float32).reshape(size[1], size[0], 4)
         targets.release()
         return np.where(points[..., 3:] > 0, points[..., :3], np.nan)
 
