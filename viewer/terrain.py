@@ -13,7 +13,7 @@ from viewer.query.extract import extract
 from viewer.query.query import Query
 from viewer.query.user_numbers import rows
 from viewer.sources.guess_warnings import warn_of_guesses
-from viewer.sources.height_field import HeightField
+from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats
 from viewer.view import View
 from viewer.workspace.opening import open_workspace
@@ -21,7 +21,10 @@ from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
     from viewer.analysis.profile import Profile
+    from viewer.analysis.region import Region
     from viewer.analysis.sight import Sight, SightProfile
+    from viewer.analysis.volume import Volume
+    from viewer.layers.change.change import Change
     from viewer.marks.kinds import Point
 
 
@@ -105,6 +108,37 @@ class Terrain:
 
         return viewshed(self._field, xy, height, radius, curvature, target_height).on_grid()
 
+    def difference(
+        self, before: "Terrain", align: bool = False, within: Any = None, threshold: float = 0.0
+    ) -> "Change":
+        """This terrain less an earlier one, on this one's grid: `.values`, `.gain`, `.loss`, `.shift` and `.save`.
+
+        `align` first removes the offset between them. Gain and loss count the cells that changed by more than
+        `threshold` metres `within` a polygon: positions, the name of a closed path in the scene, or a vector file.
+        """
+        from viewer.analysis.difference import Difference
+        from viewer.layers.change.change import Change
+
+        if not isinstance(before, Terrain):
+            raise ViewerError(f"a difference is from another terrain, not {repr(before)[:60]}; use `viewer.open` first")
+        region, other = None if within is None else self._region(within), before._open
+        named = other.data is None and len(other.scene.sources) == 1 and isinstance(other.field, Raster)
+        origin = (other.scene.sources[0], other.scene.options) if named else None
+        change = Change(Difference(self._field, other.field, bool(align)), region, threshold, origin)
+        self._warn(change.warnings)
+        return change
+
+    def volume(self, polygon_xy: Any, base: float | None = None) -> "Volume":
+        """Cubic metres `.above` and `.below` the elevation `base`, or else the plane of the rim.
+
+        The polygon is given as for `difference`. `.gap` is its area that has no ground, and so is in neither.
+        """
+        from viewer.analysis.volume import volume
+
+        result = volume(self._field, self._region(polygon_xy), base)
+        self._warn(result.warnings)
+        return result
+
     def view(self, size: tuple[int, int] = (1280, 720)) -> View:
         """A camera and a picture off screen, framed on the terrain. It needs no display."""
         view = View(self._open, size)
@@ -137,6 +171,17 @@ class Terrain:
     def __repr__(self) -> str:
         field = self._workspace.field
         return f"<Terrain {field.name!r}, {field.grid.width} x {field.grid.height}>"
+
+    def _region(self, given: Any) -> "Region":
+        from viewer.workspace.regions import region_of
+
+        notes: list[str] = []
+        region = region_of(given, self._field, self._workspace.scene.paths, notes.append)
+        self._warn(notes, stacklevel=4)
+        return region
+
+    def _warn(self, texts: list[str], stacklevel: int = 3) -> None:
+        warn_of_guesses(self._field.name, [Assumption(text, "", warning=True) for text in texts], stacklevel)
 
     @property
     def _open(self) -> Workspace:

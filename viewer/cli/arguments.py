@@ -65,7 +65,7 @@ def add_json(parser: Parser) -> None:
 def add_set(parser: Parser) -> None:
     parser.add_argument(
         "--set",
-        type=_assignment,
+        type=assignment,
         action="append",
         default=[],
         metavar="NAME=VALUE",
@@ -93,7 +93,7 @@ def sight_mark(kind: type[T], stored: T | None, arguments: argparse.Namespace, *
     return kind(**vars(stored) | given)
 
 
-def _assignment(text: str) -> tuple[str, str]:
+def assignment(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip():
         raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as exaggeration=2, not {text!r}")

@@ -21,6 +21,8 @@ COMMANDS = {
     "measure": "measure a path's distances, climb, bearing and area",
     "sight": "tell whether one place can be seen from another",
     "viewshed": "map what can be seen from a place",
+    "difference": "subtract an earlier DEM, and add up gain and loss",
+    "volume": "measure cut and fill inside a closed path",
     "export": "write a terrain as GeoTIFF, 16-bit PNG, .r16 or glTF",
     "lab": "compare ways of showing a material's relief",
     "settings": "list what --set can change",

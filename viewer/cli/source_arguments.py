@@ -38,12 +38,12 @@ def opened(arguments: Namespace) -> Iterator["Workspace"]:
 
     sources, overlay = arguments.sources, getattr(arguments, "overlay", None)
     if output := getattr(arguments, "output", None):
-        path = getattr(arguments, "path", None) or ()
-        _check_output(output, [*sources, overlay, getattr(arguments, "points", None), *path])
+        path = getattr(arguments, "path", None) or getattr(arguments, "within", None) or ()
+        check_output(output, [*sources, overlay, getattr(arguments, "points", None), *path])
     options = {option: getattr(arguments, option) for option in OPTIONS}
     with closing(open_workspace(sources or None, overlay, **options)) as workspace:
         if output:
-            _check_output(output, workspace.scene.locations)
+            check_output(output, workspace.scene.locations)
         for name, value in arguments.set:
             workspace.settings.set(name, value)
         workspace.start_here()
@@ -57,7 +57,7 @@ def with_remedy(guess: "Assumption") -> str:
     return guess.text + (f" (change it with {flag(guess.option)})" if guess.option else "")
 
 
-def _check_output(output: str, inputs: Sequence[str | None]) -> None:
+def check_output(output: str, inputs: Sequence[str | None]) -> None:
     """Before the work, not after it."""
     if not os.path.isdir(folder := os.path.dirname(os.path.abspath(output))):
         raise ViewerError(f"cannot write {output}: the folder {folder} does not exist; create it first")

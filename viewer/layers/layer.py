@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from viewer.errors import SourceError, ViewerError
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import LayerStyle
+from viewer.query.user_numbers import whereabouts
 from viewer.sources.height_field import Activity, Assumption, HeightField
 from viewer.space.grid import Floats, Grid
 
@@ -107,14 +108,6 @@ def elsewhere(name: str, bounds: Bounds, crs: Any, terrain: Grid) -> SourceError
     west, south, east, north = bounds
     own = Grid(1, 1, (east - west, 0, west, 0, south - north, north), crs)
     return SourceError(
-        f"{name} shows another place than the terrain: it lies {_whereabouts(own)}, and the terrain "
-        f"{_whereabouts(terrain)}; add data of the same area, or correct its coordinate system"
+        f"{name} shows another place than the terrain: it lies {whereabouts(own)}, and the terrain "
+        f"{whereabouts(terrain)}; add data of the same area, or correct its coordinate system"
     )
-
-
-def _whereabouts(grid: Grid) -> str:
-    if grid.is_georeferenced and np.isfinite(lonlat := grid.to_lonlat(grid.centre)).all():
-        east, north = (lonlat[0] + 180) % 360 - 180, lonlat[1]
-        return f"round {abs(north):.3f}° {'S' if north < 0 else 'N'}, {abs(east):.3f}° {'W' if east < 0 else 'E'}"
-    west, south, east, north = grid.bounds
-    return f"at x {west:.8g} to {east:.8g}, y {south:.8g} to {north:.8g}"

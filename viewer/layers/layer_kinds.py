@@ -30,6 +30,12 @@ class Kind:
 KINDS = (
     Kind("picture", "viewer.layers.rasters.picture_layer:open_picture", opened_by=()),
     Kind("data", "viewer.layers.rasters.data_layer:open_data", opened_by=("sublayer", "field")),
+    Kind(
+        "difference",
+        "viewer.layers.change.difference_layer:open_difference",
+        opened_by=("align", "reading"),
+        on_heights=True,
+    ),
     Kind("raster", "viewer.layers.rasters.either:open_either", takes=lambda _: True, opened_by=("sublayer", "field")),
 )
 

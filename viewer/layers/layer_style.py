@@ -8,6 +8,7 @@ from typing import Any
 from viewer.errors import ViewerError
 from viewer.layers.layer_keys import Colour
 from viewer.render.styles.colormaps import Scale
+from viewer.sources.options import OpenOptions
 
 MAX_WIDTH = 32.0  # pixels
 # For new layers, in order. None is a colour of ground, so each shows against every style.
@@ -32,6 +33,11 @@ class LayerStyle:
     label: str | None = None
     sublayer: str | None = None
     kind: str | None = None  # one of `layer_kinds.KINDS`, where the source leaves a choice
+    # Of a difference:
+    align: bool = False
+    threshold: float | None = None  # metres
+    within: str | None = None  # a closed path's name, a polygon as WKT, or a vector file
+    reading: OpenOptions | None = None  # of the second DEM
 
 
 def checked_style(keys: Mapping[str, Any]) -> LayerStyle:
@@ -45,6 +51,8 @@ def stored_style(keys: Mapping[str, Any]) -> dict[str, Any]:
     stored = {key: getattr(style, key) for key, value in keys.items() if value is not None}
     if style.color:
         stored["color"] = hex_of(style.color)
+    if style.reading:
+        stored["reading"] = style.reading.given()
     return {key: list(value) if isinstance(value, tuple) else value for key, value in stored.items()}
 
 
@@ -110,6 +118,11 @@ def _range(value: Any) -> tuple[float, float]:
     return low, high
 
 
+def _reading(value: Any) -> OpenOptions:
+    pairs = [part.split("=", 1) for part in value.split()] if isinstance(value, str) else value
+    return OpenOptions.parse(dict(pairs))
+
+
 _KEYS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "name": (_text, "some text"),
     "visible": (_switch, "true or false"),
@@ -122,4 +135,8 @@ _KEYS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "label": (_text, "the name of an attribute"),
     "sublayer": (_text, "the name of a part of its file"),
     "kind": (_text, "the name of a kind of layer"),
+    "align": (_switch, "true or false"),
+    "threshold": (_between(0, 1e9), "0 or more metres"),
+    "within": (_text, "the name of a closed path, a polygon as WKT, or a vector file"),
+    "reading": (_reading, "a table of the options of `viewer.open`, or one such as z_unit=ft"),
 }

@@ -46,6 +46,15 @@ def coverage(grid: Grid) -> str:
     return f"the terrain covers x {west:.10g} to {east:.10g} and y {south:.10g} to {north:.10g}{projected}"
 
 
+def whereabouts(grid: Grid) -> str:
+    """For messages about data that lie apart: it follows "lies"."""
+    if grid.is_georeferenced and np.isfinite(lonlat := grid.to_lonlat(grid.centre)).all():
+        east, north = (lonlat[0] + 180) % 360 - 180, lonlat[1]
+        return f"round {abs(north):.3f}° {'S' if north < 0 else 'N'}, {abs(east):.3f}° {'W' if east < 0 else 'E'}"
+    west, south, east, north = grid.bounds
+    return f"at x {west:.8g} to {east:.8g}, y {south:.8g} to {north:.8g}"
+
+
 def _shaped(value: ArrayLike, shape: tuple[int, ...], expected: str, bare_row: bool = False) -> Floats:
     try:
         array = np.asarray(value, dtype=np.float64)

@@ -29,6 +29,7 @@ _SUSPECTS = 3  # places looked at closely, for each reason to
 _ZOOM = 4  # levels gone down in one look
 
 _known: "weakref.WeakKeyDictionary[HeightField, tuple[int, Relief]]" = weakref.WeakKeyDictionary()
+_models: "weakref.WeakKeyDictionary[HeightField, HeightField]" = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,16 @@ class _Sketch:
 
 def bulk_of(field: HeightField) -> Relief:
     """Worked out once for each revision, from about as many heights as the first tile needs."""
+    field = _models.get(field, field)
     revision = field.revision
     if field not in _known or _known[field][0] != revision:
         _known[field] = revision, _bulk(field)
     return _known[field][1]
+
+
+def borrow_bulk(field: HeightField, model: HeightField) -> None:
+    """Have it coloured and framed as the model is, so that the two can be compared by eye."""
+    _models[field] = model
 
 
 def bulk_range(field: HeightField, spread: Heights, extremes: Range) -> Range:

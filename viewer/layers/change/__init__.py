@@ -1,0 +1,1 @@
+"""The difference from a second DEM: as a layer, and as the object that Python programs get."""
