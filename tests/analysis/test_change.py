@@ -65,7 +65,7 @@ def test_cut_and_fill_of_a_cone_and_a_pit_on_a_slope():
 
 
 def test_a_polygon_within_one_cell_against_a_level():
-    corners = np.array([(1, 1), (5, 1), (5, 4), (1, 4)]) + (EAST, NORTH)
+    corners = np.add([(1, 1), (5, 1), (5, 4), (1, 4)], (EAST, NORTH))
     result = terrain(lambda x, y: 100 + x).volume(corners, base=102)
     assert (result.above, result.below) == pytest.approx((3 * 4.5, 3 * 0.5), rel=0.005)
 

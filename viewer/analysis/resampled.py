@@ -91,7 +91,7 @@ class Resampled(Raster):
     def _fineness(self) -> Floats:
         span = self.shared
         us, vs = span.column + np.linspace(0, span.width, 7), span.row + np.linspace(0, span.height, 7)
-        places = self._to_source(positions(us, vs).reshape(-1, 1, 2) + [(0, 0), (0.01, 0), (0, 0.01)])
+        places = self._to_source(positions(us, vs).reshape(-1, 1, 2) + np.array([(0, 0), (0.01, 0), (0, 0.01)]))
         places = places[np.isfinite(places).all(axis=(1, 2))]
         if not len(places):
             return np.ones(2)

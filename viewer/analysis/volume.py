@@ -64,7 +64,8 @@ class Totals:
 
 
 def gap_in_words(gap: float, area: float, lack: str) -> str:
-    return f"{gap:,.{0 if gap >= 100 else 2}f} m² ({100 * gap / (gap + area):.3g}% of the area) has {lack}, and is left out"
+    size = f"{gap / 1e6:,.2f} km²" if gap >= 1e6 else f"{gap:,.{0 if gap >= 100 else 2}f} m²"
+    return f"{size} ({100 * gap / (gap + area):.3g}% of the area) has {lack}, and is left out"
 
 
 def volume(field: HeightField, region: Region, base: float | None = None, progress: Progress = None) -> Volume:

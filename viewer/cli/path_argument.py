@@ -51,7 +51,8 @@ def read_region(words: list[str] | None, workspace: "Workspace", flag: str = "--
 
     stored = workspace.scene.paths
     if words is None:
-        if len(words := list(dict.fromkeys(path.name for path in stored if path.closed))) != 1:
+        words = list(dict.fromkeys(path.name for path in stored if path.closed))
+        if len(words) != 1:
             raise ViewerError(
                 f"the scene has {len(words)} closed paths; give {flag} and one of {', '.join(map(repr, words[:10]))}"
                 if words
