@@ -1,0 +1,157 @@
+"""Features with attributes, as a layer."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from viewer.errors import ViewerError
+from viewer.layers.layer import Finding, Layer, Pixels, Texels
+from viewer.layers.layer_keys import Key
+from viewer.layers.layer_style import FRESH_COLOURS, LayerStyle, first_free
+from viewer.layers.vectors.feature_colours import Colouring, Shape, by_attribute, in_classes, plain
+from viewer.render.lines.line_kernels import cut
+from viewer.render.lines.strokes import Strokes
+from viewer.sources.vectors.attribute_table import Attributes, Column, cells_of
+from viewer.sources.vectors.runs import LINE, POINT, RING, Runs
+from viewer.space.grid import Floats, Grid
+
+_SHAPES: dict[int, Shape] = {POINT: "point", LINE: "line", RING: "area"}
+_WIDTHS = {POINT: 11.0, LINE: 2.0, RING: 1.25}  # pixels, unless set
+_CROWD, _CROWDED_DOT, _CROWDED_LINE = 5000, 7.0, 1.25  # past so many features, those are thinner
+_FILL, _CLASSED_FILL = 0.4, 0.7  # opacity, unless the colour has its own or there is no outline
+_FINEST_FILL = 0.25  # metres
+_STYLES_KEPT = 4
+
+
+class VectorLayer(Layer):
+    takes = ("color", "width", "field", "colormap", "range", "label", "sublayer")
+
+    def __init__(
+        self, name: str, grid: Grid, runs: Runs, attributes: Attributes, count: int, parts: Column | None = None
+    ) -> None:
+        """`runs` are on the terrain's map, and belong to `count` features. `parts` names each one's sublayer."""
+        self.name, self.grid, self.runs, self.attributes, self.count = name, grid, runs, attributes, count
+        self._parts, self.fields = parts, tuple(attributes)
+        uv = (runs.xy - (grid.transform[2], grid.transform[5])) @ np.linalg.inv(grid.linear).T - 0.5  # never wrapped
+        self.pieces = cut(np.ascontiguousarray(uv), runs.starts)
+        (west, east), (south, north) = ((float(each.min()), float(each.max())) for each in runs.xy.T)
+        self.bounds = west, south, east, north
+        self._polygons = None
+        if (runs.kind == RING).any():
+            from viewer.layers.vectors.polygons import Polygons
+
+            self._polygons = Polygons(runs, self.pieces.uv)
+            self.cell_size = min(max(_FINEST_FILL / min(grid.spacing), 0.5), 1.0)
+        self._colouring = lru_cache(_STYLES_KEPT)(self._coloured)
+        self._strokes = lru_cache(_STYLES_KEPT)(self._stroked)
+
+    @property
+    def meets_terrain(self) -> bool:
+        boxes, extent = self.pieces.boxes, self.grid.extent
+        if ((boxes[:, :2] <= extent[2:]) & (boxes[:, 2:] >= extent[:2])).all(axis=1).any():
+            return True
+        return self._polygons is not None and bool(self._polygons.at(np.zeros((1, 2)))[0] >= 0)
+
+    def strokes(self, style: LayerStyle) -> Strokes:
+        return self._strokes(replace(style, name=None, label=None))
+
+    def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
+        if self._polygons is None:
+            return None
+        colouring = self._colouring(_of_colour(style))
+        colours = colouring.palette[colouring.rows[self._polygons.features]]
+        if style.width != 0 and (style.field or not style.color or style.color[3] == 255):
+            colours[:, 3] = round(255 * (_CLASSED_FILL if style.field else _FILL))
+        return self._polygons.filled(texels, colours)
+
+    def find(self, map_xy: Floats, reach: float, style: LayerStyle) -> list[Finding | None]:
+        found: list[Finding | None] = []
+        for feature, run in self._features_at(map_xy, reach):
+            values = tuple(cell for cell in cells_of(self.attributes, feature) if cell[1]) if feature >= 0 else ()
+            line = None
+            if run >= 0 and self.runs.kind[run] == LINE:
+                line = self.runs.xy[self._starts[run] : self._starts[run + 1]]
+            found.append(Finding(values or (("feature", str(feature + 1)),), line) if feature >= 0 else None)
+        return found
+
+    def sample(self, map_xy: Floats, style: LayerStyle) -> Floats:
+        numbers = self.attributes[style.field].numbers if style.field else None
+        if numbers is None or self._polygons is None:
+            raise ViewerError(f"{self.name} has no numbers to sample; that takes polygons, and numbers as their field")
+        return np.append(numbers, np.nan)[self._polygons.at(self.grid.to_grid(map_xy))]
+
+    def key(self, style: LayerStyle) -> Key:
+        return self._colouring(_of_colour(style)).key
+
+    def check(self, style: LayerStyle) -> None:
+        for name in (style.field, style.label):
+            if name is not None and name not in self.attributes:
+                known = ", ".join(self.fields[:30]) + ", …" * (len(self.fields) > 30)
+                raise ViewerError(f"{self.name} has no attribute {name!r}; it has {known or 'none'}")
+
+    def suggested(self, taken: Collection[str]) -> dict[str, Any]:
+        return {} if self._parts else {"color": first_free(FRESH_COLOURS, taken)}
+
+    @cached_property
+    def _starts(self) -> Any:
+        return self.runs.starts
+
+    def _coloured(self, style: LayerStyle) -> Colouring:
+        shown, shape = np.unique(self.runs.feature), _SHAPES[int(np.bincount(self.runs.kind).argmax())]
+        if style.field:
+            return by_attribute(style.field, self.attributes[style.field], shown, style, shape)
+        if self._parts is None or style.color:
+            return plain(self.count, style.color, shape)
+        kinds = np.zeros(self.count, int)
+        kinds[self.runs.feature] = self.runs.kind
+        return in_classes(self._parts, shown, style.colormap, [_SHAPES[kind] for kind in kinds.tolist()])
+
+    def _stroked(self, style: LayerStyle) -> Strokes:
+        colouring, kind = self._colouring(_of_colour(style)), self.runs.kind
+        widths, counts = np.array(list(_WIDTHS.values()), np.float32), np.bincount(kind, minlength=len(_WIDTHS))
+        widths[:RING] = np.where(counts[:RING] > _CROWD, (_CROWDED_DOT, _CROWDED_LINE), widths[:RING])
+        if style.width is not None:
+            widths[LINE:] = style.width
+            if counts[POINT] == len(kind):  # among lines, a dot of their width would be lost
+                widths[POINT] = style.width
+        palette = colouring.palette.copy()
+        outlined = counts[RING] == len(kind)  # then a colour's alpha is the fill's
+        palette[:, 3] = np.round((255 if outlined else palette[:, 3]) * style.opacity)
+        run = self.pieces.run
+        return Strokes(self.pieces, colouring.rows[self.runs.feature[run]], widths[kind[run]], palette)
+
+    def _features_at(self, map_xy: Floats, reach: float) -> list[tuple[int, int]]:
+        """Each position's feature and run, or -1: a point or a line within reach, or else the polygon round it."""
+        uv = self.grid.to_grid(map_xy)
+        inside = self._polygons.at(uv).tolist() if self._polygons else [-1] * len(uv)
+        nearest = [self._nearest_run(each, reach) for each in uv]
+        return [
+            (int(self.runs.feature[run]), run) if run >= 0 and (self.runs.kind[run] != RING or area < 0) else (area, -1)
+            for run, area in zip(nearest, inside, strict=True)
+        ]
+
+    def _nearest_run(self, uv: Floats, reach: float) -> int:
+        pieces, to_metres = self.pieces, self.grid.metric_at(self.grid.to_map(uv)) @ self.grid.linear
+        if not np.isfinite(to_metres).all() or not np.isfinite(uv).all():
+            return -1
+        reach = max(reach, 1e-3)  # a position that was copied from a feature finds it
+        (du, dv), (u, v), boxes = reach * np.linalg.norm(np.linalg.inv(to_metres), axis=1), uv, pieces.boxes
+        near = np.flatnonzero((boxes[:, 0] <= u + du) & (boxes[:, 2] >= u - du))
+        near = near[(boxes[near, 1] <= v + dv) & (boxes[near, 3] >= v - dv)]
+        if not len(near):
+            return -1
+        first, last = pieces.first[near, None], pieces.last[near, None]
+        corners = (pieces.uv[np.minimum(first + np.arange((last - first).max() + 2), last)] - uv) @ to_metres.T
+        start, step = corners[:, :-1], np.diff(corners, axis=1)
+        share = np.clip(-(start * step).sum(axis=-1) / np.maximum((step * step).sum(axis=-1), 1e-300), 0, 1)
+        apart = np.linalg.norm(start + step * share[..., None], axis=-1).min(axis=1)
+        # A point on a line, and a line along a polygon's edge, could otherwise never be found.
+        best = np.where(apart <= reach, apart + reach * self.runs.kind[pieces.run[near]], np.inf).argmin()
+        return int(pieces.run[near[best]]) if apart[best] <= reach else -1
+
+
+def _of_colour(style: LayerStyle) -> LayerStyle:
+    return LayerStyle(color=style.color, field=style.field, colormap=style.colormap, range=style.range)

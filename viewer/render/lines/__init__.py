@@ -1,0 +1,1 @@
+"""Lines and dots on the ground. Each pixel looks up those near its map position, so none can sink or show through."""

@@ -1,0 +1,179 @@
+"""Keeps segment lists for the tiles in view, and inks the picture from them."""
+
+import time
+from typing import Any
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.textures import EXACT, texture
+from viewer.render.change_tracking import Task
+from viewer.render.framebuffers import Targets
+from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, segment_lists
+from viewer.render.lines.strokes import PALETTE_SIZE, Strokes
+from viewer.space.camera import Camera
+from viewer.space.world import World
+from viewer.tiles.layout import SEGMENTS, Key
+from viewer.tiles.quadtree import Quadtree, Slots
+
+_TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
+_ROW = 2048  # texels, as in shaders/lines/lines.frag
+_MOST_ROWS = 8192
+_KEPT_BYTES = 64 << 20  # of lists for tiles that are out of view
+_KEPT_TILES = 4096
+_REFINING, _FILLING = 0.006, 0.04  # seconds of a frame, for tiles that have lists to make do with, and for the rest
+_UNDER_THE_EYE = 3  # how many times farther a tile's far end is than its near end
+_DEEPEST_STAND_IN = 15  # levels
+
+
+class _Pool(Owner):
+    """A texture that is filled from the top, a whole number of rows at a time."""
+
+    def __init__(self, device: Device, components: int) -> None:
+        super().__init__(device)
+        self._components, self.used = components, 0
+        self.texture = texture(self, (_ROW, 1), components, "u4", EXACT)
+
+    def fits(self, texels: list[int]) -> bool:
+        return self.used + _rows(texels) <= self.texture.height
+
+    def clear(self, texels: list[int]) -> None:
+        """With room for these and as much again."""
+        self.used, rows = 0, min(2 * _rows(texels) + 64, _MOST_ROWS)
+        if rows > self.texture.height:
+            self.disown(self.texture)
+            self.texture = texture(self, (_ROW, rows), self._components, "u4", EXACT)
+
+    def add(self, texels: NDArray[np.uint32]) -> int:
+        """Returns their first row."""
+        row, (whole, rest) = self.used, divmod(len(texels), _ROW)
+        if whole:
+            self.texture.write(texels[: whole * _ROW], (0, row, _ROW, whole))
+        if rest:
+            self.texture.write(texels[whole * _ROW :], (0, row + whole, rest, 1))
+        self.used += whole + bool(rest)
+        return row
+
+
+class LinePass(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self.complete = True  # every tile in view has the lists that it should
+        self.revision = 0
+        self._tiles = texture(self, (capacity, 1), 4, "u4", EXACT)
+        self._headers, self._entries = self.own(_Pool(device, 1)), self.own(_Pool(device, 4))
+        self._palettes: moderngl.Texture | None = None
+        self._lists: dict[Key, SegmentLists] = {}  # the longest unused first
+        self._rows: dict[SegmentLists, int] = {}  # where those on the GPU are: the headers' row, and the entries'
+        self._layers_task, self._view_task = Task(), Task()
+        self._any = False
+
+    def update(
+        self, layers: tuple[Strokes, ...], tree: Quadtree, drawn: Slots, camera: Camera, world: World, hurry: bool
+    ) -> None:
+        """`camera` has the pixels that widths count in. In a `hurry` it leaves what a frame has no time for."""
+        if self._layers_task.due(layers, tree.layout):
+            self._restart(layers)
+        if not self._view_task.due(layers, tree, tree.keys[drawn].tobytes(), drawn.tobytes(), camera, world) and (
+            self.complete
+        ):
+            return
+        keys: list[Key] = list(map(tuple, tree.keys[drawn].tolist()))
+        began, self.complete = time.perf_counter(), True
+        sources = {}
+        for slot, key, fineness in zip(drawn.tolist(), keys, _fineness(tree, drawn, camera, world), strict=True):
+            source = self._nearest(key)
+            if source != key or self._lists[key].fineness != fineness:
+                if hurry and time.perf_counter() - began > (_REFINING if source else _FILLING):
+                    self.complete = False
+                else:
+                    self._lists[key], source = segment_lists(layers, self._inks, tree.layout, key, fineness), key
+                    self.revision += 1
+            if source:
+                self._lists[source] = self._lists.pop(source)
+                sources[slot] = key, source
+        self._publish(tree, sources)
+
+    def draw(self, targets: Targets, scale: float) -> None:
+        """Over the shaded picture, whose pixels are `scale` to each of those that widths count in."""
+        if not self._any or self._palettes is None:
+            return
+        self._tiles.use(_TILES)
+        self._headers.texture.use(_HEADERS)
+        self._entries.texture.use(_ENTRIES)
+        self._palettes.use(_PALETTES)
+        targets.shading.use()
+        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
+        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
+        self.ctx.depth_func = ">"
+        set_uniforms(program(self.device, "screen/screen.vert", "lines/lines.frag"), scale=scale, widest=self._widest)
+        draw_screen(self.device, "lines/lines.frag")
+        self.ctx.enable_only(moderngl.DEPTH_TEST)
+        self.ctx.depth_func = "<"
+
+    def _restart(self, layers: tuple[Strokes, ...]) -> None:
+        self._inks = [inks_of(strokes, rank) for rank, strokes in enumerate(layers)]
+        self._widest = max(float(strokes.width.max(initial=0)) for strokes in layers) / 2
+        self._lists.clear()
+        self.disown(self._palettes)
+        colours = np.stack([strokes.palette for strokes in layers])
+        self._palettes = texture(self, (PALETTE_SIZE, len(layers)), 4, "f1", EXACT, colours.tobytes())
+
+    def _nearest(self, key: Key) -> Key | None:
+        """The tile itself if it has lists, or else its nearest ancestor that has."""
+        level, x, y = key
+        for up in range(min(level, _DEEPEST_STAND_IN) + 1):
+            if (above := (level - up, x >> up, y >> up)) in self._lists:
+                return above
+        return None
+
+    def _publish(self, tree: Quadtree, sources: dict[int, tuple[Key, Key]]) -> None:
+        in_view = dict.fromkeys(self._lists[source] for _, source in sources.values())
+        self._upload([lists for lists in in_view if len(lists.entries)])
+        records = np.zeros((self._tiles.width, 4), np.uint32)
+        for slot, ((level, x, y), source) in sources.items():
+            if (rows := self._rows.get(lists := self._lists[source])) is not None:
+                up, shift = level - source[0], tree.layout.last_level - source[0]
+                within = x - (source[1] << up) | y - (source[2] << up) << 16
+                records[slot] = rows, within, lists.cells | up << 8 | shift << 16, lists.fineness.octave
+        self._tiles.write(records)
+        self._any = bool(records.any())
+        spare = [key for key, lists in self._lists.items() if lists not in in_view]
+        excess = sum(self._lists[key].nbytes for key in spare) - _KEPT_BYTES
+        for number, key in enumerate(spare):
+            if excess <= 0 and len(spare) - number <= _KEPT_TILES:
+                break
+            excess -= self._lists.pop(key).nbytes
+
+    def _upload(self, needed: list[SegmentLists]) -> None:
+        def fit(these: list[SegmentLists]) -> bool:
+            return self._headers.fits([len(each.headers) for each in these]) and self._entries.fits(
+                [len(each.entries) for each in these]
+            )
+
+        if not fit([lists for lists in needed if lists not in self._rows]):
+            self._rows.clear()
+            self._headers.clear([len(lists.headers) for lists in needed])
+            self._entries.clear([len(lists.entries) for lists in needed])
+        for lists in needed:
+            if lists not in self._rows and fit([lists]):
+                self._rows[lists] = self._headers.add(lists.headers) | self._entries.add(lists.entries) << 16
+
+
+def _rows(texels: list[int]) -> int:
+    return sum(-(-count // _ROW) for count in texels)
+
+
+def _fineness(tree: Quadtree, slots: Slots, camera: Camera, world: World) -> list[Fineness]:
+    stretch = np.array([1.0, world.exaggeration, 1.0])
+    centre, half = (np.nan_to_num(each[:, slots].T) * stretch for each in (tree.centre, tree.half))
+    forward: Any = camera.basis[2]
+    middle, spread = (centre - camera.eye) @ forward, half @ np.abs(forward)
+    far, near = np.maximum(middle + spread, world.near), middle - spread
+    shortest = np.linalg.svd(world.linear, compute_uv=False)[-1]  # metres to a cell, in the direction that has fewest
+    side = SEGMENTS * shortest * 2.0 ** (tree.layout.source_level - tree.keys[slots, 0])
+    octaves = np.clip(np.floor(np.log2(side * camera.focal / far)), 0, 24).astype(int)
+    return list(map(Fineness, octaves.tolist(), (near * _UNDER_THE_EYE < far).tolist()))

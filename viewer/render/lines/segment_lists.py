@@ -1,0 +1,74 @@
+"""A tile's segments, sorted into cells a few pixels wide."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.render.lines.strokes import RADIUS_STEPS, Strokes
+from viewer.tiles.layout import SEGMENTS, Key, Layout
+
+_COUNT_BITS = 10  # of a cell's header, under the place of its list; as in shaders/lines/lines.frag
+_APRON = 4  # the cells go on for this part of a tile beyond it, since a pixel seen edge on reaches far
+_FEWEST_CELLS, _MOST_CELLS, _CELL_PIXELS = 4, 64, 4
+_ROOM = 24  # segments of one layer in a cell of `_CELL_PIXELS`: by then it is solid ink
+_MOST_ROOM = 400
+_STRAY = 0.1  # pixels by which a simplified line may be off
+_MOST_ENTRIES = (1 << 32 - _COUNT_BITS) - 1  # in one tile
+
+
+class Fineness(NamedTuple):
+    octave: int  # no pixel on the tile is wider than 2 ** -octave tiles
+    exact: bool  # the eye is so near that some are far smaller, and nothing is simplified
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentLists:
+    fineness: Fineness
+    cells: int  # along the tile, without the apron
+    headers: NDArray[np.uint32]
+    entries: NDArray[np.uint32]  # (N, 4)
+
+    @property
+    def nbytes(self) -> int:
+        return self.headers.nbytes + self.entries.nbytes
+
+
+def inks_of(strokes: Strokes, rank: int) -> NDArray[np.uint32]:
+    """A byte each, from the lowest: the radius, the colour, the layer's rank, and whether it is a dot."""
+    radius = np.clip(np.ceil(strokes.width * (RADIUS_STEPS / 2)), 0, 255).astype(np.uint32)
+    dot = (strokes.pieces.first == strokes.pieces.last).astype(np.uint32)
+    return radius | strokes.colour.astype(np.uint32) << 8 | np.uint32(rank << 16) | dot << 24
+
+
+def segment_lists(
+    layers: Sequence[Strokes], inks: Sequence[NDArray[np.uint32]], layout: Layout, key: Key, fineness: Fineness
+) -> SegmentLists:
+    from viewer.render.lines import line_kernels
+
+    level, x, y = key
+    span, pixel = SEGMENTS * layout.step(level), 2.0**-fineness.octave
+    cells = int(min(max(1 / (_CELL_PIXELS * pixel), _FEWEST_CELLS), _MOST_CELLS))
+    apron, tolerance = cells // _APRON, 0.0 if fineness.exact else _STRAY * pixel
+    room = int(min(_ROOM * max(1 / (cells * _CELL_PIXELS * pixel), 1), _MOST_ROOM))
+    beyond = min(1 / _APRON + 32 * pixel, 1.4)  # the widest pen's reach, within what an entry can hold
+    total, sorted_layers = np.zeros((cells + 2 * apron) ** 2, np.int64), []
+    for strokes, ink in zip(reversed(layers), reversed(inks), strict=True):  # the top one has first call on the room
+        each = strokes.pieces
+        rows = line_kernels.segments_near(
+            each.uv, each.first, each.last, each.boxes, ink, x * span, y * span, span, beyond, tolerance
+        )
+        if len(rows):
+            lists, counts = np.empty((len(total), min(room, len(rows))), np.int32), np.zeros_like(total)
+            line_kernels.sort_into_cells(rows, cells, apron, pixel, lists, counts)
+            counts = np.minimum(counts, min((1 << _COUNT_BITS) - 1, _MOST_ENTRIES // len(total)) - total)
+            total += counts
+            sorted_layers.append((rows, lists, counts))
+    ends = np.cumsum(total) - total
+    entries = np.empty((int(total.sum()), 4), np.uint32)
+    headers = (ends << _COUNT_BITS | total).astype(np.uint32) if len(entries) else np.empty(0, np.uint32)
+    for rows, lists, counts in sorted_layers:
+        line_kernels.pack(rows, lists, counts, ends, entries)
+    return SegmentLists(fineness, cells, headers, entries)

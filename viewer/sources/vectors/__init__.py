@@ -1,0 +1,1 @@
+"""Files of points, lines and polygons. Only `vector_names` is quick to import."""

@@ -1,0 +1,84 @@
+"""The attributes of features, as text and as numbers."""
+
+import base64
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.space.grid import Floats
+
+_NUMBER = re.compile(r"[-+]?((0|[1-9]\d*)([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)  # 007 is a code
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    values: NDArray[Any]
+    whole: bool = False  # pyogrio turns whole numbers into floats to make room for gaps
+
+    def text(self, row: int) -> str:
+        value = self.values[row]
+        if isinstance(value, str):
+            return value
+        if isinstance(value, float | np.floating):
+            return "" if np.isnan(value) else str(int(value)) if self.whole else str(value).removesuffix(".0")
+        if isinstance(value, bool | np.bool_):
+            return str(value).lower()
+        if isinstance(value, bytes):
+            return base64.b64encode(value).decode()
+        if isinstance(value, np.ndarray | list | dict):
+            return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False)
+        return "" if value is None else str(value)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [self.text(row) for row in range(len(self.values))]
+
+    @cached_property
+    def numbers(self) -> Floats | None:
+        """NaN for a gap. None unless all the rest are numbers, and there is one."""
+        if self.values.dtype.kind in "iuf":
+            numbers = self.values.astype(np.float64)
+        elif all(_NUMBER.fullmatch(text.strip()) for text in set(self.texts) if text):
+            numbers = np.array([float(text.replace(",", ".") or "nan") for text in self.texts])
+        else:
+            return None
+        return np.where(np.isfinite(numbers), numbers, np.nan) if np.isfinite(numbers).any() else None
+
+
+Attributes = dict[str, Column]
+
+
+def column_of(texts: Sequence[str]) -> Column:
+    return Column(np.array(texts, dtype=object))
+
+
+def stacked(tables: Sequence[Attributes], counts: Sequence[int]) -> Attributes:
+    """One below the other, with gaps where a table lacks a column."""
+    if len(tables) == 1:
+        return tables[0]
+    joined = {}
+    for name in dict.fromkeys(name for table in tables for name in table):
+        columns = [table.get(name) for table in tables]
+        if all(column and column.values.dtype == columns[0].values.dtype for column in columns):  # type: ignore[union-attr]
+            whole = all(column.whole for column in columns if column)
+            joined[name] = Column(np.concatenate([column.values for column in columns if column]), whole)
+        else:
+            parts = (column.texts if column else [""] * count for column, count in zip(columns, counts, strict=True))
+            joined[name] = column_of([text for part in parts for text in part])
+    return joined
+
+
+def cells_of(attributes: Attributes, row: int) -> tuple[tuple[str, str], ...]:
+    return tuple((name, column.text(row)) for name, column in attributes.items())
+
+
+def name_column(attributes: Attributes) -> str | None:
+    """The one that most likely names its features."""
+    titles = {title.lower(): title for title in reversed(attributes)}
+    return next((titles[title] for title in ("name", "title", "label") if title in titles), None)

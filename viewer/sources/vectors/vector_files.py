@@ -1,0 +1,178 @@
+"""Reads a vector file through pyogrio, within limits and in steps short enough for a window to stay alive."""
+
+import os
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyogrio
+import shapely
+from numpy.typing import NDArray
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from viewer.errors import LimitError, SourceError
+from viewer.sources.vectors.attribute_table import Attributes, Column, stacked
+from viewer.sources.vectors.vector_names import FORMATS, TEXT_ENDINGS, archived, ending_of
+from viewer.urls import display_name, is_url
+
+MAX_FEATURES = 2_000_000
+MAX_VERTICES = 30_000_000
+MAX_TEXT_BYTES = 256 << 20  # GeoJSON, KML and GPX are parsed before their features can be counted
+MAX_BYTES = 2 << 30
+
+_STEP = 20_000  # features
+_BYTES_PER_VERTEX = 16
+_STEPPED = (".shp", ".gpkg", ".fgb")  # the others would be parsed anew for each step
+_ONE_LAYER = (".shp", ".fgb", ".geojson", ".json", ".geojsonl", ".geojsons")
+_SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3", ".fgb": b"fgb"}
+_ROOTS = {".kml": b"kml", ".gpx": b"gpx"}
+_REPEATS = ("track_points", "route_points")  # GPX's lines again, vertex by vertex
+_KML_DRAWING = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
+
+Geometries = NDArray[np.object_]
+
+
+@dataclass(frozen=True, eq=False)
+class Sublayer:
+    name: str
+    crs: str | None
+    geometries: Geometries  # shapely's; None for one that is missing or cannot be made
+    attributes: Attributes
+
+
+class VectorFile(NamedTuple):
+    sublayers: list[Sublayer]  # those that were asked for and have features
+    names: tuple[str, ...]  # of all that it has
+
+
+class _Place(NamedTuple):
+    path: str  # for GDAL
+    layer: str | None
+    ending: str
+
+
+def read_vectors(
+    location: str, sublayer: str | None = None, progress: Callable[[float], None] = lambda _: None
+) -> VectorFile:
+    """Every layer of the file, unless one is named."""
+    name = display_name(location)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of heights and measures that are dropped, and the like
+            places = dict(_places(location, name))
+            chosen = [title for title in places if title not in _REPEATS] or list(places)
+            if sublayer is not None:
+                chosen = [title for title in places if title == sublayer]
+                chosen = chosen or [title for title in places if title.casefold() == sublayer.casefold()]
+                if not chosen:
+                    raise SourceError(f"{name} has no sublayer {sublayer!r}; it has {', '.join(places) or 'none'}")
+            reader = _Reader(name, progress, len(chosen))
+            read = [each for title in chosen if (each := reader.read(title, places[title]))]
+    except (DataSourceError, DataLayerError, UnicodeError, zipfile.BadZipFile, NotImplementedError) as error:
+        reason = " ".join(str(error).replace(location, name).split()).split(";")[0].rstrip(".")[:200]
+        raise SourceError(f"cannot read {name}: {reason}; export it again as {FORMATS}") from None
+    except OSError as error:
+        raise SourceError(f"cannot read {location}: {error.strerror or error}; check the path") from None
+    if not read:
+        raise SourceError(f"{name} holds no points, lines or polygons; check that it is the right file")
+    return VectorFile(read, tuple(places))
+
+
+def _places(location: str, name: str) -> Iterator[tuple[str, _Place]]:
+    if is_url(location):
+        raise SourceError(f"{name} is on a server, and vectors are read only from files; download it first")
+    path, ending = os.path.abspath(location), ending_of(location)
+    files = {}
+    if ending in (".zip", ".shz", ".kmz"):
+        with zipfile.ZipFile(path) as archive:
+            members = archived(path)
+            for member in members:
+                with archive.open(member) as stream:
+                    _check(f"{member} in {name}", archive.getinfo(member).file_size, stream.read(4096), member)
+                files[f"/vsizip/{{{path}}}/{member}"] = member
+    else:
+        with open(path, "rb") as stream:
+            _check(name, os.path.getsize(path), stream.read(4096), name)
+        if ending == ".shp" and not any(Path(path).with_suffix(each).exists() for each in (".shx", ".SHX")):
+            raise SourceError(f"{name} lacks its .shx; keep a Shapefile's .shp, .shx, .dbf and .prj together")
+        files[path] = name
+    taken: set[str] = set()
+    for inner, member in files.items():
+        kind = ending_of(member)
+        layers = [None] if kind in _ONE_LAYER else [title for title, shape in pyogrio.list_layers(inner) if shape]
+        for layer in layers:
+            title = layer or Path(member).stem
+            title = f"{member}/{title}" if title in taken else title
+            taken.add(title)
+            yield title, _Place(inner, layer, kind)
+
+
+def _check(name: str, size: int, head: bytes, file: str) -> None:
+    """GDAL goes by content, and would follow a file of another format that names further files or servers."""
+    ending = ending_of(file)
+    if size > (limit := MAX_TEXT_BYTES if ending in TEXT_ENDINGS else MAX_BYTES):
+        raise LimitError(f"{name} is past the limit of {limit >> 20:,} MB for its format; clip it to the terrain")
+    if ending in _SIGNATURES:
+        genuine = head.startswith(_SIGNATURES[ending])
+    elif ending in _ROOTS:
+        genuine = _ROOTS[ending] in head.replace(b"\0", b"") and b"OGRVRT" not in head
+    else:
+        genuine = head.lstrip(b"\xef\xbb\xbf\x1e \t\r\n").startswith(b"{") and b"gdal_streamed_alg" not in head
+    if not genuine:
+        raise SourceError(f"{name} is {'not what its name says' if size else 'empty'}; export it again as {FORMATS}")
+
+
+class _Reader:
+    """Counts what has been read of all of a file's layers."""
+
+    def __init__(self, name: str, progress: Callable[[float], None], layers: int) -> None:
+        self._name, self._progress, self._layers = name, progress, layers
+        self._done = self._features = self._bytes = 0
+
+    def read(self, title: str, place: _Place) -> Sublayer | None:
+        count, step = 1, MAX_FEATURES + 1
+        if place.ending in _STEPPED:
+            count = pyogrio.read_info(place.path, layer=place.layer, force_feature_count=True)["features"]
+            self._within_limits(self._features + count)
+            step = max(_STEP, count // 25)  # a GeoPackage counts its way to each step's start
+        crs, parts, tables = None, [], []
+        for start in range(0, count, step):
+            self._progress((self._done + start / count) / self._layers)
+            window = {"skip_features": start, "max_features": step} if count > step else {}
+            about, _, shapes, values = pyogrio.raw.read(
+                place.path, layer=place.layer, force_2d=True, datetime_as_string=True, **window
+            )
+            if shapes is None:
+                break
+            self._features, self._bytes = self._features + len(shapes), self._bytes + sum(map(len, filter(None, shapes)))
+            self._within_limits(self._features)
+            crs = about["crs"]
+            parts.append(_geometries(shapes))
+            tables.append(_attributes(about, values, place.ending))
+        self._done += 1
+        counts = [len(part) for part in parts]
+        return Sublayer(title, crs, np.concatenate(parts), stacked(tables, counts)) if sum(counts) else None
+
+    def _within_limits(self, features: int) -> None:
+        if features > MAX_FEATURES or self._bytes > MAX_VERTICES * _BYTES_PER_VERTEX:
+            raise LimitError(
+                f"{self._name} is past the limit of {MAX_FEATURES:,} features or {MAX_VERTICES:,} vertices; "
+                "clip it to the terrain, or choose a sublayer"
+            )
+
+
+def _geometries(shapes: NDArray[np.object_]) -> Geometries:
+    steps = range(0, len(shapes), _STEP)
+    parts = [shapely.from_wkb(shapes[start : start + _STEP], on_invalid="ignore") for start in steps]
+    return np.concatenate(parts) if parts else np.empty(0, object)
+
+
+def _attributes(about: dict[str, Any], values: list[NDArray[Any]], ending: str) -> Attributes:
+    described = zip(about["fields"], about["dtypes"], values, strict=True)
+    columns = {str(name): Column(each, str(kind).startswith(("int", "bool"))) for name, kind, each in described}
+    if ending in _ROOTS:  # GDAL lists every field that the format allows
+        return {name: column for name, column in columns.items() if name not in _KML_DRAWING and any(column.texts)}
+    return columns
