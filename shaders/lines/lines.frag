@@ -1,8 +1,7 @@
 // Inks the pixels whose own ground is within a pen's radius of a segment, as measured on the screen.
-#include "camera_block.glsl"
+#include "shading/noted_pixel.glsl"
 #include "tiles/tile.glsl"
 
-layout(binding = 6) uniform sampler2D geometry;
 // As viewer/render/lines/ fills them.
 layout(binding = 16) uniform usampler2D tiles;
 layout(binding = 17) uniform usampler2D headers;
@@ -20,7 +19,7 @@ const float MOST_STEPS = 8.0;  // cells to each side
 
 uvec4 pooled(usampler2D pool, uint index) { return texelFetch(pool, ivec2(index % ROW, index / ROW), 0); }
 
-float ahead_at(vec2 pixel) { return texelFetch(geometry, clamp(ivec2(pixel), ivec2(0), textureSize(geometry, 0) - 1), 0).w; }
+float ahead_at(vec2 pixel) { return noted_at(clamp(ivec2(pixel), ivec2(0), textureSize(geometry, 0) - 1)).ahead; }
 
 // The drawn ground's X and Z per pixel, from whichever neighbour is on the same side of any ridge.
 vec2 per_pixel(vec2 pixel, vec2 way, float ahead) {
@@ -33,13 +32,13 @@ vec2 per_pixel(vec2 pixel, vec2 way, float ahead) {
 
 void main() {
     vec2 pixel = gl_FragCoord.xy;
-    vec4 noted = texelFetch(geometry, ivec2(pixel), 0);
-    uvec4 tile = noted.z < 0.0 ? uvec4(0) : texelFetch(tiles, ivec2(max(noted.z, 0.0), 0), 0);
+    Note noted = finely_noted_at(ivec2(pixel));
+    uvec4 tile = noted.slot < 0.0 ? uvec4(0) : texelFetch(tiles, ivec2(max(noted.slot, 0.0), 0), 0);
     int cells = int(tile.z & 255u), apron = cells / 4, side = cells + 2 * apron;
     // The lists may be an ancestor's. From here on, lengths are in sides of the tile that they were made for.
-    vec2 here = (noted.xy + vec2(tile.y & 0xFFFFu, tile.y >> 16)) / float(1u << (tile.z >> 8 & 255u));
+    vec2 here = (noted.in_tile + vec2(tile.y & 0xFFFFu, tile.y >> 16)) / float(1u << (tile.z >> 8 & 255u));
     mat2 to_tile = inverse(mat2(unit_u, unit_v)) / float(SEGMENTS << (tile.z >> 16));
-    mat2 footprint = to_tile * mat2(per_pixel(pixel, vec2(1, 0), noted.w), per_pixel(pixel, vec2(0, 1), noted.w));
+    mat2 footprint = to_tile * mat2(per_pixel(pixel, vec2(1, 0), noted.ahead), per_pixel(pixel, vec2(0, 1), noted.ahead));
 
     // A round pen is a long ellipse on ground that is seen edge on, so the cells along its length are looked at too.
     mat2 spread = footprint * transpose(footprint);

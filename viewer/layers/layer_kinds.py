@@ -8,6 +8,7 @@ from typing import Any
 from viewer.errors import ViewerError
 from viewer.layers.layer import Layer, Request
 from viewer.layers.layer_style import LayerStyle
+from viewer.sources.vectors.vector_names import is_vector_file
 from viewer.urls import display_name
 
 
@@ -16,7 +17,7 @@ class Kind:
     name: str  # as the key `kind` gives it
     opener: str  # "module:function", of a function from a `Request` to a `Layer`
     endings: tuple[str, ...] = ()  # of the names that it takes
-    takes: Callable[[str], bool] | None = None  # or a test of the location, which reads nothing
+    takes: Callable[[str], bool] | None = None  # or a test of the location, which reads a list of contents at most
     opened_by: tuple[str, ...] = ("sublayer",)  # the keys of a style whose change opens it again
     on_heights: bool = False  # whether other heights on the same grid open it again
 
@@ -36,6 +37,8 @@ KINDS = (
         opened_by=("align", "reading"),
         on_heights=True,
     ),
+    Kind("vector", "viewer.layers.vectors.open_vectors:open_vectors", takes=is_vector_file),
+    Kind("table", "viewer.layers.vectors.open_table:open_table", (".csv", ".tsv", ".txt", ".pts"), opened_by=()),
     Kind("raster", "viewer.layers.rasters.either:open_either", takes=lambda _: True, opened_by=("sublayer", "field")),
 )
 

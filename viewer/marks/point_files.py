@@ -1,4 +1,4 @@
-"""Import and export points and paths: CSV, GeoJSON and GPX."""
+"""Import and export points and paths: CSV, GeoJSON and GPX. Any other vector file can be imported."""
 
 import os
 from dataclasses import replace
@@ -16,6 +16,7 @@ from viewer.marks.kinds import Features, Point, with_elevations
 from viewer.marks.position_columns import Note, Placed, Sheet, place
 from viewer.marks.size_limit import read_bytes
 from viewer.sources.height_field import HeightField
+from viewer.sources.vectors.vector_names import ending_of, is_vector_file
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
 from viewer.text.numerals import is_number
@@ -26,7 +27,7 @@ WRITERS = {".csv": write_csv, ".geojson": write_geojson, ".json": write_geojson,
 
 def read_features(path: str | os.PathLike[str], field: HeightField, note: Note = lambda _: None) -> Features:
     """In the field's map space, and with its elevations. `note` hears of every guess and of all that is left out."""
-    content = _parse(read_bytes(path), os.fspath(path), field.grid, note)
+    content = _read(os.fspath(path), field.grid, note)
     features = features_of(content, field, note) if isinstance(content, Sheet) else content
     if not features.points and not features.paths:
         raise ViewerError(f"{path} holds no points or paths; check that it is the right file")
@@ -45,9 +46,15 @@ def write_features(path: str | os.PathLike[str], features: Features, field: Heig
         writer(stream, features, field)
 
 
-def read_rows(data: bytes, name: str, field: HeightField, note: Note) -> Placed:
-    """Any point file as a table. A CSV of coordinates keeps its layout."""
-    content = _parse(data, name, field.grid, note)
+def read_sheet(path: str, grid: Grid, note: Note) -> Sheet:
+    if not isinstance(content := _read(path, grid, note), Sheet):
+        raise ViewerError(f"{path} is not a table; end its name as its format asks, such as in .geojson or .gpx")
+    return content
+
+
+def read_rows(data: bytes | None, name: str, field: HeightField, note: Note) -> Placed:
+    """Any point file as a table, from the file of that name if there is no `data`. A CSV keeps its layout."""
+    content = _read(name, field.grid, note) if data is None else _parse(data, name, field.grid, note)
     if isinstance(content, Sheet):
         if not holds_shapes(content):
             return place(content, field, note)
@@ -62,6 +69,15 @@ def read_rows(data: bytes, name: str, field: HeightField, note: Note) -> Placed:
     table |= kept_columns(points, list(table))
     rows = [(line, list(cells)) for line, cells in enumerate(zip(*table.values(), strict=True), 2)]
     return Placed(Sheet(name, ",", list(table), rows), np.reshape([(p.x, p.y) for p in points], (-1, 2)), (1, 2))
+
+
+def _read(path: str, grid: Grid, note: Note) -> Sheet | Features:
+    """The formats that we write are read by our own code, which loses nothing of them and is quick to import."""
+    if ending_of(path) in WRITERS or not is_vector_file(path):
+        return _parse(read_bytes(path), path, grid, note)
+    from viewer.marks.vector_points import read_vector_features
+
+    return read_vector_features(path, grid, note)
 
 
 def _parse(data: bytes, name: str, grid: Grid, note: Note) -> Sheet | Features:

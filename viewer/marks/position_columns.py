@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -64,8 +65,11 @@ class Placed:
     columns: tuple[int, ...]  # those that the positions came from
 
 
-def place(sheet: Sheet, field: HeightField, note: Note) -> Placed:
-    """Where there are both, x and y count if they reach the terrain; otherwise they belong to some other map."""
+def place(sheet: Sheet, field: HeightField, note: Note, lenient: bool = False) -> Placed:
+    """Where there are both, x and y count if they reach the terrain; otherwise they belong to some other map.
+
+    If `lenient`, rows with no position are left out and counted, so long as some have one.
+    """
     grid = field.grid
     pairs = named_pairs(sheet, loosely=False) or named_pairs(sheet, loosely=True)
     if not pairs:
@@ -79,7 +83,11 @@ def place(sheet: Sheet, field: HeightField, note: Note) -> Placed:
         if pair != pairs[0] and pair.columns == pairs[0].columns:
             note(f"{sheet.name}: x and y lie on the terrain only as longitude and latitude, and were taken so")
     sheet, values, faults = _read(_without_summaries(sheet, pair, grid, note), pair)
-    if faults:
+    if lenient and 0 < len(faults) < len(sheet.rows):
+        note(f"{sheet.name}: left out {len(faults):,} with no valid position, the first on line {next(iter(faults))}")
+        kept = [line not in faults for line, _ in sheet.rows]
+        sheet, values = replace(sheet, rows=list(compress(sheet.rows, kept))), values[kept]
+    elif faults:
         (line, reason), *others = faults.items()
         also = ", ".join(str(line) for line, _ in others[:10]) + " and more" * (len(others) > 10)
         raise ViewerError(

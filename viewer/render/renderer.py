@@ -15,6 +15,8 @@ from viewer.render.framebuffers import Targets
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.render.level_of_detail import Detail
+from viewer.render.lines.line_pass import LinePass
+from viewer.render.lines.strokes import Strokes
 from viewer.render.shading.mirror import Mirror
 from viewer.render.shading.passes import Shader, Water
 from viewer.settings import Settings
@@ -35,6 +37,8 @@ class Shot:
     settings: Settings
     paint: Paint | None = None
     plain: bool = False  # without the costliest effects
+    strokes: tuple[Strokes, ...] = ()  # bottom first
+    pen: float = 1.0  # its pixels to each of those that their widths count in
 
 
 class Renderer(Owner):
@@ -47,6 +51,7 @@ class Renderer(Owner):
         self.mesher: TileMesher | SliceMesher = self._tiles
         self._shader = self.own(Shader(device))
         self._mirror: Mirror | None = None
+        self._lines: LinePass | None = None
         self._camera = self.own(Uniforms(device, "camera_block.glsl", "Camera"))
         self._sizes: dict[tuple[int, int], Targets] = {}
         self.targets: Targets | None = None  # where the latest picture is
@@ -56,15 +61,21 @@ class Renderer(Owner):
 
     def finished(self, settings: Settings) -> bool:
         """Whether the picture has all of its samples."""
+        if self._lines and not self._lines.complete:
+            return False
         return self.targets is not None and self.targets.samples >= settings["antialias.samples"]
 
     def shows(self, shot: Shot) -> bool:
         """Whether the latest picture is of this shot."""
         return self.detail.selection is not None and self._shot == shot and self._revision == shot.settings.revision
 
-    def draw(self, shot: Shot) -> bool:
-        """Start the picture again if anything has changed, or add a sample to it. Says whether it did either."""
+    def draw(self, shot: Shot, hurry: bool = False) -> bool:
+        """Start the picture again if anything has changed, or add a sample to it. Says whether it did either.
+
+        In a `hurry`, lines that a frame has no time for are left to later ones.
+        """
         detail, settings = self.detail, shot.settings
+        self._follow_strokes(shot, hurry)
         targets = self._prepared(shot)
         if self.finished(settings) or (targets.samples and not detail.complete):
             return False
@@ -75,6 +86,8 @@ class Renderer(Owner):
             water = self._water(shot, selection, fresh=not targets.samples)
             self._draw_geometry(shot, targets, jitter)
             self._shade(shot, targets, shot.camera, selection.gap, water)
+            if self._lines:
+                self._lines.draw(targets, shot.pen)
             if settings["debug.wireframe"]:
                 draw_wireframe(self.device, self.mesher.draw_lines)
             if settings["debug.boxes"]:
@@ -87,6 +100,16 @@ class Renderer(Owner):
         self._draw_geometry(shot, targets, (0.0, 0.0))
         return targets.read_distances(shot.camera, shot.world.near)
 
+    def _follow_strokes(self, shot: Shot, hurry: bool) -> None:
+        if shot.strokes and (selection := self.detail.selection):
+            self._lines = self._lines or self.own(LinePass(self.device, self.capacity))
+            self._lines.update(
+                shot.strokes, self.detail.tree, selection.drawn, shot.camera, shot.world, shot.pen, hurry
+            )
+        else:
+            self.disown(self._lines)
+            self._lines = None
+
     def _prepared(self, shot: Shot) -> Targets:
         detail, settings, camera = self.detail, shot.settings, shot.camera
         selection = detail.selection
@@ -97,7 +120,7 @@ class Renderer(Owner):
             self._sizes[camera.size] = self.own(Targets(self.device, camera.size))
         targets = self.targets = self._sizes[camera.size]
         tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes
-        if not self._picture_task.due(shot, settings.revision, *tiles):
+        if not self._picture_task.due(shot, settings.revision, self._lines and self._lines.revision, *tiles):
             return targets
 
         targets.samples, self._shot, self._revision = 0, shot, settings.revision

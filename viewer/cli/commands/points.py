@@ -10,7 +10,7 @@ from viewer.errors import ViewerError
 
 def add_arguments(parser: Parser) -> None:
     add_source(parser)
-    parser.add_argument("--points", metavar="FILE", help="CSV, GeoJSON or GPX (default: the scene's own)")
+    parser.add_argument("--points", metavar="FILE", help="a table or a vector file (default: the scene's own)")
     add_output(parser, "OUT", "a .csv, .geojson or .gpx file")
 
 

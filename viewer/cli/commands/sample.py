@@ -10,19 +10,21 @@ from viewer.cli.source_arguments import add_source, opened
 
 def add_arguments(parser: Parser) -> None:
     add_source(parser)
-    parser.add_argument("--points", required=True, metavar="FILE", help="CSV, GeoJSON or GPX; - for standard input")
+    parser.add_argument(
+        "--points", required=True, metavar="FILE", help="a table or a vector file; - for standard input"
+    )
 
 
 def run(arguments: Namespace) -> None:
     from viewer.analysis.ground_path import elevations
     from viewer.marks.attributes import elevation_text
     from viewer.marks.point_files import read_rows
-    from viewer.marks.size_limit import read_bytes, read_stream
+    from viewer.marks.size_limit import read_stream
     from viewer.query.user_numbers import coverage
     from viewer.text.table import write_table
 
     name = "standard input" if arguments.points == "-" else arguments.points
-    data = read_stream(sys.stdin.buffer, name) if arguments.points == "-" else read_bytes(name)
+    data = read_stream(sys.stdin.buffer, name) if arguments.points == "-" else None
     with opened(arguments) as workspace, progress_bar("sampling") as progress:
         grid = workspace.grid
         placed = read_rows(data, name, workspace.field, note)

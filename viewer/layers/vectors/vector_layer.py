@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from viewer.errors import ViewerError
-from viewer.layers.layer import Finding, Layer, Pixels, Texels
+from viewer.layers.layer import Finding, Pixels, Texels
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import FRESH_COLOURS, LayerStyle, first_free
 from viewer.layers.vectors.feature_colours import Colouring, Shape, by_attribute, in_classes, plain
+from viewer.layers.vectors.linework import Linework
 from viewer.render.lines.line_kernels import cut
 from viewer.render.lines.strokes import Strokes
 from viewer.sources.vectors.attribute_table import Attributes, Column, cells_of
@@ -26,7 +27,7 @@ _FINEST_FILL = 0.25  # metres
 _STYLES_KEPT = 4
 
 
-class VectorLayer(Layer):
+class VectorLayer(Linework):
     takes = ("color", "width", "field", "colormap", "range", "label", "sublayer")
 
     def __init__(

@@ -1,7 +1,6 @@
 """Keeps segment lists for the tiles in view, and inks the picture from them."""
 
 import time
-from typing import Any
 
 import moderngl
 import numpy as np
@@ -72,19 +71,25 @@ class LinePass(Owner):
         self._any = False
 
     def update(
-        self, layers: tuple[Strokes, ...], tree: Quadtree, drawn: Slots, camera: Camera, world: World, hurry: bool
+        self,
+        layers: tuple[Strokes, ...],
+        tree: Quadtree,
+        drawn: Slots,
+        camera: Camera,
+        world: World,
+        pen: float,
+        hurry: bool,
     ) -> None:
-        """`camera` has the pixels that widths count in. In a `hurry` it leaves what a frame has no time for."""
+        """`pen` is as `draw` will have it. In a `hurry` it leaves what a frame has no time for."""
         if self._layers_task.due(layers, tree.layout):
             self._restart(layers)
-        if not self._view_task.due(layers, tree, tree.keys[drawn].tobytes(), drawn.tobytes(), camera, world) and (
-            self.complete
-        ):
+        moved = self._view_task.due(layers, tree, tree.keys[drawn].tobytes(), drawn.tobytes(), camera, world, pen)
+        if self.complete and not moved:
             return
         keys: list[Key] = list(map(tuple, tree.keys[drawn].tolist()))
         began, self.complete = time.perf_counter(), True
         sources = {}
-        for slot, key, fineness in zip(drawn.tolist(), keys, _fineness(tree, drawn, camera, world), strict=True):
+        for slot, key, fineness in zip(drawn.tolist(), keys, _fineness(tree, drawn, camera, world, pen), strict=True):
             source = self._nearest(key)
             if source != key or self._lists[key].fineness != fineness:
                 if hurry and time.perf_counter() - began > (_REFINING if source else _FILLING):
@@ -97,8 +102,8 @@ class LinePass(Owner):
                 sources[slot] = key, source
         self._publish(tree, sources)
 
-    def draw(self, targets: Targets, scale: float) -> None:
-        """Over the shaded picture, whose pixels are `scale` to each of those that widths count in."""
+    def draw(self, targets: Targets, pen: float) -> None:
+        """Over the shaded picture, whose pixels are `pen` to each of those that widths count in."""
         if not self._any or self._palettes is None:
             return
         self._tiles.use(_TILES)
@@ -109,7 +114,7 @@ class LinePass(Owner):
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
         self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
         self.ctx.depth_func = ">"
-        set_uniforms(program(self.device, "screen/screen.vert", "lines/lines.frag"), scale=scale, widest=self._widest)
+        set_uniforms(program(self.device, "screen/screen.vert", "lines/lines.frag"), scale=pen, widest=self._widest)
         draw_screen(self.device, "lines/lines.frag")
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<"
@@ -167,13 +172,13 @@ def _rows(texels: list[int]) -> int:
     return sum(-(-count // _ROW) for count in texels)
 
 
-def _fineness(tree: Quadtree, slots: Slots, camera: Camera, world: World) -> list[Fineness]:
+def _fineness(tree: Quadtree, slots: Slots, camera: Camera, world: World, pen: float) -> list[Fineness]:
     stretch = np.array([1.0, world.exaggeration, 1.0])
     centre, half = (np.nan_to_num(each[:, slots].T) * stretch for each in (tree.centre, tree.half))
-    forward: Any = camera.basis[2]
+    forward = camera.basis[2]
     middle, spread = (centre - camera.eye) @ forward, half @ np.abs(forward)
     far, near = np.maximum(middle + spread, world.near), middle - spread
     shortest = np.linalg.svd(world.linear, compute_uv=False)[-1]  # metres to a cell, in the direction that has fewest
     side = SEGMENTS * shortest * 2.0 ** (tree.layout.source_level - tree.keys[slots, 0])
-    octaves = np.clip(np.floor(np.log2(side * camera.focal / far)), 0, 24).astype(int)
+    octaves = np.clip(np.floor(np.log2(side * camera.focal / pen / far)), 0, 24).astype(int)
     return list(map(Fineness, octaves.tolist(), (near * _UNDER_THE_EYE < far).tolist()))

@@ -147,7 +147,10 @@ class _Reader:
             )
             if shapes is None:
                 break
-            self._features, self._bytes = self._features + len(shapes), self._bytes + sum(map(len, filter(None, shapes)))
+            self._features, self._bytes = (
+                self._features + len(shapes),
+                self._bytes + sum(map(len, filter(None, shapes))),
+            )
             self._within_limits(self._features)
             crs = about["crs"]
             parts.append(_geometries(shapes))

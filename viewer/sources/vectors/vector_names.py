@@ -1,7 +1,6 @@
 """Which files hold vectors."""
 
 import os
-import sqlite3
 import zipfile
 from contextlib import closing
 from pathlib import Path
@@ -23,6 +22,8 @@ def is_vector_file(location: str) -> bool:
     if ending == ".zip":
         return bool(archived(location))
     if ending == ".gpkg" and os.path.isfile(location):
+        import sqlite3
+
         try:
             with closing(sqlite3.connect(Path(location).absolute().as_uri() + "?immutable=1", uri=True)) as database:
                 kinds = {kind for (kind,) in database.execute("SELECT DISTINCT data_type FROM gpkg_contents")}
@@ -40,4 +41,6 @@ def archived(location: str) -> list[str]:
     except (OSError, ValueError, zipfile.BadZipFile):
         return []
     wanted = (".shp", ".gpkg", ".fgb", ".geojson", ".kml", ".gpx")
-    return sorted(name for name in names if name.lower().endswith(wanted) and not os.path.basename(name).startswith("."))
+    return sorted(
+        name for name in names if name.lower().endswith(wanted) and not os.path.basename(name).startswith(".")
+    )
