@@ -3,7 +3,7 @@
 #include "materials/cover.glsl"
 
 layout(binding = 4) uniform sampler2DArray sun_seen;
-layout(binding = 21) uniform sampler2DArray neutral;  // slopes along columns and rows, occlusion, height
+layout(binding = 35) uniform sampler2DArray neutral;  // slopes along columns and rows, occlusion, height
 
 uniform float end;  // metres from the eye
 uniform float strength;

@@ -3,7 +3,7 @@
 #include "shading/ground_pixel.glsl"
 #include "water/ripples.glsl"
 
-layout(binding = 20) uniform sampler2D mirror;  // alpha as water/mirror_reach.frag leaves it
+layout(binding = 34) uniform sampler2D mirror;  // alpha as water/mirror_reach.frag leaves it
 
 const float SWAY = 0.5, SMEAR = 0.16;  // of what physics would give, which would leave no shape to recognise
 const int TAPS = 4;

@@ -51,7 +51,7 @@ def select(
     """
     urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error)
     in_mirror = None
-    if water is not None and camera.eye[1] > water * exaggeration and _shows_water(tree, visible, urgency, water):
+    if water is not None and _shows_water(tree, camera, exaggeration, urgency, water):
         wish, _, in_mirror = _urgency(tree, camera.mirrored(water * exaggeration), exaggeration, pixel_error)
         in_mirror &= (tree.centre[1] + tree.half[1])[: tree.used] > water
         urgency = np.maximum(urgency, np.where(in_mirror, wish / _MIRROR_ERROR, 0.0))
@@ -80,11 +80,24 @@ def select(
     return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, mirrored)
 
 
-def _shows_water(tree: Quadtree, visible: NDArray[np.bool_], urgency: Floats, water: float) -> bool:
-    """Whether it may: it lies over low ground, and over nodata."""
-    finest = visible & ((urgency <= 1) | ~tree.divided[: tree.used])
-    low = (tree.centre[1] - tree.half[1])[: tree.used]
-    return bool(tree.bounds[: tree.used, RAGGED].any() or (low[finest] < water).any())
+def _shows_water(tree: Quadtree, camera: Camera, exaggeration: float, urgency: Floats, water: float) -> bool:
+    """Whether the eye is above it and may see it. It lies over low ground and over nodata, and stands in the walls."""
+    if camera.eye[1] <= water * exaggeration:
+        return False
+    used = slice(tree.used)
+    low = (tree.centre[1] - tree.half[1])[used]
+    bed = np.where(np.isnan(low) | (tree.bounds[used, RAGGED] > 0), np.fmin(low[0], water), low)
+    wet = tree.ready[used] & ((urgency <= 1) | ~tree.divided[used]) & (bed <= water)
+    box = tree.facts[:6, used][:, wet]
+    box[1], box[4] = (water + bed[wet]) / 2 * exaggeration, (water - bed[wet]) / 2 * exaggeration
+    box[:3] -= np.array(camera.eye)[:, None]
+    return bool(_in_view(camera, box).any())
+
+
+def _in_view(camera: Camera, box: Floats) -> NDArray[np.bool_]:
+    """Each column is a box: its centre from the eye, then its half sides."""
+    planes = np.array([(*plane, *map(abs, plane)) for plane in camera.planes])
+    return (planes @ box).min(axis=0) >= 0
 
 
 def _urgency(
@@ -94,8 +107,7 @@ def _urgency(
     facts, ready = tree.facts[:, : tree.used], tree.ready[: tree.used]
     box = facts[:6] * np.array([1.0, exaggeration, 1.0] * 2)[:, None]
     box[:3] -= np.array(camera.eye)[:, None]
-    planes = np.array([(*plane, *map(abs, plane)) for plane in camera.planes])
-    visible = ready & ((planes @ box).min(axis=0) >= 0)
+    visible = ready & _in_view(camera, box)
 
     away = np.abs(box[:3])
     gap2 = np.maximum(away - box[3:], 1e-9) ** 2

@@ -10,7 +10,7 @@ from viewer.render.materials.material_maps import MATERIAL_SIZE
 from viewer.render.materials.material_textures import material
 from viewer.space.grid import Grid
 
-_MAPS = 21  # a texture unit
+_MAPS = 35  # a texture unit
 _SHADER = "materials/fine_relief.frag"
 _MATERIALS = "scree", "rock"  # in the order of that shader
 _COARSEST_PIXEL = 0.35  # metres

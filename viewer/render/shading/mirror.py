@@ -10,7 +10,7 @@ from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
 
-_MIRROR = 20  # a texture unit
+_MIRROR = 34  # a texture unit
 
 
 class Mirror(Owner):
