@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
+from viewer.layers.change.surfaces import surfaces_of
 from viewer.query.extract import extract
 from viewer.query.query import Query
 from viewer.query.user_numbers import rows
@@ -72,10 +73,14 @@ class Terrain:
         return Query(extract(self._field, bounds, spacing))
 
     def profile(self, path_xy: ArrayLike, spacing: float | None = None) -> "Profile":
-        """`.distance` and `.elevation` along a path: at every grid line it crosses, or every `spacing` metres."""
-        from viewer.analysis.profile import profile
+        """`.distance` and `.elevation` along a path: at every grid line it crosses, or every `spacing` metres.
 
-        return profile(self._field, path_xy, spacing)
+        While the terrain has a difference as a layer, `.before` is the other surface.
+        """
+        from viewer.analysis.profile import compared, profile
+
+        along, surfaces = profile(self._field, path_xy, spacing), surfaces_of(self._workspace.stack)
+        return compared(along, surfaces.before) if surfaces else along
 
     def measure(self, path_xy: ArrayLike, closed: bool = False) -> Any:
         """`.horizontal`, `.surface`, `.ascent`, `.descent`, `.bearing`, and `.area` for a closed path."""

@@ -171,6 +171,14 @@ def huge():
     )
 
 
+def difference():
+    dem(20_000)
+    ours = work("change.difference", 20_000)
+    found = f"aligned, added up and saved in {ms(ours['seconds'])}; the shift is off by {ours['error']:.3f} m"
+    memory = ours["megabytes"]
+    row("peak memory of a difference, two 20,000² DEMs", f"{memory:.0f} MB", "", found, "1 GB", memory < 1000)
+
+
 def geometry():
     print(
         "\n| view | geometry | triangles | draw calls | frame | depth error, 95th percentile |\n" + "| --- " * 6 + "|"
@@ -179,7 +187,7 @@ def geometry():
         print(f"| {name} | {kind} | {triangles:,} | {calls} | {ms(frame)} | {error:.2%} |")
 
 
-SECTIONS = (orbit, flight, pom, start, rays, pick, samples, viewshed, shadows, huge, geometry)
+SECTIONS = (orbit, flight, pom, start, rays, pick, samples, viewshed, shadows, huge, difference, geometry)
 
 if __name__ == "__main__":
     if not SOURCE.exists():

@@ -29,12 +29,29 @@ class Profile:
 
     def _csv_rows(self) -> Iterator[str]:
         for distance, (x, y), elevation in zip(self.distance, self.xy, self.elevation, strict=True):
-            height = "" if math.isnan(elevation) else f"{elevation:.3f}"
-            yield f"{distance:.3f},{x:.12g},{y:.12g},{height}"
+            yield f"{distance:.3f},{x:.12g},{y:.12g},{_cell(elevation)}"
 
     def save_csv(self, path: str | os.PathLike[str]) -> None:
         with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
             self.write_csv(stream)
+
+
+@dataclass(frozen=True, eq=False)
+class ComparedProfile(Profile):
+    before: Floats  # (N,) the elevation of a difference's second DEM
+
+    def write_csv(self, stream: TextIO) -> None:
+        stream.write("distance,x,y,elevation,before,change\n")
+        for row, *heights in zip(self._csv_rows(), self.before, self.elevation - self.before, strict=True):
+            stream.write(",".join([row, *map(_cell, heights)]) + "\n")
+
+
+def _cell(height: float) -> str:
+    return "" if math.isnan(height) else f"{height:.3f}"
+
+
+def compared(along: Profile, before: HeightField) -> ComparedProfile:
+    return ComparedProfile(along.distance, along.elevation, along.xy, elevations(before, along.xy))
 
 
 def profile(field: HeightField, path_xy: ArrayLike, spacing: float | None = None, progress: Progress = None) -> Profile:

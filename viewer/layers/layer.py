@@ -58,6 +58,14 @@ class Finding:
     line: Floats | None = None  # (N, 2) in the terrain's map space, if the feature is a line that can be profiled
 
 
+@dataclass(frozen=True)
+class Surfaces:
+    """The two grounds that a difference compares, both on the terrain's grid."""
+
+    after: HeightField
+    before: HeightField
+
+
 class Layer(ABC):
     """Data opened for one terrain. It keeps no style, and is safe to read from several threads."""
 
@@ -72,6 +80,7 @@ class Layer(ABC):
     sublayers: tuple[str, ...] = ()  # what `sublayer` may name
     activity: Activity | None = None  # background work, such as building overviews
     revision: int = 0  # goes up when it has better colours to show
+    surfaces: Surfaces | None = None  # of a difference
 
     @abstractmethod
     def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:

@@ -50,10 +50,12 @@ def profile_plot(
             for number, trace in enumerate(plot.traces):
                 spec.line_color = theme.vec4(theme.colour(trace.colour))
                 implot.plot_line(f"##trace {number}", trace.distance / unit, trace.elevation, spec)
+            if plot.name:
+                _key(plot)
             if implot.is_plot_hovered():
                 cursor = min(max(implot.get_plot_mouse_pos().x, 0.0), distance[-1]) * unit
             if cursor is not None:
-                _mark(plot.profile, cursor, unit, canvas)
+                _mark(plot, cursor, unit, canvas)
             implot.end_plot()
         implot.pop_style_color(3)
         return view.bottom - size[1] - px(32), imgui.get_window_draw_list()
@@ -69,11 +71,25 @@ def _pointed_at(along: Profile, viewport: Viewport, hover: Pick) -> float | None
     return float(along.distance[nearest * stride]) if apart[nearest] < max(reach, spacing) else None
 
 
-def _mark(along: Profile, distance: float, unit: int, canvas: Canvas) -> None:
+def _key(plot: Plot) -> None:
+    """The surfaces' names in their colours, at the top right."""
+    corner, draw = implot.get_plot_pos(), imgui.get_window_draw_list()
+    right = corner.x + implot.get_plot_size().x
+    named = [(plot.name, plot.colour), *((trace.name, trace.colour) for trace in plot.traces if trace.name)]
+    for line, (name, colour) in enumerate(sorted(named), 1):
+        width, height = imgui.calc_text_size(name)
+        draw.add_text((right - width - px(4), corner.y + line * height), theme.colour(colour), name)
+
+
+def _mark(plot: Plot, distance: float, unit: int, canvas: Canvas) -> None:
+    along = plot.profile
     x, y, elevation = (float(np.interp(distance, along.distance, each)) for each in (*along.xy.T, along.elevation))
     if np.isnan(elevation):
         return
     caption = f"{words.elevation(elevation)} at {words.length(distance)}"
+    for trace in (trace for trace in plot.traces if trace.name):
+        other = words.elevation(float(np.interp(distance, trace.distance, trace.elevation)))
+        caption = f"{plot.name} {caption}; {trace.name.lower()} {other}"
     spot, (left, top), (width, height) = (
         implot.plot_to_pixels(distance / unit, elevation),
         implot.get_plot_pos(),

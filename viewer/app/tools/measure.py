@@ -1,21 +1,24 @@
 """Paths: their lengths, climb, bearing and area."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from viewer.analysis.ground_path import SAME_PLACE, lay, legs, vertices
 from viewer.analysis.measure import Measurement, measure
-from viewer.analysis.profile import profile
+from viewer.analysis.profile import Profile, compared, profile
 from viewer.app.jobs import Latest, Progress
-from viewer.app.tools.tool import Annotation, Grips, Kit, Plot, Tool
+from viewer.app.tools.cut_and_fill import CutAndFill
+from viewer.app.tools.tool import Annotation, Grips, Kit, Plot, Tool, Trace
 from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import fact, row, section
 from viewer.app.widgets.controls import Button, buttons, field, list_row, switch
 from viewer.app.widgets.lists import rows
 from viewer.figure.annotations import PATH, SELECTED_PATH, Line, Markers, draped, on_ground
+from viewer.layers.change.surfaces import surfaces_of
+from viewer.layers.layer import Surfaces
 from viewer.marks.kinds import XY, Track, next_name
 from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats, Grid
@@ -23,18 +26,28 @@ from viewer.space.grid import Floats, Grid
 _MOST_GRIPS = 100
 _ALONG_THE_NEXT_LEG = 48  # positions
 _MEASURING = 0.7  # of a survey's time; the profile takes the rest
+_BEFORE = "#7cc4ff"
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     measurement: Measurement
+    profile: Profile  # as it is exported
     plot: Plot
 
 
-def surveyed(ground: HeightField, track: Track, progress: Progress) -> Survey:
+def surveyed(ground: HeightField, surfaces: Surfaces | None, track: Track, progress: Progress) -> Survey:
     measurement = measure(ground, track.xy, track.closed, lambda share: progress(_MEASURING * share))
-    along = profile(ground, track.outline, None, lambda share: progress(_MEASURING + (1 - _MEASURING) * share))
-    return Survey(measurement, Plot.of(along, SELECTED_PATH))
+    own = surfaces.after if surfaces else ground
+    along = profile(own, track.outline, None, lambda share: progress(_MEASURING + (1 - _MEASURING) * share))
+    if surfaces is None:
+        return Survey(measurement, along, Plot.of(along, SELECTED_PATH))
+    both = compared(along, surfaces.before)
+    after = Plot.of(along, SELECTED_PATH, name="After")
+    before = Plot.of(replace(along, elevation=both.before), _BEFORE, name="Before")
+    shown, other = (after, before) if ground is own else (before, after)
+    trace = Trace(other.distance, other.elevation, other.colour, other.name)
+    return Survey(measurement, both, replace(shown, traces=(trace,)))
 
 
 def leg_middles(grid: Grid, corners: Sequence[XY]) -> tuple[Floats, list[str]]:
@@ -51,6 +64,7 @@ class MeasureTool(Tool):
         super().__init__(kit)
         self.selected: int | None = 0 if self.workspace.scene.paths else None
         self.survey: Latest[Survey] = Latest(kit.jobs)
+        self.cut_and_fill = CutAndFill(kit.workspace, kit.jobs)
         self._line: Latest[Floats] = Latest(kit.jobs)
         self._others: Latest[Floats] = Latest(kit.jobs)
         self._lengths: Latest[tuple[Floats, list[str]]] = Latest(kit.jobs)
@@ -71,6 +85,7 @@ class MeasureTool(Tool):
     def select(self, index: int | None) -> None:
         self.selected, self.drawing = index, False
         self.survey.clear()
+        self.cut_and_fill.result.clear()
 
     def delete(self) -> None:
         if self.track and self.selected is not None:
@@ -88,7 +103,8 @@ class MeasureTool(Tool):
         if track and len(track.xy) > 1:
             self._line.want((ground, track.xy, track.closed), lambda _: draped(heights, (track,)))
             if self.chosen:
-                self.survey.want((ground, track), partial(surveyed, heights, track), "Measuring")
+                surfaces = surfaces_of(self.workspace.stack)
+                self.survey.want((ground, surfaces, track), partial(surveyed, heights, surfaces, track), "Measuring")
         else:
             self._line.clear()
             self.survey.clear()
@@ -96,6 +112,7 @@ class MeasureTool(Tool):
             self._lengths.want((ground, track.xy, track.closed), lambda _: leg_middles(heights.grid, track.outline))
         else:
             self._lengths.clear()
+        self.cut_and_fill.update(track if self.chosen else None)
         self.drawing = self.drawing and track is not None  # undo may have taken it
         self._next_leg = self._leg(track.xy[-1], self.cursor) if track and self.drawing and self.cursor else []
         if others:
@@ -172,6 +189,8 @@ class MeasureTool(Tool):
             words.paragraph(str(self.survey.error), theme.BAD)
         if survey := self.survey.value:
             result, colour = survey.measurement, theme.TEXT if self.survey.current else theme.MUTED
+            if survey.plot.name:
+                fact("Surface", survey.plot.name, colour)
             fact("Horizontal", words.length(result.horizontal), colour)
             fact("Along ground", words.length(result.surface), colour)
             fact("Ascent", words.length(result.ascent), colour)
@@ -182,6 +201,8 @@ class MeasureTool(Tool):
             if result.gap:
                 gap = words.length(result.gap)
                 words.paragraph(f"{gap} has no ground under it, and counts as level.", theme.WARNING)
+        if track.closed:
+            self.cut_and_fill.panel()
         ready = survey is not None and self.survey.current
         buttons(
             Button("file-export", "Profile…", self._export_profile, "Save it as CSV", ready),
@@ -189,5 +210,5 @@ class MeasureTool(Tool):
         )
 
     def _export_profile(self) -> None:
-        if self.plot:
-            self.kit.export("profile", (".csv",), self.plot.profile.save_csv)
+        if survey := self.survey.value:
+            self.kit.export("profile", (".csv",), survey.profile.save_csv)

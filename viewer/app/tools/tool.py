@@ -49,6 +49,7 @@ class Trace:
     distance: Floats
     elevation: Floats
     colour: str
+    name: str = ""  # of another surface, which the plot's key and its cursor then tell of
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,19 +61,20 @@ class Plot:
     elevation: Floats
     colour: str
     traces: tuple[Trace, ...] = ()
+    name: str = ""  # of its surface, where there are two
 
     @property
     def has_ground(self) -> bool:
         return bool(self.distance[-1] > 0) and not np.isnan(self.elevation).all()
 
     @classmethod
-    def of(cls, profile: Profile, colour: str, *traces: Trace) -> "Plot":
+    def of(cls, profile: Profile, colour: str, *traces: Trace, name: str = "") -> "Plot":
         kept = np.arange(len(profile.distance))
         if (size := len(kept) // _PLOT_BINS) > 2:
             bins = np.nan_to_num(profile.elevation[: size * _PLOT_BINS]).reshape(_PLOT_BINS, size)
             extremes = np.array([bins.argmin(axis=1), bins.argmax(axis=1)]) + kept[: size * _PLOT_BINS : size]
             kept = np.unique([0, *extremes.ravel(), *kept[size * _PLOT_BINS - 1 :]])
-        return cls(profile, profile.distance[kept], profile.elevation[kept], colour, traces)
+        return cls(profile, profile.distance[kept], profile.elevation[kept], colour, traces, name)
 
 
 Annotation = Line | Markers | Grips

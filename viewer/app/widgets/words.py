@@ -79,9 +79,24 @@ def area(square_metres: float) -> str:
     return f"{square_metres / 1e6:,.3f} km²" if square_metres >= 1e6 else f"{square_metres:,.0f} m²"
 
 
+def volume(cubic_metres: float) -> str:
+    if abs(cubic_metres) >= 1e9:
+        return f"{cubic_metres / 1e9:,.3f} km³"
+    return f"{cubic_metres:,.{0 if abs(cubic_metres) >= 100 else 2}f} m³"
+
+
 def angle(degrees: float) -> str:
     return "–" if math.isnan(degrees) else f"{degrees:.1f}°"
 
 
 def direction(degrees: float) -> str:
     return "–" if math.isnan(degrees) else f"{degrees:.1f}° {_WINDS[round(degrees / 45) % 8]}"
+
+
+def typed_number(text: str | None, otherwise: float) -> float:
+    """What was typed into a field, if that is a number, with or without "m" after it."""
+    try:
+        number = float((text or "").replace("−", "-").strip().removesuffix("m"))
+    except ValueError:
+        return otherwise
+    return number if math.isfinite(number) else otherwise

@@ -18,13 +18,16 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.profile import profile
+    from viewer.analysis.profile import compared, profile
+    from viewer.layers.change.surfaces import surfaces_of
     from viewer.query.user_numbers import coverage
 
     with opened(arguments) as workspace, progress_bar("sampling") as progress:
         field = workspace.field
         parts = read_path(arguments.path, workspace)
         result = profile(field, joined(parts).outline, arguments.step, progress)
+        if surfaces := surfaces_of(workspace.stack):
+            result = compared(result, surfaces.before)
     if len(parts) > 1:
         note(f"the path is in {len(parts)} parts; the profile goes straight across the pauses between them")
     if arguments.output:

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from viewer.analysis.difference import Difference
-from viewer.analysis.resampled import Resampled
 from viewer.errors import SourceError
-from viewer.layers.layer import Finding, Layer, Pixels, Request, Texels
+from viewer.layers.layer import Finding, Layer, Pixels, Request, Surfaces, Texels
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import LayerStyle
 from viewer.render.styles.colormaps import RAMP_SIZE, Scale, round_step
 from viewer.sources.height_field import HeightField, bilinear
 from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
+from viewer.sources.values.bulk import borrow_bulk
 from viewer.space.grid import Floats
 
 _RAMP = "colorbrewer:RdBu"  # red for loss and blue for gain, as geomorphologists draw them
@@ -27,7 +27,8 @@ class DifferenceLayer(Layer):
     def __init__(self, difference: Difference, owned: HeightField | None) -> None:
         """`owned` is closed with it."""
         self.difference, self._owned, grid = difference, owned, difference.grid
-        self.name = difference.name
+        self.name, self.surfaces = difference.name, Surfaces(difference.after, difference.before)
+        borrow_bulk(difference.before, difference.after)
         self.assumptions = (*difference.before.assumptions, *difference.assumptions)
         shared = difference.before.shared
         corners = grid.to_map([(u, v) for u in shared.us[[0, -1]] for v in shared.vs[[0, -1]]])
@@ -40,13 +41,8 @@ class DifferenceLayer(Layer):
         self._reach = step * math.ceil(reach / step - 1e-3)
 
     @property
-    def before(self) -> Resampled:
-        """The second DEM on the terrain's grid, as it was subtracted."""
-        return self.difference.before
-
-    @property
     def revision(self) -> int:  # type: ignore[override]
-        return self.difference.after.revision + self.before.revision
+        return self.difference.after.revision + self.difference.before.revision
 
     def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
         grid, scale = self.difference.grid, self._scale(style)
