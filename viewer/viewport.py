@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from viewer.errors import LimitError, ViewerError
 from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
+from viewer.layers.composite import Composite, composite_of
+from viewer.layers.stack import Stack
 from viewer.query.ground_height import ground_height
 from viewer.query.pick import Pick, PickChain
 from viewer.query.snapshot import Snapshot
@@ -23,6 +25,7 @@ from viewer.render.drawn_terrain import Paint, Subject
 from viewer.render.level_of_detail import Budget, Totals
 from viewer.render.renderer import Renderer, Shot
 from viewer.settings import Settings
+from viewer.sources.height_field import Activity
 from viewer.sources.values.bulk import bulk_of
 from viewer.space.camera import Camera
 from viewer.space.framing import framed
@@ -102,6 +105,19 @@ class Viewport(Owner):
         return self.workspace.subject
 
     @property
+    def stack(self) -> Stack:
+        """The layers as this view shows them."""
+        return self.workspace.stack.with_overlay_at(self.settings["overlay.opacity"])
+
+    @property
+    def drape(self) -> Composite | None:
+        return composite_of(self.stack.shown)
+
+    @property
+    def activity(self) -> Activity | None:
+        return self.subject.field.activity or self.workspace.stack.activity
+
+    @property
     def world(self) -> World:
         self._follow_settings()
         return self._world
@@ -178,7 +194,10 @@ class Viewport(Owner):
     @property
     def loading(self) -> bool:
         """Whether tiles or their light are still to come."""
-        return self.renderer is None or not self.renderer.detail.complete or self.renderer.detail.behind(self.subject)
+        if self.renderer is None:
+            return True
+        detail = self.renderer.detail
+        return not detail.complete or detail.behind(self.subject) or detail.colours.drape != self.drape
 
     @property
     def moved_on(self) -> bool:
@@ -215,13 +234,12 @@ class Viewport(Owner):
 
     def settle(self, draw: bool = True) -> None:
         """Load, light and, if asked, draw everything, however long it takes."""
-        field = self.subject.field
-        while (activity := field.activity) is not None and activity.progress is not None:
+        while (activity := self.activity) is not None and activity.progress is not None:
             time.sleep(0.05)  # overviews are being built
         renderer, shot, before = self._begin(1.0, False)
         renderer.detail.follow(self.subject)
         try:
-            renderer.detail.settle(shot.camera, shot.world, self.settings)
+            renderer.detail.settle(shot.camera, shot.world, self.settings, coloured=draw)
         finally:
             self._publish(renderer)
         while draw and renderer.draw(shot):
@@ -255,6 +273,7 @@ class Viewport(Owner):
             self.disown(self.renderer)
             self.renderer, self._hold_until = None, 0.0
             self.renderer = self.own(Renderer(self.device, capacity))
+        self.renderer.detail.colours.follow(self.drape)
         if scale != 1.0:
             camera = replace(
                 camera, size=(max(round(camera.size[0] * scale), 1), max(round(camera.size[1] * scale), 1))

@@ -6,7 +6,6 @@ layout(std140, binding = 3) uniform Look {
     float lowest;          // elevation
     float per_range;       // 1 / the range of elevations
     float contour_interval;
-    float overlay_opacity;
     float steepening;      // of slopes, for a map style's shading
     vec2 ramp_below;       // from (value, 1) to a position on the colour map, up to 0
     vec2 ramp_above;

@@ -77,8 +77,8 @@ void main() {
     normal = normalize(normal * vec3(steepening, 1.0, steepening));
 #endif
 #if OVERLAY
-    vec4 draped = textureLod(overlay, tile_coordinate(g.in_tile, g.slot, TEXELS), 0.0);
-    albedo = mix(albedo, to_linear(draped.rgb / max(draped.a, 1e-3)), draped.a * overlay_opacity);
+    vec4 draped = textureLod(overlay, tile_coordinate(g.in_tile, g.slot, COLOUR_TEXELS), 0.0);
+    albedo = mix(albedo, to_linear(draped.rgb / max(draped.a, 1e-3)), draped.a);
 #endif
 #if LEVELS
     float level = float(texelFetch(slot_levels, ivec2(max(g.slot, 0.0), 0), 0).r);

@@ -3,6 +3,7 @@ const int SEGMENTS = 32;
 const int SIDE = SEGMENTS + 3;
 const int FINE = 4;
 const int TEXELS = SEGMENTS * FINE;
+const int COLOUR_TEXELS = 2 * TEXELS;
 const int PATCH = TEXELS + 2 * FINE + 5;
 const int MAX_JOBS = 64;
 

@@ -50,7 +50,7 @@ def test_every_edit_undoes_redoes_and_counts_as_unsaved(workspace, tmp_path):
             height(workspace),
             settings["style"],
             settings["sun.azimuth"],
-            not workspace.subject.overlay,
+            not workspace.stack.overlay,
         )
 
     states = [shown()]

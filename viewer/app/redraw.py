@@ -10,7 +10,7 @@ from viewer.app.pace import Pace
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
-from viewer.render.drawn_terrain import Paint, Subject
+from viewer.render.drawn_terrain import Drape, Paint, Subject
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.viewport import Viewport
@@ -28,6 +28,7 @@ class _Inputs:
     camera: Camera
     settings: tuple[Settings, int]  # with their revision
     paint: Paint | None
+    drape: Drape | None
     subject: Subject
     heights: int  # the field's revision
 
@@ -55,13 +56,13 @@ class Redraw:
     @property
     def outdated(self) -> bool:
         """Whether the source has changed of its own accord, as when its overviews are ready."""
-        return self._state() != self._drawn or self._viewport.subject.field.activity != self._activity
+        return self._state() != self._drawn or self._viewport.activity != self._activity
 
     @property
     def trouble(self) -> ViewerError | None:
         """Why tiles are not arriving."""
         renderer = self._viewport.renderer
-        return renderer.detail.stream.loader.trouble() if renderer else None
+        return renderer.detail.trouble() if renderer else None
 
     def update(self, rect: Rect, in_full: bool = False) -> None:
         """`in_full` keeps the whole resolution even in motion."""
@@ -72,7 +73,7 @@ class Redraw:
                 self._pace.record(window.frame_seconds - self._overhead)
         elif self.shown and not self._tried:
             self._overhead += _SMOOTHING * (min(window.frame_seconds, _MOST_OVERHEAD) - self._overhead)
-        state, self._activity = self._state(), self._viewport.subject.field.activity
+        state, self._activity = self._state(), self._viewport.activity
         changed = state != self._drawn
         # A switch thrown once is drawn in full straight away; a camera, a slider or a drag is followed.
         moved = changed and self.shown and (self._camera_moved(state) or imgui.is_mouse_down(0))
@@ -97,7 +98,8 @@ class Redraw:
     def _state(self) -> _Inputs:
         viewport = self._viewport
         settings, subject = viewport.settings, viewport.subject
-        return _Inputs(viewport.camera, (settings, settings.revision), viewport.paint, subject, subject.field.revision)
+        colours = viewport.paint, viewport.drape
+        return _Inputs(viewport.camera, (settings, settings.revision), *colours, subject, subject.field.revision)
 
     def _camera_moved(self, state: _Inputs) -> bool:
         return self._drawn is not None and state.camera != self._drawn.camera

@@ -7,9 +7,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from viewer.sources.height_field import Drape, Heights, Raster
+from viewer.sources.height_field import Heights, Raster
 from viewer.tiles.layout import FINE, TEXELS, Key, Layout
 
 BORDER = FINE + 1  # texels before a tile's edge: the ring, and one more for the cubic's reach
@@ -25,16 +24,14 @@ class Patch:
     least: tuple[float, float] = (-1e9, -1e9)  # patch positions outside which the edge value holds
     most: tuple[float, float] = (1e9, 1e9)
     overview: bool = False  # coarser than the source, so the user's choice of interpolation does not apply
-    overlay: NDArray[np.uint8] | None = None
 
 
-def read_patch(raster: Raster | None, overlay: Drape | None, layout: Layout, key: Key) -> Patch:
+def read_patch(raster: Raster | None, layout: Layout, key: Key) -> Patch:
     level, x, y = key
     texel = layout.step(level) / FINE
     u, v = x * TEXELS * texel, y * TEXELS * texel
-    colours = overlay.read(u, v, texel, TEXELS + 1) if overlay else None
     if raster is None:
-        return Patch(None, overlay=colours)
+        return Patch(None)
     cell = max(texel, 1.0)
     stride = texel / cell
     first_u, first_v = (u + 0.5) / cell - 0.5, (v + 0.5) / cell - 0.5
@@ -43,4 +40,4 @@ def read_patch(raster: Raster | None, overlay: Drape | None, layout: Layout, key
     samples = np.ascontiguousarray(raster.read_shown(int(math.log2(cell)), column, row, side, side))
     last_u, last_v = math.ceil(raster.grid.width / cell) - 1, math.ceil(raster.grid.height / cell) - 1
     least, most = (-column, -row), (last_u - column, last_v - row)
-    return Patch(samples, (first_u - column, first_v - row), stride, least, most, cell > 1, colours)
+    return Patch(samples, (first_u - column, first_v - row), stride, least, most, cell > 1)

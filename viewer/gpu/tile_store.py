@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,7 +21,7 @@ RECORD = SIDE * SIDE + BOUNDS  # floats read back for each tile: its heights, th
 RESULT_BYTES = 4 * (BATCH * RECORD + 1)  # a function's status follows the last record
 
 # Texture units, as the shaders bind them.
-HEIGHTS, SURFACE, MAXIMA, OVERLAY, PATCHES = 0, 1, 2, 3, 15
+HEIGHTS, SURFACE, MAXIMA, PATCHES = 0, 1, 2, 15
 
 _OVERVIEW = -1  # in place of an interpolation, as in shaders/tiles/tile_jobs.glsl
 _GROUP = 64  # local_size_x in shaders/tiles/elevation.comp
@@ -41,7 +40,6 @@ class TileStore(Owner):
         self.heights = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 1, "f4", SMOOTH)
         self.surface = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 4, "nu2", SMOOTH)
         self.maxima = layers(self, (TEXELS * 3 // 4, TEXELS // 2, capacity), 1, "f4", EXACT)
-        self.overlay: moderngl.TextureArray | None = None
         self.results = self.own(self.ctx.buffer(reserve=RESULT_BYTES))
         self._patches = layers(self, (PATCH, PATCH, BATCH), 1, "f4", EXACT)
         self._jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
@@ -50,18 +48,14 @@ class TileStore(Owner):
         self.heights.use(HEIGHTS)
         self.surface.use(SURFACE)
         self.maxima.use(MAXIMA)
-        if self.overlay:
-            self.overlay.use(OVERLAY)
 
     def compute(self, layout: Layout, tiles: list[Job], function: FunctionKernel | None, interpolation: str) -> int:
         """Fill these slots, and `results` in the same order. Returns the number of dispatches."""
         self.ctx.memory_barrier(UPLOADS | BUFFERS | TEXTURES)  # earlier work may still be using what is written here
-        for job, (slot, _, patch) in enumerate(tiles):
+        for job, (_, _, patch) in enumerate(tiles):
             if patch.samples is not None:
                 height, width = patch.samples.shape
                 self._patches.write(patch.samples, (0, 0, job, width, height, 1))
-            if patch.overlay is not None:
-                self._drape(slot, patch.overlay)
         self._jobs.write_rows(_rows(tiles, INTERPOLATIONS.index(interpolation)))
         self.results.bind_to_storage_buffer(1)
         count = len(tiles)
@@ -89,13 +83,6 @@ class TileStore(Owner):
         kernel(self.device, "tiles/maxima.comp").run(count)
         self.ctx.memory_barrier(TEXTURES)
         return 4 if function else 3
-
-    def _drape(self, slot: int, colours: NDArray[np.uint8]) -> None:
-        if self.overlay is None:
-            self.overlay = layers(self, (TEXELS + 1, TEXELS + 1, self.capacity), 4, "f1", SMOOTH)
-        alpha = colours[..., 3:].astype(np.uint16)  # premultiplied, so that filtering leaves no dark fringe
-        premultiplied = np.concatenate([(colours[..., :3] * alpha + 127) // 255, alpha], axis=-1).astype(np.uint8)
-        self.overlay.write(premultiplied, (0, 0, slot, TEXELS + 1, TEXELS + 1, 1))
 
 
 def _rows(jobs: list[Job], interpolation: int) -> NDArray[np.void]:

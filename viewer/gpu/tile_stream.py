@@ -16,7 +16,7 @@ from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.patches import Patch, read_patch
 from viewer.gpu.readback import Readback
 from viewer.gpu.tile_store import BATCH, RECORD, RESULT_BYTES, Job, TileStore
-from viewer.sources.height_field import Drape, HeightField, Raster
+from viewer.sources.height_field import HeightField, Raster
 from viewer.sources.streaming.background_reads import Loader
 from viewer.space.grid import Grid
 from viewer.tiles.layout import FINE, SIDE, Key, Layout
@@ -25,7 +25,6 @@ from viewer.tiles.refine import texel_weights
 
 _RASTER_LEVELS = 4  # below the source: vertices 1/16 of a sample apart
 _FINEST_TEXEL, _SHADED_TEXEL = 0.08, 0.5  # metres, for a function; under the second, materials give the detail
-_FINEST_DRAPE = 2.0**-10  # cells
 # Weights of a finer bake: past all detail; for a function, which always has more; for an overview, which is an average
 # and so blurs by more than its texel.
 _SPENT, _ENDLESS, _AVERAGED = 0.1, 0.5, 1.5
@@ -49,14 +48,16 @@ class TileStream(Owner):
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
         self._in_flight: _Batch | None = None
 
-    def restart(self, field: HeightField, overlay: Drape | None, interpolation: str) -> None:
-        """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at."""
+    def restart(self, field: HeightField, detail: float, interpolation: str) -> None:
+        """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at.
+
+        `detail` is the finest that layers have to show, in cells.
+        """
         self._raster = field if isinstance(field, Raster) else None
         self._function = field if isinstance(field, FunctionField) else None
         self._parameters = self._function.parameters if self._function else {}  # one tree, one set of values
-        self._overlay, self._interpolation = overlay, interpolation
-        self._inline = overlay is None and (self._raster is None or self._raster.in_memory)
-        detail = min(1.0, max(overlay.cell_size, _FINEST_DRAPE)) if overlay else 1.0
+        self._interpolation = interpolation
+        self._inline = self._raster is None or self._raster.in_memory
         layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail)
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
@@ -91,7 +92,7 @@ class TileStream(Owner):
             if len(tiles) >= min(budget, BATCH - 3):  # a family of four must still fit
                 break
             keys = tree.layout.children(parent) if parent else [ROOT]
-            read = partial(_read_patches, self._raster, self._overlay, tree.layout, keys)
+            read = partial(_read_patches, self._raster, tree.layout, keys)
             if (patches := read() if self._inline else self.loader.take(parent, read)) is None:
                 continue
             if not (slots := tree.admit(tree.slots[parent]) if parent else tree.plant()):
@@ -127,5 +128,5 @@ def _function_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
     return layout, [_SPENT if layout.step(level) < enough else weight for level, weight in enumerate(weights)]
 
 
-def _read_patches(raster: Raster | None, overlay: Drape | None, layout: Layout, keys: list[Key]) -> list[Patch]:
-    return [read_patch(raster, overlay, layout, key) for key in keys]
+def _read_patches(raster: Raster | None, layout: Layout, keys: list[Key]) -> list[Patch]:
+    return [read_patch(raster, layout, key) for key in keys]

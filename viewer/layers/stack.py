@@ -1,11 +1,11 @@
 """A scene's layers as they are open: each with its checked style, or with the reason why it cannot be shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from viewer.errors import ViewerError
 from viewer.layers.layer import Finding, Layer
 from viewer.layers.layer_style import LayerStyle
-from viewer.sources.height_field import Assumption
+from viewer.sources.height_field import Activity, Assumption
 from viewer.space.grid import Floats
 
 
@@ -32,9 +32,13 @@ class Stack:
     overlay: Laid | None = None  # it lies under them
 
     @property
-    def opened(self) -> tuple[Laid, ...]:
+    def all(self) -> tuple[Laid | Absent, ...]:
         """Bottom first."""
-        return tuple(each for each in (self.overlay, *self.layers) if isinstance(each, Laid))
+        return (self.overlay, *self.layers) if self.overlay else self.layers
+
+    @property
+    def opened(self) -> tuple[Laid, ...]:
+        return tuple(each for each in self.all if isinstance(each, Laid))
 
     @property
     def shown(self) -> tuple[Laid, ...]:
@@ -43,13 +47,24 @@ class Stack:
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
         """The guesses of all, each under its layer's name, and a warning for each that is absent."""
-        guesses = list(self.overlay.layer.assumptions) if self.overlay else []
-        for each in self.layers:
+        guesses = []
+        for each in self.all:
             if isinstance(each, Absent):
                 guesses.append(Assumption(f"the layer {each.name} is left out: {each.problem}", "", warning=True))
             else:
                 guesses += [Assumption(f"{each.name}: {g.text}", "", g.warning) for g in each.layer.assumptions]
         return tuple(guesses)
+
+    @property
+    def activity(self) -> Activity | None:
+        """The first background work or trouble among those that are shown."""
+        busy = ((laid.name, laid.layer.activity) for laid in self.shown)
+        return next((replace(each, text=f"{name}: {each.text}") for name, each in busy if each), None)
+
+    def with_overlay_at(self, opacity: float) -> "Stack":
+        """That opacity is a setting, so each view has its own."""
+        overlay = self.overlay
+        return replace(self, overlay=replace(overlay, style=LayerStyle(opacity=opacity))) if overlay else self
 
     def find(self, map_xy: Floats, reach: float = 0.0) -> list[dict[str, Finding]]:
         """For each of (N, 2) positions, what the shown layers have there, by name and top first. It may wait."""

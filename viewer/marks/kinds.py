@@ -19,6 +19,7 @@ class Point:
     y: float
     elevation: float = field(default=math.nan, compare=False)  # the ground's, not the user's; NaN where there is none
     columns: tuple[tuple[str, str], ...] = ()  # the name and text of each other column that it was imported with
+    reach: float | None = field(default=None, compare=False, repr=False)  # metres within which its click found lines
 
 
 @dataclass(frozen=True)

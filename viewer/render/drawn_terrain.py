@@ -1,18 +1,26 @@
 """What a view shows."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.sources.height_field import Drape, HeightField
+from viewer.sources.height_field import HeightField
 
 
 @dataclass(frozen=True)
 class Subject:
     field: HeightField
-    overlay: Drape | None = None
+    detail: float = 1.0  # in cells: tiles are refined until their texels are this small
     interpolation: str = "catmull-rom"
+
+
+class Drape(Protocol):
+    """Colours to lay on the ground. Two that are equal paint the same."""
+
+    def colours(self, u: float, v: float, step: float, side: int) -> NDArray[np.uint8] | None:
+        """(side, side, 4) premultiplied sRGB, or None for none; [j, i] is at (u + i * step, v + j * step)."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.errors import SourceError
+from viewer.errors import SourceError, ViewerError
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.tile_store import BATCH
 from viewer.gpu.tile_stream import TileStream
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Subject
 from viewer.render.light.bakes import Light, Sun
+from viewer.render.tile_colours import TileColours
 from viewer.settings import Settings
 from viewer.sources.height_field import Raster
 from viewer.sources.values.bulk import bulk_of, bulk_range
@@ -22,6 +23,7 @@ from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
 from viewer.tiles.refine import Selection, select
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
+_PATIENCE = 0.25  # seconds between looks for such failures
 # The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
 _COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
 
@@ -54,6 +56,7 @@ class Detail(Owner):
         super().__init__(device)
         self.stream = self.own(TileStream(device, capacity))
         self.light = self.own(Light(device, capacity))
+        self.colours = self.own(TileColours(device, capacity))
         self.selection: Selection | None = None  # until there is something to draw
         self.complete = False
         self.coarsening = 1.0  # the pixel error is raised by this much while the slots would not suffice
@@ -68,7 +71,7 @@ class Detail(Owner):
 
     @property
     def draped(self) -> bool:
-        return self._subject.overlay is not None
+        return self.colours.drape is not None
 
     @property
     def bakes(self) -> int:
@@ -96,6 +99,10 @@ class Detail(Owner):
     def totals(self) -> Totals:
         return Totals(self.stream.dispatches + self.bakes, self.stream.readback_bytes, self.stream.computed)
 
+    def trouble(self, tries: int = 1) -> ViewerError | None:
+        """Why heights or colours that are still wanted have failed at least this often."""
+        return self.stream.loader.trouble(tries) or self.colours.loader.trouble(tries)
+
     def base(self, world: World) -> float:
         """The Y at which the walls end."""
         return self.relief.base(world, self.bulk_range[0])
@@ -117,7 +124,7 @@ class Detail(Owner):
             self.relief = bulk_of(subject.field)
         self._begun = now
         self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
-        self.stream.restart(subject.field, subject.overlay, subject.interpolation)
+        self.stream.restart(subject.field, subject.detail, subject.interpolation)
         return True
 
     def advance(self, camera: Camera, world: World, settings: Settings, budget: Budget) -> None:
@@ -133,9 +140,10 @@ class Detail(Owner):
         lit = self._bake(world, settings, budget.bakes)
         while not lit and self._latest and self._latest.complete and time.perf_counter() < deadline:
             lit = self._bake(world, settings, budget.bakes)
-        self.complete = lit and self._latest is not None and self._latest.complete
+        coloured = self._colour(deadline - time.perf_counter())
+        self.complete = coloured and lit and self._latest is not None and self._latest.complete
 
-    def settle(self, camera: Camera, world: World, settings: Settings) -> None:
+    def settle(self, camera: Camera, world: World, settings: Settings, coloured: bool = True) -> None:
         """All of the work, however long it takes."""
         self._aim(camera, world, settings, fresh=True)
         self._reselect(world, settings)
@@ -148,7 +156,15 @@ class Detail(Owner):
                     raise SourceError(str(trouble))
                 self.stream.loader.wait()
             self._reselect(world, settings)
-        self.complete = self._bake(world, settings, self.tree.capacity)
+        lit = self._bake(world, settings, self.tree.capacity)
+        while not (done := self._colour(_PATIENCE * coloured)) and coloured:
+            if (trouble := self.colours.loader.trouble(_TRIES)) is not None:
+                self.colours.loader.keep_only(())
+                raise SourceError(str(trouble))
+        self.complete = lit and done
+
+    def _colour(self, seconds: float) -> bool:
+        return self.selection is not None and self.colours.advance(self.tree, self.selection.lit, seconds)
 
     def _aim(self, camera: Camera, world: World, settings: Settings, fresh: bool) -> None:
         if self._camera is None or not settings["debug.freeze"]:

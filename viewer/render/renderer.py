@@ -83,6 +83,7 @@ class Renderer(Owner):
         assert selection is not None
         with targets.next_sample() as jitter:
             detail.light.use()
+            detail.colours.use()
             water = self._water(shot, selection, fresh=not targets.samples)
             self._draw_geometry(shot, targets, jitter)
             self._shade(shot, targets, shot.camera, selection.gap, water)
@@ -119,7 +120,7 @@ class Renderer(Owner):
                 self.disown(self._sizes.pop(next(size for size, old in self._sizes.items() if old is not self.targets)))
             self._sizes[camera.size] = self.own(Targets(self.device, camera.size))
         targets = self.targets = self._sizes[camera.size]
-        tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes
+        tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes, detail.colours.revision
         if not self._picture_task.due(shot, settings.revision, self._lines and self._lines.revision, *tiles):
             return targets
 

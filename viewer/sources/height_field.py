@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,19 +93,6 @@ class Raster(HeightField):
     def read_shown(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
         """`read` for pictures: it may smooth terraces away, and be rough while overviews are being built."""
         return self.read(level, column, row, width, height)
-
-
-class Drape(Protocol):
-    """A picture to lay over a terrain. Naming it here keeps GDAL out of a function's start-up."""
-
-    name: str
-    cell_size: float  # one of its pixels, in the terrain's cells
-    coverage: float  # the share of the terrain that lies within it
-    assumptions: tuple[Assumption, ...]
-
-    def read(self, u0: float, v0: float, step: float, size: int) -> NDArray[np.uint8]: ...
-
-    def close(self) -> None: ...
 
 
 def bilinear(window: Heights, uv: Floats) -> Floats:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.height_field import Assumption, Heights
@@ -35,6 +36,10 @@ class Stored(ABC):
     label: str = ""  # what the file calls the values
     white: int | None = None  # the largest value of 8- and 16-bit unsigned samples
     is_picture: bool = False  # whether the format is one that heightmaps come in
+    is_ground: bool = True  # whether the values are heights, so that a cliff down to 0 hints at a hole
+    bands: tuple[str, ...] = ()  # all of the file's: their descriptions, or else their numbers
+    palette: NDArray[np.uint8] | None = None  # RGBA for each value, if the file has a colour table
+    unmixed: bool = False  # whether `read` should never resample between an overview's cells
 
     levels: tuple[int, ...] = (0,)  # those that `read` can give: the samples and the file's overviews
     block: tuple[int, int] = (256, 256)  # the rows and columns that are decoded together
@@ -75,6 +80,10 @@ class Stored(ABC):
         self.cut_holes(values)
         self.cut_fringe(values)
         return values[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left].copy()
+
+    def exact(self, rounded: Heights, rows: slice, columns: slice) -> NDArray[np.float64]:
+        """A window that `read` gave, with the digits that 32 bits lost, where the reader can give them."""
+        return rounded.astype(np.float64)
 
     def read_whole(self) -> Heights:
         return self.read(0, slice(0, self.height), slice(0, self.width))

@@ -12,6 +12,7 @@ SEGMENTS = 32  # mesh cells along a tile
 SIDE = SEGMENTS + 3  # mesh heights along a tile, with one ring beyond its edge
 FINE = 4  # baked texels along a mesh cell
 TEXELS = SEGMENTS * FINE  # baked cells along a tile; there is one texel more, since texels sit on both edges
+COLOUR_TEXELS = 2 * TEXELS  # the same for layers, whose blur would show where that of light does not
 MAX_LEVEL = 24  # keeps every vertex a 32-bit whole number of finest cells
 
 Key = tuple[int, int, int]  # (level, x, y)

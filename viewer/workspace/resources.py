@@ -1,5 +1,6 @@
 """What has to be open to show a scene. Each thing is kept for as long as the parts of the scene that it rests on."""
 
+import math
 import os
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
@@ -9,14 +10,17 @@ from typing import Any, Protocol, TypeVar
 from viewer.errors import SourceError
 from viewer.gpu.function_field import FunctionField
 from viewer.layers.layer import Progress
-from viewer.layers.stack import Stack
+from viewer.layers.stack import Absent, Stack
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.glsl_function import DEFAULT_PRESET, parse_function, presets, read_glsl
-from viewer.sources.height_field import Assumption, Drape, HeightField, Raster
+from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.sources.options import OpenOptions
-from viewer.space.grid import Grid
+from viewer.tiles.layout import COLOUR_TEXELS, TEXELS
+from viewer.workspace.layer_edits import all_layers
 from viewer.workspace.open_layers import layer_key, open_layers
 from viewer.workspace.scene import Scene
+
+_FINEST_DETAIL = 2.0**-10  # cells
 
 
 class Closable(Protocol):
@@ -52,25 +56,25 @@ class Resources:
             field = take(_field_key(scene), lambda: _open_field(scene, data), afresh)
             if spare and isinstance(field, FunctionField) and field not in spare.values():
                 field.check()  # before it takes the place of ground that is good
-            location, overlay = scene.overlay, None
-            if location:
-                overlay = take((location, field.grid), lambda: _open_overlay(location, field.grid))
-            self.stack = Stack(open_layers(scene.layers, field, take, progress))
+            opened = open_layers(all_layers(scene), field, take, progress)
+            self.stack = Stack(opened)
+            if scene.overlay:  # a scene does not open without it
+                if isinstance(opened[0], Absent):
+                    raise opened[0].problem
+                self.stack = Stack(opened[1:], opened[0])
         except BaseException:
             for item in self.beyond(*known):
                 item.close()
             raise
         interpolation = OpenOptions.parse(scene.options if isinstance(field, Raster) else {}).interpolation
-        self.subject = Subject(field, overlay, interpolation)
+        self.subject = Subject(field, _detail(self.stack), interpolation)
 
     def suffice_for(self, scene: Scene) -> bool:
         """Whether the scene can be shown without waiting for a disk or a network."""
         field = self.subject.field
         if _field_key(scene) not in self._open and not isinstance(field, FunctionField):
             return False
-        if any(key is not None and key not in self._open for key in (layer_key(e, field) for e in scene.layers)):
-            return False
-        return not scene.overlay or (scene.overlay, field.grid) in self._open
+        return all(key is None or key in self._open for key in (layer_key(e, field) for e in all_layers(scene)))
 
     def beyond(self, *others: "Resources") -> list[Closable]:
         """What is open here and in none of the others."""
@@ -108,7 +112,7 @@ def _open_field(scene: Scene, data: Any) -> HeightField:
     return open_raster(data, options)
 
 
-def _open_overlay(location: str, grid: Grid) -> Drape:
-    from viewer.sources.pictures.overlay import open_overlay
-
-    return open_overlay(location, grid)
+def _detail(stack: Stack) -> float:
+    """Hidden layers count too, and it goes in steps of two, so that few edits start the tiles again."""
+    finest = min((laid.layer.cell_size for laid in stack.opened), default=1.0) * COLOUR_TEXELS / TEXELS
+    return 2.0 ** round(math.log2(min(max(finest, _FINEST_DETAIL), 1.0)))

@@ -128,7 +128,9 @@ _SCENE: dict[str, Reader] = {
     "camera": _record(Pose, eye=_xyz, target=_xyz),
     "bookmarks": _list(_record(Bookmark, name=_text, eye=_xyz, target=_xyz)),
     "points": _list(
-        _record(Point, name=_text, x=_number, y=_number, elevation=_number, columns=_list(_list(_text, 2)))
+        _record(
+            Point, name=_text, x=_number, y=_number, elevation=_number, reach=_length, columns=_list(_list(_text, 2))
+        )
     ),
     "paths": _list(_record(Track, name=_text, xy=_list(_xy), closed=_switch)),
     "sight": _record(SightLine, target=_xy, **_SEEING),

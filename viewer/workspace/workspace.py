@@ -17,6 +17,7 @@ from viewer.render.drawn_terrain import Subject
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
 from viewer.workspace.history import History
+from viewer.workspace.layer_edits import new_layer
 from viewer.workspace.resources import Closable, Resources
 from viewer.workspace.scene import LayerEntry, Pose, Scene
 from viewer.workspace.terrain_settings import TerrainSettings
@@ -72,8 +73,7 @@ class Workspace:
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        overlay = self.subject.overlay
-        return (*self.field.assumptions, *(overlay.assumptions if overlay else ()), *self.stack.assumptions)
+        return (*self.field.assumptions, *self.stack.assumptions)
 
     @property
     def unsaved(self) -> bool:
@@ -101,10 +101,12 @@ class Workspace:
         items = getattr(self.scene, kind)
         self.edit(**{kind: items[:index] + items[index + 1 :]})
 
-    def add_layer(self, source: str, style: dict[str, Any] | None = None, held: Any = None) -> int:
+    def add_layer(
+        self, source: str, style: dict[str, Any] | None = None, held: Any = None, progress: Progress = lambda _: None
+    ) -> int:
         """On top, in colours that stand out unless `style` chooses them. Returns its index."""
-        entry = LayerEntry(source, stored_style(style or {}), held)
-        prepared = self.prepare(replace(self.scene, layers=(*self.scene.layers, entry)))
+        entry = new_layer(source, style or {}, held)
+        prepared = self.prepare(self.with_layer(entry).present, progress)
         try:
             self.turn_to(self.with_layer(entry, prepared), prepared)
         finally:
@@ -117,7 +119,7 @@ class Workspace:
 
     def with_layer(self, entry: LayerEntry, prepared: Resources | None = None) -> History:
         """Where adding it would lead. Once it is `prepared`, as their last layer, it gets the colours it suggests."""
-        if prepared and isinstance(laid := prepared.stack.layers[-1], Laid):
+        if prepared and isinstance(laid := prepared.stack.all[-1], Laid):
             taken = {str(other.style.get(key)) for other in self.scene.layers for key in ("color", "colormap")}
             taken.add(self.settings["colormap"])
             entry = replace(entry, style=stored_style(laid.layer.suggested(taken) | entry.style))
@@ -174,9 +176,7 @@ class Workspace:
         if self.data is not None:
             raise ViewerError("a scene names its terrain's file, and an array has none; export the points instead")
         if held := next((layer for layer in self.scene.layers if layer.held is not None), None):
-            raise ViewerError(
-                f"a scene names its layers' files, and {held.source} has none; save that and add its file"
-            )
+            raise ViewerError(f"a scene names its layers' files, and {held.source} has none; save it and add that")
 
     def start_here(self) -> None:
         """Take the scene as it stands for the one that was opened: nothing to undo, and nothing to save."""

@@ -1,69 +1,64 @@
-"""What the colours and the contour lines mean."""
+"""Paints the legend."""
 
-import math
-from dataclasses import dataclass
-from functools import lru_cache
+from itertools import pairwise
 
 from imgui_bundle import imgui
 
 from viewer.app.widgets import theme
 from viewer.app.widgets.containers import card
 from viewer.app.widgets.theme import px
-from viewer.app.widgets.words import label
-from viewer.figure.annotations import SEEN
-from viewer.render.styles.colormaps import Scale, contour_interval, round_step
-from viewer.render.styles.style import scale_of
+from viewer.app.widgets.words import fitted, label
+from viewer.figure.legend_entries import Bar, legend_entries
+from viewer.layers.layer_keys import Swatch
 from viewer.viewport import Viewport
 
-_BANDS = 24
-_HIDDEN = 0.9  # of the style, by a drape, past which its colours cannot be read
-
-
-@dataclass(frozen=True)
-class _Bar:
-    colours: list[int]
-    ticks: dict[float, str]  # by the share of the way along
+_WIDTH, _SWATCH, _ROW = 192, 20, 19
+_TALLEST = 0.62  # of the room above its corner
 
 
 def legend(corner: tuple[float, float], viewport: Viewport) -> list[imgui.ImDrawList]:
     """`corner` is its bottom left. Returns what it drew, for a screenshot."""
-    settings, overlay, heights = viewport.settings, viewport.subject.overlay, viewport.bulk_range
-    hidden = overlay is not None and overlay.coverage * settings["overlay.opacity"] > _HIDDEN
-    scale = None if hidden else scale_of(settings, heights)
-    if not (scale or viewport.paint or settings["contours.enabled"]):
+    if not (entries := legend_entries(viewport, max(corner[1] * _TALLEST // px(_ROW), 4))):
         return []
     with card("legend", corner, (0, 1), (12, 8)), theme.font(size=theme.SMALL):
-        if viewport.paint:
-            label(theme.icon("square"), theme.colour(SEEN))
-            imgui.same_line()
-            label("Seen from the viewpoint")
-        if scale:
-            label(f"{scale.title} ({scale.unit})")
-            _draw_bar(_bar_of(scale))
-        if settings["contours.enabled"]:
-            label(f"Contours every {contour_interval(settings, heights):g} m", theme.MUTED)
+        imgui.push_style_var_y(imgui.StyleVar_.item_spacing, px(4))
+        for entry in entries:
+            if entry.title and entry is not entries[0]:
+                imgui.dummy((0, 0))
+            if entry.title:
+                label(fitted(entry.title, px(_WIDTH)))
+            if entry.bar:
+                _draw_bar(entry.bar)
+            for swatch in entry.swatches:
+                _draw_swatch(swatch)
+                label(fitted(swatch.text, px(_WIDTH - _SWATCH)), theme.MUTED if entry.title else theme.TEXT)
+            if entry.remark:
+                label(entry.remark, theme.MUTED)
+        imgui.pop_style_var()
         return [imgui.get_window_draw_list()]
 
 
-def _draw_bar(bar: _Bar) -> None:
-    (x, y), width, height, draw = imgui.get_cursor_screen_pos(), px(192), px(8), imgui.get_window_draw_list()
+def _draw_swatch(swatch: Swatch) -> None:
+    (x, y), height, draw = imgui.get_cursor_screen_pos(), imgui.get_text_line_height(), imgui.get_window_draw_list()
+    imgui.dummy((px(_SWATCH), height))
+    imgui.same_line(0, 0)
+    middle, colour = round(y + height / 2), imgui.IM_COL32(*swatch.colour)
+    half_width, half_height, rounding = {"area": (6, 5, 2), "line": (7, 1.5, 1), "point": (4, 4, 4)}[swatch.shape]
+    corners = [(x + px(7) + sign * px(half_width), middle + sign * px(half_height)) for sign in (-1, 1)]
+    if max(swatch.colour[:3]) < 80:  # or it would be lost on the card
+        (left, top), (right, bottom) = corners
+        draw.add_rect_filled((left - 1, top - 1), (right + 1, bottom + 1), theme.MUTED, px(rounding))
+    draw.add_rect_filled(corners[0], corners[1], colour, px(rounding))
+
+
+def _draw_bar(bar: Bar) -> None:
+    (x, y), width, height, draw = imgui.get_cursor_screen_pos(), px(_WIDTH), px(8), imgui.get_window_draw_list()
     imgui.dummy((width, height + px(17)))
-    for band in range(_BANDS):
-        left, right = x + width * band / _BANDS, x + width * (band + 1) / _BANDS
-        first, last = bar.colours[band : band + 2]
+    colours = [imgui.IM_COL32(*colour, 255) for colour in bar.colours]
+    for band, (first, last) in enumerate(pairwise(colours)):
+        left, right = (x + width * end / (len(colours) - 1) for end in (band, band + 1))
         draw.add_rect_filled_multi_color((left, y), (right, y + height), first, last, last, first)
-    for share, text in bar.ticks.items():
+    for share, text in bar.ticks:
         middle, span = round(x + width * share), imgui.calc_text_size(text).x
         draw.add_rect_filled((middle, y + height), (middle + px(1), y + height + px(3)), theme.MUTED)
         draw.add_text((min(max(middle - span // 2, x), x + width - span), y + height + px(4)), theme.MUTED, text)
-
-
-@lru_cache(maxsize=4)
-def _bar_of(scale: Scale) -> _Bar:
-    span = max(scale.high - scale.low, 1e-6)
-    colours = [imgui.IM_COL32(*scale.colour(scale.low + span * band / _BANDS), 255) for band in range(_BANDS + 1)]
-    if scale.bearings:
-        return _Bar(colours, {index / 4: wind for index, wind in enumerate("NESWN")})
-    step = round_step(span, 5)
-    values = [step * count for count in range(math.ceil(scale.low / step), math.floor(scale.high / step) + 1)]
-    return _Bar(colours, {(value - scale.low) / span: f"{value:,.6g}" for value in values})

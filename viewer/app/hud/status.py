@@ -85,7 +85,7 @@ class StatusBar:
             self._window.again(1.0)  # a retry starts from a frame
             notice = f"Retrying: {trouble}" if isinstance(trouble, SourceError) else str(trouble)
             return self._notice(right, f"{theme.icon('triangle-exclamation')}  {notice}", theme.WARNING)
-        if activity := field.activity:
+        if activity := self._viewport.activity:
             if activity.progress is not None:
                 self._window.again(0.25)
             return self._notice(

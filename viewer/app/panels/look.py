@@ -1,4 +1,4 @@
-"""Style, contours, water, the draped picture and the materials."""
+"""Style, contours, water and the materials."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs
 from viewer.app.widgets.containers import row, section
-from viewer.app.widgets.controls import Button, buttons, icon_button
+from viewer.app.widgets.controls import icon_button
 from viewer.app.widgets.setting_rows import Fit, SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import fitted, label
@@ -33,13 +33,6 @@ def look_panel(
 ) -> None:
     settings, fits = viewport.settings, _fits(viewport)
     rows.section("Style", fits)
-    if (overlay := viewport.subject.overlay) is None:
-        section("Draped picture")
-        buttons(Button("image", "Drape a picture…", browse_overlay, "An orthophoto, a map or a colour map"))
-    else:
-        rows.section("Draped picture")
-        if _named("Picture", overlay.name, "", "xmark", "Remove the picture"):
-            editing.edit(overlay=None)
     if style_named(settings["style"]).materials:
         rows.section("Ground cover", fits)
         rows.section("Close up")

@@ -25,7 +25,6 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
         "lowest": low,
         "per_range": 1 / span,
         "contour_interval": contour_interval(settings, elevation_range),
-        "overlay_opacity": settings["overlay.opacity"],
         # Wide cells average slopes away, so shading makes up for it as a cartographer's z-factor does.
         "steepening": min(max(1.25 * (max(world.grid.spacing) / _USUAL_CELL) ** 0.25 / stretch, 1.0), 6.0),
         "ramp_below": scale.below_zero if scale else 0,

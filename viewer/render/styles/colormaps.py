@@ -53,14 +53,19 @@ class Scale:
     @property
     def above_zero(self) -> tuple[float, float]:
         low, share = (max(self.low, 0.0), _HALF) if self.ramp == "land-and-sea" else (self.low, 1.0)
-        slope = share / max(self.high - low, 1e-6)
+        slope = share / (self.high - low if self.high > low else 1e-6)
         return slope, 1 - share - low * slope
 
+    def places(self, values: NDArray[np.float64]) -> NDArray[np.intp]:
+        """For each of these finite values, its row of `colours`."""
+        values = np.clip(values, self.low, self.high)
+        positions = np.polyval(self.above_zero, values)
+        if self.below_zero != self.above_zero:
+            positions = np.where(values <= 0, np.polyval(self.below_zero, values), positions)
+        return (np.clip(positions, 0, 1) * (RAMP_SIZE - 1) + 0.5).astype(np.intp)
+
     def colour(self, value: float) -> tuple[int, int, int]:
-        value = min(max(value, self.low), self.high)
-        slope, offset = self.below_zero if value <= 0 else self.above_zero
-        position = min(max(slope * value + offset, 0.0), 1.0)
-        red, green, blue = self.colours[round(position * (RAMP_SIZE - 1)), :3].tolist()
+        red, green, blue = self.colours[self.places(np.array(value)), :3].tolist()
         return red, green, blue
 
 
@@ -79,7 +84,7 @@ def chosen_ends(
 
 def round_step(span: float, count: float) -> float:
     """The 1, 2 or 5 times a power of ten that cuts a span into at most this many parts."""
-    rough = max(span, 1e-6) / count
+    rough = (span if span > 0 else 1e-6) / count
     power = 10.0 ** math.floor(math.log10(rough))
     return next(step * power for step in (1, 2, 5, 10) if step * power >= rough * 0.999)
 

@@ -29,7 +29,7 @@ _FORMAT_NAMES = {
     "AAIGrid": "Esri ASCII",
     "netCDF": "NetCDF",
 }
-_PICTURE_DRIVERS = {"PNG", "JPEG", "GIF", "BMP", "WEBP", "TGA", "PNM"}
+PICTURE_DRIVERS = {"PNG", "JPEG", "GIF", "BMP", "WEBP", "TGA", "PNM"}
 _TEXT_DRIVERS = {"AAIGrid", "GRASSASCIIGrid"}
 _TEXT_NAME = re.compile(r"\.(asc|txt)(\.gz)?($|[?#])", re.IGNORECASE)
 _IN_METRES = {"SRTMHGT", "DTED", "BAG", "S102"}
@@ -84,7 +84,9 @@ class GdalStored(Stored):
         self._read_place(file, has_axes)
         self._read_meaning(file)
         self._read_layout(file)
-        self._palette = packed_colours.palette_of(file, band)
+        self._palette = self.palette = packed_colours.palette_of(file, band)
+        described = enumerate(zip(file.descriptions, file.colorinterp, strict=True), 1)
+        self.bands = tuple(text or str(number) for number, (text, use) in described if use != ColorInterp.alpha)
         self._encoding: str | None = None
         self._choose_channels(file, options)
         self.options_used |= {"band", "encoding"}
@@ -98,7 +100,7 @@ class GdalStored(Stored):
         elif file.gcps[0] or file.tags(ns="GEOLOCATION"):
             text = "the samples are not on an even map grid: shown as stored, without coordinates (gdalwarp makes one)"
             self.assumptions.append(Assumption(text, "spacing", warning=True))
-        self.is_picture = self.transform is None or file.driver in _PICTURE_DRIVERS
+        self.is_picture = self.transform is None or file.driver in PICTURE_DRIVERS
         if file.driver == "GTiff" and self.transform is None:
             self.format = "TIFF"
 
@@ -184,10 +186,18 @@ class GdalStored(Stored):
             elif self._palette is not None:
                 values = self._colours(file, window)[0].astype(np.float32)
             else:  # an overview of an odd size is slightly stretched, and is resampled onto the level's cells
-                values = file.read(self._band, out_dtype="float32", resampling=Resampling.bilinear, **window)
+                resampling = Resampling.nearest if self.unmixed else Resampling.bilinear
+                values = file.read(self._band, out_dtype="float32", resampling=resampling, **window)
             if self._masked:
                 values[self._hidden(file, level, window)] = np.nan
         return values
+
+    def exact(self, rounded: Heights, rows: slice, columns: slice) -> Any:
+        if np.can_cast(self.dtype, np.float32) or isinstance(self, _RowsAsBands):
+            return super().exact(rounded, rows, columns)
+        with self._dataset.borrowed() as file:
+            values = file.read(self._band, out_dtype="float64", **window_of(file, 0, rows, columns))
+        return np.where(np.isnan(rounded), np.nan, values)
 
     def _hidden(self, file: Any, level: int, window: dict[str, Any]) -> Any:
         if self._encoding is not None and self._palette is None and MaskFlags.nodata in file.mask_flag_enums[0]:

@@ -1,6 +1,7 @@
 """A picture file as levels of premultiplied RGBA, read as they are needed."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,12 +53,19 @@ class Picture:
         self.top = top_level(self.width, self.height)
         self._coarse: BlockCache[np.uint8] = BlockCache(1 << 40, block)
         self._fine = self._coarse if whole else BlockCache(_FINE_BYTES, block)
-        try:  # so that a file cut short fails now, and a sequential one is decoded once, in order
-            for row in range(0, self.height, block[0]) if whole else () if self._dataset.remote else [self.height - 1]:
-                self.read(0, slice(row, row + 1), slice(self.width - 1, self.width))
-        except SourceError:
-            self.close()
-            raise
+        self._sequential, self._strip = whole, block[0]
+
+    def read_ahead(self, progress: Callable[[float], None]) -> None:
+        """What the first view would wait for. A file cut short fails now, and a sequential one is decoded in order."""
+        level = next(level for level in range(self.top + 1) if math.prod(self.shape(level)) <= _COARSE)
+        if self._sequential or (level and len(self._levels) == 1):
+            level = 0 if self._sequential else level
+            height, width = self.shape(level)
+            for row in range(0, height, self._strip):
+                progress(row / height)
+                self.read(level, slice(row, row + 1), slice(0, width))
+        elif not self._dataset.remote:
+            self.read(0, slice(self.height - 1, self.height), slice(self.width - 1, self.width))
 
     def shape(self, level: int) -> tuple[int, int]:
         return level_size(self.height, level), level_size(self.width, level)

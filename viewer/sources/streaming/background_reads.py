@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Hashable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from viewer.errors import ViewerError
 
@@ -22,7 +22,8 @@ class _Failure(NamedTuple):
 
 
 class Loader(Generic[T]):
-    def __init__(self) -> None:
+    def __init__(self, queue: int = _QUEUE) -> None:
+        self._queue = queue
         self._pool = ThreadPoolExecutor(_THREADS, thread_name_prefix="tile-loader")
         self._jobs: dict[Hashable, Future[T]] = {}
         self._failures: dict[Hashable, _Failure] = {}
@@ -30,6 +31,10 @@ class Loader(Generic[T]):
     @property
     def busy(self) -> bool:
         return bool(self._jobs)
+
+    @property
+    def started(self) -> list[Any]:
+        return list(self._jobs)
 
     def trouble(self, tries: int = 1) -> ViewerError | None:
         """Why something that is still wanted has failed at least this often."""
@@ -39,7 +44,7 @@ class Loader(Generic[T]):
         """The result if it is there; otherwise start reading it, or retrying it."""
         last = self._failures.get(key)
         if key not in self._jobs:
-            if len(self._jobs) < _QUEUE and (last is None or time.monotonic() >= last.retry_at):
+            if len(self._jobs) < self._queue and (last is None or time.monotonic() >= last.retry_at):
                 self._jobs[key] = self._pool.submit(read)
             return None
         if not self._jobs[key].done():

@@ -81,6 +81,8 @@ def inspect_rims(
     `outline` has values evenly spread over the source. `windows_round` gives a stack of windows on the rim of a value.
     """
     turned_off = options.nodata is not None and math.isnan(options.nodata)
+    if not stored.is_ground:
+        return False
     if stored.settled or turned_off or stored.dtype.itemsize == 1 or (stored.white and stored.is_picture):
         return False
     low, high = span

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import rasterio
@@ -10,7 +12,9 @@ from rasterio.transform import Affine
 from tests.sources.samples import UTM, centres, convert, opened, write
 from tests.sources.server import RangeServer
 from viewer.errors import SourceError
-from viewer.sources.pictures.overlay import open_overlay
+from viewer.layers.layer import Request, Texels
+from viewer.layers.layer_style import LayerStyle
+from viewer.layers.rasters.picture_layer import open_picture
 from viewer.space.grid import Grid
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -18,10 +22,19 @@ GRID = Grid(129, 129, tuple(UTM)[:6], CRS.from_epsg(32611))
 RGB = np.random.default_rng(0).integers(1, 256, (3, 129, 129), dtype="u1")
 
 
+def open_overlay(path, grid):
+    return open_picture(Request(str(path), SimpleNamespace(grid=grid), LayerStyle(), lambda _: None))
+
+
+def read(overlay, u0, v0, step):
+    found = overlay.colours(Texels(u0, v0, step, 129, 129), LayerStyle())
+    return np.zeros((129, 129, 4), "u1") if found is None else found
+
+
 def texels(path, grid=GRID, u0=0, v0=0, step=1):
     overlay = open_overlay(path, grid)
     try:
-        return overlay.read(u0, v0, step, 129)
+        return read(overlay, u0, v0, step)
     finally:
         overlay.close()
 
@@ -93,9 +106,9 @@ def test_a_url_recovers(tmp_path, monkeypatch):
         overlay = open_overlay(server.url("cog.tif"), GRID)
         server.fault = "error"
         with pytest.raises(SourceError):
-            overlay.read(0, 0, 1, 129)
+            read(overlay, 0, 0, 1)
         server.fault = None
-        assert_array_equal(overlay.read(0, 0, 1, 129)[..., 0], RGB[0])
+        assert_array_equal(read(overlay, 0, 0, 1)[..., 0], RGB[0])
         overlay.close()
 
 

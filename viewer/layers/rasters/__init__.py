@@ -1,0 +1,1 @@
+"""Layers that are grids of their own: pictures, and one band of data."""

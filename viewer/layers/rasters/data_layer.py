@@ -1,0 +1,155 @@
+"""One band of a raster: numbers through a colour map, or classes in their own colours."""
+
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.layers.layer import Finding, Layer, Pixels, Request, Texels
+from viewer.layers.layer_keys import Key, Swatch
+from viewer.layers.layer_style import FRESH_COLOUR_MAPS, LayerStyle, first_free
+from viewer.layers.rasters.band import Band, open_band
+from viewer.layers.rasters.footprint import Footprint, corners, in_parts, on_level
+from viewer.render.styles.colormaps import Scale
+from viewer.sources.height_field import Activity, Assumption, Heights
+from viewer.space.grid import Floats, Grid
+
+# For classes that come without colours. More than these go through a colour map.
+_CLASS_COLOURS = "4e79a7 f28e2b e15759 76d7d2 2f9e44 edc948 b07aa1 ff9da7 7c4a2d 303f9f c2185b b5e655"
+_CRISP = 4  # texels across a cell of classes, so that its edges stay edges from close by
+_TAILS = 0.5, 99.5  # percentiles
+_CROWDED = 0.25  # if they span less of the range than this, a few extremes would leave the rest one colour
+
+
+class DataLayer(Layer):
+    def __init__(self, band: Band, terrain: Grid) -> None:
+        self._band, stored = band, band.stored
+        self.name, self.fields = stored.name, stored.bands if len(stored.bands) > 1 else ()
+        size = stored.width, stored.height
+        self._footprint = footprint = Footprint(self.name, size, stored.transform, stored.crs, terrain)
+        self.bounds, self.cell_size = footprint.bounds, footprint.cell_size / (1 if band.codes is None else _CRISP)
+        filled = 1.0 if band.sketch is None else float(np.isfinite(band.sketch).mean())
+        self.coverage = footprint.coverage * filled
+        self.assumptions = (*band.assumptions, *footprint.assumptions)
+        self.takes = ("field",) if stored.palette is not None else ("field", "colormap", "range")
+        self._range = self._automatic_range()
+        self._classes = self._class_colours()
+        low, high = sorted(self._true(np.array([band.low, band.high])).tolist())
+        values = f"{'Values' if band.complete else 'Values seen'} from {low:.7g} to {high:.7g} {stored.unit}".strip()
+        self.notes = (f"{stored.width:,} × {stored.height:,} cells", values)
+        if self._classes and stored.palette is None:
+            self.assumptions += (Assumption("its few whole numbers are taken as classes", ""),)
+
+    @property
+    def activity(self) -> Activity | None:  # type: ignore[override]
+        return self._band.means.activity if self._band.means else None
+
+    @property
+    def revision(self) -> int:  # type: ignore[override]
+        return self._band.means.revision if self._band.means else 0
+
+    def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
+        if (spots := self._footprint.spots(texels)) is None:
+            return None
+        cells = on_level(spots, self._band.shape(spots.level))
+        if self._band.codes is not None:
+            cells = np.floor(cells + 0.5)
+        values = in_parts(cells, partial(self._bilinear, spots.level))
+        holes, palette = np.isnan(values), self._band.stored.palette
+        values[holes] = 0
+        if palette is not None:
+            colours = _packed(palette).take(values.astype(np.intp))
+        elif self._in_classes(style):
+            codes, table = np.array(list(self._classes)), _packed(np.array(list(self._classes.values()), np.uint8))
+            places = np.minimum(codes.searchsorted(values), len(codes) - 1)
+            colours = np.where(codes[places] == values, table[places], _packed(np.array([[128, 128, 128, 255]], "u1")))
+        else:
+            scale = self._scale(style)
+            colours = _packed(scale.colours).take(scale.places(self._true(values)))
+        colours[holes] = 0
+        return spots.spread(colours)
+
+    def sample(self, map_xy: Floats, style: LayerStyle) -> Floats:
+        inside, cells = self._footprint.cells_at(map_xy)
+        values = np.full(len(map_xy), np.nan)
+        values[inside] = self._true(self._band.values(cells))
+        return values
+
+    def find(self, map_xy: Floats, reach: float, style: LayerStyle) -> list[Finding | None]:
+        values = self.sample(map_xy, style).tolist()
+        return [Finding((("", self._text(value)),)) if value == value else None for value in values]
+
+    def key(self, style: LayerStyle) -> Key:
+        if self._in_classes(style):
+            return Key(swatches=tuple(Swatch(f"{code:.0f}", rgba) for code, rgba in self._classes.items() if rgba[3]))
+        return Key(self._scale(style))
+
+    def suggested(self, taken: Collection[str]) -> dict[str, Any]:
+        return {} if self._classes else {"colormap": first_free(FRESH_COLOUR_MAPS, taken)}
+
+    def close(self) -> None:
+        self._band.close()
+
+    def _in_classes(self, style: LayerStyle) -> bool:
+        chose_a_scale = style.colormap is not None or style.range is not None
+        return self._band.stored.palette is not None or (bool(self._classes) and not chose_a_scale)
+
+    def _scale(self, style: LayerStyle) -> Scale:
+        stored = self._band.stored
+        return Scale(stored.label, stored.unit, style.colormap or FRESH_COLOUR_MAPS[0], *(style.range or self._range))
+
+    def _true(self, values: NDArray[Any]) -> Floats:
+        return values.astype(np.float64) * self._band.stored.scale + self._band.stored.offset
+
+    def _text(self, value: float) -> str:
+        """With the digits that the file has, and none that arithmetic added."""
+        stored = self._band.stored
+        if stored.dtype == np.float32:
+            value = float(str(np.float32(value)))
+        scaled = (stored.scale, stored.offset) != (1, 0)
+        return f"{value:.9g}" if scaled else repr(value).removesuffix(".0")
+
+    def _automatic_range(self) -> tuple[float, float]:
+        band = self._band
+        low, high = band.low, band.high
+        if band.sketch is not None and band.codes is None and (seen := band.sketch[np.isfinite(band.sketch)]).size:
+            first, last = np.percentile(seen, _TAILS).tolist()
+            low, high = (first, last) if 0 < last - first < _CROWDED * (high - low) else (low, high)
+        low, high = sorted(self._true(np.array([low, high])).tolist())
+        return (low, high) if low < high else (low - (abs(low) or 1) / 2, low + (abs(low) or 1) / 2)
+
+    def _class_colours(self) -> dict[float, Any]:
+        stored, codes = self._band.stored, [] if self._band.codes is None else self._band.codes.tolist()
+        if stored.palette is not None:
+            return {code: tuple(stored.palette[int(code)].tolist()) for code in codes}
+        colours = [(*bytes.fromhex(colour), 255) for colour in _CLASS_COLOURS.split()]
+        measured = stored.dtype.kind == "f" or stored.unit or (stored.scale, stored.offset) != (1, 0)
+        return {} if measured or len(codes) > len(colours) else dict(zip(codes, colours, strict=False))
+
+    def _bilinear(self, level: int, cells: Floats) -> Heights:
+        """A hole keeps its own outline, and takes no part in the values beside it."""
+        near = corners(cells)
+        window = self._band.read(level, near.rows, near.columns).ravel()
+        if self._band.codes is not None:
+            return window.take(near.places[0])
+        four = np.stack([window.take(place) for place in near.places])
+        if np.isnan(window).any():
+            nearest = np.choose((near.across >= 0.5) + 2 * (near.down >= 0.5), four)
+            four = np.where(np.isnan(four) | np.isnan(nearest), nearest, four)
+        upper, lower = four[::2] + (four[1::2] - four[::2]) * near.across
+        return upper + (lower - upper) * near.down
+
+
+def open_data(request: Request) -> DataLayer:
+    band = open_band(request.location, request.style.field, request.style.sublayer, request.progress)
+    try:
+        return DataLayer(band, request.terrain.grid)
+    except BaseException:
+        band.close()
+        raise
+
+
+def _packed(colours: Pixels) -> NDArray[np.uint32]:
+    return np.ascontiguousarray(colours).view(np.uint32).ravel()

@@ -1,0 +1,71 @@
+"""A picture draped over a terrain."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from viewer.errors import SourceError
+from viewer.layers.layer import Layer, Pixels, Request, Texels
+from viewer.layers.layer_style import LayerStyle
+from viewer.layers.rasters.footprint import Footprint, corners, in_parts, on_level
+from viewer.sources.choosing.open_file import existing_path
+from viewer.sources.pictures.rgba_levels import Picture
+from viewer.space.grid import Floats, Grid
+from viewer.urls import is_url
+
+Packed = NDArray[np.uint32]  # RGBA
+
+_EVEN_BYTES, _HALVES = 0x00FF00FF, 0x00800080
+
+
+class PictureLayer(Layer):
+    def __init__(self, picture: Picture, terrain: Grid) -> None:
+        self._picture, self.name = picture, picture.name
+        size = picture.width, picture.height
+        self._footprint = footprint = Footprint(self.name, size, picture.transform, picture.crs, terrain)
+        self.bounds, self.cell_size, self.coverage = footprint.bounds, footprint.cell_size, footprint.coverage
+        self.assumptions = (*picture.assumptions, *footprint.assumptions)
+        self.notes = (f"A picture of {picture.width:,} × {picture.height:,} pixels",)
+
+    def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
+        if (spots := self._footprint.spots(texels)) is None:
+            return None
+        cells = on_level(spots, self._picture.shape(spots.level))
+        premultiplied = spots.spread(in_parts(cells, partial(self._bilinear, spots.level)))
+        image = Image.frombytes("RGBa", (texels.columns, texels.rows), premultiplied.tobytes())
+        return np.asarray(image.convert("RGBA"))
+
+    def close(self) -> None:
+        self._picture.close()
+
+    def _bilinear(self, level: int, cells: Floats) -> Packed:
+        near = corners(cells)
+        pixels = self._picture.read(level, near.rows, near.columns).view(np.uint32).ravel()
+        top_left, top_right, bottom_left, bottom_right = (pixels.take(place) for place in near.places)
+        across, down = ((share * 256 + 0.5).astype(np.uint32) for share in (near.across, near.down))
+        return _mixed(_mixed(top_left, top_right, across), _mixed(bottom_left, bottom_right, across), down)
+
+
+def open_picture(request: Request) -> PictureLayer:
+    location = request.location
+    try:
+        picture = Picture(location if is_url(location) else str(existing_path(location)))
+    except OSError as error:
+        raise SourceError(f"cannot read {location}: {error.strerror or error}; check its permissions") from error
+    try:
+        layer = PictureLayer(picture, request.terrain.grid)
+        picture.read_ahead(request.progress)
+    except BaseException:
+        picture.close()
+        raise
+    return layer
+
+
+def _mixed(first: Packed, second: Packed, share: Packed) -> Packed:
+    """`share` is of 256. Two channels go through each multiplication."""
+    rest = 256 - share
+    even = (first & _EVEN_BYTES) * rest + (second & _EVEN_BYTES) * share + _HALVES
+    odd = (first >> 8 & _EVEN_BYTES) * rest + (second >> 8 & _EVEN_BYTES) * share + _HALVES
+    return (even >> 8 & _EVEN_BYTES) | (odd & _EVEN_BYTES << 8)
