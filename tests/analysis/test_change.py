@@ -121,6 +121,19 @@ def test_gain_and_loss_within_a_polygon_and_past_a_threshold(tmp_path):
         assert np.array_equal(file.read(1), change.values) and file.crs == UTM and tuple(file.bounds) == after.bounds
 
 
+@pytest.mark.parametrize("name", ["plots.gpkg", "plots.geojson"])
+def test_a_files_polygons_keep_their_holes_and_overlap_only_once(tmp_path, name):
+    import pyogrio.raw
+    from pyproj import Transformer
+
+    plots = [shapely.Polygon(circle(400), [circle(100)]), shapely.Polygon(circle(200, x=400))]
+    to_degrees = Transformer.from_crs(UTM, 4326, always_xy=True).transform
+    degrees = shapely.transform(plots, lambda xy: np.column_stack(to_degrees(*xy.T)))
+    pyogrio.raw.write(str(tmp_path / name), shapely.to_wkb(degrees), [], [], crs="EPSG:4326", geometry_type="Polygon")
+    change = terrain(lambda x, y: 102).difference(terrain(lambda x, y: 100), within=tmp_path / name)
+    assert change.gain == pytest.approx(2 * shapely.union_all(plots).area * UTM_AREA, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("cell", "warp", "method", "tolerance"),
     [
