@@ -23,9 +23,7 @@ def read_vector_features(location: str, grid: Grid, note: Note) -> Features:
         system = system_of(sublayer, file, grid)
         geometries = sound(sublayer.geometries, system.crs)
         if (vertices := vertices + int(shapely.get_num_coordinates(geometries).sum())) > MAX_MARKED_VERTICES:
-            raise LimitError(
-                f"{file} is past the limit of {MAX_MARKED_VERTICES:,} vertices for marks; add it as a layer"
-            )
+            raise LimitError(f"{file} is past the limit of {MAX_MARKED_VERTICES:,} vertices; add it as a layer")
         if system.guess:
             note(f"{file}: {system.guess.text}")
         if skipped := int(shapely.is_missing(geometries).sum()):
@@ -69,7 +67,5 @@ def chosen_line(location: str, choice: str, grid: Grid) -> list[Track]:
     if len(parts) > 1:
         parts = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
     if len(parts) > 1:
-        raise ViewerError(
-            f"{choice!r} in {file} is {len(parts)} lines that do not join up; pick one by ATTRIBUTE=VALUE"
-        )
+        raise ViewerError(f"{choice!r} in {file} is {len(parts)} lines that do not join; pick one by ATTRIBUTE=VALUE")
     return [Track.through(choice, list(parts[0].coords))]

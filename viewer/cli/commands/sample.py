@@ -10,9 +10,7 @@ from viewer.cli.source_arguments import add_source, opened
 
 def add_arguments(parser: Parser) -> None:
     add_source(parser)
-    parser.add_argument(
-        "--points", required=True, metavar="FILE", help="a table or a vector file; - for standard input"
-    )
+    parser.add_argument("--points", required=True, metavar="FILE", help="a table or vector file; - for standard input")
 
 
 def run(arguments: Namespace) -> None:

@@ -36,9 +36,7 @@ def open_vectors(request: Request) -> VectorLayer:
         if missing < len(geometries):
             away = away or (geometries, None if system.guess else system.crs)
     if away is None:
-        raise SourceError(
-            f"{file} has only empty or invalid geometries, {skipped:,} of them; repair or export it again"
-        )
+        raise SourceError(f"{file} has only empty or invalid geometries, {skipped:,} in all; repair them")
 
     runs, titles = Runs.joined(parts), np.repeat([each.name for each in sublayers], counts)
     name = sublayers[0].name if request.style.sublayer else Path(file).stem

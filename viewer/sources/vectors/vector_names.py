@@ -41,6 +41,4 @@ def archived(location: str) -> list[str]:
     except (OSError, ValueError, zipfile.BadZipFile):
         return []
     wanted = (".shp", ".gpkg", ".fgb", ".geojson", ".kml", ".gpx")
-    return sorted(
-        name for name in names if name.lower().endswith(wanted) and not os.path.basename(name).startswith(".")
-    )
+    return sorted(name for name in names if name.lower().endswith(wanted) and not Path(name).name.startswith("."))
