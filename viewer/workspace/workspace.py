@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
+from viewer.layers.change.surfaces import surfaces_of
 from viewer.layers.layer import Progress
 from viewer.layers.layer_style import stored_style
 from viewer.layers.stack import Absent, Laid, Stack
@@ -30,6 +31,7 @@ class Workspace:
 
     history: History
     saved: Scene | None  # as it was opened or last saved; None for work that no file holds
+    flipped = False  # whether the ground is the earlier one of a difference. Like the camera, it is no edit
 
     def __init__(self, scene: Scene, path: Path | None = None, data: Any = None) -> None:
         """`path` is the scene's file. `data` is heights in memory, which no scene can name."""
@@ -52,7 +54,22 @@ class Workspace:
 
     @property
     def subject(self) -> Subject:
-        return self._resources.subject
+        own = self._resources.subject
+        return replace(own, field=surfaces.before) if self.flipped and (surfaces := surfaces_of(self.stack)) else own
+
+    @property
+    def own_field(self) -> HeightField:
+        """The source's heights. `field` is the ground on show, which is another while it is `flipped`."""
+        return self._resources.subject.field
+
+    @property
+    def can_flip(self) -> bool:
+        return isinstance(self.own_field, Raster) and surfaces_of(self.stack) is not None
+
+    @property
+    def surface(self) -> str:
+        """Which of a difference's two grounds is on show, in a word; nothing if there is but one."""
+        return "" if surfaces_of(self.stack) is None else "Before" if self.flipped else "After"
 
     @property
     def stack(self) -> Stack:
@@ -73,7 +90,7 @@ class Workspace:
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        return (*self.field.assumptions, *self.stack.assumptions)
+        return (*self.own_field.assumptions, *self.stack.assumptions)
 
     @property
     def unsaved(self) -> bool:
@@ -153,6 +170,10 @@ class Workspace:
             history = replace(history, present=scene.regridded(self.grid, field.grid))
         self._take(history, resources)
 
+    def flip(self) -> None:
+        """Show the other ground of the topmost difference."""
+        self.flipped = not self.flipped and self.can_flip
+
     def reload(self) -> None:
         """Read the source again, because its file has changed. That is no edit."""
         self._take(self.history, Resources(self.scene, self.data, [self._resources], afresh=True))
@@ -168,7 +189,7 @@ class Workspace:
 
         self.check_savable()
         scene = self.scene
-        points = with_elevations(scene.points, elevation or self.field.elevation)
+        points = with_elevations(scene.points, self.own_field.elevation if self.flipped or not elevation else elevation)
         save_scene(replace(scene, points=points, camera=camera or scene.camera), path)
         self.path, self.saved = Path(path), scene
 
@@ -216,9 +237,10 @@ class Workspace:
 
     def _take(self, history: History, resources: Resources) -> None:
         before, field = self._resources, resources.subject.field
-        if field is not self.field or history.present.settings != self.scene.settings:
+        if field is not self.own_field or history.present.settings != self.scene.settings:
             self.settings.attach(field, history.present.settings)
         self.history, self._resources = history, resources
+        self.flipped = self.flipped and self.can_flip
         self._set_parameters()
         self.discard(before)
 

@@ -24,7 +24,7 @@ from viewer.viewport import Viewport
 _BRIEF = 0.25  # seconds; shorter work is not worth a mention
 
 
-def read_out(field: HeightField, pick: Pick) -> list[tuple[str, str]]:
+def read_out(field: HeightField, pick: Pick, surface: str = "") -> list[tuple[str, str]]:
     """Icons and their texts. Where the source cannot answer at once, the drawn ground does, marked with a ~."""
     (x, y, elevation), grid = pick.position.tolist(), field.grid
     parts = [(theme.icon("crosshairs"), f"{x:.6f}, {y:.6f}" if grid.is_geographic else f"{x:.1f}, {y:.1f}")]
@@ -35,7 +35,7 @@ def read_out(field: HeightField, pick: Pick) -> list[tuple[str, str]]:
         slope = float(slope_aspect(field, (x, y))[0])
     else:
         rough, slope = "~", math.degrees(math.acos(min(pick.normal[2], 1.0)))
-    parts += [(theme.icon("mountain"), rough + words.elevation(elevation))]
+    parts += [(theme.icon("mountain"), f"{rough}{words.elevation(elevation)} {surface.lower()}".rstrip())]
     parts += [(theme.icon("arrow-trend-up"), f"{rough}{words.angle(slope)} slope")]
     if not grid.is_geographic and (place := format_latlon((x, y), grid)):
         parts.append((theme.icon("globe"), place))
@@ -49,13 +49,14 @@ class StatusBar:
         self._window, self._areas, self._viewport, self._redraw = window, areas, viewport, redraw
         self._jobs, self._readings = jobs, readings
         self._pick: Pick | None = None
-        self.notice = ""
+        self.notice = self._surface = ""
         self.parts: list[tuple[str, str]] = []
 
     def draw(self, pick: Pick | None, hint: str) -> None:
         """`hint` shows while there is no ground under the cursor."""
-        if pick is not self._pick:
-            self._pick, self.parts = pick, read_out(self._viewport.subject.field, pick) if pick else []
+        field, surface = self._viewport.subject.field, self._viewport.workspace.surface
+        if pick is not self._pick or surface != self._surface:
+            self._pick, self._surface, self.parts = pick, surface, read_out(field, pick, surface) if pick else []
         with docked("status", self._areas.status, theme.BAR, (12, 6)), theme.font(size=13.5):
             end = self._background() - px(16)
             imgui.set_cursor_pos((px(12), px(6)))
