@@ -10,14 +10,15 @@ from viewer.layers.layer import Finding, Layer, Pixels, Request, Surfaces, Texel
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import LayerStyle
 from viewer.render.styles.colormaps import RAMP_SIZE, Scale, round_step
-from viewer.sources.height_field import HeightField, bilinear
+from viewer.sources.height_field import HeightField, Heights, bilinear
 from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 from viewer.sources.values.bulk import borrow_bulk
 from viewer.space.grid import Floats
 
 _RAMP = "colorbrewer:RdBu"  # red for loss and blue for gain, as geomorphologists draw them
-_COVERED = 0.98  # of the values that are not zero, by an automatic scale
+_QUANTILES = (0.5, 0.95, 0.999)  # of the sizes of change: the noise, most of them, and all but spikes
+_PAST_NOISE = 10  # times the noise that a scale reaches, so that stable ground stays pale
 _LEAST_REACH = 0.01  # metres
 
 
@@ -35,10 +36,7 @@ class DifferenceLayer(Layer):
         (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
         self.bounds = west, south, east, north
         self.coverage = shared.width * shared.height / (grid.width * grid.height)
-        sizes = np.abs(difference.sample[difference.sample != 0])
-        reach = max(float(np.quantile(sizes, _COVERED)), _LEAST_REACH) if len(sizes) else 1.0
-        step = round_step(reach, 5)
-        self._reach = step * math.ceil(reach / step - 1e-3)
+        self._reach = _reach(difference.sample)
 
     @property
     def revision(self) -> int:  # type: ignore[override]
@@ -75,6 +73,16 @@ class DifferenceLayer(Layer):
 
     def _scale(self, style: LayerStyle) -> Scale:
         return Scale("", "m", style.colormap or _RAMP, *(style.range or (-self._reach, self._reach)))
+
+
+def _reach(values: Heights) -> float:
+    """The round number of metres at which an automatic scale ends, both ways."""
+    if not len(sizes := np.abs(values[values != 0])):
+        return 1.0
+    noise, most, largest = np.quantile(sizes, _QUANTILES).tolist()
+    reach = max(min(max(most, _PAST_NOISE * noise), largest), _LEAST_REACH)
+    step = round_step(reach, 5)
+    return step * math.ceil(reach / step - 1e-3)
 
 
 def open_difference(request: Request) -> DifferenceLayer:
