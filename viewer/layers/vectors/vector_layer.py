@@ -11,6 +11,7 @@ from viewer.errors import ViewerError
 from viewer.layers.layer import Finding, Pixels, Texels
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import FRESH_COLOURS, LayerStyle, first_free
+from viewer.layers.vectors.captions import Captions, captions_of
 from viewer.layers.vectors.feature_colours import Colouring, Shape, by_attribute, in_classes, plain
 from viewer.layers.vectors.linework import Linework
 from viewer.render.lines.line_kernels import cut
@@ -48,6 +49,7 @@ class VectorLayer(Linework):
             self.cell_size = min(max(_FINEST_FILL / min(grid.spacing), 0.5), 1.0)
         self._colouring = lru_cache(_STYLES_KEPT)(self._coloured)
         self._strokes = lru_cache(_STYLES_KEPT)(self._stroked)
+        self._captions = lru_cache(_STYLES_KEPT)(lambda name: captions_of(runs, attributes[name].texts, grid))
 
     @property
     def meets_terrain(self) -> bool:
@@ -58,6 +60,9 @@ class VectorLayer(Linework):
 
     def strokes(self, style: LayerStyle) -> Strokes:
         return self._strokes(replace(style, name=None, label=None))
+
+    def captions(self, attribute: str) -> Captions:
+        return self._captions(attribute)
 
     def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
         if self._polygons is None:
