@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
+from viewer.figure.labelled import with_labels
 from viewer.gpu.context import current_device
 from viewer.query.pick import Pick
 from viewer.query.query import Query
@@ -37,14 +38,14 @@ class View:
         (shared if name in shared.parameters else viewport.settings).set(name, value)
 
     def render(self, settle: bool = True) -> NDArray[np.uint8]:
-        """(H, W, 3) sRGB: fully loaded and anti-aliased, or else exactly one frame as the window draws it."""
+        """(H, W, 3) sRGB: loaded, anti-aliased and labelled, or else exactly one frame as the window draws it."""
         viewport = self._viewport
         with viewport.device:
-            if settle:
-                viewport.settle()
-            else:
+            if not settle:
                 viewport.frame()
-            return viewport.picture()
+                return viewport.picture()
+            viewport.settle()
+            return with_labels(viewport.picture(), viewport)
 
     def depth(self) -> NDArray[np.float32]:
         """(H, W) metres along each pixel's ray, from the depth buffer; inf where the pixel shows no ground."""

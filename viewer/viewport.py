@@ -16,6 +16,7 @@ from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
 from viewer.layers.composite import Composite, composite_of
 from viewer.layers.stack import Stack
+from viewer.layers.vectors.linework import strokes_of
 from viewer.query.ground_height import ground_height
 from viewer.query.pick import Pick, PickChain
 from viewer.query.snapshot import Snapshot
@@ -228,7 +229,7 @@ class Viewport(Owner):
             showing = detail.selection is not None and (moved or detail.complete or now >= self._hold_until)
             if showing:
                 self._publish(renderer)
-        drew = showing and renderer.draw(shot)
+        drew = showing and renderer.draw(shot, hurry=True)
         self._finish(renderer, before)
         return drew
 
@@ -278,7 +279,8 @@ class Viewport(Owner):
             camera = replace(
                 camera, size=(max(round(camera.size[0] * scale), 1), max(round(camera.size[1] * scale), 1))
             )
-        return self.renderer, Shot(camera, self._world, self.settings, self.paint, plain), self.renderer.detail.totals
+        shot = Shot(camera, self._world, self.settings, self.paint, plain, strokes_of(self.workspace.stack), scale)
+        return self.renderer, shot, self.renderer.detail.totals
 
     def _publish(self, renderer: Renderer) -> None:
         """The one swap: from here on picks and queries see these tiles."""

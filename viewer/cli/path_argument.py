@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 def add_path(parser: Parser) -> None:
-    meaning = "two or more positions, one CSV, GeoJSON or GPX file, or a name in the scene (default: its only path)"
+    meaning = (
+        "two or more positions; a table or vector file, and a line's name or ATTRIBUTE=VALUE if it has several; "
+        "or a name in the scene (default: its only path)"
+    )
     parser.add_argument("--path", nargs="+", metavar="X,Y", help=meaning)
 
 
@@ -37,11 +40,17 @@ def read_path(words: list[str] | None, workspace: "Workspace") -> "list[Track]":
         return list(stored)
     if not os.path.exists(words[0]) and (named := [path for path in stored if [path.name] == words]):
         return named
+    if len(words) == 2 and os.path.isfile(words[0]):
+        from viewer.marks.vector_points import chosen_line
+
+        return chosen_line(words[0], words[1], workspace.grid)
     if typed := _positions(words, "--path"):
         return [Track("", typed)]
     features = read_features(words[0], workspace.field, note)
     if len({path.name for path in features.paths}) > 1 or sum(path.closed for path in features.paths) > 1:
-        raise ViewerError(f"{words[0]} holds {len(features.paths)} paths; give a file with one")
+        raise ViewerError(
+            f"{words[0]} holds {len(features.paths)} paths; give a file with one, or a line's name after it"
+        )
     return list(features.paths) or [Track("", tuple((point.x, point.y) for point in features.points))]
 
 

@@ -15,7 +15,17 @@ _TRIAL_SIZE = 20
 _ABSENT = "\U0010fffd"  # no font has it, so it shows each font's mark for a missing character
 _ENDINGS = (".ttf", ".otf", ".ttc", ".otc")
 # Families that cover much and suit Roboto, by the start of their files' names.
-_PREFERRED = ("notosans-", "segoeui.", "dejavusans.", "notosanscjk", "msyh.", "yugoth", "malgun.", "nirmala", "notosans")
+_PREFERRED = (
+    "notosans-",
+    "segoeui.",
+    "dejavusans.",
+    "notosanscjk",
+    "msyh.",
+    "yugoth",
+    "malgun.",
+    "nirmala",
+    "notosans",
+)
 _STYLED = ("bold", "italic", "oblique", "light", "thin", "black", "condensed", "serif", "mono", "math")
 
 _lock = threading.Lock()  # a FreeType face serves one thread at a time
@@ -104,7 +114,10 @@ def _system_fonts() -> list[Path]:
 def _folders() -> list[str]:
     home, variable = os.path.expanduser("~"), os.environ.get
     if sys.platform == "win32":
-        return [rf"{variable('WINDIR', 'C:/Windows')}\Fonts", rf"{variable('LOCALAPPDATA', home)}\Microsoft\Windows\Fonts"]
+        return [
+            rf"{variable('WINDIR', 'C:/Windows')}\Fonts",
+            rf"{variable('LOCALAPPDATA', home)}\Microsoft\Windows\Fonts",
+        ]
     shared = (variable("XDG_DATA_DIRS") or "/usr/local/share:/usr/share").split(":")
     own = variable("XDG_DATA_HOME") or f"{home}/.local/share"
     return [f"{home}/.fonts", *(f"{folder}/fonts" for folder in (own, *shared))]

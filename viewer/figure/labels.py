@@ -182,7 +182,9 @@ class _Board:
         cos, sin, pieces = math.cos(angle), math.sin(angle), math.ceil(width / height) if angle else 1
         length = width / pieces
         across, down = (length * cos + height * abs(sin)) / 2, (length * abs(sin) + height * cos) / 2
-        middles = [(x + along * cos, y + along * sin) for n in range(pieces) for along in [(n + 0.5) * length - width / 2]]
+        middles = [
+            (x + along * cos, y + along * sin) for n in range(pieces) for along in [(n + 0.5) * length - width / 2]
+        ]
         for px, py in middles:
             inside = across <= px <= self._size[0] - across and down <= py <= self._size[1] - down
             if not inside or self._labels[self._span(py, down), self._span(px, across)].any():

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from viewer.errors import ViewerError
+from viewer.figure.labelled import with_labels
 from viewer.files import atomic_raster
+from viewer.layers.vectors.linework import labelled_layers
 from viewer.viewport import Viewport, checked_pose, off_screen
 from viewer.workspace.workspace import Workspace
 
@@ -57,7 +59,11 @@ def still(viewport: Viewport, size: tuple[int, int], progress: Progress = None, 
         with viewport.device:
             viewport.settle()
             picture[top : top + each[1], left : left + each[0]] = viewport.picture()
-    return picture[:height, :width]
+    if across * down > 1 and labelled_layers(viewport.workspace.stack):  # they need ground from all over the picture
+        viewport.resize(size)
+        with viewport.device:
+            viewport.settle(draw=False)
+    return with_labels(picture[:height, :width], viewport)
 
 
 def write_still(

@@ -47,7 +47,7 @@ class LayerLabels(Owner):
             self._textures.clear()
             self.release()
         corners = label_corners(self.shown, self._viewport.camera, self._viewport.world) / self._window.density
-        for label, quad in zip(self.shown, (corners + (view.left, view.top)).tolist(), strict=True):
+        for label, quad in zip(self.shown, (corners + view[:2]).tolist(), strict=True):
             if math.isfinite(quad[0][0]):
                 draw.add_image_quad(imgui.ImTextureRef(self._texture(label).glo), *quad)
 

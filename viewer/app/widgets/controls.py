@@ -124,9 +124,9 @@ def choice(name: str, current: str, choices: Sequence[str], labels: Mapping[str,
     x, y = imgui.get_cursor_screen_pos()
     draw, right = imgui.get_window_draw_list(), x + imgui.calc_item_width()
     flags = imgui.ComboFlags_.no_arrow_button | imgui.ComboFlags_.height_large
-    if imgui.begin_combo(f"##{name}", words(current, current), flags):
+    if imgui.begin_combo(f"##{name}", printable(words(current, current)), flags):
         for each in choices:
-            if imgui.selectable(words(each, each), each == current)[0]:
+            if imgui.selectable(printable(words(each, each)), each == current)[0]:
                 chosen = each
         close_on_escape()
         imgui.end_combo()
@@ -148,7 +148,7 @@ def field(name: str, value: str, hint: str = "") -> str | None:
     flags = imgui.InputTextFlags_.auto_select_all
     changed, text = imgui.input_text_with_hint(f"##{name}", hint, _typed.get(key, printable(value)), flags)
     if changed:
-        _typed[key] = text
+        _typed[key] = printable(text)
     if imgui.is_item_active() or key not in _typed:
         return None
     text = _typed.pop(key)
@@ -163,6 +163,7 @@ def list_row(key: str, text: str, selected: bool = False, detail: str = "", icon
     if selected or imgui.is_item_hovered():
         shade = theme.faded(theme.PRIMARY, 0.45) if selected else theme.FIELD
         draw.add_rect_filled((x, y), (x + width, y + height), shade, px(5))
+    detail = printable(detail)
     left, right, top = x + px(8), x + width - px(8) - imgui.calc_text_size(detail).x, y + px(5)
     if icon:
         draw.add_text((left, top), theme.MUTED, theme.icon(icon))

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import imgui_bundle
 from imgui_bundle import ImVec2, ImVec4, icons_fontawesome_6, imgui
 
+from viewer.app.widgets import scripts
+
 
 class Rect(NamedTuple):
     """In ImGui's units."""
@@ -96,12 +98,19 @@ def px(length: float) -> float:
 
 def load_fonts() -> None:
     atlas = imgui.get_io().fonts
+    scripts.forget()
     for name, file in (("regular", "Roboto/Roboto-Regular.ttf"), ("bold", "Roboto/Roboto-Bold.ttf")):
         _fonts[name] = atlas.add_font_from_file_ttf(str(_FONTS / file), BODY)
         icons = imgui.ImFontConfig()
         icons.merge_mode = True
         atlas.add_font_from_file_ttf(str(_FONTS / "Font_Awesome_6_Free-Solid-900.otf"), BODY * 0.87, icons)
     _fonts["code"] = atlas.add_font_from_file_ttf(str(_FONTS / "Inconsolata-Medium.ttf"), BODY)
+
+
+def load_further_fonts() -> None:
+    """For the scripts that the last frame met."""
+    if scripts.any_waiting():
+        scripts.add_fonts(_fonts.values(), BODY)
 
 
 def apply(scale: float) -> None:

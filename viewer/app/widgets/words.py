@@ -4,15 +4,18 @@ import math
 
 from imgui_bundle import imgui
 
-from viewer.app.widgets import theme
+from viewer.app.widgets import scripts, theme
 from viewer.app.widgets.theme import px
 
 _WINDS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def printable(text: str) -> str:
-    """A file's name may hold bytes that are no characters."""
-    return text if text.isascii() else text.encode(errors="replace").decode()
+    """A file's name may hold bytes that are no characters, and any text may be in a script that needs a font."""
+    if text.isascii():
+        return text
+    scripts.meet(text)
+    return text.encode(errors="replace").decode()
 
 
 def label(text: str, colour: int = theme.TEXT) -> None:

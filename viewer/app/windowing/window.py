@@ -14,7 +14,7 @@ import moderngl
 from imgui_bundle import imgui, implot
 
 from viewer.app.input.gestures import Pointer
-from viewer.app.widgets import theme
+from viewer.app.widgets import scripts, theme
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.compose import captured, compose
 from viewer.app.windowing.glfw_window import create_window, interface_scale
@@ -143,12 +143,15 @@ class Window:
             self._scale = scale
             theme.apply(scale)
         with self.device:
+            theme.load_further_fonts()
             imgui.backends.opengl3_new_frame()
             imgui.backends.glfw_new_frame()
             imgui.new_frame()
             frame()
             if self.touched and imgui.get_io().want_capture_mouse:
                 self._tooltip_due = time.perf_counter() + _TOOLTIP_DELAY
+            if scripts.any_waiting():
+                self.again()
             imgui.render()
             self._compose()
         glfw.swap_buffers(self.handle)

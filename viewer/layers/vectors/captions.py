@@ -51,7 +51,9 @@ def captions_of(runs: Runs, texts: list[str], grid: Grid) -> Captions:
     kind, stride = runs.kind[run], lengths[run] / halves[run]
     distance = along[starts[run]] + number * stride
     xy = np.where((kind == LINE)[:, None], at(distance), runs.xy[starts[run]])
-    heading = (at(distance + _HEADING_SHARE * stride) - at(distance - _HEADING_SHARE * stride)) * (kind == LINE)[:, None]
+    heading = (at(distance + _HEADING_SHARE * stride) - at(distance - _HEADING_SHARE * stride)) * (kind == LINE)[
+        :, None
+    ]
 
     text = text[runs.feature]
     size = np.where(kind == LINE, np.bincount(text, lengths * is_line)[text[run]], np.inf)  # a road is in many parts

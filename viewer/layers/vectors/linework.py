@@ -24,7 +24,9 @@ class Linework(Layer):
 
 def labelled_layers(stack: Stack) -> list[tuple[Linework, str]]:
     """Bottom first, each with the attribute that it shows."""
-    return [(laid.layer, laid.style.label) for laid in stack.shown if isinstance(laid.layer, Linework) and laid.style.label]
+    return [
+        (laid.layer, laid.style.label) for laid in stack.shown if isinstance(laid.layer, Linework) and laid.style.label
+    ]
 
 
 def strokes_of(stack: Stack) -> tuple[Strokes, ...]:

@@ -1,4 +1,4 @@
-"""Which polygon covers each of a window's samples, by the even-odd rule. Importing this loads the loop."""
+"""Which polygon covers each of a window's samples, by the even-odd rule."""
 
 import math
 

@@ -14,7 +14,7 @@ from viewer.layers.layer_style import FRESH_COLOURS, LayerStyle, first_free
 from viewer.layers.vectors.captions import Captions, captions_of
 from viewer.layers.vectors.feature_colours import Colouring, Shape, by_attribute, in_classes, plain
 from viewer.layers.vectors.linework import Linework
-from viewer.render.lines.line_kernels import cut
+from viewer.render.lines import line_kernels
 from viewer.render.lines.strokes import Strokes
 from viewer.sources.vectors.attribute_table import Attributes, Column, cells_of
 from viewer.sources.vectors.runs import LINE, POINT, RING, Runs
@@ -38,7 +38,8 @@ class VectorLayer(Linework):
         self.name, self.grid, self.runs, self.attributes, self.count = name, grid, runs, attributes, count
         self._parts, self.fields = parts, tuple(attributes)
         uv = (runs.xy - (grid.transform[2], grid.transform[5])) @ np.linalg.inv(grid.linear).T - 0.5  # never wrapped
-        self.pieces = cut(np.ascontiguousarray(uv), runs.starts)
+        line_kernels.load()
+        self.pieces = line_kernels.cut(np.ascontiguousarray(uv), runs.starts)
         (west, east), (south, north) = ((float(each.min()), float(each.max())) for each in runs.xy.T)
         self.bounds = west, south, east, north
         self._polygons = None

@@ -1,4 +1,4 @@
-"""The loops that sort segments into a tile's cells. Importing this loads them."""
+"""The loops that sort segments into a tile's cells."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,14 @@ from viewer.space.grid import Floats
 
 PIECE = 32  # segments, at most
 _WHOLE = float(1 << 22)  # a stored position counts in these parts of a tile, from 1.5 tiles before it
+
+
+def load() -> None:
+    """So that no frame has to wait for the kernels."""
+    none, whole = np.empty((0, 5)), np.empty(0, np.int64)
+    segments_near(none, whole, whole, none, np.empty(0, np.uint32), 0.0, 0.0, 1.0, 0.0, 0.0)
+    sort_into_cells(none, 1, 0, 1.0, np.empty((0, 1), np.int32), whole)
+    pack(none, np.empty((0, 1), np.int32), whole, whole, np.empty((0, 4), np.uint32))
 
 
 def cut(uv: Floats, starts: NDArray[np.int64]) -> Pieces:
@@ -66,26 +74,37 @@ def segments_near(
     The tile starts at the grid position (u, v) and is `span` cells wide. All other lengths are in tiles.
     """
     low, high = -beyond * span, (1 + beyond) * span
-    near, found, most = np.empty(len(first), np.int64), 0, 0
+    near = np.empty(len(first), np.int64)
+    found = most = 0
     for piece in range(len(first)):
         across = boxes[piece, 0] <= u + high and boxes[piece, 2] >= u + low
         if across and boxes[piece, 1] <= v + high and boxes[piece, 3] >= v + low and inks[piece] & 255:
             near[found] = piece
-            found, most = found + 1, most + max(last[piece] - first[piece], 1)
-    rows, count, ends = np.empty((most, 5)), 0, np.empty(PIECE + 1, np.int64)
+            found += 1
+            most += max(last[piece] - first[piece], 1)
+    rows = np.empty((most, 5))
+    ends = np.empty(PIECE + 1, np.int64)
+    count = 0
     for piece in near[:found]:
-        start, depth, ends[0] = first[piece], 0, last[piece]
+        start, ends[0] = first[piece], last[piece]
+        depth = 0
         while depth >= 0:
-            end, x, y = ends[depth], uv[start, 0], uv[start, 1]
-            dx, dy, worst, split = uv[end, 0] - x, uv[end, 1] - y, (tolerance * span) ** 2, -1
+            end = ends[depth]
+            x, y = uv[start, 0], uv[start, 1]
+            dx, dy = uv[end, 0] - x, uv[end, 1] - y
+            worst = (tolerance * span) ** 2
+            split = -1
             for vertex in range(start + 1, end):
-                if (apart := _apart2(uv[vertex, 0] - x, uv[vertex, 1] - y, dx, dy)) > worst:
-                    worst, split = apart, vertex
+                apart = _apart2(uv[vertex, 0] - x, uv[vertex, 1] - y, dx, dy)
+                if apart > worst:
+                    worst = apart
+                    split = vertex
             if split >= 0:
                 depth += 1
                 ends[depth] = split
                 continue
-            start, depth = end, depth - 1
+            start = end
+            depth -= 1
             enter, leave = _within(x - u, dx, low, high, 0.0, 1.0)
             enter, leave = _within(y - v, dy, low, high, enter, leave)
             if enter <= leave:

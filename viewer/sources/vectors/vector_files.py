@@ -12,7 +12,7 @@ import numpy as np
 import pyogrio
 import shapely
 from numpy.typing import NDArray
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.vectors.attribute_table import Attributes, Column, stacked
@@ -25,6 +25,7 @@ MAX_TEXT_BYTES = 256 << 20  # GeoJSON, KML and GPX are parsed before their featu
 MAX_BYTES = 2 << 30
 
 _STEP = 20_000  # features
+_MOST_FAILURES = 200  # of reads, in a damaged file
 _BYTES_PER_VERTEX = 16
 _STEPPED = (".shp", ".gpkg", ".fgb")  # the others would be parsed anew for each step
 _ONE_LAYER = (".shp", ".fgb", ".geojson", ".json", ".geojsonl", ".geojsons")
@@ -130,34 +131,53 @@ class _Reader:
 
     def __init__(self, name: str, progress: Callable[[float], None], layers: int) -> None:
         self._name, self._progress, self._layers = name, progress, layers
-        self._done = self._features = self._bytes = 0
+        self._done = self._features = self._bytes = self._failures = 0
 
     def read(self, title: str, place: _Place) -> Sublayer | None:
-        count, step = 1, MAX_FEATURES + 1
+        batches = []
         if place.ending in _STEPPED:
             count = pyogrio.read_info(place.path, layer=place.layer, force_feature_count=True)["features"]
             self._within_limits(self._features + count)
             step = max(_STEP, count // 25)  # a GeoPackage counts its way to each step's start
-        crs, parts, tables = None, [], []
-        for start in range(0, count, step):
-            self._progress((self._done + start / count) / self._layers)
-            window = {"skip_features": start, "max_features": step} if count > step else {}
-            about, _, shapes, values = pyogrio.raw.read(
-                place.path, layer=place.layer, force_2d=True, datetime_as_string=True, **window
-            )
-            if shapes is None:
-                break
-            self._features, self._bytes = (
-                self._features + len(shapes),
-                self._bytes + sum(map(len, filter(None, shapes))),
-            )
-            self._within_limits(self._features)
-            crs = about["crs"]
-            parts.append(_geometries(shapes))
-            tables.append(_attributes(about, values, place.ending))
+            for start in range(0, count, step):
+                self._progress((self._done + start / count) / self._layers)
+                batches += self._salvaged(place, start, min(step, count - start))
+        else:
+            self._progress(self._done / self._layers)
+            batches.append(self._batch(place))
         self._done += 1
-        counts = [len(part) for part in parts]
-        return Sublayer(title, crs, np.concatenate(parts), stacked(tables, counts)) if sum(counts) else None
+        if not sum(counts := [len(each.geometries) for each in batches]):
+            return None
+        crs = next((each.crs for each in batches if each.crs), None)
+        geometries = np.concatenate([each.geometries for each in batches])
+        return Sublayer(title, crs, geometries, stacked([each.attributes for each in batches], counts))
+
+    def _salvaged(self, place: _Place, start: int, count: int) -> list[Sublayer]:
+        """pyogrio gives up on a batch with one damaged record in it, so that is searched for by halves."""
+        try:
+            return [self._batch(place, start, count)]
+        except FeatureError:
+            self._failures += 1
+            if self._failures > _MOST_FAILURES:
+                raise
+        if count == 1:
+            return [Sublayer("", None, np.array([None]), {})]
+        half = count // 2
+        return self._salvaged(place, start, half) + self._salvaged(place, start + half, count - half)
+
+    def _batch(self, place: _Place, start: int = 0, count: int | None = None) -> Sublayer:
+        options = {"force_2d": True, "datetime_as_string": True, "return_fids": True}
+        about, numbers, shapes, values = pyogrio.raw.read(
+            place.path, layer=place.layer, skip_features=start, max_features=count, **options
+        )
+        # A Shapefile's deleted records count towards the start, but not towards the length.
+        end = int((numbers < start + count).sum()) if count and place.ending == ".shp" else len(numbers)
+        shapes = np.full(end, None) if shapes is None else shapes[:end]
+        self._features += end
+        self._bytes += sum(map(len, filter(None, shapes)))
+        self._within_limits(self._features)
+        attributes = _attributes(about, [column[:end] for column in values], place.ending)
+        return Sublayer("", about["crs"], _geometries(shapes), attributes)
 
     def _within_limits(self, features: int) -> None:
         if features > MAX_FEATURES or self._bytes > MAX_VERTICES * _BYTES_PER_VERTEX:
