@@ -69,7 +69,7 @@ def _idle(app, shell):
     if shell.stirred or not hasattr(app, "workspace"):
         return shell.resting
     under_way = app.jobs.running or app.steering.waiting or app.rig.flight or app.editing.waiting or shell._woken
-    return app.probe.exact and not (under_way or app.steering.undecided or app.redraw.unfinished or app.redraw.moving)
+    return app.redraw.shown and not (under_way or app.steering.undecided or app.redraw.unfinished or app.redraw.moving)
 
 
 def _answer(pipe):

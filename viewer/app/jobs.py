@@ -34,7 +34,7 @@ class Job:
 class Jobs:
     def __init__(self, wake: Callable[[], None], complain: Callable[[ViewerError], None]) -> None:
         self.running: list[Job] = []
-        self._wake, self._complain = wake, complain
+        self.wake, self._complain = wake, complain
         self._retired: list[Closable] = []
 
     def start(
@@ -54,7 +54,7 @@ class Jobs:
                 cause = _explained(error)
                 job.deliver = lambda: (failed or self._complain)(cause)
             job.ended.set()
-            self._wake()
+            self.wake()
 
         self.running.append(job)
         threading.Thread(target=run, name="window-job", daemon=True).start()

@@ -1,10 +1,11 @@
 """Exact ray traversal over per-tile pyramids of maxima (Tevs, Ihrke and Seidel, 2008)."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
-from viewer.kernels import allocating, inlined, prefetch
+from viewer.kernels import inlined, prefetch
 from viewer.query.cell_space import HOLD_X, HOLD_Y
 from viewer.query.sampling import held, tile_bits
 from viewer.sources.height_field import Heights
@@ -14,9 +15,9 @@ from viewer.tiles.index import Index, find_tile
 Ray = tuple[float, float, float, float, float, float]  # origin and direction, in cell space
 
 _TOUCH = 1e-9  # metres; a ray this close to the surface has met it
+_AT_A_TIME = 1 << 20  # heights, so that the steps in between take little memory
 
 
-@allocating
 def build_maxima(heights: Heights) -> Heights:
     """Per tile, the highest vertex of each square of 4, 16, 64... cells; -inf where all are nodata.
 
@@ -25,20 +26,14 @@ def build_maxima(heights: Heights) -> Heights:
     """
     finest = (heights.shape[1] - 3) // 4
     maxima = np.empty((len(heights), 2 * finest * finest), np.float32)
-    for tile in range(len(heights)):
-        side = finest
+    count = max(_AT_A_TIME // heights.shape[1] ** 2, 1)
+    for first in range(0, len(heights), count):
+        level, side, reach = heights[first : first + count, 1:-1, 1:-1], finest, 5  # squares share their edges
         while side >= 1:
-            reach = 5 if side == finest else 4
-            for j in range(side):
-                for i in range(side):
-                    top = np.float32(-np.inf)
-                    for r in range(4 * j, 4 * j + reach):
-                        for c in range(4 * i, 4 * i + reach):
-                            value = heights[tile, r + 1, c + 1] if side == finest else maxima[tile, _at(4 * side, c, r)]
-                            if value > top:
-                                top = value
-                    maxima[tile, _at(side, i, j)] = top
-            side //= 4
+            rows = reduce(np.fmax, (level[:, n : n + 4 * side : 4] for n in range(reach)))
+            level = reduce(np.fmax, (rows[:, :, n : n + 4 * side : 4] for n in range(reach)), np.float32(-np.inf))
+            maxima[first : first + count, side**2 : 2 * side**2] = level.reshape(len(level), -1)
+            side, reach = side // 4, 4
     return maxima
 
 
@@ -102,7 +97,7 @@ def _walk(
     mask, side = (1 << bits) - 1, heights.shape[1]
     last_i, last_j = max(int(frame[HOLD_X]) - 1, 0), max(int(frame[HOLD_Y]) - 1, 0)
     i, j = min(max(int(ox + dx * t), 0), last_i), min(max(int(oy + dy * t), 0), last_j)
-    per_x, per_y, per_z = 1.0 / dx, 1.0 / dy, 1.0 / dz
+    per_x, per_y, per_z = _per(dx), _per(dy), _per(dz)
     tile, coarser, tile_x, tile_y = -1, 0, -1, -1
     mip = min(bits & ~1, 6)
     while True:
@@ -123,7 +118,7 @@ def _walk(
             if mip == 2:  # the heights are on their way by the time that they are needed
                 for down in range(1, 6):
                     prefetch(heights, (tile * side + (row & ~3) + down) * side + (column & ~3) + 3)
-            highest = maxima[np.uint64(tile), _at(1 << (bits - mip), column >> mip, row >> mip)] + _TOUCH
+            highest = np.float64(maxima[np.uint64(tile), _at(1 << (bits - mip), column >> mip, row >> mip)]) + _TOUCH
             if oz + dz * (leave if dz < 0 else t) <= highest:
                 if oz + dz * t > highest:  # come down to the square's top before looking closer
                     t, below = (highest - oz) * per_z, False
@@ -153,6 +148,11 @@ def _walk(
             return np.inf, below
         if crossed & 3 * span == 0 and mip + 2 <= bits:  # it has left the square above this one too
             mip += 2
+
+
+@inlined
+def _per(direction: float) -> float:
+    return 1.0 / direction if direction != 0 else np.inf
 
 
 @inlined

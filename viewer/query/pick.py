@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from viewer.kernels import at_once
 from viewer.query.query import Query, true_normals
+from viewer.query.rays import cast_ray
 from viewer.query.snapshot import Snapshot
 from viewer.space.camera import Vector
 from viewer.space.grid import Floats
@@ -28,22 +29,19 @@ class PickChain:
         self._centre = world.grid.centre.tolist()
         self._per_metre, self._per_y = world.grid.inverse_metric.tolist(), 1 / world.exaggeration
         if snapshot is not None:
-            from viewer.query.rays import cast_ray
-
-            self._cast: Any = cast_ray
             self._fixed = (*snapshot.surface, snapshot.maxima, march)
 
     def pick(self, world_eye: Vector, world_direction: Vector) -> Pick | None:
         (x, y, z), (dx, dy, dz) = self._in_map_units(world_eye), self._in_map_units(world_direction)
         x, y = x + self._centre[0], y + self._centre[1]
         if self._snapshot is not None:
-            t, elevation, east, north, up, buried = self._cast(*self._fixed, x, y, z, dx, dy, dz)
+            t, elevation, east, north, up, buried = at_once(cast_ray)(*self._fixed, x, y, z, dx, dy, dz)
             if buried:  # the wall round the terrain is not ground
                 return None
             if t < math.inf:
                 position, normal = np.array((x + dx * t, y + dy * t, elevation)), np.array((east, north, up))
                 true_normals(self._grid, position[None, :2], normal[None])
-                return Pick(position, normal, t, "precise")
+                return Pick(position, normal, float(t), "precise")
             if not self._march:  # the exact traversal has proved the miss
                 return None
 

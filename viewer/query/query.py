@@ -10,10 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
+from viewer.kernels import at_once, compiled
+from viewer.query.rays import cast_rays
+from viewer.query.sampling import sample_points
 from viewer.query.snapshot import Snapshot
 from viewer.query.user_numbers import rows
 from viewer.space.grid import Floats, Grid
 
+_FEW_ROWS = 8  # so many are answered without waiting for numba
 _PER_THREAD = 20_000  # a smaller share is not worth starting a thread for
 
 
@@ -56,8 +60,6 @@ class Query:
         count, snapshot = len(points), self._snapshot
         if snapshot is None:
             return Samples(np.full(count, np.nan), np.full((count, 3), np.nan), np.zeros(count, bool))
-        from viewer.query.sampling import sample_points
-
         result = Samples(np.empty(count), np.empty((count, 3)), np.empty(count, bool))
         points = snapshot.grid.wrapped(points)
         _shared_out(sample_points, snapshot.surface, points, result.elevation, result.normal, result.valid)
@@ -79,8 +81,6 @@ class Query:
         count, snapshot = len(starts), self._snapshot
         if snapshot is None:
             return Hits(np.full((count, 3), np.nan), np.full((count, 3), np.nan), np.zeros(count, bool))
-        from viewer.query.rays import cast_rays
-
         if snapshot.grid.is_geographic:
             turn = np.pad(snapshot.grid.wrapped(starts[:, :2]) - starts[:, :2], ((0, 0), (0, 1)))
             starts, ends = starts + turn, ends + turn
@@ -101,6 +101,8 @@ def true_normals(grid: Grid, map_xy: Floats, normals: Floats) -> None:
 def _shared_out(kernel: Callable[..., None], fixed: tuple[Any, ...], *arrays: NDArray[Any]) -> None:
     """Run a kernel over the arrays' rows on as many threads as the process has cores."""
     count = len(arrays[0])
+    kernel = at_once(kernel) if count <= _FEW_ROWS else compiled(kernel)
+    arrays = tuple(map(np.ascontiguousarray, arrays))  # the results are so already
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     shares = max(1, min(cores, count // _PER_THREAD))
     parts = [(*fixed, *(a[count * n // shares : count * (n + 1) // shares] for a in arrays)) for n in range(shares)]

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.kernels import inlined, kernel
+from viewer.kernels import entry, inlined, kernel
 from viewer.query.cell_space import FIRST_X, FIRST_Y, HIGHEST, LAST_X, LAST_Y, LOWEST, ORIGIN
 from viewer.query.maxmip import Ray, traverse
-from viewer.query.sampling import inside, surface_at, to_cells, unit_normal
+from viewer.query.sampling import SURFACE, inside, surface_at, to_cells, unit_normal
 from viewer.sources.height_field import ON_SAMPLE, Heights
 from viewer.space.grid import Floats
 from viewer.tiles.index import Index
@@ -23,7 +23,7 @@ _NUDGE = 1e-5  # cells
 Hit = tuple[float, float, float, float, float, bool]
 
 
-@kernel
+@entry(f"void({SURFACE}, f4[:, ::1], b1, f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], b1[::1])")
 def cast_rays(
     heights: Heights,
     index: Index,
@@ -47,7 +47,7 @@ def cast_rays(
         normal[n, 0], normal[n, 1], normal[n, 2] = east, north, up
 
 
-@kernel
+@entry(f"({SURFACE}, f4[:, ::1], b1, f8, f8, f8, f8, f8, f8)")
 def cast_ray(
     heights: Heights,
     index: Index,

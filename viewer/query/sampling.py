@@ -5,16 +5,18 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.kernels import inlined, kernel, prefetch, trailing_zeros
+from viewer.kernels import entry, inlined, kernel, prefetch, trailing_zeros
 from viewer.query.cell_space import FIRST_X, FIRST_Y, HOLD_X, HOLD_Y, LAST_X, LAST_Y, ORIGIN, TO_CELLS, TO_SLOPE
 from viewer.sources.height_field import ON_SAMPLE, Heights
 from viewer.space.grid import Floats
 from viewer.tiles.index import Index, find_tile
 
+SURFACE = "f4[:, :, ::1], i8[:, ::1], i8, f8[::1]"  # the types of `Snapshot.surface`
+
 _BLOCK = 32
 
 
-@kernel
+@entry(f"void({SURFACE}, f8[:, ::1], f8[::1], f8[:, ::1], b1[::1])")
 def sample_points(
     heights: Heights,
     index: Index,

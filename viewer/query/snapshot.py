@@ -8,8 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.kernels import at_once, compiled
+from viewer.query.maxmip import build_maxima
 from viewer.space.grid import Floats, Grid
+from viewer.tiles.index import build_index
 from viewer.tiles.quadtree import MESH_HIGH, MESH_LOW, Quadtree, Slots
+
+_FEW_TILES = 20_000  # that plain Python indexes sooner than numba loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +59,11 @@ class Snapshot:
     @cached_property
     def surface(self) -> tuple[Any, ...]:
         """The leading arguments of every kernel."""
-        from viewer.tiles.index import build_index  # numba stays off the way to the first picture
-
-        return self.heights, build_index(self.keys), self.finest, self.frame
+        build = at_once(build_index) if len(self.keys) <= _FEW_TILES else compiled(build_index)
+        return self.heights, build(self.keys), self.finest, self.frame
 
     @cached_property
     def maxima(self) -> NDArray[np.float32]:
-        from viewer.query.maxmip import build_maxima
-
         return build_maxima(self.heights)
 
     def tile_boxes(self) -> Floats:

@@ -6,21 +6,21 @@ It is a (capacity, 2) array of packed keys and tile numbers, at most an eighth f
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.kernels import allocating, inlined
+from viewer.kernels import entry, inlined
 
 Index = NDArray[np.int64]
 
 _EMPTY = -1
 
 
-@allocating
+@entry("i8[:, ::1](i4[:, :])", allocates=True)
 def build_index(keys: NDArray[np.int32]) -> Index:
     capacity = 8
     while capacity < 8 * len(keys):
         capacity *= 2
     index = np.full((capacity, 2), _EMPTY, np.int64)
     for tile in range(len(keys)):
-        key, place = _hashed(keys[tile, 0], keys[tile, 1], keys[tile, 2], capacity)
+        key, place = _hashed(int(keys[tile, 0]), int(keys[tile, 1]), int(keys[tile, 2]), capacity)
         while index[place, 0] != _EMPTY:
             place = (place + 1) & (capacity - 1)
         index[place, 0], index[place, 1] = key, tile
@@ -34,7 +34,7 @@ def find_tile(index: Index, finest: int, x: int, y: int) -> tuple[int, int]:
         key, place = _hashed(finest - coarser, x >> coarser, y >> coarser, len(index))
         while index[place, 0] != _EMPTY:
             if index[place, 0] == key:
-                return index[place, 1], coarser
+                return int(index[place, 1]), coarser
             place = (place + 1) & (len(index) - 1)
     return -1, 0
 

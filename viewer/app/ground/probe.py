@@ -1,67 +1,52 @@
-"""Questions about the drawn ground, answered as well as they can be before the ray kernels have loaded."""
+"""Questions about the drawn ground."""
 
 import math
+import time
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.app.cameras.mode import Pixel
 from viewer.app.jobs import Jobs
+from viewer.kernels import is_loaded
 from viewer.query.pick import Pick, PickChain
 from viewer.query.query import Query
+from viewer.query.rays import cast_rays
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 from viewer.workspace.scene import Pose
 
 _SLACK = 4.0  # pixels that a marker may lie under the drawn ground without counting as hidden
+_IN_FRONT = 0.99  # of the way to a marker: ground that is met sooner hides it
+_LOOKING = 0.01  # seconds of a frame for finding what is hidden, while the rays are not compiled
+_RAYS_AT_A_TIME = 2
+_POSE_REACH = 1 / 4  # diagonals to the target of a camera that looks at the sky
 
 
 class Probe:
     def __init__(self, viewport: Viewport, jobs: Jobs) -> None:
         self._viewport, self._jobs = viewport, jobs
-        self._warming = self._warm = self._warm_in_bulk = False
-
-    @property
-    def exact(self) -> bool:
-        """Whether `pick` meets the ground itself, and not a level plane through it."""
-        return self._warm and self._viewport.snapshot is not None
-
-    @property
-    def sees_hidden(self) -> bool:
-        return self._warm_in_bulk
+        self._warming = False
+        self._spare = _LOOKING
 
     @property
     def diagonal(self) -> float:
         return self._viewport.world.grid.diagonal
 
-    def warm_up(self) -> None:
-        """Load the kernels on a thread, once there is a picture on the screen."""
-        if self._warming or (snapshot := self._viewport.snapshot) is None:
-            return
-        self._warming, world, camera = True, self._viewport.world, self._viewport.camera
-
-        def one_ray(_: object) -> None:
-            PickChain(world, snapshot, 0.0, False).pick(camera.eye, camera.ray(*camera.centre))
-            if world.grid.is_georeferenced:
-                world.grid.to_lonlat(world.grid.centre)
-
-        def many_rays(_: object) -> None:
-            Query(snapshot).raycast([[*world.grid.centre, 1.0]], [[*world.grid.centre, 0.0]])
-            Query(snapshot).sample([world.grid.centre])
-
-        def ready(_: None) -> None:
-            self._warm = True
-            self._jobs.start(many_rays, lambda _: setattr(self, "_warm_in_bulk", True))
-
-        self._jobs.start(one_ray, ready)
+    def begin_frame(self, shown: bool) -> None:
+        """`shown` is whether a picture is up. From then on a thread loads what latitudes and lengths need."""
+        self._spare, grid = _LOOKING, self._viewport.world.grid
+        if shown and not self._warming and grid.is_georeferenced:
+            self._warming = True
+            self._jobs.start(lambda _: grid.to_lonlat(grid.centre), lambda _: None)
 
     def pick(self, camera: Camera, pixel: Pixel) -> Pick | None:
         viewport = self._viewport
-        if self._warm and camera is viewport.camera:
+        if camera is viewport.camera:
             return viewport.pick(*pixel)
-        snapshot, march = viewport.snapshot if self._warm else None, viewport.settings["pick.method"] == "march"
-        chain = PickChain(viewport.world, snapshot, sum(viewport.elevation_range) / 2, march)
+        march = viewport.settings["pick.method"] == "march"
+        chain = PickChain(viewport.world, viewport.snapshot, sum(viewport.elevation_range) / 2, march)
         return chain.pick(camera.eye, camera.ray(*pixel))
 
     def under(self, camera: Camera, pixel: Pixel) -> Floats | None:
@@ -88,12 +73,27 @@ class Probe:
         """The camera as a scene keeps it."""
         camera, world = self._viewport.camera, self._viewport.world
         hit = self.pick(camera, camera.centre)
-        reach = max(hit.distance, 1.0) if hit else self.diagonal / 4
+        reach = max(hit.distance, 1.0) if hit else self.diagonal * _POSE_REACH
         eye, target = world.to_map([camera.eye, camera.eye + camera.basis[2] * reach]).tolist()
         return Pose(tuple(eye), tuple(target))
 
     def hidden(self, world_xyz: Floats) -> NDArray[np.bool_]:
-        """Which positions lie behind the drawn ground. Ask only if `sees_hidden`."""
+        """Which positions lie behind the drawn ground.
+
+        Until the rays are compiled, that is only as many of the first as there is time for. Another frame follows.
+        """
+        if is_loaded(cast_rays):
+            return self._behind(world_xyz)
+        found = np.zeros(0, bool)
+        while len(found) < len(world_xyz) and self._spare > 0:
+            start = time.perf_counter()
+            found = np.append(found, self._behind(world_xyz[len(found) : len(found) + _RAYS_AT_A_TIME]))
+            self._spare -= time.perf_counter() - start
+        if len(found) < len(world_xyz):
+            self._jobs.wake()
+        return found
+
+    def _behind(self, world_xyz: Floats) -> NDArray[np.bool_]:
         viewport = self._viewport
         camera, world = viewport.camera, viewport.world
         lifted = np.nan_to_num(world_xyz)
@@ -101,6 +101,5 @@ class Probe:
         lifted[:, 1] += reach * _SLACK / camera.focal
         origins = np.tile(world.to_map(camera.eye), (len(lifted), 1))
         hits = Query(viewport.snapshot).raycast(origins, world.to_map(lifted))
-        return (
-            np.asarray(np.linalg.norm(world.from_map(hits.position) - camera.eye, axis=1) < 0.99 * reach) & hits.valid
-        )
+        met = np.linalg.norm(world.from_map(hits.position) - camera.eye, axis=1)
+        return np.asarray(met < _IN_FRONT * reach) & hits.valid

@@ -18,7 +18,7 @@ from viewer.viewport import Viewport
 
 _REFRESH = 0.3  # seconds between looks at what is hidden, while the camera moves
 _FAR_OUT = 30_000.0  # a line to a position further off screen than this is left out
-_MOST_DROPPED = 300
+_MOST_DROPPED = 300  # markers that are set on the drawn ground while their elevations are being read
 
 
 class Spot(NamedTuple):
@@ -56,6 +56,7 @@ class Projection:
         self._placed_in: object = None  # the world
         self._world: Floats | None = None
         self._hidden = np.zeros(len(map_xyz), bool)
+        self._turn, self._unchecked = 0, 0  # the next row to ask about, and how many have an outdated answer
         self._placed_for: tuple[object, ...] = ()
         self._placed_at = 0.0
         self._projected: Projected | None = None
@@ -64,7 +65,7 @@ class Projection:
     def on_screen(self, density: float, origin: tuple[float, float], moving: bool) -> Projected:
         viewport, now = self._viewport, time.perf_counter()
         camera, world = viewport.camera, viewport.world
-        state = world, camera, viewport.loading, viewport.workspace.ground, self._probe.sees_hidden
+        state = world, camera, viewport.loading, viewport.workspace.ground
         if (
             self._world is None
             or world is not self._placed_in
@@ -72,6 +73,9 @@ class Projection:
         ):
             self._world, self._projected = self._placed(), None
             self._placed_in, self._placed_for, self._placed_at = world, state, now
+            self._unchecked = len(self._map)
+        if self._unchecked:
+            self._check(self._world)
         if self._projected is None or self._projected_for != (camera, density, origin):
             xy = camera.project(self._world) / density + origin
             xy[~(np.abs(xy) < _FAR_OUT).all(axis=1)] = np.nan
@@ -83,6 +87,11 @@ class Projection:
         if self._drop:
             for index in np.flatnonzero(np.isnan(self._map[:, 2]))[-_MOST_DROPPED:].tolist():
                 positions[index] = probe.on_ground(*self._map[index, :2])
-        if probe.sees_hidden and len(positions):
-            self._hidden = probe.hidden(positions)
         return positions
+
+    def _check(self, positions: Floats) -> None:
+        """Find out which are hidden, going on from where the last frame stopped."""
+        rows = (self._turn + np.arange(self._unchecked)) % len(positions)
+        if len(found := self._probe.hidden(positions[rows])):
+            self._hidden[rows[: len(found)]], self._projected = found, None
+            self._turn, self._unchecked = self._turn + len(found), self._unchecked - len(found)

@@ -114,7 +114,7 @@ class Steering:
         (x, y), pixel, camera, rig = gesture.position, self._pixel(gesture.position), self._viewport.camera, self._rig
         if gesture.kind == "click":
             self._let_stand()
-            if self._viewport.stats.tiles and self._probe.exact:
+            if self._viewport.stats.tiles:
                 with self._messages.catching():
                     self._click(gesture)
         elif gesture.kind == "double":
