@@ -34,10 +34,12 @@ class Probe:
     def diagonal(self) -> float:
         return self._viewport.world.grid.diagonal
 
-    def begin_frame(self, shown: bool) -> None:
-        """`shown` is whether a picture is up. From then on a thread loads what latitudes and lengths need."""
-        self._spare, grid = _LOOKING, self._viewport.world.grid
-        if shown and not self._warming and grid.is_georeferenced:
+    def begin_frame(self) -> None:
+        self._spare = _LOOKING
+
+    def warm_up(self) -> None:
+        """Load what latitudes and lengths need on a thread, once there is a picture on the screen."""
+        if not self._warming and (grid := self._viewport.world.grid).is_georeferenced:
             self._warming = True
             self._jobs.start(lambda _: grid.to_lonlat(grid.centre), lambda _: None)
 

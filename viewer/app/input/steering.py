@@ -86,6 +86,7 @@ class Steering:
 
     def update(self, dialog_open: bool) -> None:
         io, rig = imgui.get_io(), self._rig
+        self._probe.begin_frame()
         if not self._held:  # all that a slider does until it is let go is one step
             sliding = io.want_capture_mouse and imgui.is_mouse_down(0)
             going_on = None if imgui.is_mouse_clicked(0) else self._workspace.gesture
