@@ -45,8 +45,6 @@ def test_a_read_only_install_with_a_read_only_full_or_good_home(tmp_path):
 
 def test_a_thread_in_the_background_has_another_process_compile(tmp_path):
     behind = "import threading as t, sums; x = t.Thread(target=sums.third, args=[1], daemon=True); x.start(); x.join()"
-        "import threading, sums; t = threading.Thread(target=sums.third, args=[1], daemon=True); t.start(); t.join()"
-    )
     assert run(tmp_path, behind) == "43 True"
 
 
