@@ -2,7 +2,7 @@
 #include "camera_block.glsl"
 #include "tiles/tile.glsl"
 
-layout(binding = 0) uniform sampler2DArray heights;
+layout(binding = 20) uniform sampler2DArray meshes;  // heights with their ring, blended between levels
 
 in ivec2 tile;
 in int unit_shift;  // log2 of the units between vertices
@@ -21,7 +21,7 @@ ivec2 stitched(inout ivec2 vertex, out float elevation) {
     bool along_y = outer.x && coarser.x != 0, along_x = outer.y && coarser.y != 0;
     vertex &= ~ivec2(along_x, along_y);
     bool coarse = along_x || along_y || all(outer) && coarser.z != 0;
-    ivec3 texel = coarse ? ivec3((quarter * SEGMENTS + vertex) * (FINE / 2), parent_slot) : ivec3(vertex * FINE, tile_slot);
-    elevation = texelFetch(heights, texel, 0).r;
+    ivec3 texel = coarse ? ivec3((quarter * SEGMENTS + vertex) / 2 + 1, parent_slot) : ivec3(vertex + 1, tile_slot);
+    elevation = texelFetch(meshes, texel, 0).r;
     return (tile * SEGMENTS + vertex) << unit_shift;
 }

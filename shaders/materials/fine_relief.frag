@@ -2,7 +2,6 @@
 // over a patch, the mean colour. Its weights are matched by eye.
 #include "materials/cover.glsl"
 
-layout(binding = 4) uniform sampler2DArray sun_seen;
 layout(binding = 35) uniform sampler2DArray neutral;  // slopes along columns and rows, occlusion, height
 
 uniform float end;  // metres from the eye
@@ -29,7 +28,7 @@ void main() {
     if (water) shown *= smoothstep(0.0, 0.05, g.elevation - water_level);
     if (g.slot < 0.0 || shown <= 0.0) discard;
 
-    float sunlit = mix(1.0, textureLod(sun_seen, tile_coordinate(g.in_tile, g.slot, TEXELS / 2), 0.0).r, shadows);
+    float sunlit = mix(1.0, g.sun_share, shadows);
     sunlit *= smoothstep(-0.05, 0.15, dot(g.normal, sun));
     vec3 light = mix(vec3(0.0, 0.4, 0.0) + 0.3 * sun, sun, sunlit);
     light -= g.normal * dot(light, g.normal);

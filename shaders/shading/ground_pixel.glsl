@@ -1,10 +1,15 @@
 // What is known of the ground under a pixel, from the geometry pass and the tile's bakes.
+#include "light/swept_shadows.glsl"
+#include "shading/lineage.glsl"
 #include "shading/look_block.glsl"
 #include "shading/noted_pixel.glsl"
 #include "tiles/tile.glsl"
 
 layout(binding = 0) uniform sampler2DArray heights;
 layout(binding = 1) uniform sampler2DArray surface;
+layout(binding = 3) uniform sampler2DArray overlay;
+layout(binding = 4) uniform sampler2DArray sun_seen;
+layout(binding = 5) uniform sampler2DArray sky_seen;
 
 #ifndef CONTOURS
 #define CONTOURS 0
@@ -22,7 +27,35 @@ struct Ground {
     vec3 normal;       // as drawn
     float mottle;      // fractal noise, about -1 to 1
     float convexity;   // -1 in a gully to 1 on a crest
+    float sun_share;   // how much of the sun it sees
+    float sky_share;
+    vec4 draped;       // premultiplied
 };
+
+struct Baked { vec4 surface, draped; float elevation, sun_share, sky_share; };
+
+// What a tile holds, mixed with what its ancestors do while it blends in. Most pixels go round once.
+Baked baked_at(vec2 in_tile, float slot) {
+    Baked sum = Baked(vec4(0.0), vec4(0.0), 0.0, 0.0, 0.0);
+    float left = 1.0, swept = 0.0;
+    vec2 place = vec2(0.0);
+    int rounds = 0;
+    do {
+        Lineage kin = lineage_of(slot);
+        float share = left * kin.own;
+        vec3 coordinate = tile_coordinate(in_tile, slot, TEXELS);
+        sum.surface += share * textureLod(surface, coordinate, 0.0);
+        sum.draped += share * textureLod(overlay, tile_coordinate(in_tile, slot, COLOUR_TEXELS), 0.0);
+        sum.elevation += share * textureLod(heights, coordinate, 0.0).r;
+        sum.sun_share += share * (1.0 - kin.swept) * textureLod(sun_seen, tile_coordinate(in_tile, slot, TEXELS / 2), 0.0).r;
+        sum.sky_share += share * textureLod(sky_seen, tile_coordinate(in_tile, slot, TEXELS / 4), 0.0).r;
+        swept += share * kin.swept, left -= share;
+        place += share * in_root(kin, in_tile);  // a sum, since llvmpipe goes on setting it until all lanes are done
+        in_tile = in_parent(kin, in_tile), slot = kin.parent_slot;
+    } while (left > 0.0 && ++rounds < 24);  // there are no more levels
+    sum.sun_share += swept * swept_sunlight(place);
+    return sum;
+}
 
 Ground ground_at(vec2 pixel) {
     Ground g;
@@ -35,9 +68,10 @@ Ground ground_at(vec2 pixel) {
     g.position = ray_through(pixel) * g.ahead;
     g.distance_ = length(g.position);
     g.view = g.position / g.distance_;
-    vec3 coordinate = tile_coordinate(g.in_tile, g.slot, TEXELS);
-    vec4 baked = textureLod(surface, coordinate, 0.0);
-    float elevation = textureLod(heights, coordinate, 0.0).r;
+    Baked mixed = baked_at(g.in_tile, g.slot);
+    vec4 baked = mixed.surface;
+    float elevation = mixed.elevation;
+    g.sun_share = mixed.sun_share, g.sky_share = mixed.sky_share, g.draped = mixed.draped;
     g.elevation = is_nodata(elevation) || g.slot < 0.0 ? (g.position.y + eye.y) / exaggeration : elevation;
     g.slope = unpack_slope(baked.xy);
     g.normal = normalize(vec3(-g.slope.x * exaggeration, 1.0, -g.slope.y * exaggeration));

@@ -2,9 +2,6 @@
 #include "shading/ground_pixel.glsl"
 #include "shading/water.glsl"
 
-layout(binding = 3) uniform sampler2DArray overlay;
-layout(binding = 4) uniform sampler2DArray sun_seen;
-layout(binding = 5) uniform sampler2DArray sky_seen;
 layout(binding = 11) uniform sampler2D colour_map;
 layout(binding = 12) uniform sampler2D paint;
 layout(binding = 14) uniform isampler2D slot_levels;
@@ -59,8 +56,8 @@ vec3 wall_light(Ground g) {
 
 void main() {
     Ground g = ground_at(gl_FragCoord.xy);
-    float sunlit = mix(1.0, textureLod(sun_seen, tile_coordinate(g.in_tile, g.slot, TEXELS / 2), 0.0).r, shadows);
-    float sky_share = textureLod(sky_seen, tile_coordinate(g.in_tile, g.slot, TEXELS / 4), 0.0).r;
+    float sunlit = mix(1.0, g.sun_share, shadows);
+    float sky_share = g.sky_share;
     float open = max(1.0 + occlusion * (sky_share * (1.0 + 0.55 * g.convexity) - 1.0), 0.05);  // gullies darken
 
     vec3 normal = g.normal;
@@ -77,7 +74,7 @@ void main() {
     normal = normalize(normal * vec3(steepening, 1.0, steepening));
 #endif
 #if OVERLAY
-    vec4 draped = textureLod(overlay, tile_coordinate(g.in_tile, g.slot, COLOUR_TEXELS), 0.0);
+    vec4 draped = g.draped;
     albedo = mix(albedo, to_linear(draped.rgb / max(draped.a, 1e-3)), draped.a);
 #endif
 #if LEVELS

@@ -1,24 +1,50 @@
 import numpy as np
 import pytest
-from scipy.ndimage import map_coordinates
 
 import viewer
 from tests.terrains import hills, look_down, quick_view
+from viewer.gpu.shaders import shader_source
 
 PLAIN = {"style": "hillshade", "light__haze": 0, "shadows__softness": 0.2}
 
 
 def baked(view, bake, pixels):
-    """The bake's value at (row, column) pixels, looked up as the shader does."""
+    """The share of the "sun" or the "sky" that shading found at (row, column) pixels of the last picture."""
     renderer = view._viewport.renderer
-    texture = getattr(renderer.detail.light, bake).texture
+    ctx, size = renderer.ctx, renderer.targets.size
+    main = f"\nout float share;\nvoid main() {{ share = ground_at(gl_FragCoord.xy).{bake}_share; }}"
     with renderer.device:
-        noted = renderer.targets.read_places()
-        light = np.frombuffer(texture.read(alignment=1), np.uint16).reshape(-1, texture.height, texture.width)
-    u, v, slot = noted[pixels[:, 0], pixels[:, 1]].T
-    return (
-        map_coordinates(light, [slot, v * (texture.height - 1), u * (texture.width - 1)], float, 1, "nearest") / 65535
-    )
+        probe = ctx.program(shader_source("screen/screen.vert"), shader_source("shading/ground_pixel.glsl") + main)
+        made = [probe, ctx.vertex_array(probe, []), ctx.renderbuffer(size, 1, dtype="f4")]
+        made.append(target := ctx.framebuffer(made[2]))
+        target.use()
+        ctx.enable_only(ctx.NOTHING)
+        made[1].render(vertices=3)
+        shares = np.frombuffer(target.read(components=1, dtype="f4"), np.float32).reshape(size[::-1])
+        renderer.device.rest.use()
+        for each in made:
+            each.release()
+    return shares[pixels[:, 0], pixels[:, 1]]
+
+
+def agreement(terrain, view, azimuth, elevation):
+    """The share of visible points at which the picture's shadow is that of an exact ray."""
+    view.set("sun.azimuth", azimuth)
+    view.set("sun.elevation", elevation)
+    ground = np.argwhere(np.isfinite(view.depth()))
+    view.render()
+    picks = {
+        (row, column): view.pick(column + 0.5, row + 0.5)
+        for row, column in np.random.default_rng(0).choice(ground, 5000)
+    }
+    pixels = np.array([pixel for pixel, pick in picks.items() if pick])
+    points = np.array([pick.position for pick in picks.values() if pick])
+    points[:, 2] = terrain.elevation(points[:, :2]) + 0.05
+    a, e = np.radians([azimuth, elevation])
+    sun = np.array([np.sin(a) * np.cos(e), np.cos(a) * np.cos(e), np.sin(e)])
+    shaded = terrain.query().raycast(points, points + sun).valid
+    assert 0.05 < shaded.mean() < 0.9
+    return np.mean((baked(view, "sun", pixels) < 0.5) == shaded)
 
 
 @pytest.mark.parametrize("method", ["maxmip", "march"])
@@ -53,18 +79,27 @@ def test_an_enlarged_shadow_edge_is_a_ramp_and_not_stairs():
 @pytest.mark.parametrize(("azimuth", "elevation"), [(250, 8), (110, 15)])
 def test_shadows_agree_with_rays_to_the_sun(data, azimuth, elevation):
     with viewer.open(data / "bigtujunga.tif", interpolation="linear") as terrain:  # the surface that rays meet
-        view = quick_view(terrain, (1280, 720), sun__azimuth=azimuth, sun__elevation=elevation, **PLAIN)
+        view = quick_view(terrain, (1280, 720), **PLAIN)
         view.set("lod.pixel_error", 1)
         view.look_at((400_000, 3_798_000, 3500), (400_000, 3_798_000, 0))
-        view.render()
-        pixels = np.random.default_rng(0).integers(0, (720, 1280), (5000, 2))
-        points = np.array([view.pick(column + 0.5, row + 0.5).position for row, column in pixels])
-        points[:, 2] = terrain.elevation(points[:, :2]) + 0.05
-        a, e = np.radians([azimuth, elevation])
-        sun = np.array([np.sin(a) * np.cos(e), np.cos(a) * np.cos(e), np.sin(e)])
-        shaded = terrain.query().raycast(points, points + sun).valid
-        assert 0.05 < shaded.mean() < 0.9
-        assert np.mean((baked(view, "sun", pixels) < 0.5) == shaded) >= 0.99
+        assert agreement(terrain, view, azimuth, elevation) >= 0.99
+
+
+def test_shadows_on_the_whole_terrain_agree_with_rays_at_default_settings(data):
+    with viewer.open(data / "bigtujunga.tif") as terrain:
+        view = quick_view(terrain, (1280, 720))
+        assert agreement(terrain, view, 250, 8) >= 0.97
+        assert agreement(terrain, view, 110, 15) >= 0.97
+
+
+def test_swept_shadows_agree_with_rays_from_every_side_and_past_a_hole():
+    heights = hills(130, 330)
+    heights[50:70, 100:140] = np.nan
+    with viewer.open(heights, spacing=10) as terrain:
+        view = quick_view(terrain, (480, 300))
+        look_down(view, terrain)
+        for azimuth in (0, 25, 90, 135, 200, 240, 290, 340):
+            assert agreement(terrain, view, azimuth, 12) >= 0.97, azimuth
 
 
 def test_both_methods_cast_the_same_shadows():
@@ -100,8 +135,8 @@ def test_a_valley_floor_sees_less_sky_by_the_analytic_amount():
 
 
 def test_a_moving_sun_is_baked_over_frames_and_ends_as_a_still_does():
-    with viewer.open(hills(600, 600), spacing=10) as terrain:
-        view = quick_view(terrain, (900, 600), style="hillshade", sun__elevation=15)
+    with viewer.open(hills(40, 40), spacing=10) as terrain:
+        view = quick_view(terrain, (900, 600), lod__pixel_error=1, style="hillshade", sun__elevation=15)
         view.render()
         view.set("sun.azimuth", 120)
         frames = [view.render(settle=False)]
@@ -109,5 +144,5 @@ def test_a_moving_sun_is_baked_over_frames_and_ends_as_a_still_does():
             frames.append(view.render(settle=False))
             assert view.stats["computed_tiles"] == 0
         assert (frames[0] != frames[-1]).any()
-        fresh = quick_view(terrain, (900, 600), style="hillshade", sun__elevation=15, sun__azimuth=120)
+        fresh = quick_view(terrain, (900, 600), lod__pixel_error=1, style="hillshade", sun__elevation=15, sun__azimuth=120)
         assert (fresh.render() == frames[-1]).all()

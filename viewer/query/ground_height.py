@@ -20,6 +20,6 @@ def ground_height(tree: Quadtree, split: NDArray[np.bool_], u: float, v: float) 
         (right, x), (down, y) = divmod(2 * x, 1), divmod(2 * y, 1)
         slot = 4 * int(tree.family[slot]) + int(right + 2 * down)
     (column, x), (row, y) = divmod(x * SEGMENTS, 1), divmod(y * SEGMENTS, 1)
-    (a, b), (c, d) = tree.heights[slot, int(row) + 1 : int(row) + 3, int(column) + 1 : int(column) + 3].tolist()
+    (a, b), (c, d) = tree.meshes[slot, int(row) + 1 : int(row) + 3, int(column) + 1 : int(column) + 3].tolist()
     twist = a - b - c + d
     return float(a + (b - a) * x + (c - a) * y + max(twist * x * y, twist * min(x, y)))

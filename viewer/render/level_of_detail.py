@@ -1,4 +1,4 @@
-"""The tile tasks of a frame, in order: restart, land, select, request, bake."""
+"""The tile tasks of a frame, in order: restart, land, select, request, blend, bake."""
 
 import time
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from viewer.errors import SourceError, ViewerError
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.tile_store import BATCH
 from viewer.gpu.tile_stream import TileStream
+from viewer.render.blend_textures import BlendTextures
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Subject
 from viewer.render.light.bakes import Light, Sun
@@ -19,6 +20,7 @@ from viewer.sources.height_field import Raster
 from viewer.sources.values.bulk import bulk_of, bulk_range
 from viewer.space.camera import Camera
 from viewer.space.world import World
+from viewer.tiles.blend import Blend
 from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
 from viewer.tiles.refine import Selection, select
 
@@ -35,6 +37,7 @@ class Budget:
     tiles: int
     bakes: int  # of each kind of light
     seconds: float = 0.0  # keep going this long, for as long as the driver finishes each batch at once
+    pace: float = 1.0  # how far a tile that came late may blend in
 
 
 class Totals(NamedTuple):
@@ -57,6 +60,7 @@ class Detail(Owner):
         self.stream = self.own(TileStream(device, capacity))
         self.light = self.own(Light(device, capacity))
         self.colours = self.own(TileColours(device, capacity))
+        self.blended = self.own(BlendTextures(device, capacity))
         self.selection: Selection | None = None  # until there is something to draw
         self.complete = False
         self.coarsening = 1.0  # the pixel error is raised by this much while the slots would not suffice
@@ -75,7 +79,7 @@ class Detail(Owner):
 
     @property
     def bakes(self) -> int:
-        return self.light.sun.dispatches + self.light.sky.dispatches
+        return self.light.sun.dispatches + self.light.sky.dispatches + self.light.swept.dispatches
 
     @property
     def elevation_range(self) -> tuple[float, float]:
@@ -125,6 +129,8 @@ class Detail(Owner):
         self._begun = now
         self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
         self.stream.restart(subject.field, subject.detail, subject.interpolation)
+        self.light.swept.restart(subject.field, self.tree.layout)
+        self.blend = Blend(self.tree)
         return True
 
     def advance(self, camera: Camera, world: World, settings: Settings, budget: Budget) -> None:
@@ -137,11 +143,12 @@ class Detail(Owner):
             if not self._land():
                 break
             self._reselect(world, settings)
+        self._blend(settings, budget.pace)
         lit = self._bake(world, settings, budget.bakes)
         while not lit and self._latest and self._latest.complete and time.perf_counter() < deadline:
             lit = self._bake(world, settings, budget.bakes)
         coloured = self._colour(deadline - time.perf_counter())
-        self.complete = coloured and lit and self._latest is not None and self._latest.complete
+        self.complete = coloured and lit and self._latest is not None and self._latest.complete and self.blend.done
 
     def settle(self, camera: Camera, world: World, settings: Settings, coloured: bool = True) -> None:
         """All of the work, however long it takes."""
@@ -156,6 +163,7 @@ class Detail(Owner):
                     raise SourceError(str(trouble))
                 self.stream.loader.wait()
             self._reselect(world, settings)
+        self._blend(settings, 1.0)
         lit = self._bake(world, settings, self.tree.capacity)
         while not (done := self._colour(_PATIENCE * coloured)) and coloured:
             if (trouble := self.colours.loader.trouble(_TRIES)) is not None:
@@ -177,6 +185,8 @@ class Detail(Owner):
     def _land(self, timeout: float = 0.0) -> bool:
         if (slots := self.stream.land(timeout)) is not None:
             self.light.inherit(self.tree, slots)
+            self.blend.landed(slots)
+            self.blended.write_meshes(self.tree, slots)
         return slots is not None
 
     def _reselect(self, world: World, settings: Settings) -> None:
@@ -193,24 +203,34 @@ class Detail(Owner):
             self.coarsening *= _COARSEN
         return started
 
+    def _blend(self, settings: Settings, pace: float) -> None:
+        if self.selection is None or self._camera is None:
+            return
+        tree, light = self.tree, self.light
+        lit = light.sun.begun | light.coarse(tree) | (not settings["shadows.enabled"])
+        if settings["light.occlusion"] > 0:
+            lit &= light.sky.begun
+        self.blended.write_meshes(tree, self.blend.advance(self.selection, self._camera, pace, lit))
+
     def _bake(self, world: World, settings: Settings, most: int) -> bool:
         """Whether every tile in view now has its own light."""
         if self.selection is None:
             return False
-        tree, light, drawn = self.tree, self.light, self.selection.lit
+        tree, light, showing = self.tree, self.light, self.blend.showing
         high = self.elevation_range[1]
         ceiling = max(high, tree.bounds.item(0, HIGH) + tree.bounds.item(0, ERROR))  # `high` if the other is NaN
         behind = 0
         if settings["shadows.enabled"]:
             marched = settings["shadows.method"] == "march"
             sun = Sun(settings["sun.azimuth"], settings["sun.elevation"], settings["shadows.softness"], marched)
-            stale = light.sun.stale(drawn, (sun, world.exaggeration))
+            light.sweep(tree, world, ceiling, sun)
+            stale = light.sun.stale(showing[~light.coarse(tree)[showing]], (sun, world.exaggeration))
             if stale.size:
                 self.stream.store.use()
                 light.sun.bake(tree, stale[:most], light.sun_kernel(tree, world, ceiling, sun))
             behind = stale.size
         if settings["light.occlusion"] > 0:
-            stale = light.sky.stale(drawn, world.exaggeration)
+            stale = light.sky.stale(showing, world.exaggeration)
             if stale.size:
                 self.stream.store.use()
                 light.sky.bake(tree, stale[:most], light.sky_kernel(tree, world, ceiling))

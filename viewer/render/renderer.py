@@ -121,10 +121,12 @@ class Renderer(Owner):
             self._sizes[camera.size] = self.own(Targets(self.device, camera.size))
         targets = self.targets = self._sizes[camera.size]
         tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes, detail.colours.revision
-        if not self._picture_task.due(shot, settings.revision, self._lines and self._lines.revision, *tiles):
+        lines = self._lines and self._lines.revision
+        if not self._picture_task.due(shot, settings.revision, lines, detail.blend.revision, *tiles):
             return targets
 
         targets.samples, self._shot, self._revision = 0, shot, settings.revision
+        detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
         self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
         if settings["geometry"] == "tiles":
             self.mesher = self._tiles
@@ -167,6 +169,7 @@ class Renderer(Owner):
         base = self.detail.base(shot.world)
         self._camera.write(**camera_values(camera, shot.world, self.detail.tree.layout, base, jitter))
         self.detail.stream.store.use()
+        self.detail.blended.use()
 
     def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
         self._use_camera(shot, shot.camera, jitter)

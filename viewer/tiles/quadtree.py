@@ -45,6 +45,7 @@ class Quadtree:
         # The 3 x 3 tiles round a tile that has a family, row by row, with -1 for those beyond the terrain.
         self.around = np.full((count, 9), -1, np.int32)
         self.heights = np.empty((capacity, SIDE, SIDE), np.float32)
+        self.meshes = np.empty_like(self.heights)  # as they are drawn: blend.py mixes them with their parents'
         self.bounds = np.zeros((count, BOUNDS))
         # Its box in world space before exaggeration, and then what refinement needs, each as a row for speed.
         self.facts = np.ones((11, count))
@@ -97,7 +98,7 @@ class Quadtree:
 
     def land(self, slots: Slots, heights: NDArray[np.float32], bounds: NDArray[np.float32]) -> None:
         """Make whole families visible, with their heights and bounds, in one step."""
-        self.heights[slots], self.bounds[slots] = heights, bounds
+        self.heights[slots], self.meshes[slots], self.bounds[slots] = heights, heights, bounds
         described = [self._describe(*both) for both in zip(self.keys[slots].tolist(), bounds.tolist(), strict=True)]
         self.facts.T[slots], self.at_edge[slots] = zip(*described, strict=True)
         self.ready[slots] = True

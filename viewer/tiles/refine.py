@@ -14,6 +14,7 @@ _TEXEL_PER_ERROR = 0.8  # a baked texel may span this many pixels for each pixel
 _SMALLEST_TEXEL = 0.6  # pixels; finer ones add nothing
 _FORCED = 2.0  # the urgency of a split that only the balance needs
 _MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
+_ENTERED = 4.0  # a tile is well in view by this many times UNDERFOOT: a quarter of its side
 _EDGE_ON = 0.02  # the least share of its texels that ground is taken to show
 _HIDDEN_FROM_ABOVE = 0.4  # the share of its error that ground does not show from straight above
 
@@ -26,6 +27,10 @@ class Selection:
     wanted: Slots  # tiles whose children should be made next, the most needed first
     complete: bool  # nothing is missing, not even what is on its way
     gap: float  # no ground in view is nearer than this
+    # By slot, as far as slots are used:
+    urgency: Floats  # how many times over it breaks the allowed error
+    distance: Floats
+    seen: Floats  # 0 out of view, rising to 1 as it comes well in
     mirrored: Slots | None = None  # the leaves that water mirrors, near to far; None unless water is in view
 
     @property
@@ -49,35 +54,35 @@ def select(
 
     `water` is the elevation of its surface, if there is any.
     """
-    urgency, distance, visible = _urgency(tree, camera, exaggeration, pixel_error)
+    urgency, distance, seen = _urgency(tree, camera, exaggeration, pixel_error)
     in_mirror = None
     if water is not None and _shows_water(tree, camera, exaggeration, urgency, water):
-        wish, _, in_mirror = _urgency(tree, camera.mirrored(water * exaggeration), exaggeration, pixel_error)
-        in_mirror &= (tree.centre[1] + tree.half[1])[: tree.used] > water
+        wish, _, seen_mirrored = _urgency(tree, camera.mirrored(water * exaggeration), exaggeration, pixel_error)
+        in_mirror = (seen_mirrored > 0) & ((tree.centre[1] + tree.half[1])[: tree.used] > water)
         urgency = np.maximum(urgency, np.where(in_mirror, wish / _MIRROR_ERROR, 0.0))
     want = np.zeros(tree.capacity + 1, bool)
     want[: tree.used] = urgency > 1
     want[0] = want[tree.nowhere] = True  # the root has no parent to be lit by, so it is never drawn
     want[: tree.used] &= want[tree.ancestors.T[:, : tree.used]].all(axis=0)
-    forced = want.nonzero()[0]
+    forced, priority = want.nonzero()[0], urgency.copy()
     while forced.size:  # 2:1 balance
         needed = tree.needs[forced]
         forced = needed[~want[needed]]
         want[forced] = True
-        urgency[forced] = _FORCED
+        priority[forced] = _FORCED
     tree.touch(want.nonzero()[0])
 
     split = want & tree.divided
     leaves = (tree.ready & ~split & split[tree.needs[:, 0]]).nonzero()[0]
-    drawn = leaves[visible[leaves]]
+    drawn = leaves[seen[leaves] > 0]
     missing = (want & ~tree.divided).nonzero()[0]
     wanted = missing[(tree.family[missing] < 0) & tree.divided[tree.needs[missing]].all(axis=1)]
-    drawn, wanted = drawn[distance[drawn].argsort()], wanted[(-urgency[wanted]).argsort()]
+    drawn, wanted = drawn[distance[drawn].argsort()], wanted[(-priority[wanted]).argsort()]
     gap = distance[drawn[0]] if drawn.size else np.inf
     mirrored = None if in_mirror is None else leaves[in_mirror[leaves]]
     if mirrored is not None:
         mirrored = mirrored[distance[mirrored].argsort()]
-    return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, mirrored)
+    return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, urgency, distance, seen, mirrored)
 
 
 def _shows_water(tree: Quadtree, camera: Camera, exaggeration: float, urgency: Floats, water: float) -> bool:
@@ -91,23 +96,21 @@ def _shows_water(tree: Quadtree, camera: Camera, exaggeration: float, urgency: F
     box = tree.facts[:6, used][:, wet]
     box[1], box[4] = (water + bed[wet]) / 2 * exaggeration, (water - bed[wet]) / 2 * exaggeration
     box[:3] -= np.array(camera.eye)[:, None]
-    return bool(_in_view(camera, box).any())
+    return bool((_inside(camera, box) >= 0).any())
 
 
-def _in_view(camera: Camera, box: Floats) -> NDArray[np.bool_]:
-    """Each column is a box: its centre from the eye, then its half sides."""
+def _inside(camera: Camera, box: Floats) -> Floats:
+    """How far boxes reach into the view. Each column is one: its centre from the eye, then its half sides."""
     planes = np.array([(*plane, *map(abs, plane)) for plane in camera.planes])
-    return (planes @ box).min(axis=0) >= 0
+    return (planes @ box).min(axis=0)
 
 
-def _urgency(
-    tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float
-) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """By slot: how many times over it breaks the allowed error, its distance, and whether it is in view."""
+def _urgency(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> tuple[Floats, Floats, Floats]:
+    """By slot: how many times over it breaks the allowed error, its distance, and how far it is in view (0 to 1)."""
     facts, ready = tree.facts[:, : tree.used], tree.ready[: tree.used]
     box = facts[:6] * np.array([1.0, exaggeration, 1.0] * 2)[:, None]
     box[:3] -= np.array(camera.eye)[:, None]
-    visible = ready & _in_view(camera, box)
+    seen = np.where(ready, np.fmin(np.fmax(_inside(camera, box) / (_ENTERED * facts[UNDERFOOT]), 0.0), 1.0), 0.0)
 
     away = np.abs(box[:3])
     gap2 = np.maximum(away - box[3:], 1e-9) ** 2
@@ -119,4 +122,4 @@ def _urgency(
     stray = facts[STRAY] * (exaggeration - _HIDDEN_FROM_ABOVE * exaggeration * gap2[1] / distance2)
     urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
     underfoot = ready & (distance < facts[UNDERFOOT])  # the camera needs true ground below it, in view or not
-    return np.where(visible | underfoot, urgency, 0.0), distance, visible
+    return np.where((seen > 0) | underfoot, urgency, 0.0), distance, seen

@@ -13,6 +13,8 @@ from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
 from viewer.gpu.tile_store import BATCH
+from viewer.render.change_tracking import Task
+from viewer.render.light.sweep import Sweep
 from viewer.space.world import World
 from viewer.tiles.layout import FINE, MAX_LEVEL, TEXELS
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -42,6 +44,11 @@ class Bake(Owner):
         self._baked = np.full(capacity, -1)  # the version that each slot holds; -1 while it has its parent's light
         self._jobs = self.own(Uniforms(device, "light/bake_jobs.glsl", "Bakes"))
         self._routes = texture(self, (9 * MAX_LEVEL, BATCH), 1, "i4", EXACT)
+
+    @property
+    def begun(self) -> NDArray[np.bool_]:
+        """By slot, whether it has had a bake of its own."""
+        return self._baked >= 0
 
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
         """Start new tiles off with their parents' light."""
@@ -79,22 +86,34 @@ class Light(Owner):
         super().__init__(device)
         self.sun = self.own(Bake(device, capacity, TEXELS // 2 + 1))
         self.sky = self.own(Bake(device, capacity, TEXELS // 4 + 1))
+        self.swept = self.own(Sweep(device))
+        self._sweep_task = Task()
 
     def use(self) -> None:
         self.sun.texture.use(SUNLIGHT)
         self.sky.texture.use(SKYLIGHT)
+        self.swept.use()
+
+    def coarse(self, tree: Quadtree) -> NDArray[np.bool_]:
+        """By slot, whether the sweep is as fine as a bake of its own would be."""
+        return tree.keys[:-1, 0] <= self.swept.last_level
+
+    def from_sweep(self, tree: Quadtree) -> NDArray[np.bool_]:
+        """By slot, whether it shows the sweep. A finer tile does until it is baked."""
+        return self.coarse(tree) | (~self.sun.begun & (self.swept.last_level > 0))
+
+    def sweep(self, tree: Quadtree, world: World, ceiling: float, sun: Sun) -> None:
+        if self.swept.last_level > 0 and self._sweep_task.due(tree, sun, world.exaggeration):
+            self.swept.run(*_towards(tree, world, sun), ceiling, sun.marched)
 
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
         self.sun.inherit(tree, slots)
         self.sky.inherit(tree, slots)
 
     def sun_kernel(self, tree: Quadtree, world: World, ceiling: float, sun: Sun) -> moderngl.ComputeShader:
-        dx, dy, metres = _step(tree, world, math.radians(sun.azimuth))
-        lower, upper = sun.elevation - sun.width / 2, sun.elevation + sun.width / 2
-        limbs = min(max(lower, -89.9), 89.8), min(max(upper, -89.8), 89.9)  # apart, and short of the vertical
-        rise = tuple(math.tan(math.radians(limb)) * metres / world.exaggeration for limb in limbs)
+        direction, rise = _towards(tree, world, sun)
         shader = kernel(self.device, "light/sunlight.comp", MARCH=sun.marched)
-        set_uniforms(shader, direction=(dx, dy), root_rise=rise)
+        set_uniforms(shader, direction=direction, root_rise=rise)
         return _bounded(shader, tree, ceiling)
 
     def sky_kernel(self, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
@@ -109,6 +128,14 @@ class Light(Owner):
 def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.void]:
     keys = tree.keys[slots]
     return _JOB.rows(len(slots), level=keys[:, 0], tile=keys[:, 1:], slot=slots, parent_slot=tree.needs[slots, 0])
+
+
+def _towards(tree: Quadtree, world: World, sun: Sun) -> tuple[tuple[float, float], tuple[float, ...]]:
+    """A step towards the sun, and the metres that its lower and upper limb climb in that step at level 0."""
+    dx, dy, metres = _step(tree, world, math.radians(sun.azimuth))
+    lower, upper = sun.elevation - sun.width / 2, sun.elevation + sun.width / 2
+    limbs = min(max(lower, -89.9), 89.8), min(max(upper, -89.8), 89.9)  # apart, and short of the vertical
+    return (dx, dy), tuple(math.tan(math.radians(limb)) * metres / world.exaggeration for limb in limbs)
 
 
 def _step(tree: Quadtree, world: World, azimuth: float) -> tuple[float, float, float]:
