@@ -38,8 +38,16 @@ from viewer.workspace.workspace import Workspace
 MAX_SIDE = 8192
 
 # A frame's work while the camera moves, while a setting does, and at rest.
-_ON_A_CPU = {"moving": Budget(4, 5), "tuning": Budget(8, 16), "resting": Budget(12, 16, 0.15)}
-_ON_A_GPU = {"moving": Budget(32, 48), "tuning": Budget(64, 128), "resting": Budget(64, 128)}
+_ON_A_CPU = {
+    "moving": Budget(4, 5, pace=1 / 32),
+    "tuning": Budget(8, 16, pace=1 / 4),
+    "resting": Budget(12, 16, 0.15, 1 / 4),
+}
+_ON_A_GPU = {
+    "moving": Budget(32, 48, pace=1 / 32),
+    "tuning": Budget(64, 128, pace=1 / 16),
+    "resting": Budget(64, 128, pace=1 / 16),
+}
 _HOLD = 0.25  # seconds that the last picture stays up while changed heights load, so that it does not flash coarse
 _SLOTS, _MORE_SLOTS = 1024, 2048
 _CROWDED = 400_000  # squares of the pixel error in a picture, past which it needs more slots
@@ -223,6 +231,8 @@ class Viewport(Owner):
         budget = (_ON_A_CPU if self.device.software else _ON_A_GPU)[
             "moving" if moved else "tuning" if tuned else "resting"
         ]
+        if self._hold_until or not self._shown:  # nothing of these tiles has been seen, so nothing can pop
+            budget = replace(budget, pace=1.0)
         try:
             detail.advance(shot.camera, shot.world, self.settings, budget)
         finally:
@@ -289,7 +299,9 @@ class Viewport(Owner):
             return
         self._hold_until = 0.0
         self._shown = _Shown(detail.tree, detail.selection, detail.elevation_range, detail.bulk_range)
-        if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.selection.leaves.tobytes()):
+        if self._snapshot_task.due(
+            detail.tree, detail.tree.revision, detail.blend.revision, detail.selection.leaves.tobytes()
+        ):
             self._snapshot = self._chain = None
 
     def _finish(self, renderer: Renderer, before: Totals) -> None:

@@ -45,7 +45,7 @@ def test_stair_stepped_shadows_would_be_caught(tmp_path, monkeypatch):
     from viewer.render.light.bakes import Light
 
     def use_unfiltered(light, use=Light.use):
-        light.sun.texture.filter = moderngl.NEAREST, moderngl.NEAREST
+        light.sun.texture.filter = light.swept.texture.filter = moderngl.NEAREST, moderngl.NEAREST
         use(light)
 
     monkeypatch.setattr(Light, "use", use_unfiltered)

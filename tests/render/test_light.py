@@ -144,5 +144,7 @@ def test_a_moving_sun_is_baked_over_frames_and_ends_as_a_still_does():
             frames.append(view.render(settle=False))
             assert view.stats["computed_tiles"] == 0
         assert (frames[0] != frames[-1]).any()
-        fresh = quick_view(terrain, (900, 600), lod__pixel_error=1, style="hillshade", sun__elevation=15, sun__azimuth=120)
+        fresh = quick_view(
+            terrain, (900, 600), lod__pixel_error=1, style="hillshade", sun__elevation=15, sun__azimuth=120
+        )
         assert (fresh.render() == frames[-1]).all()

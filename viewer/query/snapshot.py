@@ -12,7 +12,7 @@ from viewer.kernels import at_once, compiled
 from viewer.query.maxmip import build_maxima
 from viewer.space.grid import Floats, Grid
 from viewer.tiles.index import build_index
-from viewer.tiles.quadtree import MESH_HIGH, MESH_LOW, Quadtree, Slots
+from viewer.tiles.quadtree import Quadtree, Slots
 
 _FEW_TILES = 20_000  # that plain Python indexes sooner than numba loads
 
@@ -33,8 +33,9 @@ class Snapshot:
         grid, keys = tree.layout.grid, tree.keys[leaves]
         cell = tree.layout.step(int(keys[:, 0].max()))
         last = math.ceil((grid.width - 1) / cell), math.ceil((grid.height - 1) / cell)
-        bounds = tree.bounds[leaves][:, [MESH_LOW, MESH_HIGH]]
-        return cls(grid, keys, tree.heights[leaves], bounds, (0.0, 0.0), cell, grid.extent, last)
+        meshes = tree.meshes[leaves]
+        bounds = np.column_stack([end.reduce(meshes[:, 1:-1, 1:-1], axis=(1, 2)) for end in (np.fmin, np.fmax)])
+        return cls(grid, keys, meshes, bounds.astype(float), (0.0, 0.0), cell, grid.extent, last)
 
     @property
     def segments(self) -> int:
