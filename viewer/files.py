@@ -5,7 +5,8 @@ import glob
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -18,8 +19,9 @@ _ROOT = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent  # a wh
 SHADERS = _ROOT / "shaders"
 ASSETS = _ROOT / "assets"
 
+RECORD_SUFFIX = ".terrain.json"  # after a raw heightmap's name: where it lies, and its height range
 # What a GIS keeps beside dem.tif, and believes over the file itself.
-_AFTER_NAME = (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr")  # dem.tif.ovr
+_AFTER_NAME = (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr", RECORD_SUFFIX)  # dem.tif.ovr
 _AFTER_STEM = (".wld", ".prj", ".hdr", ".aux", ".rrd")  # dem.prj, which may as well be that of dem.asc
 
 
@@ -76,6 +78,36 @@ def atomic_raster(path: str | os.PathLike[str]) -> Iterator[Path]:
             except OSError as error:
                 message = f"{path} is written, but {side} describes the old one ({error.strerror}); delete it"
                 raise ViewerError(message) from error
+
+
+@contextmanager
+def atomic_files(folder: Path, shown: Path, outdated: Callable[[], list[Path]] = list) -> Iterator[Path]:
+    """Yield a scratch folder, whose files all move into `folder` if the block succeeds, or else none does.
+
+    The `outdated` files go at the same time. Messages speak of `shown`.
+    """
+    try:
+        with tempfile.TemporaryDirectory(".part", ".set.", folder, ignore_cleanup_errors=True) as scratch:
+            new, old = Path(scratch, "new"), Path(scratch, "old")
+            new.mkdir()
+            old.mkdir()
+            yield new
+            fresh = sorted(new.iterdir())
+            for file in fresh:
+                with file.open("rb+") as written:
+                    os.fsync(written.fileno())
+            leaving = [file for file in {*(folder / file.name for file in fresh), *outdated()} if file.exists()]
+            for file in leaving:
+                if not file.is_file() or not os.access(file, os.W_OK):
+                    raise ViewerError(f"cannot write {shown}: {file.name} is read-only or a folder; give another name")
+            with ExitStack() as undo:
+                for file in leaving:
+                    undo.callback(file.replace(old / file.name).replace, file)
+                for file in fresh:
+                    undo.callback(file.replace(folder / file.name).unlink)
+                undo.pop_all()
+    except OSError as error:
+        raise write_failure(shown, error) from error
 
 
 def write_failure(path: str | os.PathLike[str], error: OSError) -> ViewerError:

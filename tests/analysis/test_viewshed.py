@@ -99,3 +99,17 @@ def test_progress_cancelling_and_refusals():
     with pytest.raises(LimitError, match="radius"):
         viewshed(vast, (5, 5))
     assert viewshed(vast, (20_000, 20_000), radius=50).visible.sum() == pytest.approx(np.pi * 2500, rel=0.01)
+
+
+def test_the_files_mask_tells_hidden_ground_from_holes_and_from_beyond_the_radius(tmp_path):
+    heights = np.zeros((300, 280))
+    heights[:, 150], heights[140:145, 100:110] = 50, np.nan
+    field = ArrayField(heights, (10, 0, 0, 0, -20, 0))
+    result = viewshed(field, (1305, -3010), radius=905)
+    result.save_geotiff(tmp_path / "seen.tif")
+    near = np.hypot(*(samples_xy(field.grid) - (1305, -3010)).transpose(2, 0, 1)) <= 905
+    with rasterio.open(tmp_path / "seen.tif") as file:
+        assert np.array_equal(file.read(1), result.on_grid()) and file.nodata is None
+        assert np.array_equal(file.read_masks(1) > 0, near & ~np.isnan(heights))
+        assert file.read(1, masked=True)[150, 160] == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["seen.tif"]

@@ -33,7 +33,12 @@ class Viewshed:
     column: int  # of the window's first cell, in cells of `level`
     row: int
     level: int  # a cell stands for 2^level samples each way
-    grid: Grid
+    field: HeightField
+    observer: "_Observer"
+
+    @property
+    def grid(self) -> Grid:
+        return self.field.grid
 
     def on_grid(self) -> NDArray[np.bool_]:
         """One value for each sample of the source."""
@@ -48,10 +53,21 @@ class Viewshed:
         return whole
 
     def save_geotiff(self, path: str | os.PathLike[str]) -> None:
-        """On the source's grid: 1 where visible, 0 elsewhere."""
+        """On the source's grid: 1 where visible, 0 elsewhere. Its mask covers nodata and all past the radius."""
         with create_geotiff(path, self.grid, "uint8") as write:
             for column, row, band in self._bands():
-                write(band.astype(np.uint8), column, row)
+                judged = band | self._in_reach(column, row, *band.shape[::-1])
+                write(np.ma.masked_array(band.view(np.uint8), ~judged), column, row)
+
+    def _in_reach(self, column: int, row: int, width: int, height: int) -> NDArray[np.bool_]:
+        """Which samples of a window of the source are ground within the radius."""
+        ground, eye = ~np.isnan(self.field.read(0, column, row, width, height)), self.observer
+        if eye.radius == math.inf:
+            return ground
+        du = ((column + np.arange(width)) >> self.level) - eye.uv[0]
+        dv = ((row + np.arange(height)[:, None]) >> self.level) - eye.uv[1]
+        (uu, uv), (_, vv) = eye.metric
+        return ground & (uu * du**2 + 2 * uv * du * dv + vv * dv**2 <= eye.radius**2)
 
     def _bands(self) -> Iterator[tuple[int, int, NDArray[np.bool_]]]:
         """The window in samples of the source, a few rows at a time."""
@@ -109,7 +125,7 @@ def viewshed(
     if width * rows > MAX_CELLS:
         raise LimitError(f"a viewshed covers at most {MAX_CELLS:,} cells, not {width * rows:,}; give a smaller radius")
 
-    result = Viewshed(np.zeros((rows, width), dtype=bool), column, row, level, grid)
+    result = Viewshed(np.zeros((rows, width), dtype=bool), column, row, level, field, observer)
     if (uv == np.round(uv)).all():  # the sample underfoot lies in no wedge
         result.visible[int(uv[1]) - row, int(uv[0]) - column] = True
     wedges = [_wedge(field, observer, result, axis, sign) for axis in (0, 1) for sign in (1, -1)]

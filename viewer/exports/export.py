@@ -1,9 +1,10 @@
-"""Write a terrain, or a region of it, for a GIS, a game engine or a modeller."""
+"""Write a terrain, or a region of it, for a GIS, a game engine, a modeller or a printer."""
 
 import math
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,26 +12,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.errors import ViewerError
-from viewer.exports.export_grid import Size, bands, export_grid
+from viewer.exports.choices import PRINT_BASE, PRINT_SIZE, Choices
+from viewer.exports.contour_files import write_contours
+from viewer.exports.contours import contours
+from viewer.exports.engine_set import SET_FILES, colour_picture, set_folder, write_set
+from viewer.exports.engines import ENGINES, Rows
+from viewer.exports.export_grid import Size, angle_bands, bands, export_grid
 from viewer.exports.gltf import DEFAULT_MESH_SIDE, check_mesh_size, write_gltf
-from viewer.exports.heightmap import write_png, write_r16
+from viewer.exports.heightmap import record_of, write_png, write_r16
 from viewer.exports.heights_on_disk import Spool
-from viewer.files import atomic_path, atomic_raster
+from viewer.exports.simplified import check_simplifiable, simplified
+from viewer.exports.stl import write_stl
+from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
 from viewer.query.user_numbers import Progress
+from viewer.render.drawn_terrain import Subject
+from viewer.render.styles.colormaps import contour_interval
+from viewer.settings import Settings
 from viewer.sources.gdal.geotiff_writer import create_geotiff
 from viewer.sources.height_field import HeightField, Heights
+from viewer.sources.values.bulk import bulk_of
+from viewer.space.grid import Grid
 
-FORMATS = {
-    ".tif": "GeoTIFF",
-    ".tiff": "GeoTIFF",
-    ".png": "PNG",
-    ".r16": "R16",
-    ".raw": "R16",
-    ".glb": "glTF",
-    ".gltf": "glTF",
-}
-
-_WRITERS = {"PNG": write_png, "R16": write_r16, "glTF": write_gltf}
+_PRINT_ERROR = 0.025  # millimetres: less than a printer's finest layer
+_READING = 0.3  # the share of the progress bar before anything is written
 
 
 @dataclass(frozen=True)
@@ -39,25 +43,41 @@ class ExportReport:
     format: str
     size: tuple[int, int]  # samples: width, height
     spacing: tuple[float, float]  # metres between them, east and south
-    height_range: tuple[float, float]  # in a 16-bit file, the elevations of 0 and 65535
+    height_range: tuple[float, float]  # in a 16-bit file, the elevations of 0 and 65535; degrees for slope and aspect
     holes: int  # samples in nodata; a 16-bit file has them at 0
+    unit: str  # of the range, as it follows a number
+    details: Rows  # what belongs to the format, such as an engine's numbers
 
     @property
     def extent(self) -> tuple[float, float]:
         """Metres from the first sample to the last: a game engine's terrain width and length."""
         return (self.size[0] - 1) * self.spacing[0], (self.size[1] - 1) * self.spacing[1]
 
+    def rows(self) -> Rows:
+        return [
+            ("size", "{} x {} samples".format(*self.size)),
+            ("spacing", "{:.7g} x {:.7g} m".format(*self.spacing)),
+            ("extent", "{:.7g} x {:.7g} m".format(*self.extent)),
+            (
+                "range" if self.unit == "°" else "height range",
+                "{:.7g} to {:.7g}".format(*self.height_range) + self.unit,
+            ),
+            *([("nodata", f"{self.holes:,} samples")] if self.holes else []),
+            *self.details,
+        ]
 
-class _Tally:
-    """The range and the holes of the heights seen so far."""
 
-    def __init__(self) -> None:
-        self.low, self.high, self.holes = math.inf, -math.inf, 0
-
-    def add(self, heights: Heights) -> None:
-        self.low = float(np.fmin.reduce(heights, axis=None, initial=self.low))
-        self.high = float(np.fmax.reduce(heights, axis=None, initial=self.high))
-        self.holes += int(np.isnan(heights).sum())
+def planned_grid(source: Grid, kind: str, size: Size | None, bounds: ArrayLike | None, choices: Choices) -> Grid:
+    """An error is measured at the source's own samples unless a size is given, so only other meshes are thinned."""
+    if kind in ENGINES:
+        return ENGINES[kind].grid(source, size, bounds)
+    is_thinned = kind in ("glTF", "STL") and choices.max_error is None
+    grid = export_grid(source, size, bounds, DEFAULT_MESH_SIDE if is_thinned else None)
+    if kind == "STL" or choices.max_error:
+        check_simplifiable(grid)
+    elif kind == "glTF":
+        check_mesh_size(grid)
+    return grid
 
 
 def export(
@@ -66,33 +86,119 @@ def export(
     size: Size | None = None,
     bounds: ArrayLike | None = None,
     progress: Progress = None,
+    choices: Choices | None = None,
+    subject: Subject | None = None,
+    settings: Settings | None = None,
+    is_read: Callable[[Path], bool] = lambda _: False,
 ) -> ExportReport:
-    """Write the format that the suffix names. One number for `size` makes a square, as game engines want it."""
-    kind = FORMATS.get(Path(path).suffix.lower())
-    if kind is None:
-        raise ViewerError(f"cannot tell the format of {path}; end the name in one of {', '.join(FORMATS)}")
-    grid = export_grid(field.grid, size, bounds, DEFAULT_MESH_SIDE if kind == "glTF" else None)
-    if kind == "glTF":
-        check_mesh_size(grid)
-    tell = progress or (lambda _: None)
-    tally = _Tally()
+    """Write the format that the suffix names, or an engine's folder. One number for `size` makes a square.
 
-    def tallied(share: float) -> Iterator[tuple[int, Heights]]:
-        for row, band in bands(field, grid):
-            tally.add(band)
-            yield row, band
-            tell(share * (row + len(band)) / grid.height)
-        if tally.low > tally.high:
-            raise ViewerError("the region to export is all nodata; give other bounds")
+    `subject` and `settings` say how the field looks. A file that `is_read` is never written over.
+    """
+    choices, path = choices or Choices(), Path(path)
+    kind = choices.format_of(path)
+    for file in filter(is_read, [path / name for name in SET_FILES] if choices.engine else [path]):
+        raise ViewerError(f"{file} is being read, and writing it would destroy it; give another name")
+    grid = planned_grid(field.grid, kind, size, bounds, choices)
+    job = _Export(subject or Subject(field), settings or Settings(), grid, path, choices, progress or (lambda _: None))
+    writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
+    details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []
+    unit = " m" if choices.values == "elevation" else "°"
+    return ExportReport(
+        path, kind, (grid.width, grid.height), grid.spacing, (job.low, job.high), job.holes, unit, details
+    )
 
-    if kind == "GeoTIFF":
-        with create_geotiff(path, grid, "float32") as write:
-            for row, band in tallied(1.0):
+
+@dataclass
+class _Export:
+    subject: Subject
+    settings: Settings
+    grid: Grid
+    path: Path
+    choices: Choices
+    tell: Callable[[float], None]
+    low: float = math.inf  # of the values read so far
+    high: float = -math.inf
+    holes: int = 0
+
+    def geotiff(self) -> None:
+        unit = "metre" if self.choices.values == "elevation" else "degree"
+        with create_geotiff(self.path, self.grid, "float32", unit) as write:
+            for row, band in self._tallied(1.0):
                 write(band, 0, row)
-    else:  # these need the range before the first height is written
-        atomic = atomic_path if kind == "glTF" else atomic_raster
-        with atomic(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as stream:
-            for _, band in tallied(0.5):
+
+    def png(self) -> None:
+        with atomic_raster(self.path) as scratch, self._spooled(scratch.parent) as spool:
+            write_png(scratch, spool, self._writing)
+
+    def r16(self) -> None:
+        with (
+            atomic_path(f"{self.path}{RECORD_SUFFIX}") as record,
+            atomic_raster(self.path) as scratch,
+            self._spooled(scratch.parent) as spool,
+        ):
+            write_r16(scratch, spool, self._writing)
+            record.write_text(record_of(spool))
+
+    def gltf(self) -> Rows:
+        error, colours = self.choices.max_error, self.choices.colors
+        with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
+            png = colour_picture(self.subject, self.settings, self.grid, self._writing) if colours else b""
+            mesh = simplified(spool, error) if error else None
+            count = write_gltf(scratch, spool, lambda done: self._writing(1.0 if colours else done), mesh, png)
+            self._writing(1.0)
+        return [("triangles", f"{count:,}" + (f", within {error:g} m of every sample" if error else ""))]
+
+    def stl(self) -> Rows:
+        grid, choices, stretch = self.grid, self.choices, self.settings["exaggeration"]
+        longer = max((grid.width - 1) * grid.spacing[0], (grid.height - 1) * grid.spacing[1])
+        scale = (choices.print_size or PRINT_SIZE) / longer
+        with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
+            mesh = simplified(spool, choices.max_error or _PRINT_ERROR / (scale * stretch))
+            sizes, count = write_stl(scratch, spool, mesh, scale, scale * stretch, choices.base or PRINT_BASE)
+            self._writing(1.0)
+        ratio = f"1:{1000 / scale:,.0f}" if scale < 100 else f"{scale / 1000:.3g} times life size"
+        return [
+            ("print", "{:.1f} x {:.1f} x {:.1f} mm".format(*sizes)),
+            ("scale", ratio + (f", with heights exaggerated {stretch:g} times" if stretch != 1 else "")),
+            ("triangles", f"{count:,}"),
+        ]
+
+    def contours(self) -> Rows:
+        relief = bulk_of(self.subject.field)
+        interval = self.choices.interval or contour_interval(self.settings, (relief.low, relief.high))
+        try:
+            with self._spooled(self.path.parent) as spool:
+                count = write_contours(self.path, self.grid, contours(spool, interval, self._writing))
+        except OSError as error:
+            raise write_failure(self.path, error) from error
+        return [("contours", f"{count:,} lines, every {interval:g} m")]
+
+    def engine_set(self) -> Rows:
+        engine = ENGINES[str(self.choices.engine)]
+        with set_folder(self.path) as folder, self._spooled(folder.parent) as spool:
+            return write_set(folder, engine, spool, self.subject, self.settings, self._writing)
+
+    def _writing(self, done: float) -> None:
+        self.tell(_READING + done * (1 - _READING))
+
+    @contextmanager
+    def _spooled(self, folder: Path) -> Iterator[Spool]:
+        """For formats that need the range before the first height is written."""
+        with tempfile.TemporaryFile(dir=folder) as stream:
+            for _, band in self._tallied(_READING):
                 stream.write(band.tobytes())
-            _WRITERS[kind](scratch, Spool(stream, grid, tally.low, tally.high), lambda done: tell(0.5 + done / 2))
-    return ExportReport(Path(path), kind, (grid.width, grid.height), grid.spacing, (tally.low, tally.high), tally.holes)
+            yield Spool(stream, self.grid, self.low, self.high, self.holes)
+
+    def _tallied(self, share: float) -> Iterator[tuple[int, Heights]]:
+        field, grid, values = self.subject.field, self.grid, self.choices.values
+        for row, band in bands(field, grid) if values == "elevation" else angle_bands(field, grid, values == "aspect"):
+            self.low = float(np.fmin.reduce(band, axis=None, initial=self.low))
+            self.high = float(np.fmax.reduce(band, axis=None, initial=self.high))
+            self.holes += int(np.isnan(band).sum())
+            yield row, band
+            self.tell(share * (row + len(band)) / grid.height)
+        if self.low > self.high:
+            raise ViewerError(
+                f"the region to export is all {'level or ' * (values == 'aspect')}nodata; give other bounds"
+            )

@@ -1,13 +1,15 @@
 """Choose the north-up grid of an export, and fill it a few rows at a time."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.analysis.ground_path import elevations
+from viewer.analysis.slope import slope_aspect, slope_aspect_of_samples
 from viewer.errors import LimitError, ViewerError
 from viewer.query.user_numbers import coordinates, coverage
 from viewer.sources.gdal.geotiff_writer import BLOCK
@@ -50,6 +52,40 @@ def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, defau
     return Grid(width, height, (a, b, c, d, e, f), source.crs)
 
 
+def cells_of(grid: Grid, width: int, height: int) -> Grid:
+    """Pixels that fill the ground between the grid's outermost samples, as a texture does."""
+    return _stepped(grid, width, height, ((grid.width - 1) / width, (grid.height - 1) / height), 0.0)
+
+
+def with_square_cells(grid: Grid) -> Grid:
+    """At the wider of its spacings. The other side loses less than one cell, at the east or the south."""
+    steps = max(grid.spacing) / np.array(grid.spacing)
+    width, height = (np.floor((grid.width - 1, grid.height - 1) / steps + ON_SAMPLE).astype(int) + 1).tolist()
+    if min(width, height) < 2:
+        raise ViewerError("the region is too narrow for square cells at this size; give a wider region")
+    return _stepped(grid, width, height, steps, 0.5)
+
+
+def _stepped(grid: Grid, width: int, height: int, steps: ArrayLike, overhang: float) -> Grid:
+    """With cells `steps` times as large, which begin `overhang` of a cell before the grid's first sample."""
+    (a, b), (d, e) = (grid.linear * np.asarray(steps)).tolist()
+    c, f = grid.to_map(-overhang * np.asarray(steps)).tolist()
+    return replace(grid, width=width, height=height, transform=(a, b, c, d, e, f))
+
+
+def angle_bands(field: HeightField, grid: Grid, aspect: bool) -> Iterator[tuple[int, Heights]]:
+    """As `bands`, of the source's slope or aspect at each sample."""
+    offset = _offset(field, grid)
+
+    def angles(uv: Floats) -> Floats:
+        if offset is None:
+            return slope_aspect(field, grid.to_map(uv))[aspect]
+        column, row = (uv[0, 0] + offset).astype(int).tolist()
+        return slope_aspect_of_samples(field, column, row, uv.shape[1], uv.shape[0])[aspect]
+
+    return ((row, _band(grid, row, angles)) for row in range(0, grid.height, BLOCK))
+
+
 def bands(field: HeightField, grid: Grid) -> Iterator[tuple[int, Heights]]:
     """(first row, heights) from north to south. Each height is the field's elevation at that sample."""
     offset = _offset(field, grid)
@@ -57,13 +93,17 @@ def bands(field: HeightField, grid: Grid) -> Iterator[tuple[int, Heights]]:
         rows = min(BLOCK, grid.height - row)
         if offset is not None:
             yield row, field.read(0, offset[0], offset[1] + row, grid.width, rows)
-            continue
-        band = np.empty((rows, grid.width), dtype=np.float32)
-        for column in range(0, grid.width, BLOCK):
-            block = band[:, column : column + BLOCK]
-            uv = np.stack(np.meshgrid(column + np.arange(block.shape[1]), row + np.arange(rows)), axis=-1)
-            block[:] = elevations(field, grid.to_map(uv.reshape(-1, 2))).reshape(block.shape)
-        yield row, band
+        else:
+            yield row, _band(grid, row, lambda uv: elevations(field, grid.to_map(uv.reshape(-1, 2))))
+
+
+def _band(grid: Grid, row: int, values_at: Callable[[Floats], Floats]) -> Heights:
+    band = np.empty((min(BLOCK, grid.height - row), grid.width), dtype=np.float32)
+    for column in range(0, grid.width, BLOCK):
+        block = band[:, column : column + BLOCK]
+        uv = np.stack(np.meshgrid(column + np.arange(block.shape[1]), row + np.arange(len(band))), axis=-1)
+        block[:] = values_at(uv).reshape(block.shape)
+    return band
 
 
 def _offset(field: HeightField, grid: Grid) -> list[int] | None:

@@ -5,7 +5,7 @@ import json
 import shutil
 import struct
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,13 +14,15 @@ from numpy.typing import NDArray
 
 from viewer.errors import LimitError, ViewerError
 from viewer.exports.heights_on_disk import Spool
-from viewer.space.grid import Grid
+from viewer.exports.simplified import Mesh
+from viewer.space.grid import Floats, Grid
 
 DEFAULT_MESH_SIDE = 1025
 MAX_VERTICES = 8193**2  # a .glb holds 4 GiB
 
 _STRIDE = 32  # position, normal, texture coordinates
 _FLOAT, _UNSIGNED_INT, _VERTICES, _INDICES = 5126, 5125, 34962, 34963  # glTF's names for them
+_CLAMPED = 33071
 _DATA_URI = "data:application/octet-stream;base64,"
 
 
@@ -29,20 +31,41 @@ def check_mesh_size(grid: Grid) -> None:
         raise LimitError(f"a mesh has at most 8193² vertices, not {grid.width} x {grid.height}; give a smaller size")
 
 
-def write_gltf(path: Path, spool: Spool, progress: Callable[[float], None]) -> None:
-    """One self-contained file: binary for .glb, otherwise JSON with the buffer in base64."""
+def write_gltf(path: Path, spool: Spool, progress: Callable[[float], None], mesh: Mesh | None, png: bytes) -> int:
+    """One self-contained file: binary for .glb, otherwise JSON with the buffer in base64. Returns how many triangles.
+
+    Without a `mesh` it has every sample. `png` is a picture to lay over it, or empty.
+    """
     with tempfile.TemporaryFile(dir=path.parent) as buffer, path.open("wb") as stream:
-        for start, stop in spool.spans(lambda done: progress(done / 2)):
-            buffer.write(_vertices(spool, start, stop).tobytes())
-        indices = sum(
-            buffer.write(_triangles(spool, start, stop).tobytes()) // 4
-            for start, stop in spool.spans(lambda done: progress(0.5 + done / 2))
-        )
+        if mesh:
+            vertices: Iterable[NDArray[np.float32]] = [_mesh_vertices(spool.grid, mesh)]
+            triangles: Iterable[NDArray[np.uint32]] = [mesh.triangles.astype("<u4")]
+        else:
+            vertices = (_vertices(spool, *span) for span in spool.spans(lambda done: progress(done / 2)))
+            triangles = (_triangles(spool, *span) for span in spool.spans(lambda done: progress(0.5 + done / 2)))
+        corners = []
+        for part in vertices:
+            buffer.write(part.tobytes())
+            corners += [part[..., :3].reshape(-1, 3).min(axis=0), part[..., :3].reshape(-1, 3).max(axis=0)]
+        count = buffer.tell() // _STRIDE
+        indices = sum(buffer.write(part.tobytes()) // 4 for part in triangles)
         if indices == 0:
             raise ViewerError("no cell of the region has ground at all its corners; give other bounds or a larger size")
-        document = _document(spool, indices)
+        document = _document(spool.grid, count, np.array(corners), indices)
+        if png:
+            _add_picture(document, buffer, png)
         buffer.seek(0)
         (_pack_binary if path.suffix.lower() == ".glb" else _pack_text)(stream, document, buffer)
+    return indices // 3
+
+
+def _mesh_vertices(grid: Grid, mesh: Mesh) -> NDArray[np.float32]:
+    last = np.array([grid.width - 1, grid.height - 1])
+    xyz = np.insert((mesh.uv - last / 2) * grid.spacing, 1, mesh.heights, axis=1)
+    a, b, c = xyz[mesh.triangles.T]
+    normals = np.zeros_like(xyz)
+    np.add.at(normals, mesh.triangles, np.cross(b - a, c - a)[:, None])  # each face counts by its area
+    return np.hstack([xyz, normals / np.linalg.norm(normals, axis=1, keepdims=True), mesh.uv / last]).astype("<f4")
 
 
 def _vertices(spool: Spool, start: int, stop: int) -> NDArray[np.float32]:
@@ -65,11 +88,7 @@ def _triangles(spool: Spool, start: int, stop: int) -> NDArray[np.uint32]:
     return (((start + row) * width + column)[:, None] + np.array([0, width, 1, 1, width, width + 1])).astype("<u4")
 
 
-def _document(spool: Spool, indices: int) -> dict[str, Any]:
-    grid, count = spool.grid, spool.grid.width * spool.grid.height
-    x, z = (
-        float(np.float32(0.5 * step * (n - 1))) for step, n in zip(grid.spacing, (grid.width, grid.height), strict=True)
-    )
+def _document(grid: Grid, count: int, corners: Floats, indices: int) -> dict[str, Any]:
     floats = {"bufferView": 0, "componentType": _FLOAT, "count": count}
     attributes = {"POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2}
     place = {"centre": grid.centre.tolist(), "crs": grid.crs.to_string() if grid.crs else None}
@@ -81,7 +100,7 @@ def _document(spool: Spool, indices: int) -> dict[str, Any]:
         "meshes": [{"primitives": [{"attributes": attributes, "indices": 3, "material": 0}]}],
         "materials": [{"pbrMetallicRoughness": {"baseColorFactor": [0.5, 0.5, 0.5, 1], "metallicFactor": 0}}],
         "accessors": [
-            {**floats, "type": "VEC3", "min": [-x, spool.low, -z], "max": [x, spool.high, z]},
+            {**floats, "type": "VEC3", "min": corners.min(axis=0).tolist(), "max": corners.max(axis=0).tolist()},
             {**floats, "type": "VEC3", "byteOffset": 12},
             {**floats, "type": "VEC2", "byteOffset": 24},
             {"bufferView": 1, "componentType": _UNSIGNED_INT, "count": indices, "type": "SCALAR"},
@@ -92,6 +111,15 @@ def _document(spool: Spool, indices: int) -> dict[str, Any]:
         ],
         "buffers": [{"byteLength": count * _STRIDE + indices * 4}],
     }
+
+
+def _add_picture(document: dict[str, Any], buffer: IO[bytes], png: bytes) -> None:
+    document["bufferViews"].append({"buffer": 0, "byteOffset": buffer.tell(), "byteLength": len(png)})
+    document["buffers"][0]["byteLength"] += buffer.write(png + bytes(-len(png) % 4))
+    document["images"] = [{"bufferView": 2, "mimeType": "image/png"}]
+    document["samplers"] = [{"wrapS": _CLAMPED, "wrapT": _CLAMPED}]
+    document["textures"] = [{"source": 0, "sampler": 0}]
+    document["materials"] = [{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "metallicFactor": 0}}]
 
 
 def _pack_binary(stream: IO[bytes], document: dict[str, Any], buffer: IO[bytes]) -> None:

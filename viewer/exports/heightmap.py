@@ -1,47 +1,44 @@
-"""16-bit heightmaps: 0 is the lowest elevation and nodata, 65535 the highest, and the first row is to the north."""
+"""16-bit heightmaps: 0 is the lowest elevation and 65535 the highest. Where there is nodata, it alone has 0."""
 
-import struct
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.exports.heights_on_disk import Spool
+from viewer.exports.png import PngWriter
+from viewer.sources.formats.heightmap_record import PNG_KEYWORD, WHITE, HeightmapRecord
+from viewer.sources.gdal.geotiff_writer import written_crs
 
-_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_SUBTRACT_LEFT = 1  # PNG's filter type
 
-
-def write_r16(path: Path, spool: Spool, progress: Callable[[float], None]) -> None:
+def write_r16(path: Path, spool: Spool, progress: Callable[[float], None], south_first: bool = False) -> None:
     with path.open("wb") as stream:
-        for levels in _quantised(spool, progress):
+        for start, stop in spool.spans(progress):
+            rows = spool.grid.height
+            levels = _levels(spool, rows - stop, rows - start)[::-1] if south_first else _levels(spool, start, stop)
             stream.write(levels.astype("<u2").tobytes())
 
 
 def write_png(path: Path, spool: Spool, progress: Callable[[float], None]) -> None:
-    """Pillow wants the whole picture in memory and GDAL cannot be cancelled, so the chunks are written here."""
-    deflate = zlib.compressobj(3)
     with path.open("wb") as stream:
-        stream.write(_PNG_SIGNATURE)
-        _write_chunk(stream, b"IHDR", struct.pack(">IIBBBBB", spool.grid.width, spool.grid.height, 16, 0, 0, 0, 0))
-        for levels in _quantised(spool, progress):
-            rows = levels.astype(">u2").view(np.uint8)
-            filtered = np.insert(rows, 0, _SUBTRACT_LEFT, axis=1)
-            filtered[:, 3:] -= rows[:, :-2]
-            _write_chunk(stream, b"IDAT", deflate.compress(filtered.tobytes()))
-        _write_chunk(stream, b"IDAT", deflate.flush())
-        _write_chunk(stream, b"IEND", b"")
+        png = PngWriter(stream, spool.grid, 1, depth=16)
+        png.note(PNG_KEYWORD, record_of(spool))
+        for start, stop in spool.spans(progress):
+            png.write(_levels(spool, start, stop))
+        png.finish()
 
 
-def _write_chunk(stream: IO[bytes], kind: bytes, data: bytes) -> None:
-    stream.write(struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data)))
+def record_of(spool: Spool, south_first: bool = False) -> str:
+    grid = spool.grid
+    a, b, c, d, e, f = grid.transform
+    transform = (a, -b, c + b * grid.height, d, -e, f + e * grid.height) if south_first else grid.transform
+    crs = written_crs(grid.crs, heights=True).to_wkt(version="WKT2_2019") if grid.crs else None
+    nodata = 0 if spool.holes else None
+    return HeightmapRecord(grid.width, grid.height, transform, crs, (spool.low, spool.high), nodata).text()
 
 
-def _quantised(spool: Spool, progress: Callable[[float], None]) -> Iterator[NDArray[np.uint16]]:
-    scale = 65535 / (spool.high - spool.low) if spool.high > spool.low else 0.0
-    for start, stop in spool.spans(progress):
-        levels = (spool.rows(start, stop).astype(np.float64) - spool.low) * scale
-        yield np.rint(np.nan_to_num(levels)).astype(np.uint16)
+def _levels(spool: Spool, start: int, stop: int) -> NDArray[np.uint16]:
+    scale = WHITE / (spool.high - spool.low) if spool.high > spool.low else 0.0
+    levels = np.maximum((spool.rows(start, stop).astype(np.float64) - spool.low) * scale, min(spool.holes, 1))
+    return np.rint(np.nan_to_num(levels)).astype(np.uint16)

@@ -18,6 +18,7 @@ class Spool:
     grid: Grid
     low: float
     high: float
+    holes: int  # samples in nodata
 
     def rows(self, start: int, stop: int) -> Heights:
         """Those of these rows that exist."""

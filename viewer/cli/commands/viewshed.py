@@ -12,7 +12,7 @@ def add_arguments(parser: Parser) -> None:
     add_source(parser)
     add_sight_options(parser, target_height=0.0)
     parser.add_argument("--radius", type=float, metavar="METRES", help="how far to look (default: to the edge)")
-    add_output(parser, "OUT.tif", "a GeoTIFF on the source's grid: 1 where visible, 0 elsewhere")
+    add_output(parser, "OUT.tif", "a GeoTIFF on the source's grid: 1 where visible, 0 elsewhere; nodata is masked")
 
 
 def run(arguments: Namespace) -> None:
@@ -26,6 +26,6 @@ def run(arguments: Namespace) -> None:
         result = viewshed(
             workspace.field, at.observer, at.height, at.radius, at.curvature, at.target_height, 0, progress
         )
-    result.save_geotiff(arguments.output)
+        result.save_geotiff(arguments.output)
     seen, cells = int(result.visible.sum()), result.grid.width * result.grid.height
     print_rows([("visible", f"{seen:,} of {cells:,} cells ({seen / cells:.1%} of the whole grid)")])

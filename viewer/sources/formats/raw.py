@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.errors import RawSizeError, SourceError
+from viewer.files import RECORD_SUFFIX
 from viewer.sources.formats.arrays import MappedStored
+from viewer.sources.formats.heightmap_record import HeightmapRecord, apply_record
 from viewer.sources.height_field import Assumption
 from viewer.sources.options import OpenOptions
 from viewer.sources.stored import WILD, Stored, check_size
@@ -24,7 +26,21 @@ _METRES_REACH = 12_000  # no height or depth on earth is more
 
 
 def open_raw(path: Path, options: OpenOptions) -> Stored:
-    size = path.stat().st_size
+    size, side = path.stat().st_size, Path(f"{path}{RECORD_SUFFIX}")
+    if not side.is_file():
+        return _guessed(path, size, options)
+    record = HeightmapRecord.parse(side.read_bytes() if side.stat().st_size < _GLANCE else b"")
+    shape = (record.width, record.height) if record else (0, 0)
+    if 2 * math.prod(shape) == size and options.raw_size in (None, shape) and options.byte_order != "big":
+        stored: Stored = MappedStored(path, "raw 16-bit", shape[::-1], np.dtype("<u2"))
+        stored.is_picture, stored.options_used = True, {"raw_size", "byte_order"}
+    else:
+        stored, record = _guessed(path, size, options), None
+    apply_record(stored, record)
+    return stored
+
+
+def _guessed(path: Path, size: int, options: OpenOptions) -> Stored:
     with path.open("rb") as file:
         file.seek(max(size - _GLANCE, 0) // 8 * 4)
         glance = file.read(_GLANCE)

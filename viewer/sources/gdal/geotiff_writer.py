@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from viewer.files import atomic_raster
@@ -50,12 +51,15 @@ class _WatchedFile(io.FileIO):
 
 
 @contextmanager
-def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str) -> Iterator[WriteWindow]:
-    """The file appears when the block ends. Floats are elevations in metres, with NaN for nodata."""
+def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str, unit: str = "metre") -> Iterator[WriteWindow]:
+    """The file appears when the block ends. Floats have the unit, and NaN for nodata; in metres they are elevations.
+
+    Masked arrays give the file a mask, which also covers all that is never written.
+    """
     import rasterio  # slow to import
     from rasterio.windows import Window
 
-    heights = dtype == "float32"
+    floats = dtype == "float32"
     failures: list[OSError] = []
 
     def opener(name: str, mode: str = "rb") -> _WatchedFile:
@@ -67,12 +71,15 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str) -> Iter
             raise
 
     def write(values: NDArray[Any], column: int, row: int) -> None:
-        dataset.write(values, 1, window=Window(column, row, *values.shape[::-1]))
+        window = Window(column, row, *values.shape[::-1])
+        dataset.write(np.ma.getdata(values), 1, window=window)
+        if np.ma.isMaskedArray(values):
+            dataset.write_mask(~np.ma.getmaskarray(values), window=window)
         if failures:
             raise failures[0]
 
     # A system that GeoTIFF's keys cannot hold goes into a side file, which GDAL calls PAM.
-    with atomic_raster(path) as scratch, rasterio.Env(GDAL_PAM_ENABLED="YES"):
+    with atomic_raster(path) as scratch, rasterio.Env(GDAL_PAM_ENABLED="YES", GDAL_TIFF_INTERNAL_MASK="YES"):
         try:
             with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
                 dataset = rasterio.open(
@@ -84,27 +91,27 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str) -> Iter
                     height=grid.height,
                     count=1,
                     dtype=dtype,
-                    crs=_written_crs(grid.crs, heights),
+                    crs=written_crs(grid.crs, floats and unit == "metre"),
                     transform=rasterio.Affine(*grid.transform),
-                    nodata=float("nan") if heights else None,
+                    nodata=float("nan") if floats else None,
                     tiled=True,
                     blockxsize=BLOCK,
                     blockysize=BLOCK,
                     compress="deflate",
                     zlevel=1,
-                    predictor=3 if heights else 1,
+                    predictor=3 if floats else 1,
                     bigtiff="if_safer",
                 )
             with dataset:
-                if heights:
-                    dataset.units = ("metre",)
+                if floats:
+                    dataset.units = (unit,)
                 yield write
         finally:
             if failures:  # the cause of whatever else went wrong
                 raise failures[0]
 
 
-def _written_crs(crs: Any, heights: bool) -> Any:
+def written_crs(crs: Any, heights: bool) -> Any:
     """Heights are metres upward from the source's datum, whatever it counted in. Other values get no vertical axis."""
     system = geodesy(crs)
     if system.vertical is None or (heights and system.vertical == Vertical(1.0, False)):
