@@ -59,7 +59,8 @@ def test_the_sea_ends_at_the_horizon_or_the_radius(tmp_path):
     near = viewshed(sea, xy, radius=3000)
     assert near.visible.size < 20_000 and np.array_equal(near.on_grid(), distance <= 3000)
     near.save_geotiff(tmp_path / "near.tif")
-    assert np.array_equal(ArrayField.from_file(tmp_path / "near.tif").heights, distance <= 3000)
+    with rasterio.open(tmp_path / "near.tif") as file:
+        assert np.array_equal(file.read(1), distance <= 3000)
 
 
 def test_nodata_hides_nothing_and_is_not_seen():

@@ -22,6 +22,11 @@ ROTATED_POLE = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +o_lon_p=0 +lon_0=10 +
 FILM = "flythrough s.toml --resolution 63x47 --fps 2 --seconds 1"
 WRITERS = [
     *(f"export ridge.tif -o a.{suffix}" for suffix in ("tif", "png", "r16", "glb", "gltf")),
+    *(f"export ridge.tif -o a.{suffix}" for suffix in ("stl", "gpkg", "geojson", "shp")),
+    "export ridge.tif --resolution 5 -o a.r16",  # its record is the larger file
+    "export ridge.tif --values slope -o a.tif",
+    "export ridge.tif --max-error 1 --colors -o a.glb",
+    *(f"export ridge.tif --engine {engine} -o set" for engine in ("unity", "unreal", "godot")),
     "export ridge.tif --resolution 700 -o a.tif",
     "export rotated.tif -o a.tif",
     "viewshed ridge.tif --observer -405,0 -o a.tif",
@@ -126,7 +131,7 @@ def test_a_system_that_geotiff_cannot_hold_goes_with_the_file(run):
     [
         ("a.tif", ["a.tif.ovr", "a.tif.aux.xml", "a.tif.msk", "a.TFW", "a.wld", "a.prj"], ["ab.tfw"]),
         ("a.png", ["a.pgw", "a.png.aux.xml"], ["a.asc", "a.prj", "a.tif.ovr"]),
-        ("a.raw", ["a.hdr"], []),
+        ("a.raw", ["a.hdr"], ["a.raw.terrain.json"]),
     ],
 )
 def test_side_files_go_with_the_old_file_unless_they_may_be_anothers(run, name, stale, kept):
