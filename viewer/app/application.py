@@ -39,6 +39,7 @@ from viewer.app.pick_printer import PickPrinter
 from viewer.app.redraw import Redraw
 from viewer.app.tools.measure import MeasureTool
 from viewer.app.tools.points import PointsTool
+from viewer.app.tools.region import RegionTool
 from viewer.app.tools.tool import Kit, Tool
 from viewer.app.tools.toolbox import Toolbox
 from viewer.app.widgets import theme, words
@@ -130,6 +131,8 @@ class App:
             probe.draped,
         )
         self.toolbox: Toolbox = Toolbox(kit, show_panel=partial(setattr, areas, "tab", "Tools"))
+        region = self.toolbox.get(RegionTool)
+        region.export = lambda: exporting.terrain(region.bounds, lambda: self.toolbox.use(RegionTool))
         self.editor = editor = Editor(function, window, self.saving.save_function) if function else None
         self.steering = Steering(
             window,

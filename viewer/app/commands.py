@@ -17,6 +17,7 @@ from viewer.app.dialogs.help import Help
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.input.command import Command, Menus, Submenu
 from viewer.app.panels.editor import Editor
+from viewer.app.tools.region import RegionTool
 from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import TOOLS, Toolbox
 from viewer.sources.glsl_function import presets
@@ -101,7 +102,7 @@ def build_commands(
             Command("Import points…", "Ctrl+I", opening.browse_points),
             Command("Export points…", "Ctrl+E", exporting.points,
                     enabled=lambda: bool(workspace.scene.points or workspace.scene.paths)),
-            Command("Export terrain…", "", exporting.terrain),
+            Command("Export terrain…", "", toolbox.get(RegionTool).export),
             None,
             Command("Screenshot", "F12", capturing.screenshot, while_typing=True),
             Command("Save a still…", "", capturing.still),

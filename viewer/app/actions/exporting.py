@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from viewer.app.dialogs.facts import Facts
 from viewer.app.dialogs.file_chooser import FileDialog
-from viewer.app.dialogs.form import Entry, Form
 from viewer.app.dialogs.modal import Dialogs
-from viewer.app.dialogs.question import Question
 from viewer.app.jobs import Jobs, Progress
 from viewer.app.messages import Messages
 from viewer.errors import ViewerError
@@ -71,37 +70,27 @@ class Exporting:
             "points", list(WRITERS), lambda path, _: write_features(path, features, field), lambda _: then()
         )
 
-    def terrain(self) -> None:
-        from viewer.exports.export import FORMATS, export
-        from viewer.exports.export_grid import export_grid
+    def terrain(self, region: Sequence[float] | None, draw_region: Callable[[], object]) -> None:
+        from viewer.app.dialogs.export_dialog import ExportDialog, Product
+        from viewer.exports.choices import Choices
+        from viewer.exports.export import planned_grid
+        from viewer.workspace.exporter import exporter
 
-        field, grid = self._workspace.field, self._workspace.grid
-
-        def chosen(size_text: str, region: str) -> None:
+        def chosen(product: Product, choices: Choices, size_text: str, region: str) -> None:
             size = typed_size(size_text) if size_text else None
             try:
                 bounds = [float(part) for part in region.replace(",", " ").split()] or None
             except ValueError:
                 raise ViewerError(f"the region is four numbers: west, south, east, north; not {region!r}") from None
-            export_grid(grid, size, bounds, 2)  # so that a mistake shows while the form is still open
-            self.ask_and_write(
-                "export",
-                list(FORMATS),
-                lambda path, progress: export(field, path, size, bounds, progress),
-                self._report,
-            )
+            kind = choices.format_of(Path(product.name + product.suffixes[0]))
+            planned_grid(self._workspace.grid, kind, size, bounds, choices)  # a mistake shows while the form is open
+            write = exporter(self._workspace, size, bounds, choices)
+            note = "A name for a new folder." if choices.engine else ""
+            self.ask_and_write(product.name, product.suffixes, write, self._report, note)
 
-        entries = [
-            Entry("Samples", "", f"{grid.width}x{grid.height}", "Unity takes 1025 or 2049, Unreal 1009 or 2017."),
-            Entry("Region", "", ", ".join(f"{side:.8g}" for side in grid.bounds), "West, south, east, north."),
-        ]
-        words = "As GeoTIFF, 16-bit PNG, .r16 or a glTF mesh. An empty field keeps the source's own."
-        self._dialogs.show(Form("Export the terrain", words, entries, "Next", chosen))
+        typed = ", ".join(f"{side:.9g}" for side in region or ())
+        self._dialogs.show(ExportDialog(typed, chosen, draw_region))
 
     def _report(self, report: "ExportReport") -> None:
-        lines = [
-            "{} x {} samples, over {:.7g} x {:.7g} m".format(*report.size, *report.extent),
-            "Height range: {:.7g} to {:.7g} m".format(*report.height_range),
-            *([f"{report.holes:,} samples are nodata"] if report.holes else []),
-        ]
-        self._dialogs.show(Question(f"Saved {report.path.name}", "\n".join(lines), {"Close": None}))
+        rows = [(name[0].upper() + name[1:], value) for name, value in report.rows()]
+        self._dialogs.show(Facts(f"Saved {report.path.name}", rows))

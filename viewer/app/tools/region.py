@@ -1,10 +1,9 @@
 """A box on the terrain: the region to export."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from viewer.app.jobs import Latest
 from viewer.app.tools.tool import Annotation, Grips, Kit, Tool
 from viewer.app.widgets import words
 from viewer.app.widgets.containers import fact, section
@@ -27,7 +26,7 @@ class RegionTool(Tool):
         self._corners: tuple[XY, XY] | None = None  # opposite ones
         self._start: XY | None = None
         self._grid = self.workspace.grid
-        self._outline: Latest[Floats] = Latest(kit.jobs)
+        self.export: Callable[[], object] = lambda: None  # opens the dialog, which needs this tool in turn
 
     @property
     def bounds(self) -> Bounds | None:
@@ -52,19 +51,14 @@ class RegionTool(Tool):
         if self._grid != self.workspace.grid:  # its coordinates may mean something else now
             self._grid = self.workspace.grid
             self.delete()
-        if self._corners is None:
-            self._outline.clear()
-            return
-        corners, field = np.array(self._all_corners()), self.workspace.field
-        xy = np.linspace(corners, np.roll(corners, -1, axis=0), _ALONG_A_SIDE, axis=1).reshape(-1, 2)
-        self._outline.want((self.workspace.ground, self._corners), lambda _: np.column_stack([xy, field.elevation(xy)]))
 
     def annotations(self) -> Iterator[Annotation]:
         if self._start:
             yield Markers(on_ground(self._start), _COLOUR)
         if self._corners:
-            if self._outline.value is not None:
-                yield Line(self._outline.value, _COLOUR)
+            corners = np.array(self._all_corners())
+            outline = np.linspace(corners, np.roll(corners, -1, axis=0), _ALONG_A_SIDE, axis=1)
+            yield Line(self.kit.draped(outline.reshape(-1, 2)), _COLOUR)
             yield Grips(Markers(on_ground(*self._all_corners()), _COLOUR), self._move)
 
     def panel(self) -> None:
@@ -75,7 +69,7 @@ class RegionTool(Tool):
             fact("Width", words.length(width))
             fact("Length", words.length(length))
             buttons(Button("expand", "Make square", self._square), Button("trash", "Remove", self.delete))
-        buttons(Button("file-export", "Export…", lambda: self.kit.export_terrain(self.bounds)))
+        buttons(Button("file-export", "Export…", self.export))
 
     def _all_corners(self) -> list[XY]:
         assert self._corners

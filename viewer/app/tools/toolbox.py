@@ -5,13 +5,14 @@ from typing import TypeVar
 
 from viewer.app.tools.measure import MeasureTool
 from viewer.app.tools.points import PointsTool
+from viewer.app.tools.region import RegionTool
 from viewer.app.tools.sight import SightTool
 from viewer.app.tools.tool import Annotation, Kit, Tool
 from viewer.app.tools.viewshed import ViewshedTool
 from viewer.query.pick import Pick
 from viewer.render.drawn_terrain import Paint
 
-TOOLS: tuple[type[Tool], ...] = (PointsTool, MeasureTool, SightTool, ViewshedTool)  # on the keys 1, 2, 3...
+TOOLS: tuple[type[Tool], ...] = (PointsTool, MeasureTool, SightTool, ViewshedTool, RegionTool)  # on the keys 1, 2, 3...
 
 T = TypeVar("T", bound=Tool)
 

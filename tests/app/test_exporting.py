@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+import viewer
+from tests.app.desktop import QUICK
+
+
+def test_a_box_drawn_on_the_terrain_is_exported_for_an_engine(desktop, dem, tmp_path):
+    with desktop.open(dem, *QUICK, folder=tmp_path) as window:
+        window.click(30, 15)
+        window.press("Export terrain…")
+        window.press("Draw the region")
+        for corner in ((0.3, 0.3), (0.8, 0.6)):
+            window.click(*window.on_ground(*corner))
+            window.settle()
+        window.press("Make square")
+        box = window.ask("app.toolbox.tool.bounds")
+        window.press("Export…")
+        window.press("##Export as")
+        window.press("Terrain for Unreal")
+        window.press("##Samples")
+        window.enter("100")
+        assert "127" in window.ask("app.dialogs.stack[-1]._form.error")
+        window.press("##Samples")
+        window.enter("127")
+        window.enter(str(tmp_path / "set"))
+        window.settle()
+        assert "Scale: X" in window.ask("app.dialogs.stack[-1].text")
+    with viewer.open(tmp_path / "set" / "height.png") as exported:
+        grid = exported._field.grid
+        assert grid.to_map([(0, 126), (126, 0)]).ravel() == pytest.approx(box, abs=0.02)
+        assert np.isclose(*grid.spacing, rtol=1e-4)
