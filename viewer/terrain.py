@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from viewer.analysis.region import Region
     from viewer.analysis.sight import Sight, SightProfile
     from viewer.analysis.volume import Volume
+    from viewer.exports.export import ExportReport
     from viewer.layers.change.change import Change
     from viewer.marks.kinds import Point
 
@@ -143,6 +144,27 @@ class Terrain:
         result = volume(self._field, self._region(polygon_xy), base)
         self._warn(result.warnings)
         return result
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        resolution: int | tuple[int, int] | None = None,
+        bounds: Sequence[float] | None = None,
+        values: str = "elevation",
+        engine: str | None = None,
+        max_error: float | None = None,
+        colors: bool = False,
+        print_size: float | None = None,
+        base: float | None = None,
+        interval: float | None = None,
+    ) -> "ExportReport":
+        """Write the format that the name's ending says, or a folder for an `engine`. docs/exports.md has the rest."""
+        from viewer.exports.choices import Choices
+        from viewer.workspace.exporter import exporter
+
+        choices = Choices(values, engine, max_error, colors, print_size, base, interval)
+        return exporter(self._open, resolution, bounds, choices)(path, None)
 
     def view(self, size: tuple[int, int] = (1280, 720)) -> View:
         """A camera and a picture off screen, framed on the terrain. It needs no display."""

@@ -31,13 +31,16 @@ def check_simplifiable(grid: Grid) -> None:
 
 
 def simplified(spool: Spool, max_error: float) -> Mesh:
-    """Delatin knows no holes. Each gets a moat so deep and rough that no triangle can span it, and is then cut out."""
+    """Delatin knows no holes, so it is shown a moat on both sides of each rim.
+
+    That is so deep and rough that every sample in it becomes a vertex, and no triangle that touches it covers another.
+    """
     from pydelatin import Delatin
 
     heights = spool.rows(0, spool.grid.height)
     holes = np.isnan(heights)
     filled = np.nan_to_num(heights - np.float32(spool.low))
-    moat = holes & grown(~holes)
+    moat = grown(holes) & grown(~holes)
     filled[moat] = np.random.default_rng(0).uniform(-2 * _MOAT, -_MOAT, np.count_nonzero(moat))
     relief = spool.high - spool.low
     error = min(max_error, relief + 1)  # more would change nothing, until it let the moat pass
