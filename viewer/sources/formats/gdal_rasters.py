@@ -12,6 +12,7 @@ from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from viewer.errors import SourceError
 from viewer.sources.formats import netcdf, netcdf_dimensions
 from viewer.sources.formats.height_names import likeliest
+from viewer.sources.formats.heightmap_record import PNG_KEYWORD, HeightmapRecord, apply_record
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.gdal.raster_layout import check_layout, is_sequential, overview_levels, transform_of, window_of
 from viewer.sources.height_field import Assumption, Heights
@@ -90,6 +91,8 @@ class GdalStored(Stored):
         self._encoding: str | None = None
         self._choose_channels(file, options)
         self.options_used |= {"band", "encoding"}
+        if file.driver == "PNG" and self.transform is None and (record := file.tags().get(PNG_KEYWORD)):
+            apply_record(self, HeightmapRecord.parse(record))
         if file.driver in ("ENVI", "EHdr") and os.path.isfile(dataset.location):
             _check_length(dataset, file)
 
