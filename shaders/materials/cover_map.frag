@@ -31,7 +31,7 @@ void main() {
     colour = vec4(pow(clamp(albedo, 1e-6, 1.0), vec3(1.0 / GAMMA)), 1.0);
 #if OVERLAY
     vec4 draped = textureLod(overlay, coordinate, 0.0);
-    colour.rgb = mix(colour.rgb, draped.rgb / max(draped.a, 1e-3), draped.a * overlay_opacity);
+    colour.rgb = colour.rgb * (1.0 - draped.a) + draped.rgb;  // it is premultiplied
 #endif
     float sum = 0.0;
     for (int n = 0; n < 4; ++n) share_sums[n] = sum += cover.share[n];

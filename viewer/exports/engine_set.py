@@ -15,10 +15,8 @@ from viewer.exports.heightmap import record_of, write_png, write_r16
 from viewer.exports.heights_on_disk import Spool
 from viewer.exports.png import PngWriter
 from viewer.files import RECORD_SUFFIX, atomic_files, write_failure
-from viewer.render.drawn_terrain import Subject
-from viewer.render.materials.cover_maps import CoverBand, cover_bands
+from viewer.render.materials.cover_maps import Appearance, CoverBand, cover_bands
 from viewer.render.materials.material_textures import GROUND_MATERIALS
-from viewer.settings import Settings
 from viewer.space.grid import Grid
 
 NOTES = "import.txt"
@@ -57,7 +55,7 @@ def set_folder(folder: Path) -> Iterator[Path]:
 
 
 def write_set(
-    folder: Path, engine: Engine, spool: Spool, subject: Subject, settings: Settings, progress: Callable[[float], None]
+    folder: Path, engine: Engine, spool: Spool, appearance: Appearance, progress: Callable[[float], None]
 ) -> Rows:
     """Returns the numbers to type in."""
     grid, heightmap = spool.grid, folder / engine.heightmap
@@ -70,7 +68,7 @@ def write_set(
     with ExitStack() as files:
         writers: dict[str, PngWriter] = {}
         row = 0
-        for band in files.enter_context(closing(cover_bands(subject, settings, maps))):
+        for band in files.enter_context(closing(cover_bands(appearance, maps))):
             pictures = _pictures(engine, band)
             if spool.holes:
                 pictures["holes.png"] = _ground(spool, maps, row, len(band.colour))
@@ -82,20 +80,20 @@ def write_set(
             progress(row / maps.height)
         for writer in writers.values():
             writer.finish()
-    numbers = engine.numbers(spool)
+    numbers, settings = engine.numbers(spool), appearance.settings
     if settings["water.enabled"]:
         numbers.append(("Water level", f"{settings['water.level']:.7g} m"))
     (folder / NOTES).write_text(_notes(engine, numbers, bool(spool.holes)), encoding="utf-8")
     return numbers
 
 
-def colour_picture(subject: Subject, settings: Settings, grid: Grid, progress: Callable[[float], None]) -> bytes:
+def colour_picture(appearance: Appearance, grid: Grid, progress: Callable[[float], None]) -> bytes:
     """A PNG file that reaches to the grid's outermost samples, with about two pixels to a cell."""
     extent = np.multiply(grid.spacing, (grid.width - 1, grid.height - 1))
     side = np.clip(2 * (max(grid.width, grid.height) - 1), *_MESH_PICTURE)
     pixels, stream = cells_of(grid, *np.ceil(side * (extent / extent.max())).astype(int).tolist()), io.BytesIO()
     png, row = PngWriter(stream, pixels, 3), 0
-    with closing(cover_bands(subject, settings, pixels)) as bands:
+    with closing(cover_bands(appearance, pixels)) as bands:
         for band in bands:
             png.write(band.colour)
             row += len(band.colour)

@@ -26,6 +26,7 @@ from viewer.exports.stl import write_stl
 from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
 from viewer.query.user_numbers import Progress
 from viewer.render.drawn_terrain import Subject
+from viewer.render.materials.cover_maps import Appearance
 from viewer.render.styles.colormaps import contour_interval
 from viewer.settings import Settings
 from viewer.sources.gdal.geotiff_writer import create_geotiff
@@ -87,20 +88,21 @@ def export(
     bounds: ArrayLike | None = None,
     progress: Progress = None,
     choices: Choices | None = None,
-    subject: Subject | None = None,
-    settings: Settings | None = None,
+    appearance: Appearance | None = None,
     is_read: Callable[[Path], bool] = lambda _: False,
 ) -> ExportReport:
     """Write the format that the suffix names, or an engine's folder. One number for `size` makes a square.
 
-    `subject` and `settings` say how the field looks. A file that `is_read` is never written over.
+    A file that `is_read` is never written over.
     """
     choices, path = choices or Choices(), Path(path)
     kind = choices.format_of(path)
     for file in filter(is_read, [path / name for name in SET_FILES] if choices.engine else [path]):
         raise ViewerError(f"{file} is being read, and writing it would destroy it; give another name")
     grid = planned_grid(field.grid, kind, size, bounds, choices)
-    job = _Export(subject or Subject(field), settings or Settings(), grid, path, choices, progress or (lambda _: None))
+    job = _Export(
+        appearance or Appearance(Subject(field), Settings()), grid, path, choices, progress or (lambda _: None)
+    )
     writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
     details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []
     unit = " m" if choices.values == "elevation" else "°"
@@ -111,8 +113,7 @@ def export(
 
 @dataclass
 class _Export:
-    subject: Subject
-    settings: Settings
+    appearance: Appearance
     grid: Grid
     path: Path
     choices: Choices
@@ -143,14 +144,14 @@ class _Export:
     def gltf(self) -> Rows:
         error, colours = self.choices.max_error, self.choices.colors
         with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
-            png = colour_picture(self.subject, self.settings, self.grid, self._writing) if colours else b""
+            png = colour_picture(self.appearance, self.grid, self._writing) if colours else b""
             mesh = simplified(spool, error) if error else None
             count = write_gltf(scratch, spool, lambda done: self._writing(1.0 if colours else done), mesh, png)
             self._writing(1.0)
         return [("triangles", f"{count:,}" + (f", within {error:g} m of every sample" if error else ""))]
 
     def stl(self) -> Rows:
-        grid, choices, stretch = self.grid, self.choices, self.settings["exaggeration"]
+        grid, choices, stretch = self.grid, self.choices, self.appearance.settings["exaggeration"]
         longer = max((grid.width - 1) * grid.spacing[0], (grid.height - 1) * grid.spacing[1])
         scale = (choices.print_size or PRINT_SIZE) / longer
         with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
@@ -165,8 +166,8 @@ class _Export:
         ]
 
     def contours(self) -> Rows:
-        relief = bulk_of(self.subject.field)
-        interval = self.choices.interval or contour_interval(self.settings, (relief.low, relief.high))
+        relief = bulk_of(self.appearance.subject.field)
+        interval = self.choices.interval or contour_interval(self.appearance.settings, (relief.low, relief.high))
         try:
             with self._spooled(self.path.parent) as spool:
                 count = write_contours(self.path, self.grid, contours(spool, interval, self._writing))
@@ -177,7 +178,7 @@ class _Export:
     def engine_set(self) -> Rows:
         engine = ENGINES[str(self.choices.engine)]
         with set_folder(self.path) as folder, self._spooled(folder.parent) as spool:
-            return write_set(folder, engine, spool, self.subject, self.settings, self._writing)
+            return write_set(folder, engine, spool, self.appearance, self._writing)
 
     def _writing(self, done: float) -> None:
         self.tell(_READING + done * (1 - _READING))
@@ -191,7 +192,7 @@ class _Export:
             yield Spool(stream, self.grid, self.low, self.high, self.holes)
 
     def _tallied(self, share: float) -> Iterator[tuple[int, Heights]]:
-        field, grid, values = self.subject.field, self.grid, self.choices.values
+        field, grid, values = self.appearance.subject.field, self.grid, self.choices.values
         for row, band in bands(field, grid) if values == "elevation" else angle_bands(field, grid, values == "aspect"):
             self.low = float(np.fmin.reduce(band, axis=None, initial=self.low))
             self.high = float(np.fmax.reduce(band, axis=None, initial=self.high))

@@ -34,7 +34,11 @@ PRODUCTS = {
     **{f"Terrain for {engine.name}": _for_engine(name) for name, engine in ENGINES.items()},
     "Mesh": Product("mesh", "A glTF mesh, in metres.", _MESH, ("max_error",)),
     "Mesh with colours": Product(
-        "mesh", "A glTF mesh, with natural colours or the drape.", _MESH, ("max_error",), Choices(colors=True)
+        "mesh",
+        "A glTF mesh, with natural colours and the layers that show.",
+        _MESH,
+        ("max_error",),
+        Choices(colors=True),
     ),
     "3D print": Product(
         "print", "A solid with walls and a base, exaggerated as it is shown.", (".stl",), ("print_size", "base")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Owner, current_device
 from viewer.gpu.shader_blocks import Block, Uniforms
-from viewer.render.drawn_terrain import Subject
+from viewer.render.drawn_terrain import Drape, Subject
 from viewer.render.light.daylight import daylight
 from viewer.render.materials.material_textures import GROUND_MATERIALS, Materials
 from viewer.render.shading.look_block import terrain_look
@@ -20,20 +20,27 @@ from viewer.space.grid import Grid
 from viewer.space.world import World
 
 
+class Appearance(NamedTuple):
+    subject: Subject
+    settings: Settings
+    drape: Drape | None = None
+
+
 class CoverBand(NamedTuple):
-    colour: NDArray[np.uint8]  # (rows, columns, 3): sRGB, unlit, with any drape
+    colour: NDArray[np.uint8]  # (rows, columns, 3): sRGB, unlit, with the layers over it
     shares: NDArray[np.uint8]  # of each of GROUND_MATERIALS; they add up to 255
     normal: NDArray[np.uint8]  # east, north and up
 
 
-def cover_bands(subject: Subject, settings: Settings, grid: Grid) -> Generator[CoverBand, None, None]:
+def cover_bands(appearance: Appearance, grid: Grid) -> Generator[CoverBand, None, None]:
     """From the grid's first row to its last. The device is free between blocks."""
+    subject, settings, drape = appearance
     relief, world = bulk_of(subject.field), World(subject.field.grid, settings["exaggeration"])
     device = current_device()
     owner = Owner(device)
     try:
         with device:
-            ground = owner.own(TopDown(device, subject, grid, outputs=len(CoverBand._fields)))
+            ground = owner.own(TopDown(device, subject, drape, grid, outputs=len(CoverBand._fields)))
             names = tuple(settings[f"materials.{name}"] or name for name in GROUND_MATERIALS)
             look = terrain_look(settings, world, (relief.low, relief.high))
             inputs: list[Materials | Uniforms] = [
