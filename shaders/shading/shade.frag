@@ -64,6 +64,13 @@ void main() {
     float direct = sunlit, gloss = 0.0;
 #if MATERIALS
     Finish finish = natural_finish(g);
+#if WATER
+    // Water blurs the relief of its bed, which would otherwise drown the reflection.
+    float blurred = 0.85 * smoothstep(0.0, 0.4, water_level - g.elevation);
+    finish.normal = mix(finish.normal, g.normal, blurred);
+    finish.sunlit = mix(finish.sunlit, 1.0, blurred);
+    finish.occlusion = mix(finish.occlusion, 0.9, blurred);
+#endif
     vec3 albedo = finish.albedo;
     normal = finish.normal;
     direct *= finish.sunlit * (0.5 + 0.5 * finish.occlusion) * smoothstep(-0.12, 0.08, dot(g.normal, sun));

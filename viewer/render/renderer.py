@@ -148,9 +148,11 @@ class Renderer(Owner):
             self.disown(self._mirror)
             self._mirror = None
             return Water.NONE
-        if shot.plain or selection.mirrored is None:
-            return Water.PLAIN
         level = shot.settings["water.level"] * shot.world.exaggeration
+        if selection.mirrored is None:  # the eye is under it or sees none, unless the selection is another camera's
+            return Water.PLAIN if shot.camera.eye[1] <= level or shot.settings["debug.freeze"] else Water.NONE
+        if shot.plain:
+            return Water.PLAIN
         camera = shot.camera.mirrored(level)
         if self._mirror is None or self._mirror.targets.size != camera.size:
             self.disown(self._mirror)
