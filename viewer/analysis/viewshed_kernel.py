@@ -80,7 +80,10 @@ def sweep(
     """Advance `horizon` over `lines`, and set what is seen in `visible`, which lacks their first line and two ends."""
     count, rays = lines.shape[1], len(horizon) - 1
     near, far = np.empty(count), np.empty(count)
-    lowest = np.array([horizon[ray : ray + BUNDLE + 1].min() for ray in range(0, rays, BUNDLE)])
+    lowest = horizon[:rays:BUNDLE].copy()
+    for bundle in range(len(lowest)):  # loading a kernel that calls an array's `min` imports SciPy
+        for ray in range(bundle * BUNDLE, (bundle + 1) * BUNDLE + 1):
+            lowest[bundle] = min(lowest[bundle], horizon[ray])
     step = 2.0 / rays
     for line in range(len(lines)):
         near, far = far, near
