@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from tests.app.desktop import QUICK
@@ -70,3 +71,24 @@ def test_a_path_shows_its_legs_and_ends_at_a_double_click_or_a_right_click(windo
     window.send("mousemove_relative", 0, -30, "click", 3)
     window.settle()
     assert window.ask(f"{PATHS}, app.toolbox.tool.drawing") == [[3, 2], False]
+
+
+def test_picks_and_hidden_markers_need_no_compiled_kernel(window, terrain):
+    window.ask("globals().update(running=__import__('viewer.kernels.running', fromlist='_'))")
+    window.until("not any(loader.is_alive() for loader in running._loaders.values())")
+    window.ask("running._loaded.clear(), setattr(running, '_WORTH_COMPILING', 1e9)")
+    west, south, east, north = terrain.bounds
+    xy = np.random.default_rng(0).uniform((west, south), (east, north), (150, 2))
+    middle = [(west + east) / 2, (south + north) / 2]
+    eye = [west + 100, middle[1], float(terrain.elevation([(west + 100, middle[1])])[0]) + 150]
+    window.ask(f"viewport.look_at({eye}, {[*middle, float(terrain.elevation([middle])[0])]})")
+    point = "__import__('viewer.marks.kinds', fromlist='_').Point"
+    window.ask(f"workspace.add('points', *({point}('', *xy) for xy in {xy.tolist()})), shell.wake()")
+    window.settle()
+    hidden = np.array(window.ask("app.canvas._grips[-1][2].hidden"))
+    assert window.ask("app.probe.pick(viewport.camera, viewport.camera.centre).stage, running._loaded") == [
+        "precise",
+        {},
+    ]
+    seen = np.array([terrain.line_of_sight(eye, (*at, terrain.elevation([at])[0] + 10), False).visible for at in xy])
+    assert 0.15 < hidden.mean() < 0.85 and (hidden != seen).mean() > 0.85

@@ -11,6 +11,8 @@ import viewer
 from tests.benchmarks.dems import CELL, dem
 from tests.benchmarks.peers import embree_scene, read
 from tests.benchmarks.scenes import SIZE, on_map, orbit
+from viewer.kernels import compiled, is_loaded
+from viewer.query.rays import cast_ray
 
 
 def best_of(rounds, **jobs):
@@ -55,12 +57,29 @@ def pick(side):
     view = terrain.view(SIZE)
     view.look_at(*on_map(terrain, next(orbit(side))))
     view.render()
+    compiled(cast_ray)
     times = []
     for x, y in np.random.default_rng(0).uniform((400, 270), (880, 470), (2000, 2)).tolist():
         start = time.perf_counter()
         assert view.pick(x, y)
         times.append(time.perf_counter() - start)
     return {"pick": np.median(times)}
+
+
+def first_picks(side):
+    """With an empty numba cache: the first, then a hundred a second all over the picture until the kernel is there."""
+    terrain, random, times = viewer.open(dem(side)), np.random.default_rng(0), []
+    view = terrain.view(SIZE)
+    view.look_at(*on_map(terrain, next(orbit(side))))
+    view.render()
+    while not is_loaded(cast_ray):
+        x, y = random.uniform((0, 0), SIZE) if times else np.divide(SIZE, 2)
+        start = time.perf_counter()
+        found = view.pick(x, y)
+        times.append(time.perf_counter() - start)
+        assert found is None or found.stage == "precise"
+        time.sleep(0.01)
+    return {"first": times[0], "median": np.median(times), "slowest": max(times), "count": len(times)}
 
 
 def samples(side):
@@ -91,9 +110,11 @@ def viewshed(side):
             "-o",
             f"{folder}/ours.tif",
         ]
+        # An installed package has its bytecode.
+        installed = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
         return best_of(
-            4,
+            5,
             gdal=lambda: subprocess.run(gdal, check=True),
             ours=lambda: viewer.open(dem(side)).viewshed((x, y), height=2.0),
-            command=lambda: subprocess.run(ours, check=True, capture_output=True),
+            command=lambda: subprocess.run(ours, check=True, capture_output=True, env=installed),
         )

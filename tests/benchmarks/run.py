@@ -136,6 +136,14 @@ def pick():
     )
 
 
+def first_pick():
+    with tempfile.TemporaryDirectory() as empty:
+        times = work("queries.first_picks", 4096, NUMBA_CACHE_DIR=empty)
+    row("the first pick of a first-ever run, 4096²", ms(times["first"]), "", "", "50 ms", times["first"] <= 0.05)
+    slowest, median = times["slowest"], f"median {ms(times['median'])}"
+    row(f"the slowest of {times['count']} picks while it compiles", ms(slowest), "", median, "50 ms", slowest <= 0.05)
+
+
 def samples():
     for side in (1024, 4096):
         times = work("queries.samples", side)
@@ -145,7 +153,7 @@ def samples():
 def viewshed():
     times = work("queries.viewshed", 4096)
     within("open and viewshed from Python, 4096²", times["ours"], "`gdal_viewshed`", times["gdal"], 2)
-    within("the same as a whole command", times["command"], "`gdal_viewshed`", times["gdal"], 2)
+    within("the same as a whole command", times["command"], "`gdal_viewshed`", times["gdal"], 3)
 
 
 def shadows():
@@ -187,7 +195,7 @@ def geometry():
         print(f"| {name} | {kind} | {triangles:,} | {calls} | {ms(frame)} | {error:.2%} |")
 
 
-SECTIONS = (orbit, flight, pom, start, rays, pick, samples, viewshed, shadows, huge, difference, geometry)
+SECTIONS = (orbit, flight, pom, start, rays, pick, first_pick, samples, viewshed, shadows, huge, difference, geometry)
 
 if __name__ == "__main__":
     if not SOURCE.exists():

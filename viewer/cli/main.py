@@ -32,6 +32,7 @@ COMMANDS = {
 }
 
 _MISTAKE, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports those signals
+_LONG_LIVED = {"flythrough", "lab"}  # like the window, these need their garbage collected in good time
 _YOUNG_OBJECTS = 100_000  # between collections; at Python's 700 they take a tenth of a command's time
 
 
@@ -39,7 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # the process is ours. Blocks are cached after GDAL, so a large cache there only takes memory
         os.environ.setdefault("GDAL_CACHEMAX", "32")
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and its threads spin on starting
-        gc.set_threshold(_YOUNG_OBJECTS)
+        if set(sys.argv[1:2]) & (COMMANDS.keys() - _LONG_LIVED):
+            gc.set_threshold(_YOUNG_OBJECTS)
         atexit.register(gc.freeze)  # or Python would search all that it imported for garbage, on its way out
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.app.cameras.mode import Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
+from viewer.app.cameras.mode import MOST_NOTCHES, Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
 from viewer.space.camera import Camera
 
 _LOOK = 1.5  # the view turns this much faster than the pointer crosses it
@@ -30,7 +30,7 @@ class FlyMode(Mode):
         return turned_by(camera, (pixel[0] - x) * rate, (y - pixel[1]) * rate)
 
     def wheel(self, camera: Camera, pixel: Pixel, notches: float) -> Camera:
-        self.pace = min(max(self.pace * _NOTCH ** min(notches, 99), _SLOWEST), _FASTEST)
+        self.pace = min(max(self.pace * _NOTCH ** min(notches, MOST_NOTCHES), _SLOWEST), _FASTEST)
         return camera
 
     def speed(self, camera: Camera) -> float:

@@ -4,7 +4,17 @@ import math
 
 import numpy as np
 
-from viewer.app.cameras.mode import Ground, Mode, Pixel, Thrust, altitude, clearance, level_step, turned_by
+from viewer.app.cameras.mode import (
+    MOST_NOTCHES,
+    Ground,
+    Mode,
+    Pixel,
+    Thrust,
+    altitude,
+    clearance,
+    level_step,
+    turned_by,
+)
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 
@@ -13,7 +23,9 @@ ZOOM = 0.8  # of the distance is left after one notch
 _TURN = 3.2  # radians for a drag as long as the picture is high
 _HIGHEST_PITCH = math.radians(25)
 _GRAZING = 0.08  # the sine of the angle below which a level plane is no use for dragging
-_FARTHEST = 8.0  # diagonals, at the default field of view
+_NEAREST = 2.0  # clearances
+_FARTHEST, _USUAL_FOV = 8.0, 45.0  # diagonals, at so many degrees
+_SKY_REACH = 0.1  # diagonals, at least, to what is grabbed with no ground in view
 _EASING = 20.0  # per second
 _LAST_NOTCH = 0.05  # so little of a zoom is taken at once
 _SLIDE, _FAST_SLIDE = 1.2, 4.0  # altitudes a second
@@ -62,7 +74,7 @@ class MapMode(Mode):
                 reach = math.dist(seen, camera.eye)
                 break
         else:
-            reach = max(math.hypot(*camera.eye), self.ground.diagonal / 10)
+            reach = max(math.hypot(*camera.eye), self.ground.diagonal * _SKY_REACH)
         return np.add(camera.eye, np.multiply(camera.ray(*pixel), reach))
 
     def _panned(self, pixel: Pixel) -> Camera:
@@ -82,6 +94,8 @@ class MapMode(Mode):
     def _zoomed(self, camera: Camera, notches: float) -> Camera:
         offset = camera.eye - self._zoom_point
         reach = max(float(np.linalg.norm(offset)), 1e-9)
-        nearest, farthest = 2 * clearance(self.ground), _FARTHEST * self.ground.diagonal * max(45 / camera.fov, 1.0)
-        wanted = min(max(reach * ZOOM ** min(max(notches, -99), 99), min(nearest, reach)), max(farthest, reach))
+        nearest = _NEAREST * clearance(self.ground)
+        farthest = _FARTHEST * self.ground.diagonal * max(_USUAL_FOV / camera.fov, 1.0)
+        left = ZOOM ** min(max(notches, -MOST_NOTCHES), MOST_NOTCHES)
+        wanted = min(max(reach * left, min(nearest, reach)), max(farthest, reach))
         return camera.at(self._zoom_point + offset * (wanted / reach))

@@ -11,6 +11,9 @@ from viewer.space.grid import Floats
 Pixel = tuple[float, float]
 
 _CLOSER = 0.4  # of the distance is left after an approach
+_CLEARANCE, _SMALL_CLEARANCE = 1.0, 1e-3  # metres, or diagonals on a terrain so small that this is less
+_OFF_CENTRE, _LEAST_ALTITUDE = 1 / 4, 1 / 20  # with no ground below: of the way to the centre, and diagonals
+MOST_NOTCHES = 99  # in one step, short of overflow
 STEEPEST = math.radians(89.9)  # short of the vertical, where an eye and a target would not tell the heading
 
 
@@ -78,7 +81,7 @@ class Mode(ABC):
 
 def clearance(ground: Ground) -> float:
     """The least height of the eye above the ground."""
-    return min(1.0, ground.diagonal * 1e-3)
+    return min(_CLEARANCE, ground.diagonal * _SMALL_CLEARANCE)
 
 
 def kept_above(camera: Camera, ground: Ground) -> Camera:
@@ -92,7 +95,9 @@ def altitude(camera: Camera, ground: Ground) -> float:
     """Metres above the ground, or a fair stand-in where there is none below."""
     x, y, z = camera.eye
     height = y - ground.height(x, z)
-    return max(height, clearance(ground)) if height == height else max(math.hypot(x, z) / 4, ground.diagonal / 20)
+    if math.isnan(height):
+        return max(math.hypot(x, z) * _OFF_CENTRE, ground.diagonal * _LEAST_ALTITUDE)
+    return max(height, clearance(ground))
 
 
 def level_step(camera: Camera, thrust: Thrust, metres: float) -> tuple[float, float]:

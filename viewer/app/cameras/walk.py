@@ -12,6 +12,8 @@ EYE_HEIGHT = 1.7  # metres
 
 _SPEED, _RUN = 4.0, 6.0  # metres a second, and how many times faster a run is
 _OPEN = 0.08  # a skyline that rises less than this in a metre leaves the view open
+_SLACK = 0.1  # clearances that the ground may move under someone who stands still
+_LOOKOUTS = (3e-4, 1e-3, 3e-3, 1e-2, 3e-2)  # diagonals ahead, where the skyline is looked for
 _TURNS = (0, 1, -1, 2, -2, 3, -3, 4)  # eighths of a circle, the least first
 
 
@@ -39,14 +41,14 @@ class WalkMode(FlyMode):
         dx, dz = level_step(camera, thrust, self.speed(camera) * (_RUN if thrust.fast else 1.0) * seconds)
         moved = self._standing(camera, x + dx, z + dz) or camera
         # Finer tiles move the ground a little, and a moved eye asks for other tiles: without slack it might not end.
-        return moved if thrust or abs(moved.eye[1] - y) > 0.1 * clearance(self.ground) else camera
+        return moved if thrust or abs(moved.eye[1] - y) > _SLACK * clearance(self.ground) else camera
 
     def _facing_the_open(self, camera: Camera) -> Camera:
         """A slope that is seen from afar faces the viewer, so whoever lands on it would stare into it."""
         x, y, z = camera.eye
 
         def rise(heading: float) -> float:
-            reaches = (share * self.ground.diagonal for share in (3e-4, 1e-3, 3e-3, 1e-2, 3e-2))
+            reaches = (share * self.ground.diagonal for share in _LOOKOUTS)
             rises = (
                 (self.ground.height(x + r * math.sin(heading), z - r * math.cos(heading)) - y) / r for r in reaches
             )
