@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
-from viewer.gpu.textures import EXACT, texture
+from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.change_tracking import Task
-from viewer.render.framebuffers import Targets
+from viewer.render.framebuffers import SCRATCH_UNIT, Targets
 from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, segment_lists
 from viewer.render.lines.strokes import PALETTE_SIZE, Strokes
 from viewer.space.camera import Camera
@@ -19,7 +19,8 @@ from viewer.tiles.layout import SEGMENTS, Key
 from viewer.tiles.quadtree import Quadtree, Slots
 
 _TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
-_ROW = 2048  # texels, as in shaders/lines/lines.frag
+_ROW = 2048  # texels, as in shaders/lines/line_cells.glsl
+_BLOCK = 8  # pixels, as in shaders/lines/line_blocks.vert
 _MOST_ROWS = 8192
 _KEPT_BYTES = 64 << 20  # of lists for tiles that are out of view
 _KEPT_TILES = 4096
@@ -57,6 +58,17 @@ class _Pool(Owner):
         return row
 
 
+class _Survey(Owner):
+    def __init__(self, device: Device, size: tuple[int, int]) -> None:
+        super().__init__(device)
+        self.inked = texture(self, size, 1, "f1", SMOOTH)
+        self.framebuffer = self.own(self.ctx.framebuffer([self.inked]))
+
+    def release(self) -> None:
+        self.device.rest.use()
+        super().release()
+
+
 class LinePass(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
@@ -64,6 +76,10 @@ class LinePass(Owner):
         self.revision = 0
         self._tiles = texture(self, (capacity, 1), 4, "u4", EXACT)
         self._headers, self._entries = self.own(_Pool(device, 1)), self.own(_Pool(device, 4))
+        self._blocks = self.own(
+            self.ctx.vertex_array(program(device, "lines/line_blocks.vert", "lines/lines.frag"), [])
+        )
+        self._survey: _Survey | None = None
         self._palettes: moderngl.Texture | None = None
         self._lists: dict[Key, SegmentLists] = {}  # the longest unused first
         self._rows: dict[SegmentLists, int] = {}  # where those on the GPU are: the headers' row, and the entries'
@@ -110,18 +126,30 @@ class LinePass(Owner):
         self._headers.texture.use(_HEADERS)
         self._entries.texture.use(_ENTRIES)
         self._palettes.use(_PALETTES)
+        across, down = (-(-side // _BLOCK) for side in targets.size)
+        self._surveyed(targets, (2 * across + 1, 2 * down + 1), pen).use(SCRATCH_UNIT)
         targets.shading.use()
-        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
+        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND | moderngl.PROGRAM_POINT_SIZE)
         self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
         self.ctx.depth_func = ">"
-        set_uniforms(program(self.device, "screen/screen.vert", "lines/lines.frag"), scale=pen, widest=self._widest)
-        draw_screen(self.device, "lines/lines.frag")
+        set_uniforms(self._blocks.program, scale=pen, size=targets.size)
+        self._blocks.render(moderngl.POINTS, vertices=across * down)
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.depth_func = "<"
 
+    def _surveyed(self, targets: Targets, size: tuple[int, int], pen: float) -> moderngl.Texture:
+        if self._survey is None or self._survey.inked.size != size:
+            self.disown(self._survey)
+            self._survey = self.own(_Survey(self.device, size))
+        self._survey.framebuffer.use()
+        targets.depth.use(SCRATCH_UNIT)
+        self.ctx.enable_only(moderngl.NOTHING)
+        set_uniforms(program(self.device, "screen/screen.vert", "lines/line_survey.frag"), scale=pen)
+        draw_screen(self.device, "lines/line_survey.frag")
+        return self._survey.inked
+
     def _restart(self, layers: tuple[Strokes, ...]) -> None:
         self._inks = [inks_of(strokes, rank) for rank, strokes in enumerate(layers)]
-        self._widest = max(float(strokes.width.max(initial=0)) for strokes in layers) / 2
         self._lists.clear()
         self.disown(self._palettes)
         colours = np.stack([strokes.palette for strokes in layers])
@@ -143,7 +171,8 @@ class LinePass(Owner):
             if (rows := self._rows.get(lists := self._lists[source])) is not None:
                 up, shift = level - source[0], tree.layout.last_level - source[0]
                 within = x - (source[1] << up) | y - (source[2] << up) << 16
-                records[slot] = rows, within, lists.cells | up << 8 | shift << 16, lists.fineness.octave
+                pens = lists.fineness.octave | lists.widest << 8
+                records[slot] = rows, within, lists.cells | up << 8 | shift << 16, pens
         self._tiles.write(records)
         self._any = bool(records.any())
         spare = [key for key, lists in self._lists.items() if lists not in in_view]

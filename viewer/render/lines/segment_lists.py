@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from viewer.render.lines.strokes import RADIUS_STEPS, Strokes
 from viewer.tiles.layout import SEGMENTS, Key, Layout
 
-_COUNT_BITS = 10  # of a cell's header, under the place of its list; as in shaders/lines/lines.frag
+_COUNT_BITS = 10  # of a cell's header, under the place of its list; as in shaders/lines/line_cells.glsl
 _APRON = 4  # the cells go on for this part of a tile beyond it, since a pixel seen edge on reaches far
 _FEWEST_CELLS, _MOST_CELLS, _CELL_PIXELS = 4, 64, 4
 _ROOM = 24  # segments of one layer in a cell of `_CELL_PIXELS`: by then it is solid ink
@@ -28,6 +28,7 @@ class Fineness(NamedTuple):
 class SegmentLists:
     fineness: Fineness
     cells: int  # along the tile, without the apron
+    widest: int  # pen's radius, as an ink has it
     headers: NDArray[np.uint32]
     entries: NDArray[np.uint32]  # (N, 4)
 
@@ -71,4 +72,4 @@ def segment_lists(
     headers = (ends << _COUNT_BITS | total).astype(np.uint32) if len(entries) else np.empty(0, np.uint32)
     for rows, lists, counts in sorted_layers:
         line_kernels.pack(rows, lists, counts, ends, entries)
-    return SegmentLists(fineness, cells, headers, entries)
+    return SegmentLists(fineness, cells, int((entries[:, 0] & 255).max(initial=0)), headers, entries)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from viewer.space.grid import Floats
 
 PALETTE_SIZE = 256
-RADIUS_STEPS = 8  # to a pixel, as in shaders/lines/lines.frag
+RADIUS_STEPS = 8  # to a pixel, as in shaders/lines/line_cells.glsl
 
 
 @dataclass(frozen=True, eq=False)
