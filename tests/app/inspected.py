@@ -26,6 +26,7 @@ names = {
     "scales": [],  # of every frame's picture
 }
 between_frames = threading.Lock()
+FIELDS = "begin_combo", "input_text_with_hint"
 
 
 def _recording(widget):
@@ -85,7 +86,7 @@ def _answer(pipe):
 if __name__ == "__main__":
     pipe, width, height, *words = sys.argv[1:]
     viewer.app.launch.SIZE = int(width), int(height)
-    for name in ("button", "invisible_button", "slider_float", "drag_float", "selectable", "menu_item"):
+    for name in ("button", "invisible_button", "slider_float", "drag_float", "selectable", "menu_item", *FIELDS):
         setattr(imgui, name, _recording(getattr(imgui, name)))
     Window._frame, Messages.tell, glfw.wait_events_timeout = _frame, _tell, _sleep
     threading.Thread(target=_answer, args=(os.fdopen(int(pipe), "w"),), daemon=True).start()

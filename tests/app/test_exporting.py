@@ -16,8 +16,7 @@ def test_a_box_drawn_on_the_terrain_is_exported_for_an_engine(desktop, dem, tmp_
         window.press("Make square")
         box = window.ask("app.toolbox.tool.bounds")
         window.press("Export…")
-        left, top, _, _ = window.until("not shell.stirred and widgets.get('Draw the region')")
-        window.click(left + 100, top - 113)  # the list of what to export
+        window.press("##Export as")
         window.press("Terrain for Unreal")
         window.press("##Samples")
         window.enter("100")

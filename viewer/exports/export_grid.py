@@ -102,7 +102,7 @@ def _band(grid: Grid, row: int, values_at: Callable[[Floats], Floats]) -> Height
     for column in range(0, grid.width, BLOCK):
         block = band[:, column : column + BLOCK]
         uv = np.stack(np.meshgrid(column + np.arange(block.shape[1]), row + np.arange(len(band))), axis=-1)
-        block[:] = values_at(uv).reshape(block.shape)
+        block[:] = values_at(uv.astype(np.float64)).reshape(block.shape)
     return band
 
 

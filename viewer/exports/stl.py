@@ -53,7 +53,8 @@ def _parted(mesh: Mesh) -> Mesh:
     for face, corner in np.argwhere(pinched[mesh.triangles]).tolist():
         vertex, first, second = np.roll(mesh.triangles[face], -corner).tolist()
         fans.setdefault(vertex, {})[first] = second, face, corner
-    triangles, origins, places = mesh.triangles.copy(), [], []
+    triangles, places = mesh.triangles.copy(), []
+    origins: list[int] = []
     for vertex, steps in fans.items():
         for neighbour in sorted(steps.keys() - {second for second, _, _ in steps.values()}):
             inward = np.zeros(2)

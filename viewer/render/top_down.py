@@ -75,8 +75,8 @@ class TopDown(Owner):
             if self._drape:
                 side = TEXELS + 1
                 colours = self._drape.colours(x * TEXELS * texel, y * TEXELS * texel, texel, side)
-                pixels = bytes(4 * side**2) if colours is None else colours.tobytes()
-                self._colours.write(pixels, (0, 0, slot, side, side, 1))
+                data = bytes(4 * side**2) if colours is None else colours.tobytes()
+                self._colours.write(data, (0, 0, slot, side, side, 1))
         places: Floats = np.column_stack([in_tiles - tiles, slots, np.zeros(len(slots))])
         self._places.write(places.astype(np.float32))
 

@@ -39,7 +39,8 @@ class RegionTool(Tool):
         if self._start is None:
             self._start, self._corners = xy, None
         else:
-            self._start, self._corners = None, (self._start, xy)
+            self._corners = self._start, xy
+            self._start = None
 
     def delete(self) -> None:
         self._start = self._corners = None
