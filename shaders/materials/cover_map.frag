@@ -2,7 +2,6 @@
 #include "materials/cover.glsl"
 #include "materials/material_textures.glsl"
 
-layout(binding = 3) uniform sampler2DArray overlay;
 layout(binding = 15) uniform sampler2D places;  // for each pixel, where it lies in a tile, and that tile's slot
 
 layout(location = 0) out vec4 colour;      // sRGB

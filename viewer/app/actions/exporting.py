@@ -15,6 +15,7 @@ from viewer.marks.kinds import Features
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
+    from viewer.app.dialogs.export_dialog import ExportDialog
     from viewer.exports.export import ExportReport
 
 T = TypeVar("T")
@@ -30,6 +31,7 @@ def typed_size(text: str) -> tuple[int, int]:
 class Exporting:
     def __init__(self, workspace: Workspace, jobs: Jobs, dialogs: Dialogs, messages: Messages) -> None:
         self._workspace, self._jobs, self._dialogs, self._messages = workspace, jobs, dialogs, messages
+        self._dialog: ExportDialog | None = None
 
     def ask_and_write(
         self,
@@ -88,8 +90,9 @@ class Exporting:
             note = "A name for a new folder." if choices.engine else ""
             self.ask_and_write(product.name, product.suffixes, write, self._report, note)
 
-        typed = ", ".join(f"{side:.9g}" for side in region or ())
-        self._dialogs.show(ExportDialog(typed, chosen, draw_region))
+        self._dialog = self._dialog or ExportDialog(chosen, draw_region)
+        self._dialog.begin(", ".join(f"{side:.9g}" for side in region or ()))
+        self._dialogs.show(self._dialog)
 
     def _report(self, report: "ExportReport") -> None:
         rows = [(name[0].upper() + name[1:], value) for name, value in report.rows()]

@@ -24,7 +24,7 @@ class Product:
 
 
 def _for_engine(name: str) -> Product:
-    words = "A folder with the heightmap, colour, normal and splat maps, and the numbers to type in."
+    words = "A folder with the heightmap, its texture maps and the numbers to type in."
     return Product(name, words, ("",), choices=Choices(engine=name))
 
 
@@ -59,14 +59,18 @@ class ExportDialog:
     title, width = "Export the terrain", 520.0
 
     def __init__(
-        self, region: str, chosen: Callable[[Product, Choices, str, str], object], draw_region: Callable[[], object]
+        self, chosen: Callable[[Product, Choices, str, str], object], draw_region: Callable[[], object]
     ) -> None:
         """`chosen` also gets the size and the region, as typed."""
         self._chosen, self._draw_region = chosen, draw_region
         self._size = Entry("Samples", "", "", "A width and a height such as 800x600, or one number for a square.")
-        self._region = Entry("Region", region, "all of it", "West, south, east, north.")
+        self._region = Entry("Region", "", "all of it", "West, south, east, north.")
         self._numbers = {name: replace(entry) for name, entry in _NUMBERS.items()}
         self._turn_to(next(iter(PRODUCTS)))
+
+    def begin(self, region: str) -> None:
+        """All else stays as it was last left."""
+        self._region.value, self._form.error = region, ""
 
     def draw(self) -> bool:
         row("Export as")
@@ -79,7 +83,7 @@ class ExportDialog:
         self._name, product = name, PRODUCTS[name]
         self._size.hint = "as in the source"
         if engine := product.choices.engine:
-            self._size.hint = "{}, {}, {} or {}".format(*ENGINES[engine].sides[-4:]) + "; else the nearest"
+            self._size.hint = "automatic, or {}, {}, {} or {}".format(*ENGINES[engine].sides[-4:])
         elif product.suffixes in (_MESH, (".stl",)):
             self._size.hint = "automatic"
         entries = [self._size, self._region, *(self._numbers[each] for each in product.numbers)]
