@@ -1,8 +1,11 @@
 """Import and export points and paths: CSV, GeoJSON and GPX. Any other vector file can be imported."""
 
 import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -20,7 +23,7 @@ from viewer.sources.vectors.vector_names import ending_of, is_vector_file
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
 from viewer.text.numerals import is_number
-from viewer.text.table import find_table, split
+from viewer.text.table import find_table, split, write_table
 
 WRITERS = {".csv": write_csv, ".geojson": write_geojson, ".json": write_geojson, ".gpx": write_gpx}
 
@@ -40,10 +43,22 @@ def write_features(path: str | os.PathLike[str], features: Features, field: Heig
         raise ViewerError(f"cannot tell the format of {path}; end the name in .csv, .geojson or .gpx")
     texts = [item.name for items in (features.points, features.paths) for item in items]
     texts += [title + cell for point in features.points for title, cell in point.columns]
-    marked = suffix == ".csv" and not all(text.isascii() for text in texts)  # or Excel takes it for a code page
-    encoding = "utf-8-sig" if marked else "utf-8"
-    with atomic_path(path) as scratch, scratch.open("w", encoding=encoding, errors="replace", newline="") as stream:
+    with _writing(path, texts if suffix == ".csv" else ()) as stream:
         writer(stream, features, field)
+
+
+def write_rows(path: str | os.PathLike[str], rows: Sequence[Sequence[str]]) -> None:
+    """As CSV, with the header first."""
+    with _writing(path, map("".join, rows)) as stream:
+        write_table(stream, rows)
+
+
+@contextmanager
+def _writing(path: str | os.PathLike[str], cells: Iterable[str]) -> Iterator[TextIO]:
+    """Cells that are not all ASCII get a byte order mark, or Excel takes them for a code page."""
+    encoding = "utf-8" if all(text.isascii() for text in cells) else "utf-8-sig"
+    with atomic_path(path) as scratch, scratch.open("w", encoding=encoding, errors="replace", newline="") as stream:
+        yield stream
 
 
 def read_sheet(path: str, grid: Grid, note: Note) -> Sheet:

@@ -35,6 +35,7 @@ def open_table(request: Request) -> VectorLayer:
     if not layer.meets_terrain:
         degrees = named(sheet.header, "longitude")
         raise elsewhere(file, layer.bounds, grid.crs if degrees else None, grid)
+    layer.header = sheet.header
     layer.assumptions = tuple(Assumption(guess.removeprefix(sheet.name).lstrip(": "), "") for guess in guesses)
     layer.notes = (f"{len(sheet.rows):,} row{'s' * (len(sheet.rows) != 1)}",)
     return layer

@@ -30,6 +30,7 @@ _STYLES_KEPT = 4
 
 class VectorLayer(Linework):
     takes = ("color", "width", "field", "colormap", "range", "label", "sublayer")
+    header: list[str] | None = None  # as typed, if it is a table that has its positions among its columns
 
     def __init__(
         self, name: str, grid: Grid, runs: Runs, attributes: Attributes, count: int, parts: Column | None = None
@@ -37,6 +38,7 @@ class VectorLayer(Linework):
         """`runs` are on the terrain's map, and belong to `count` features. `parts` names each one's sublayer."""
         self.name, self.grid, self.runs, self.attributes, self.count = name, grid, runs, attributes, count
         self._parts, self.fields = parts, tuple(attributes)
+        self.has_points = bool((runs.kind == POINT).any())
         uv = (runs.xy - (grid.transform[2], grid.transform[5])) @ np.linalg.inv(grid.linear).T - 0.5  # never wrapped
         line_kernels.load()
         self.pieces = line_kernels.cut(np.ascontiguousarray(uv), runs.starts)
@@ -59,6 +61,11 @@ class VectorLayer(Linework):
             return True
         return self._polygons is not None and bool(self._polygons.at(np.zeros((1, 2)))[0] >= 0)
 
+    def line_of(self, feature: int) -> Floats | None:
+        """None unless the feature is one unbroken line."""
+        first, end = np.searchsorted(self.runs.feature, [feature, feature + 1]).tolist()
+        return self._line(first) if end == first + 1 else None
+
     def strokes(self, style: LayerStyle) -> Strokes:
         return self._strokes(replace(style, name=None, label=None))
 
@@ -78,9 +85,7 @@ class VectorLayer(Linework):
         found: list[Finding | None] = []
         for feature, run in self._features_at(map_xy, reach):
             values = tuple(cell for cell in cells_of(self.attributes, feature) if cell[1]) if feature >= 0 else ()
-            line = None
-            if run >= 0 and self.runs.kind[run] == LINE:
-                line = self.runs.xy[self._starts[run] : self._starts[run + 1]]
+            line = self._line(run) if run >= 0 else None
             found.append(Finding(values or (("feature", str(feature + 1)),), line) if feature >= 0 else None)
         return found
 
@@ -105,6 +110,9 @@ class VectorLayer(Linework):
     @cached_property
     def _starts(self) -> Any:
         return self.runs.starts
+
+    def _line(self, run: int) -> Floats | None:
+        return self.runs.xy[self._starts[run] : self._starts[run + 1]] if self.runs.kind[run] == LINE else None
 
     def _coloured(self, style: LayerStyle) -> Colouring:
         shown, shape = np.unique(self.runs.feature), _SHAPES[int(np.bincount(self.runs.kind).argmax())]
