@@ -17,6 +17,7 @@ from viewer.app.ground.probe import Probe
 from viewer.app.ground.readings import Readings
 from viewer.app.hud.canvas import Canvas
 from viewer.app.hud.compass import compass
+from viewer.app.hud.layer_labels import LayerLabels
 from viewer.app.hud.legend import legend
 from viewer.app.hud.menus import MenuBar
 from viewer.app.hud.status import StatusBar
@@ -65,6 +66,7 @@ class App:
         self.viewport = Viewport(window.device, workspace, window.size)
         self.probe, self.redraw = Probe(self.viewport, self.jobs), Redraw(window, self.viewport, self.messages)
         self.canvas = Canvas(self.viewport, self.probe)
+        self.labels = LayerLabels(window, self.viewport, self.probe, self.jobs)
         self._offered: list[Workspace] = []  # opened, and waiting for the user to let go of the present one
         self._next: tuple[Workspace, Callable[[], object]] | None = None
         self._restored: Recovered | None = None
@@ -94,6 +96,7 @@ class App:
             workspace.close()
         self.jobs.close()
         with self.window.device:
+            self.labels.release()
             self.viewport.release()
 
     def _build(self, workspace: Workspace) -> None:
@@ -231,6 +234,7 @@ class App:
         """Back to front, and as far as a screenshot goes."""
         view, canvas = self.areas.view, self.canvas
         canvas.begin(view, self.window.density, self.redraw.moving)
+        self.labels.draw(canvas.draw, view, self.redraw.moving)
         for tool, annotation in self.toolbox.annotations():
             canvas.add(annotation, tool)
         if (pivot := self.rig.pivot) is not None:
