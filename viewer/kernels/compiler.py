@@ -53,7 +53,7 @@ def build(function: Function, fill_cache: Callable[[], object] | None = None) ->
         built._cache.fill = fill_cache
     built.compile(recipe.signature)
     built.disable_compile()
-    return built  # type: ignore[no-any-return]
+    return built
 
 
 @intrinsic
@@ -68,7 +68,7 @@ def _prefetch(_: Any, array: Any, offset: Any) -> Any:
     return types.void(array, types.intp), generate
 
 
-def _stand_in(plain: Function, native: Function, options: dict[str, Any]) -> None:
+def _stand_in(plain: Function, native: Function, options: Any) -> None:
     """Where a kernel calls `plain`, compile `native`."""
     overload(plain, jit_options=options, strict=False)(lambda *_: native)
 

@@ -31,8 +31,8 @@ def build_maxima(heights: Heights) -> Heights:
         level, side, reach = heights[first : first + count, 1:-1, 1:-1], finest, 5  # squares share their edges
         while side >= 1:
             rows = reduce(np.fmax, (level[:, n : n + 4 * side : 4] for n in range(reach)))
-            level = reduce(np.fmax, (rows[:, :, n : n + 4 * side : 4] for n in range(reach)), np.float32(-np.inf))
-            maxima[first : first + count, side**2 : 2 * side**2] = level.reshape(len(level), -1)
+            level = reduce(np.fmax, (rows[:, :, n : n + 4 * side : 4] for n in range(reach)))
+            maxima[first : first + count, side**2 : 2 * side**2] = np.fmax(level, -np.inf).reshape(len(level), -1)
             side, reach = side // 4, 4
     return maxima
 

@@ -37,7 +37,7 @@ class LayerLabels(Owner):
     def draw(self, draw: imgui.ImDrawList, view: Rect, moving: bool) -> None:
         if (layers := labelled_layers(self._viewport.workspace.stack)) != self._layers:
             self._layers, self._chosen_for, self.shown = layers, None, []
-        if layers and self._probe.sees_hidden and not self._choosing:
+        if layers and not self._choosing:
             self._choose(moving)
         if not self.shown:
             return
