@@ -49,7 +49,7 @@ vec3 water_surface(vec3 beneath, vec3 view, float distance_, float sunlit, float
     mirrored = normalize(mirrored);
     float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
 #if MIRROR
-    vec4 land = mirrored_land(ripples, view);
+    vec4 land = mirrored_land(ripples, view, max(view.y - water_height() / distance_, 0.0) / pixel_size);
     glint *= mix(1.0, sun_on_water(view * distance_, glint > 1e-3) * (1.0 - land.a), shadows);
 #else
     vec4 land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,

@@ -9,19 +9,22 @@ const float SWAY = 0.5, SMEAR = 0.16;  // of what physics would give, which woul
 const int TAPS = 4;
 
 // The land's light, and how much of the pixel's reflection it fills.
-vec4 mirrored_land(Ripples ripples, vec3 view) {
+// `proud` is how many pixels the point stands over the level: a far shore's mesh may, where its texels are under it.
+vec4 mirrored_land(Ripples ripples, vec3 view, float proud) {
     vec2 size = vec2(textureSize(mirror, 0)), margin = 0.5 * (size - vec2(textureSize(geometry, 0)));
     vec2 per_pixel = vec2(1.0, -1.0) / size, middle = (gl_FragCoord.xy + margin) * per_pixel + vec2(0.0, 1.0);
+    middle.y += (1.0 + 2.0 * proud) * per_pixel.y;  // the mirror has only sky behind the shore
     // Where land meets its reflection, ripples have no room to move it.
     float reach = min(2.0 * textureLod(mirror, middle, 0.0).a, 1.0) / pixel_size;
     vec2 right = normalize(ray_per_x.xz);
     vec2 tilt = vec2(dot(ripples.slope, right) * (0.15 - view.y), dot(ripples.slope, vec2(right.y, -right.x)));
     vec2 sway = tilt * SWAY * reach;
     float smear = 0.5 + SMEAR * sqrt(abs(ripples.roughness)) * reach;
+    vec2 most = max(margin - 2.0, 0.0), least = max(-most, vec2(-most.x, min(view.y, 0.0) * reach));  // the shore
     vec4 sum = vec4(0.0);
     for (int n = 0; n < TAPS; ++n) {
         vec2 spread = vec2(float(n & 1) - 0.5, smear * (2.0 * float(n) / float(TAPS - 1) - 1.0));
-        vec4 seen = textureLod(mirror, middle + clamp(sway + spread, 1.0 - margin, margin - 1.0) * per_pixel, 0.0);
+        vec4 seen = textureLod(mirror, middle + clamp(sway + spread, least, most) * per_pixel, 0.0);
         float land = min(2.0 - 2.0 * seen.a, 1.0);
         sum += vec4(seen.rgb, 1.0) * land;
     }

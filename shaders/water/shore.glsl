@@ -18,8 +18,8 @@ Shore shore_at(Ground g) {
     float fine = periodic_noise(vec2(p.x + p.y, p.x - p.y) * 4.0, 8192, 5u) * (1.0 - smoothstep(0.04, 0.15, covered));
 
     vec2 strip = min(WIDEST, TALLEST / max(rise, 0.01)) * (1.0 + 0.5 * broad), wide = strip + 1.5 * covered;
-    vec2 strength = sqrt(abs(strip / wide));
-    strength.x = sqrt(abs(strength.x));  // the wet line still parts land from its reflection far away
+    // The wet line still parts land from its reflection far away, where foam would be a chalk line.
+    vec2 strength = pow(abs(strip / wide), vec2(0.25, 0.7));
     strength *= smoothstep(0.001, 0.01, rise);  // a plain at the water's level is no shore
     float out_ = -inland / wide.y, near = 1.0 - smoothstep(0.05, 0.4, covered);
     // Up close it parts into a line at the edge and a thinner one further out.
