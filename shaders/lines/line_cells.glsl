@@ -11,7 +11,7 @@ uniform float scale;  // of this picture's pixels to each of those that widths c
 const uint ROW = 2048u, COUNT_BITS = 10u;
 const float RADIUS_STEPS = 8.0;
 const float FLATTEST = 100.0;  // the most that ground is taken to be foreshortened
-const float MOST_STEPS = 8.0;  // cells to each side
+const float MOST_STEPS = 12.0;  // to each side
 
 // Lengths are in sides of the tile that the lists were made for, which may be an ancestor of the pixel's.
 struct Walk {
@@ -19,6 +19,7 @@ struct Walk {
     int cells;       // along that tile; 0 if it has no lists
     vec2 here;
     mat2 footprint;  // from a step on the screen to one on the ground
+    vec2 recession;  // the share by which the distance grows in such a step
     float steps;     // to each side
     vec2 stride;     // in cells
 };
@@ -27,13 +28,11 @@ uvec4 pooled(usampler2D pool, uint index) { return texelFetch(pool, ivec2(index 
 
 float ahead_at(vec2 pixel) { return noted_at(clamp(ivec2(pixel), ivec2(0), textureSize(geometry, 0) - 1)).ahead; }
 
-// The drawn ground's X and Z per pixel, from whichever neighbour is on the same side of any ridge.
-vec2 per_pixel(vec2 pixel, vec2 way, float ahead) {
-    float before = ahead - ahead_at(pixel - way), after = ahead_at(pixel + way) - ahead;
+// By what share the distance grows in a pixel, from whichever neighbour is on the same side of any ridge.
+float recession(vec2 pixel, vec2 way, float ahead) {
+    float before = ahead / ahead_at(pixel - way) - 1.0, after = 1.0 - ahead / ahead_at(pixel + way);  // alike on a plane
     bool first = dot(pixel, way) < 1.0, last = dot(vec2(textureSize(geometry, 0)) - pixel, way) < 1.0;
-    float change = last || !first && abs(before) < abs(after) ? before : after;
-    change = clamp(change, -FLATTEST * pixel_size * ahead, FLATTEST * pixel_size * ahead);
-    return (ray_through(pixel) * change + (way.x * ray_per_x + way.y * ray_per_y) * ahead).xz;
+    return clamp(last || !first && abs(before) < abs(after) ? before : after, -FLATTEST * pixel_size, FLATTEST * pixel_size);
 }
 
 // A round pen is a long ellipse on ground that is seen edge on, so the cells along its length count too.
@@ -45,7 +44,8 @@ Walk walk_from(vec2 pixel, float least_radius) {
     walk.cells = int(tile.z & 255u);
     walk.here = (noted.in_tile + vec2(ivec2(tile.y & 0xFFFFu, tile.y >> 16))) / float(1 << (tile.z >> 8 & 255u));
     mat2 to_tile = inverse(mat2(unit_u, unit_v)) / float(SEGMENTS << (tile.z >> 16));
-    walk.footprint = to_tile * mat2(per_pixel(pixel, vec2(1, 0), noted.ahead), per_pixel(pixel, vec2(0, 1), noted.ahead));
+    walk.recession = vec2(recession(pixel, vec2(1, 0), noted.ahead), recession(pixel, vec2(0, 1), noted.ahead));
+    walk.footprint = to_tile * noted.ahead * (mat2(ray_per_x.xz, ray_per_y.xz) + outerProduct(ray_through(pixel).xz, walk.recession));
 
     mat2 spread = walk.footprint * transpose(walk.footprint);
     float lean = 0.5 * (spread[0][0] - spread[1][1]), root = length(vec2(lean, spread[0][1]));
@@ -53,9 +53,12 @@ Walk walk_from(vec2 pixel, float least_radius) {
     vec2 axis = lean > 0.0 ? vec2(lean + root, spread[0][1]) : vec2(spread[0][1], root - lean);
     float radius = float(int(tile.w >> 8)) / RADIUS_STEPS + 0.5;  // of the tile's widest pen
     float listed = radius / float(1 << (tile.w & 255u));          // a cell lists what is this near to it
-    float reach = max(longest * max(radius, least_radius / scale) - listed, 0.0) * float(walk.cells);
-    walk.steps = min(ceil(reach), MOST_STEPS);
-    walk.stride = axis * (min(reach / max(walk.steps, 1.0), 1.0) / max(length(axis), 1e-30));
+    radius = max(radius, least_radius / scale);
+    float stretch = 1.0 / max(1.0 - length(walk.recession) * radius * scale, 0.25);  // of the pen's far half
+    float reach = max(longest * radius * stretch - listed, 0.0) * float(walk.cells);
+    float longest_stride = 1.0 + listed * float(walk.cells);
+    walk.steps = min(ceil(reach / longest_stride), MOST_STEPS);
+    walk.stride = axis * (min(reach / max(walk.steps, 1.0), longest_stride) / max(length(axis), 1e-30));
     return walk;
 }
 

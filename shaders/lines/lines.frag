@@ -13,7 +13,8 @@ void main() {
     Walk walk = walk_from(gl_FragCoord.xy, 0.0);
     mat2 footprint = walk.footprint;
     float area = determinant(footprint);
-    mat2 to_screen = mat2(footprint[1][1], -footprint[0][1], -footprint[1][0], footprint[0][0]) / max(abs(area), 1e-30);
+    mat2 to_screen = mat2(footprint[1][1], -footprint[0][1], -footprint[1][0], footprint[0][0])
+        / (area < 0.0 ? min(area, -1e-30) : max(area, 1e-30));
     vec2 origin = (walk.here + 1.5) * WHOLE;
     to_screen /= WHOLE;
 
@@ -29,7 +30,8 @@ void main() {
             uvec4 entry = pooled(entries, next);
             vec4 ends = vec4(ivec4(entry >> 8));
             vec2 from = to_screen * (ends.xy - origin), along = to_screen * (ends.zw - ends.xy);
-            float apart = length(from + along * clamp(-dot(from, along) / max(dot(along, along), 1e-12), 0.0, 1.0));
+            vec2 nearest = from + along * clamp(-dot(from, along) / max(dot(along, along), 1e-12), 0.0, 1.0);
+            float apart = length(nearest) / clamp(1.0 + dot(walk.recession, nearest), 0.25, 4.0);  // in perspective
             float radius = float(int(entry.x & 255u)) * (scale / RADIUS_STEPS), inside = radius + 0.5 - apart;
             float cover = min(inside, 2.0 * radius);  // a hairline is faint, not wide
             float score = inside + (inside > 0.5 ? 64.0 * float(int(entry.z & 255u) + 1) : 0.0);  // upper layers win

@@ -187,6 +187,14 @@ def difference():
     row("peak memory of a difference, two 20,000² DEMs", f"{memory:.0f} MB", "", found, "1 GB", memory < 1000)
 
 
+def layers():
+    ours = work("linework.five_layers", 4096, 72)
+    within("orbit frame with five layers, 4096²", ours["frame"], "with none", ours["bare"], 1.25)
+    ours = work("linework.many_lines", 4096, 100_000)
+    within("100,000 lines of 20 vertices, until shown", ours["shown"], "pyogrio's read", ours["pyogrio"], 3)
+    row("longest wait of the window's thread meanwhile", ms(ours["stall"]), "", "", "100 ms", ours["stall"] < 0.1)
+
+
 def geometry():
     print(
         "\n| view | geometry | triangles | draw calls | frame | depth error, 95th percentile |\n" + "| --- " * 6 + "|"
@@ -195,7 +203,22 @@ def geometry():
         print(f"| {name} | {kind} | {triangles:,} | {calls} | {ms(frame)} | {error:.2%} |")
 
 
-SECTIONS = (orbit, flight, pom, start, rays, pick, first_pick, samples, viewshed, shadows, huge, difference, geometry)
+SECTIONS = (
+    orbit,
+    flight,
+    pom,
+    start,
+    rays,
+    pick,
+    first_pick,
+    samples,
+    viewshed,
+    shadows,
+    huge,
+    difference,
+    layers,
+    geometry,
+)
 
 if __name__ == "__main__":
     if not SOURCE.exists():
