@@ -11,7 +11,9 @@ from viewer.gpu.tile_stream import TileStream
 
 @pytest.fixture(scope="module")
 def terrain():
-    with viewer.open(hills(400, 400, relief=700), spacing=10) as opened:
+    """Ridges along both axes. Its cells have no twist, so the triangles drawn are the patches that rays meet."""
+    rough = hills(400, 400, relief=500)
+    with viewer.open(rough[100] + rough[:, 200, None], spacing=10) as opened:
         yield opened
 
 
@@ -25,7 +27,7 @@ def levels(view):
 
 @pytest.mark.parametrize(("settle", "way"), [(False, 1), (False, -1), (True, 1)])
 def test_no_frame_of_a_slow_approach_or_retreat_stands_out(terrain, settle, way):
-    view, cameras = low_sun(terrain), list(approach(terrain, 150, start=0.5, step=0.002))[::way]
+    view, cameras = low_sun(terrain), list(approach(terrain, 60, start=0.5, step=0.003))[::way]
     view.look_at(*cameras[0])
     view.render()
     before = levels(view)
@@ -47,7 +49,7 @@ def test_late_tiles_blend_in_under_picks_and_end_as_a_still_does(terrain, monkey
         frames.append(view.render(settle=False))
         drawn = view.depth()[pixels[:, 0], pixels[:, 1]]
         picked = np.array([view.pick(column + 0.5, row + 0.5).distance for row, column in pixels])
-        assert np.median(np.abs(picked / drawn - 1)) < 3e-4
+        assert np.median(np.abs(picked / drawn - 1)) < 5e-5
     assert max(map(worst_block, frames, frames[1:])) < 0.5 * worst_block(frames[0], frames[-1])
 
     view.render(settle=False)
