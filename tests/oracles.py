@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from tests.gpu.test_pipeline import vertices, waves
+from tests.terrains import unblended
 
 
 class Oracle:
@@ -33,11 +34,11 @@ class Oracle:
         np.testing.assert_allclose(self._terrain.elevation(xy), expected, atol=0.01)
         self.checked["elevations"] += len(xy)
 
-    def check_tiles(self, snapshot):
-        if snapshot is None or snapshot is self._snapshot:
+    def check_tiles(self, viewport):
+        if (snapshot := viewport.snapshot) is None or snapshot is self._snapshot:
             return
-        self._snapshot, uv, heights = snapshot, vertices(snapshot), snapshot.heights
-        inner = heights[:, 1:-1, 1:-1]
+        self._snapshot, uv, heights = snapshot, vertices(snapshot), unblended(viewport).heights
+        inner = snapshot.heights[:, 1:-1, 1:-1]
         np.testing.assert_array_equal(
             snapshot.bounds.T, [ends.reduce(inner, axis=(1, 2)) for ends in (np.fmin, np.fmax)]
         )

@@ -80,11 +80,11 @@ def fly(terrain, oracle, frames, random):
                 engine.picture()  # lets the driver catch up, as showing a frame does
             assert (error := engine.ctx.error) == "GL_NO_ERROR", error
         oracle.check_elevations(random)
-        oracle.check_tiles(engine.snapshot)
+        oracle.check_tiles(engine)
         for pixel in random.uniform(-5, np.add(engine.camera.size, 5), (3, 2)):
             pick = view.pick(*pixel)
             assert pick is None or np.isfinite(pick.position).all()
-            oracle.check_tiles(engine.snapshot)
+            oracle.check_tiles(engine)
             oracle.check_pick(view, pixel, pick)
     assert view.render(settle=False).size
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from viewer.gpu.context import current_device
+from viewer.query.snapshot import Snapshot
 
 
 def hills(height=150, width=210, seed=0, relief=400.0):
@@ -47,6 +48,12 @@ def look_down(view, terrain, altitude=None):
     west, south, east, north = terrain.bounds
     x, y = (west + east) / 2, (south + north) / 2
     view.look_at((x, y, altitude or 1.3 * max(east - west, north - south)), (x, y, 0))
+
+
+def unblended(viewport):
+    """Its snapshot with every tile as it was read back."""
+    tree, selection, *_ = viewport._shown
+    return Snapshot.of_leaves(tree, selection.leaves, drawn=[])
 
 
 def gl_error():

@@ -183,7 +183,8 @@ class Viewport(Owner):
     def snapshot(self) -> Snapshot | None:
         """The tiles that are drawn, and those that cover the rest."""
         if self._snapshot is None and self._shown is not None:
-            self._snapshot = Snapshot.of_leaves(self._shown.tree, self._shown.selection.leaves)
+            selection = self._shown.selection
+            self._snapshot = Snapshot.of_leaves(self._shown.tree, selection.leaves, selection.drawn)
         return self._snapshot
 
     def pick(self, px: float, py: float) -> Pick | None:
@@ -299,9 +300,8 @@ class Viewport(Owner):
             return
         self._hold_until = 0.0
         self._shown = _Shown(detail.tree, detail.selection, detail.elevation_range, detail.bulk_range)
-        if self._snapshot_task.due(
-            detail.tree, detail.tree.revision, detail.blend.revision, detail.selection.leaves.tobytes()
-        ):
+        tiles = detail.selection.leaves.tobytes(), np.sort(detail.selection.drawn).tobytes()
+        if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.blend.revision, *tiles):
             self._snapshot = self._chain = None
 
     def _finish(self, renderer: Renderer, before: Totals) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 import viewer
 from tests.gpu.test_pipeline import WAVES, vertices, waves
-from tests.terrains import gl_error, quick_view
+from tests.terrains import gl_error, quick_view, unblended
 from viewer import viewport
 from viewer.gpu.context import current_device
 from viewer.gpu.readback import Readback
@@ -46,14 +46,15 @@ def main(folder):
                 engine.frame()  # reading the picture back would wait for the driver, and hide the lag
             if (snapshot := engine.snapshot) is not seen:
                 seen, xy = snapshot, snapshot.grid.to_map(vertices(snapshot))
-                report["mixed"] += not any(np.abs(snapshot.heights - waves(xy, each)).max() < 0.02 for each in swells)
+                heights = unblended(engine).heights
+                report["mixed"] += not any(np.abs(heights - waves(xy, each)).max() < 0.02 for each in swells)
                 report["checked"] += 1
             time.sleep(0.002)
         while engine.busy:
             with engine.device:
                 engine.frame()
             time.sleep(0.002)
-        snapshot = engine.snapshot
+        snapshot = unblended(engine)
         report["stale"] = float(np.abs(snapshot.heights - waves(snapshot.grid.to_map(vertices(snapshot)), swell)).max())
     print(json.dumps(report | {"error": gl_error(), "renderer": current_device().renderer}))
 

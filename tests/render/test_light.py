@@ -136,7 +136,7 @@ def test_a_valley_floor_sees_less_sky_by_the_analytic_amount():
 
 def test_a_moving_sun_is_baked_over_frames_and_ends_as_a_still_does():
     with viewer.open("hills") as terrain:  # a raster would be swept in one frame
-        view = quick_view(terrain, (600, 400), style="hillshade", sun__elevation=15)
+        view = quick_view(terrain, (900, 600), style="hillshade", sun__elevation=15)
         view.render()
         view.set("sun.azimuth", 120)
         frames = [view.render(settle=False)]
@@ -144,5 +144,5 @@ def test_a_moving_sun_is_baked_over_frames_and_ends_as_a_still_does():
             frames.append(view.render(settle=False))
             assert view.stats["computed_tiles"] == 0
         assert (frames[0] != frames[-1]).any()
-        fresh = quick_view(terrain, (600, 400), style="hillshade", sun__elevation=15, sun__azimuth=120)
+        fresh = quick_view(terrain, (900, 600), style="hillshade", sun__elevation=15, sun__azimuth=120)
         assert (fresh.render() == frames[-1]).all()

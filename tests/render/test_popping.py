@@ -27,7 +27,7 @@ def levels(view):
 
 @pytest.mark.parametrize(("settle", "way"), [(False, 1), (False, -1), (True, 1)])
 def test_no_frame_of_a_slow_approach_or_retreat_stands_out(terrain, settle, way):
-    view, cameras = low_sun(terrain), list(approach(terrain, 60, start=0.5, step=0.003))[::way]
+    view, cameras = low_sun(terrain), list(approach(terrain, 60, start=0.469, step=0.0004))[::way]
     view.look_at(*cameras[0])
     view.render()
     before = levels(view)

@@ -29,11 +29,13 @@ class Snapshot:
     last: tuple[float, float]  # the cell position of the last sample
 
     @classmethod
-    def of_leaves(cls, tree: Quadtree, leaves: Slots) -> "Snapshot":
+    def of_leaves(cls, tree: Quadtree, leaves: Slots, drawn: Slots) -> "Snapshot":
+        """Those that are `drawn` have the heights that they are drawn with, and the rest their own."""
         grid, keys = tree.layout.grid, tree.keys[leaves]
         cell = tree.layout.step(int(keys[:, 0].max()))
         last = math.ceil((grid.width - 1) / cell), math.ceil((grid.height - 1) / cell)
-        meshes = tree.meshes[leaves]
+        meshes, blended = tree.heights[leaves], np.isin(leaves, drawn)
+        meshes[blended] = tree.meshes[leaves[blended]]
         bounds = np.column_stack([end.reduce(meshes[:, 1:-1, 1:-1], axis=(1, 2)) for end in (np.fmin, np.fmax)])
         return cls(grid, keys, meshes, bounds.astype(float), (0.0, 0.0), cell, grid.extent, last)
 
