@@ -5,6 +5,9 @@ import pytest
 import trimesh
 
 import viewer
+from viewer.errors import CancelledError
+from viewer.exports.export import export
+from viewer.exports.triangulation import triangulate_apart
 
 
 def rolling(rows, columns):
@@ -77,3 +80,15 @@ def test_a_prints_size_volume_and_handedness(tmp_path):
     assert np.allclose(solid.bounds, [(0, 0, 0), (200, 100, 65)])
     assert solid.volume == pytest.approx(200 * 100 * 35)
     assert np.allclose(solid.vertices[solid.vertices[:, 2].argmax()], (200, 100, 65))
+
+
+def test_simplifying_for_a_window_gives_the_same_mesh_and_can_be_stopped(tmp_path):
+    def cancel():
+        raise CancelledError
+
+    terrain = viewer.open(punched(rolling(50, 70), "lake"), spacing=10)
+    terrain.export(tmp_path / "here.stl")
+    export(terrain._field, tmp_path / "apart.stl", progress=lambda _: None)
+    assert (tmp_path / "here.stl").read_bytes() == (tmp_path / "apart.stl").read_bytes()
+    with pytest.raises(CancelledError):
+        triangulate_apart(rolling(50, 70), 1.0, cancel)

@@ -25,7 +25,7 @@ COMMANDS = {
     "viewshed": "map what can be seen from a place",
     "difference": "subtract an earlier DEM, and add up gain and loss",
     "volume": "measure cut and fill inside a closed path",
-    "export": "write a terrain as GeoTIFF, 16-bit PNG, .r16 or glTF",
+    "export": "write heights, a set for a game engine, a mesh, a print, slope or contours",
     "lab": "compare ways of showing a material's relief",
     "settings": "list what --set can change",
     "doctor": "check the OpenGL driver",

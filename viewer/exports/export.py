@@ -21,7 +21,7 @@ from viewer.exports.export_grid import Size, angle_bands, bands, export_grid
 from viewer.exports.gltf import DEFAULT_MESH_SIDE, check_mesh_size, write_gltf
 from viewer.exports.heightmap import record_of, write_png, write_r16
 from viewer.exports.heights_on_disk import Spool
-from viewer.exports.simplified import check_simplifiable, simplified
+from viewer.exports.simplified import Mesh, check_simplifiable, simplified
 from viewer.exports.stl import write_stl
 from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
 from viewer.query.user_numbers import Progress
@@ -100,9 +100,7 @@ def export(
     for file in filter(is_read, [path / name for name in SET_FILES] if choices.engine else [path]):
         raise ViewerError(f"{file} is being read, and writing it would destroy it; give another name")
     grid = planned_grid(field.grid, kind, size, bounds, choices)
-    job = _Export(
-        appearance or Appearance(Subject(field), Settings()), grid, path, choices, progress or (lambda _: None)
-    )
+    job = _Export(appearance or Appearance(Subject(field), Settings()), grid, path, choices, progress)
     writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
     details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []
     unit = " m" if choices.values == "elevation" else "°"
@@ -117,7 +115,7 @@ class _Export:
     grid: Grid
     path: Path
     choices: Choices
-    tell: Callable[[float], None]
+    progress: Progress
     low: float = math.inf  # of the values read so far
     high: float = -math.inf
     holes: int = 0
@@ -144,8 +142,8 @@ class _Export:
     def gltf(self) -> Rows:
         error, colours = self.choices.max_error, self.choices.colors
         with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
+            mesh = self._simplified(spool, error) if error else None
             png = colour_picture(self.appearance, self.grid, self._writing) if colours else b""
-            mesh = simplified(spool, error) if error else None
             count = write_gltf(scratch, spool, lambda done: self._writing(1.0 if colours else done), mesh, png)
             self._writing(1.0)
         return [("triangles", f"{count:,}" + (f", within {error:g} m of every sample" if error else ""))]
@@ -155,7 +153,7 @@ class _Export:
         longer = max((grid.width - 1) * grid.spacing[0], (grid.height - 1) * grid.spacing[1])
         scale = (choices.print_size or PRINT_SIZE) / longer
         with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
-            mesh = simplified(spool, choices.max_error or _PRINT_ERROR / (scale * stretch))
+            mesh = self._simplified(spool, choices.max_error or _PRINT_ERROR / (scale * stretch))
             sizes, count = write_stl(scratch, spool, mesh, scale, scale * stretch, choices.base or PRINT_BASE)
             self._writing(1.0)
         ratio = f"1:{1000 / scale:,.0f}" if scale < 100 else f"{scale / 1000:.3g} times life size"
@@ -180,8 +178,15 @@ class _Export:
         with set_folder(self.path) as folder, self._spooled(folder.parent) as spool:
             return write_set(folder, engine, spool, self.appearance, self._writing)
 
+    def _simplified(self, spool: Spool, error: float) -> Mesh:
+        return simplified(spool, error, (lambda: self._writing(0.0)) if self.progress else None)
+
+    def _tell(self, done: float) -> None:
+        if self.progress:
+            self.progress(done)
+
     def _writing(self, done: float) -> None:
-        self.tell(_READING + done * (1 - _READING))
+        self._tell(_READING + done * (1 - _READING))
 
     @contextmanager
     def _spooled(self, folder: Path) -> Iterator[Spool]:
@@ -198,7 +203,7 @@ class _Export:
             self.high = float(np.fmax.reduce(band, axis=None, initial=self.high))
             self.holes += int(np.isnan(band).sum())
             yield row, band
-            self.tell(share * (row + len(band)) / grid.height)
+            self._tell(share * (row + len(band)) / grid.height)
         if self.low > self.high:
             raise ViewerError(
                 f"the region to export is all {'level or ' * (values == 'aspect')}nodata; give other bounds"

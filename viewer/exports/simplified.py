@@ -1,5 +1,6 @@
 """A mesh with few triangles that passes within a stated height of every sample."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from viewer.errors import LimitError, ViewerError
 from viewer.exports.heights_on_disk import Spool
+from viewer.exports.triangulation import triangulate, triangulate_apart
 from viewer.sources.values.rims import grown
 from viewer.space.grid import Floats, Grid
 
@@ -30,13 +32,11 @@ def check_simplifiable(grid: Grid) -> None:
         )
 
 
-def simplified(spool: Spool, max_error: float) -> Mesh:
+def simplified(spool: Spool, max_error: float, waiting: Callable[[], None] | None) -> Mesh:
     """Delatin knows no holes, so it is shown a moat on both sides of each rim.
 
     That is so deep and rough that every sample in it becomes a vertex, and no triangle that touches it covers another.
     """
-    from pydelatin import Delatin
-
     heights = spool.rows(0, spool.grid.height)
     holes = np.isnan(heights)
     filled = np.nan_to_num(heights - np.float32(spool.low))
@@ -44,8 +44,9 @@ def simplified(spool: Spool, max_error: float) -> Mesh:
     filled[moat] = np.random.default_rng(0).uniform(-2 * _MOAT, -_MOAT, np.count_nonzero(moat))
     relief = spool.high - spool.low
     error = min(max_error, relief + 1)  # more would change nothing, until it let the moat pass
-    found = Delatin(filled, max_error=max(error - _ROUNDING * relief, error / 2))
-    columns, from_south = found.vertices[:, :2].astype(np.int64).T
+    error = max(error - _ROUNDING * relief, error / 2)
+    found = triangulate_apart(filled, error, waiting) if waiting else triangulate(filled, error)
+    columns, from_south = found.samples.T
     rows, triangles = spool.grid.height - 1 - from_south, found.triangles
     triangles = triangles[~holes[rows, columns][triangles].any(axis=1)]
     if not len(triangles):
