@@ -16,7 +16,9 @@ from viewer.query.user_numbers import rows
 from viewer.sources.guess_warnings import warn_of_guesses
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats
+from viewer.terrain_layer import TerrainLayer
 from viewer.view import View
+from viewer.workspace.layer_edits import all_layers
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.workspace import Workspace
 
@@ -166,6 +168,30 @@ class Terrain:
         choices = Choices(values, engine, max_error, colors, print_size, base, interval)
         return exporter(self._open, resolution, bounds, choices)(path, None)
 
+    @property
+    def layers(self) -> tuple[TerrainLayer, ...]:
+        """Bottom first, beginning with the overlay if there is one."""
+        return tuple(TerrainLayer(self._if_open, entry.token) for entry in all_layers(self._open.scene))
+
+    def add_layer(self, source: Any, **style: Any) -> TerrainLayer:
+        """Lay a file, a URL or a difference on the ground, on top. docs/layers.md lists the keys of its style."""
+        workspace, held = self._open, None
+        if hasattr(source, "as_layer"):
+            source, own, held = source.as_layer()
+            style = own | style
+        if not isinstance(source, str | os.PathLike):
+            raise ViewerError(f"cannot make a layer of a {type(source).__name__}; give a path or a URL")
+        before = set(workspace.assumptions)
+        workspace.add_layer(os.fspath(source), style, held)
+        warn_of_guesses(workspace.field.name, (guess for guess in workspace.assumptions if guess not in before))
+        return self.layers[-1]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a scene, with its layers, for `viewer.open`, the commands and the window."""
+        if not os.fspath(path).lower().endswith(".toml"):
+            raise ViewerError(f"a scene's name ends in .toml, and {path} does not; give it that ending")
+        self._open.save(path)
+
     def view(self, size: tuple[int, int] = (1280, 720)) -> View:
         """A camera and a picture off screen, framed on the terrain. It needs no display."""
         view = View(self._open, size)
@@ -209,6 +235,9 @@ class Terrain:
 
     def _warn(self, texts: list[str], stacklevel: int = 3) -> None:
         warn_of_guesses(self._field.name, [Assumption(text, "", warning=True) for text in texts], stacklevel)
+
+    def _if_open(self) -> Workspace:
+        return self._open
 
     @property
     def _open(self) -> Workspace:

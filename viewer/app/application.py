@@ -6,6 +6,7 @@ from functools import partial
 from viewer.app.actions.capturing import Capturing
 from viewer.app.actions.editing import Editing
 from viewer.app.actions.exporting import Exporting
+from viewer.app.actions.layering import Layering
 from viewer.app.actions.opening import Opening
 from viewer.app.actions.saving import Saving
 from viewer.app.actions.travel import Travel
@@ -17,6 +18,7 @@ from viewer.app.ground.probe import Probe
 from viewer.app.ground.readings import Readings
 from viewer.app.hud.canvas import Canvas
 from viewer.app.hud.compass import compass
+from viewer.app.hud.findings import FindingsCard
 from viewer.app.hud.layer_labels import LayerLabels
 from viewer.app.hud.legend import legend
 from viewer.app.hud.menus import MenuBar
@@ -29,6 +31,7 @@ from viewer.app.jobs import Jobs
 from viewer.app.messages import Messages
 from viewer.app.panels.debug import debug_panel
 from viewer.app.panels.editor import Editor
+from viewer.app.panels.layers import LayersPanel
 from viewer.app.panels.light import light_panel
 from viewer.app.panels.look import look_panel
 from viewer.app.panels.profile import profile_plot
@@ -48,8 +51,9 @@ from viewer.app.widgets.setting_rows import SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
 from viewer.gpu.function_field import FunctionField
-from viewer.marks.kinds import XY
+from viewer.marks.kinds import XY, Track
 from viewer.marks.typed_positions import format_xy
+from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 from viewer.workspace.function_text import FunctionText
 from viewer.workspace.recovery import Autosave, Recovered
@@ -111,9 +115,10 @@ class App:
         exporting = Exporting(workspace, jobs, dialogs, messages)
         self.capturing = capturing = Capturing(viewport, exporting, jobs, dialogs, messages)
         self.saving = Saving(workspace, function, exporting, jobs, dialogs, messages, self._save, window.close)
+        self.layering = layering = Layering(editing, dialogs, partial(areas.open_tab, "Layers"))
         self.opening = opening = Opening(
             workspace,
-            editing,
+            layering,
             jobs,
             dialogs,
             messages,
@@ -132,6 +137,7 @@ class App:
             opening.browse_points,
             exporting.points,
             probe.draped,
+            travel.reach,
         )
         self.toolbox: Toolbox = Toolbox(kit, show_panel=partial(setattr, areas, "tab", "Tools"))
         region = self.toolbox.get(RegionTool)
@@ -168,15 +174,18 @@ class App:
         self._menu_bar = MenuBar(self.commands.menus, self.steering.perform, areas)
         self.status = StatusBar(window, areas, viewport, self.redraw, jobs, self.readings)
         rows = SettingRows(workspace.settings, messages.complain)
+        self.layers_panel = LayersPanel(workspace, layering, rows, messages, travel.show)
+        self.findings = FindingsCard(jobs, self._profile)
         self._tabs = (
             Tab("Terrain", "mountain", partial(terrain_panel, rows, viewport, editor, editing, messages)),
-            Tab("Look", "palette", partial(look_panel, rows, viewport, editing, opening.browse_overlay, jobs, dialogs)),
+            Tab("Look", "palette", partial(look_panel, rows, viewport, jobs, dialogs)),
+            Tab("Layers", "layer-group", self.layers_panel.draw),
             Tab("Light", "sun", partial(light_panel, rows, workspace, messages)),
             Tab("Tools", "location-dot", lambda: self.toolbox.tool.panel()),
             Tab("Views", "video", partial(views_panel, rows, workspace, travel, capturing)),
             Tab("Debug", "bug", partial(debug_panel, rows, viewport, self.redraw, window)),
         )
-        areas.tab = "Tools" if workspace.scene.points else "Terrain"
+        areas.tab = "Tools" if workspace.scene.points else "Layers" if workspace.scene.layers else "Terrain"
 
     def _turn(self) -> None:
         if self._next:
@@ -258,6 +267,8 @@ class App:
         areas, editor, workspace = self.areas, self.editor, self.workspace
         if compass(areas.view, self.viewport.camera.heading):
             self.rig.face_north()
+        points = self.toolbox.get(PointsTool)
+        self.findings.draw(areas.view, self.viewport.stack, points.point, points.finish)
         if areas.panel_open:
             side_panel(areas, self._tabs)
         if editor and areas.editor.width:
@@ -280,6 +291,11 @@ class App:
     def _clicked(self, tool: Tool, xy: XY, stage: str) -> None:
         if self.printer and isinstance(tool, PointsTool):
             self.printer.add(xy, stage)
+
+    def _profile(self, name: str, line: Floats) -> None:
+        track = Track.through(name, [(x, y) for x, y in line.tolist()])
+        paths, tool = self.workspace.scene.paths, self.toolbox.use(MeasureTool)
+        tool.select(paths.index(track) if track in paths else self.workspace.add("paths", track))
 
     def _copy(self) -> None:
         """The selected point, or else the ground under the cursor."""

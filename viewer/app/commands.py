@@ -94,7 +94,7 @@ def build_commands(
             Command("Open…", "Ctrl+O", opening.browse),
             Submenu("Open recent", lambda: list(map(recent, recent_files()))),
             Submenu("Open preset", lambda: list(map(preset, presets()))),
-            Command("Drape a picture…", "", opening.browse_overlay),
+            Command("Add a layer…", "Ctrl+L", opening.layering.browse),
             None,
             Command("Save scene", "Ctrl+S", saving.save),
             Command("Save scene as…", "Ctrl+Shift+S", saving.save_as),

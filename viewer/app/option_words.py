@@ -44,7 +44,7 @@ def meaning_of(option: str) -> str:
 
 def in_plain_words(message: str) -> str:
     """With each of the command line's flags as the field that stands for it."""
-    labels = OPTION_LABELS | {"overlay": "Drape it"}
+    labels = OPTION_LABELS | {"overlay": "Add as layer"}
 
     def label(flag: re.Match[str]) -> str:
         name = flag[1].replace("-", "_")

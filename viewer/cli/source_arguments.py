@@ -1,22 +1,36 @@
 """The arguments that name a terrain, and opening it."""
 
 import os
-from argparse import Namespace
+from argparse import Action, Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from viewer.cli.arguments import Parser, add_set
-from viewer.cli.output import note
+from viewer.cli.arguments import Parser, add_set, assignment
+from viewer.cli.output import note, progress_bar
 from viewer.errors import ViewerError
 from viewer.sources.options import OPTIONS, flag
+from viewer.urls import display_name
 
 if TYPE_CHECKING:
     from viewer.sources.height_field import Assumption
     from viewer.workspace.workspace import Workspace
 
 
-def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False) -> None:
+class _Layers(Action):
+    """Gathers each --layer with the keys of the --style flags after it."""
+
+    def __call__(self, parser: Any, namespace: Namespace, value: Any, flag: str | None = None) -> None:
+        if isinstance(value, str):
+            namespace.layers = (*namespace.layers, (value, {}))
+        elif namespace.layers:
+            namespace.layers[-1][1].update([value])
+        else:
+            parser.error("--style applies to the --layer before it, and there is none; for the terrain's, use --set")
+
+
+def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False, layered: bool = False) -> None:
+    """What is `drawn` is `layered` too."""
     parser.add_argument(
         "sources",
         nargs="*" if optional else "+",
@@ -26,6 +40,11 @@ def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False) -
     add_set(parser)
     if drawn:
         parser.add_argument("--overlay", metavar="FILE", help="a picture to drape over the terrain")
+    if drawn or layered:
+        layer = "vectors, a table of points, a raster or a picture to lay on the terrain; repeat it for more"
+        style = "how the layer before it is shown, such as color=red or range=0,900; repeat it for more"
+        parser.add_argument("--layer", action=_Layers, dest="layers", default=(), metavar="FILE", help=layer)
+        parser.add_argument("--style", action=_Layers, dest="layers", type=assignment, metavar="KEY=VALUE", help=style)
     group = parser.add_argument_group("reading the source")
     for name, option in OPTIONS.items():
         choices = f": {', '.join(option.choices)}" if option.choices else ""
@@ -42,10 +61,13 @@ def opened(arguments: Namespace) -> Iterator["Workspace"]:
         check_output(output, [*sources, overlay, getattr(arguments, "points", None), *path])
     options = {option: getattr(arguments, option) for option in OPTIONS}
     with closing(open_workspace(sources or None, overlay, **options)) as workspace:
-        if output:
-            check_output(output, workspace.scene.locations)
         for name, value in arguments.set:
             workspace.settings.set(name, value)
+        for source, style in getattr(arguments, "layers", ()):
+            with progress_bar(f"reading {display_name(source)}") as progress:
+                workspace.add_layer(source, style, progress=progress or (lambda _: None))
+        if output:
+            check_output(output, workspace.scene.locations)
         workspace.start_here()
         for guess in workspace.assumptions:
             if guess.warning:

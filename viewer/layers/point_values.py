@@ -66,6 +66,8 @@ def _title(laid: Laid) -> str:
 
 
 def _holds_numbers(laid: Laid) -> bool:
+    if "label" in laid.layer.takes:  # its numbers are among its attributes
+        return False
     try:
         laid.layer.sample(np.empty((0, 2)), laid.style)
     except ViewerError:

@@ -36,6 +36,17 @@ class Relief:
         diagonal = math.hypot((self.u[-1] - self.u[0]) * along_row, (self.v[-1] - self.v[0]) * down_column)
         return low * world.exaggeration - _PLINTH * diagonal
 
+    def within(self, first: Floats, last: Floats) -> "Relief | None":
+        """The blocks that reach between two grid positions. None if they have no ground."""
+        columns, rows = (
+            slice(max(int(borders.searchsorted(low, "right")) - 1, 0), int(borders.searchsorted(high, "right")))
+            for borders, low, high in zip((self.u, self.v), first, last, strict=True)
+        )
+        if np.isnan(tops := self.tops[rows, columns]).all():
+            return None
+        u, v = self.u[columns.start : columns.stop + 1], self.v[rows.start : rows.stop + 1]
+        return Relief(u, v, tops, float(np.nanmin(tops)), float(np.nanmax(tops)))
+
     @cached_property
     def corners(self) -> NDArray[np.float32]:
         """At each crossing of the borders, the highest of the blocks that meet there."""

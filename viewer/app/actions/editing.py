@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from viewer.app.jobs import Jobs
@@ -11,6 +12,7 @@ from viewer.errors import ViewerError
 from viewer.sources.options import OpenOptions
 from viewer.workspace.history import History
 from viewer.workspace.resources import Resources
+from viewer.workspace.scene import LayerEntry, Scene
 from viewer.workspace.workspace import Workspace
 
 
@@ -18,6 +20,9 @@ from viewer.workspace.workspace import Workspace
 class _Step:
     leads_to: Callable[[], History]  # asked again after the reading, since other edits may have come between
     gesture: object = None
+    title: str = "Reading"
+    once_read: Callable[[Resources], History] | None = None  # in place of `leads_to`, if it depends on what was read
+    then: Callable[[], object] = lambda: None
 
 
 class Editing:
@@ -42,6 +47,15 @@ class Editing:
         gesture = self._workspace.gesture
         self._queue(_Step(lambda: self._workspace.edited(changes, gesture), gesture), changes.get("options"))
 
+    def revise(self, changes: Callable[[Scene], dict[str, Any]]) -> None:
+        """An edit that is worked out from the scene as it stands when its turn comes."""
+        workspace, gesture = self._workspace, self._workspace.gesture
+        self._queue(_Step(lambda: workspace.edited(changes(workspace.scene), gesture), gesture))
+
+    def add_layer(self, entry: LayerEntry, title: str, then: Callable[[], object]) -> None:
+        leads_to = partial(self._workspace.with_layer, entry)
+        self._queue(_Step(leads_to, None, title, leads_to, then))
+
     def set_option(self, name: str, value: object) -> None:
         """With None, the option goes back to its default."""
         self.edit(options=OpenOptions.parse(self.options | {name: value}).given())
@@ -57,12 +71,17 @@ class Editing:
     def _next(self) -> None:
         workspace = self._workspace
         while self.waiting and not self._reading:
-            scene = self.waiting[0].leads_to().present
+            try:
+                scene = self.waiting[0].leads_to().present
+            except ViewerError as error:
+                self.waiting.popleft()
+                self._messages.complain(error)
+                continue
             if workspace.ready_for(scene):
                 self._carry_out(None)
             else:
                 self._reading = True
-                self._jobs.start(lambda _, scene=scene: workspace.prepare(scene), self._read, "Reading", self._read)  # type: ignore[misc]
+                self._jobs.start(partial(workspace.prepare, scene), self._read, self.waiting[0].title, self._read)
 
     def _read(self, outcome: Resources | ViewerError) -> None:
         self._reading = False
@@ -76,4 +95,7 @@ class Editing:
 
     def _carry_out(self, prepared: Resources | None) -> None:
         with self._messages.catching():
-            self._workspace.turn_to(self.waiting.popleft().leads_to(), prepared)
+            step = self.waiting.popleft()
+            history = step.once_read(prepared) if step.once_read and prepared else step.leads_to()
+            self._workspace.turn_to(history, prepared)
+            step.then()

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from viewer.app.actions.editing import Editing
+from viewer.app.actions.layering import Layering
 from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.form import Entry, Form
 from viewer.app.dialogs.modal import Dialogs
@@ -21,6 +21,7 @@ from viewer.gpu.function_field import FunctionField
 from viewer.marks.kinds import Features
 from viewer.sources.formats.catalogue import TERRAIN_SUFFIXES
 from viewer.sources.options import OPTIONS, OpenOptions, flag
+from viewer.sources.vectors.vector_names import is_vector_file
 from viewer.urls import without_secrets
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.recent import remember
@@ -30,21 +31,22 @@ from viewer.workspace.scene_file import MovedSourceError, missing_file, relocate
 from viewer.workspace.workspace import Workspace
 
 _POINT_FILES = (".gpx", ".geojson", ".json")
-_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".jp2", ".vrt", ".bmp")
+_AS_TERRAIN, _AS_POINTS, _AS_LAYER = "Open as terrain", "Import points", "Add as layer"
+_MOST_LOOKED_AT = 8  # of the files in one drop
 
 
 class Opening:
     def __init__(
         self,
         workspace: Workspace,
-        editing: Editing,
+        layering: Layering,
         jobs: Jobs,
         dialogs: Dialogs,
         messages: Messages,
         offer: Callable[[Workspace, Callable[[], object]], None],  # a new workspace, and what follows if it is taken
         imported: Callable[[Features], object],
     ) -> None:
-        self._workspace, self._editing, self._jobs, self._dialogs = workspace, editing, jobs, dialogs
+        self._workspace, self.layering, self._jobs, self._dialogs = workspace, layering, jobs, dialogs
         self._messages, self._offer, self._imported = messages, offer, imported
         self._job: Job | None = None
 
@@ -54,23 +56,35 @@ class Opening:
             FileDialog("Open a terrain", self.open, kinds=TERRAIN_SUFFIXES, note=note, several=True, folders=True)
         )
 
-    def browse_overlay(self) -> None:
-        note = "An orthophoto, a map or any other picture."
-        self._dialogs.show(FileDialog("Drape a picture", self._drape, kinds=_PICTURES, note=note))
-
     def browse_points(self) -> None:
         kinds, note = (".csv", ".tsv", ".txt", *_POINT_FILES), "CSV, GeoJSON or GPX."
         self._dialogs.show(FileDialog("Import points", self.import_points, kinds=kinds, note=note, several=True))
 
     def dropped(self, paths: list[str]) -> None:
-        as_points = partial(self.import_points, paths)
+        """It asks only where more than one use makes sense."""
+        grid = self._workspace.grid
+        shapes = {os.path.splitext(path)[0] for path in paths if path.lower().endswith(".shp")}
+        paths = [path for path in paths if path.lower().endswith(".shp") or path.rsplit(".", 1)[0] not in shapes]
+
+        def rasters(on_terrain: bool) -> None:
+            if on_terrain:
+                self._ask_use(paths, "Lay it on this terrain, or open it in its place?", _AS_TERRAIN, _AS_LAYER)
+            else:
+                self.open(paths)
+
+        def suit(_: Progress) -> bool:
+            from viewer.layers.rasters.either import suits_as_layer
+
+            return any(is_vector_file(path) or suits_as_layer(path, grid) for path in paths[:_MOST_LOOKED_AT])
+
         if all(path.lower().endswith(_POINT_FILES) for path in paths):
-            as_points()
-        elif all(path.lower().endswith(".csv") for path in paths):
-            answers = {"Cancel": None, "Open as terrain": partial(self.open, paths), "Import points": as_points}
-            self._dialogs.show(Question(_name(paths[0]), "A table may hold points or a grid.", dict(answers)))
+            self._ask_use(paths, "A layer can be styled, and points and paths can be edited.", _AS_POINTS, _AS_LAYER)
+        elif all(path.lower().endswith((".csv", ".tsv")) for path in paths):
+            self._ask_use(paths, "A table may hold points or a grid.", _AS_TERRAIN, _AS_POINTS, _AS_LAYER)
+        elif all(map(is_vector_file, paths)):
+            self.layering.add(paths)
         else:
-            self.open(paths)
+            self._jobs.start(suit, rasters, f"Reading {_name(paths[0])}", lambda _: self.open(paths))
 
     def open(self, sources: list[str], **options: Any) -> None:
         def failed(error: ViewerError) -> None:
@@ -124,8 +138,12 @@ class Opening:
 
         self._jobs.start(lambda _: recoverable(), ask)
 
-    def _drape(self, paths: list[str]) -> None:
-        self._editing.edit(overlay=paths[0])
+    def _ask_use(self, paths: list[str], text: str, *uses: str) -> None:
+        actions: dict[str, Callable[[list[str]], None]]
+        actions = {_AS_TERRAIN: self.open, _AS_POINTS: self.import_points, _AS_LAYER: self.layering.add}
+        answers = {"Cancel": None} | {use: partial(actions[use], paths) for use in uses}
+        title = _name(paths[0]) if len(paths) == 1 else f"{len(paths)} files"
+        self._dialogs.show(Question(title, text, dict(answers), 140 * len(uses) + 160))
 
     def _open_scene(self, scene: Scene, path: Path | None, then: Callable[[Workspace], object]) -> None:
         """One that is already read. The user is asked for any file of it that has moved."""
@@ -172,7 +190,7 @@ class Opening:
         ]
         form = Form(f"Cannot open {_name(sources[0])}", in_plain_words(str(error)), entries, "Open", again)
         if "--overlay" in str(error):
-            form.others["Drape it"] = partial(self._drape, sources)
+            form.others[_AS_LAYER] = partial(self.layering.add, sources)
         self._dialogs.show(form)
 
 

@@ -1,5 +1,6 @@
 """Takes the camera home, to a place, to a bookmark, or through all of them."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -11,8 +12,12 @@ from viewer.app.ground.probe import Probe
 from viewer.app.jobs import Jobs
 from viewer.marks.kinds import XY, Bookmark, next_name
 from viewer.marks.typed_positions import parse_coordinate
+from viewer.sources.values.bulk import bulk_of
 from viewer.space.flight import Tour
+from viewer.space.framing import framed
 from viewer.viewport import Viewport
+
+_CLICK = 7  # pixels
 
 
 class Travel:
@@ -45,6 +50,22 @@ class Travel:
 
     def visit(self, xy: XY) -> None:
         self._rig.visit(self._probe.on_ground(*xy))
+
+    def show(self, bounds: tuple[float, float, float, float]) -> None:
+        """Frame as much of them as lies on the terrain."""
+        viewport, (west, south, east, north) = self._viewport, bounds
+        corners = self._workspace.grid.to_grid([(west, south), (west, north), (east, south), (east, north)])
+        part = bulk_of(self._workspace.field).within(corners.min(axis=0), corners.max(axis=0))
+        self._rig.use("map")
+        self._rig.glide_to(viewport.home() if part is None else framed(viewport.camera, viewport.world, part))
+
+    def reach(self, xy: XY) -> float | None:
+        """The metres that a click may miss by there, from where the camera is. None if there are no layers."""
+        if not self._workspace.scene.layers:
+            return None
+        camera = self._viewport.camera
+        metres = _CLICK * math.dist(self._probe.on_ground(*xy), camera.eye) / camera.focal
+        return float(f"{metres * camera.size[1] / self._areas.view.height:.2g}") or None
 
     def ask_where(self) -> None:
         grid = self._workspace.grid

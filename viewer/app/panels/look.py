@@ -1,12 +1,10 @@
 """Style, contours, water and the materials."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from imgui_bundle import imgui
 
-from viewer.app.actions.editing import Editing
 from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs
@@ -26,8 +24,6 @@ _DEEPEST = 0.05  # of the elevation range, that the water's slider goes below th
 def look_panel(
     rows: SettingRows,
     viewport: Viewport,
-    editing: Editing,
-    browse_overlay: Callable[[], None],
     jobs: Jobs,
     dialogs: Dialogs,
 ) -> None:

@@ -34,8 +34,15 @@ class PointsTool(Tool):
         elevation = "" if math.isnan(point.elevation) else f", {point.elevation:.3f}"
         return format_xy((point.x, point.y), self.workspace.grid) + elevation
 
+    @property
+    def point(self) -> Point | None:
+        """The one that is selected."""
+        points = self.workspace.scene.points
+        return points[self.selected] if self.selected is not None and self.selected < len(points) else None
+
     def click(self, xy: XY) -> None:
-        self.selected = self.workspace.add("points", Point(next_name(self.workspace.scene.points), *xy))
+        point = Point(next_name(self.workspace.scene.points), *xy, reach=self.kit.reach(xy))
+        self.selected = self.workspace.add("points", point)
 
     def delete(self) -> None:
         if self.selected is not None:
@@ -77,7 +84,7 @@ class PointsTool(Tool):
 
     def _move(self, index: int, xy: XY) -> None:
         self.selected = index
-        self.workspace.change("points", index, x=xy[0], y=xy[1])
+        self.workspace.change("points", index, x=xy[0], y=xy[1], reach=self.kit.reach(xy))
 
     def _details(self, index: int, point: Point) -> None:
         grid, xy = self.workspace.grid, (point.x, point.y)

@@ -31,6 +31,7 @@ class Kit:
     import_points: Callable[[], None]
     export_points: Callable[[], None]
     draped: Callable[[Floats], Floats]  # (N, 2) map positions to (N, 3) on the drawn ground, at once
+    reach: Callable[[XY], float | None]  # metres from there within which a click means a line or a point of a layer
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,13 @@ from viewer.cli.source_arguments import add_source, opened
 
 
 def add_arguments(parser: Parser) -> None:
-    add_source(parser)
+    add_source(parser, layered=True)
     parser.add_argument("--points", required=True, metavar="FILE", help="a table or vector file; - for standard input")
 
 
 def run(arguments: Namespace) -> None:
     from viewer.analysis.ground_path import elevations
+    from viewer.layers.point_values import giving_way, layer_columns
     from viewer.marks.attributes import elevation_text
     from viewer.marks.point_files import read_rows
     from viewer.marks.size_limit import read_stream
@@ -27,16 +28,10 @@ def run(arguments: Namespace) -> None:
         grid = workspace.grid
         placed = read_rows(data, name, workspace.field, note)
         table, heights = placed.sheet, list(map(elevation_text, elevations(workspace.field, placed.xy, progress)))
-    write_table(sys.stdout, [_with_elevation(table.header)])
-    write_table(sys.stdout, ([*cells, height] for (_, cells), height in zip(table.rows, heights, strict=True)))
+        found = layer_columns(workspace.stack, placed.xy)
+    added = ["elevation", *giving_way(list(found), ["elevation"])]
+    write_table(sys.stdout, [[*giving_way(table.header, added), *added]])
+    rows = zip(table.rows, heights, *found.values(), strict=True)
+    write_table(sys.stdout, ([*cells, *more] for (_, cells), *more in rows))
     if missed := [line for (line, _), height in zip(table.rows, heights, strict=True) if not height]:
         note(f"no ground under {len(missed)} of {len(heights)} points, the first on line {missed[0]}; {coverage(grid)}")
-
-
-def _with_elevation(header: list[str]) -> list[str]:
-    """A column that is already called so keeps its values under another name."""
-    taken = {name.casefold() for name in header}
-    prefix = "input_"
-    while prefix + "elevation" in taken:
-        prefix += "input_"
-    return [*(prefix + name if name.casefold() == "elevation" else name for name in header), "elevation"]

@@ -1,26 +1,41 @@
 """Tells a picture from a raster of data."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 from rasterio.enums import ColorInterp
 
-from viewer.errors import SourceError
+from viewer.errors import ViewerError
 from viewer.layers.layer import Layer, Request
 from viewer.layers.rasters.data_layer import open_data
+from viewer.layers.rasters.footprint import Footprint
 from viewer.layers.rasters.picture_layer import open_picture
 from viewer.sources.formats.gdal_rasters import PICTURE_DRIVERS
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.gdal.raster_layout import transform_of
+from viewer.space.grid import Grid
 from viewer.urls import is_url
 
 
 def open_either(request: Request) -> Layer:
     """Choosing a band makes data of a picture."""
-    return (open_picture if request.style.field is None and is_picture(request.location) else open_data)(request)
+    is_picture = request.style.field is None and _header_says(request.location, _shows_colours)
+    return (open_picture if is_picture else open_data)(request)
 
 
-def is_picture(location: str) -> bool:
+def suits_as_layer(location: str, terrain: Grid) -> bool:
+    """From its header alone: whether it is a picture, or says that it lies on the terrain."""
+
+    def suits(file: Any) -> bool:
+        if (transform := transform_of(file)) is None or not terrain.is_georeferenced:
+            return ColorInterp.red in file.colorinterp
+        return Footprint("", (file.width, file.height), transform, file.crs, terrain) is not None
+
+    return _header_says(location, suits)
+
+
+def _header_says(location: str, test: Callable[[Any], bool]) -> bool:
     location = location if is_url(location) else os.path.abspath(os.path.expanduser(location))
     if not (is_url(location) or os.path.isfile(location)):
         return False
@@ -28,8 +43,8 @@ def is_picture(location: str) -> bool:
     try:
         dataset = Dataset(location)
         with dataset.borrowed() as file:
-            return bool(file.count) and _shows_colours(file)
-    except (SourceError, OSError):
+            return bool(file.count) and test(file)
+    except (ViewerError, OSError):
         if is_url(location):  # asking again would only double the wait
             raise
         return False  # the readers of data know more formats, and explain the rest
