@@ -64,13 +64,16 @@ class Exporting:
         self.ask_and_write(what, suffixes, lambda path, _: write(path))
 
     def points(self, then: Callable[[], object] = lambda: None) -> None:
+        from viewer.layers.point_values import with_layer_values
         from viewer.marks.point_files import WRITERS, write_features
 
         scene, field = self._workspace.scene, self._workspace.field
-        features = Features(scene.points, scene.paths)
-        self.ask_and_write(
-            "points", list(WRITERS), lambda path, _: write_features(path, features, field), lambda _: then()
-        )
+        stack = self._workspace.stack
+
+        def write(path: str, _: Progress) -> None:
+            write_features(path, Features(with_layer_values(scene.points, stack), scene.paths), field)
+
+        self.ask_and_write("points", list(WRITERS), write, lambda _: then())
 
     def terrain(self, region: Sequence[float] | None, draw_region: Callable[[], object]) -> None:
         from viewer.app.dialogs.export_dialog import ExportDialog, Product
