@@ -9,10 +9,29 @@ out vec3 from_eye;  // for geometry/rim_walls.geom
 uniform float surface_height;  // above the eye, which is under it
 #endif
 
+#ifdef SMALL_TRIANGLES
+uniform float fold_angle;  // how far out of line a vertex that is left out may be, in radians
+
+// An odd vertex that lies in line with its even neighbours joins one of them, and two triangles vanish.
+// Those on the tile's edge stay, so its neighbours need not know.
+void fold(ivec2 vertex, inout ivec2 units, inout float elevation) {
+    ivec2 odd = all(notEqual(vertex & (SEGMENTS - 1), ivec2(0))) ? vertex & 1 : ivec2(0);
+    ivec2 first = vertex - odd, second = vertex + odd;
+    float before, after;
+    ivec2 joined = stitched(first, before), beyond = stitched(second, after);
+    float stray = abs(0.5 * (before + after) - elevation) * exaggeration;
+    if (stray < fold_angle * length(place(units, elevation)) && all(lessThanEqual(beyond, far_corner)))
+        units = joined, elevation = before;
+}
+#endif
+
 void main() {
     ivec2 vertex = ivec2(gl_VertexID % (SEGMENTS + 1), gl_VertexID / (SEGMENTS + 1));
     float elevation;
     ivec2 units = stitched(vertex, elevation);
+#ifdef SMALL_TRIANGLES
+    fold(vertex, units, elevation);
+#endif
     bool hole = is_nodata(elevation);
     vec3 position = place(units, elevation);
     if (hole) position.y = wall_base;
@@ -24,4 +43,7 @@ void main() {
     gl_ClipDistance[0] = position.y - surface_height;
 #endif
     gl_Position = to_clip * vec4(position, 1.0);
+#ifdef SMALL_TRIANGLES  // across which the logarithm is as good as straight
+    gl_Position.z = (2.0 * depth_of(max(gl_Position.w, near_plane)) - 1.0) * gl_Position.w;
+#endif
 }

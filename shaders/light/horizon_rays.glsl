@@ -5,6 +5,10 @@
 // off screen casts shadows, neighbours of one level agree along their border, and later refinement changes nothing.
 #include "light/bake_jobs.glsl"
 
+// A group is 4 x 8 texels, whose rays are alike. Its threads are in one row, because a software driver runs a row at once.
+layout(local_size_x = 32) in;
+ivec2 own_texel() { return ivec2(gl_WorkGroupID.xy * uvec2(4, 8) + uvec2(gl_LocalInvocationID.x & 3u, gl_LocalInvocationID.x >> 2)); }
+
 layout(binding = 0) uniform sampler2DArray heights;
 layout(binding = 2) uniform sampler2DArray maxima;
 layout(binding = 14) uniform isampler2D routes;  // a row for each job: nine slots for each ancestor, the parent first

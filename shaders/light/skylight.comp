@@ -1,6 +1,5 @@
 // Bakes ambient occlusion: how open the sky is, from the horizon in a few directions.
 #include "light/horizon_rays.glsl"
-layout(local_size_x = 4, local_size_y = 8) in;
 
 const int DIRECTIONS = 6;
 layout(r16, binding = 0) restrict writeonly uniform image2DArray baked;
@@ -9,7 +8,7 @@ uniform vec2 directions[DIRECTIONS];    // a step in texels
 uniform float root_slopes[DIRECTIONS];  // as drawn, of a rise of 1 m in that step at level 0
 
 void main() {
-    ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
+    ivec2 texel = own_texel();
     if (any(greaterThan(texel, ivec2(TEXELS / 4)))) return;
     Origin origin = origin_at(int(gl_WorkGroupID.z), 2 * texel);
     if (is_nodata(origin.height)) origin.height = ceiling;

@@ -1,13 +1,12 @@
 // Bakes how much of the sun each point sees. The sun has a width, so the horizon's angle gives a soft edge.
 #include "light/horizon_rays.glsl"
-layout(local_size_x = 4, local_size_y = 8) in;
 
 layout(r16, binding = 0) restrict writeonly uniform image2DArray baked;
 uniform vec2 direction;  // towards the sun, in texels; its longer component is 1 or -1
 uniform vec2 root_rise;  // metres that the sun's lower and upper limb climb in such a step at level 0
 
 void main() {
-    ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
+    ivec2 texel = own_texel();
     if (any(greaterThan(texel, ivec2(TEXELS / 2)))) return;
     Origin origin = origin_at(int(gl_WorkGroupID.z), texel);
     vec2 rise = root_rise / float(1 << origin.level);

@@ -23,7 +23,8 @@ void main() {
     vec3 view = normalize(position - eye), drift = drift_of(view, UP, pom_amplitude);
     float height = 0.5, lit = 1.0;
 #if MARCHED
-    height = pom_height(drift, pom_steps, pom_secant);
+    float relief;
+    height = pom_height(drift, pom_steps, pom_secant, relief);
 #elif SINGLE_SAMPLE
     height = parallax_height();
 #endif

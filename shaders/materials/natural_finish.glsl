@@ -1,10 +1,9 @@
 // The natural style: materials by height and slope. Far away they are their mean colours under a broad grain.
 // The weights say how strongly each material shows that grain, and are matched by eye.
-#include "materials/stamps.glsl"
+#include "materials/parallax.glsl"
 #include "shading/atmosphere.glsl"
 
 layout(binding = 9) uniform sampler2D grain;
-layout(binding = 10) uniform sampler2D shifts;
 
 struct Finish { vec3 albedo; vec3 normal; float roughness; float occlusion; float sunlit; };
 
@@ -12,20 +11,26 @@ struct Finish { vec3 albedo; vec3 normal; float roughness; float occlusion; floa
 struct Grain { vec3 tilt; float tone; float speckle; };
 
 const float FINEST_GRAIN = 24.0, GRAIN_PIXELS = 700.0;  // one repeat: in metres at least, and on screen
+const float FAINT = 0.01;  // the share of a projection of the grain that is too small to see
+const float BURIED = 0.1;  // that of a stamp which does not show however high it stands
 
 Grain grain_at(Ground g) {
     float octave = max(0.5 * log2(g.distance_ * pixel_size * GRAIN_PIXELS / FINEST_GRAIN), 0.0), whole = floor(octave);
     vec3 sides = projection_shares(g.normal), point = (eye + g.position) / (FINEST_GRAIN * exp2(2.0 * whole));
     int side = sides.x > sides.z ? 0 : 2, other = sides.y > 2e-6 ? 1 : 2 - side;
+    // The stronger projection first. Most ground needs no other.
+    float lesser = max(min(sides[side], 1.0 - sides[side]) - FAINT, 0.0) / (1.0 - 2.0 * FAINT), share = 1.0 - lesser;
+    int axis = sides[side] > 0.5 ? side : other, rounds = 0;
+    vec2 octaves = sqrt(abs(vec2(1.0 - fract(octave), fract(octave)))) / (1.0 + g.distance_ * pixel_size / 10.0);
     Grain sum = Grain(vec3(0.0), 0.0, 0.0);
-    for (int n = 0; n < 4; ++n) {
-        int axis = n < 2 ? side : other;
+    do {
         mat2x3 plane = projection(axis);
-        vec4 texel = textureLod(grain, point * plane * ((n & 1) == 0 ? 1.0 : 0.25), 0.0) * 2.0 - 1.0;
-        float share = (n < 2 ? sides[side] : 1.0 - sides[side]) * ((n & 1) == 0 ? 1.0 - fract(octave) : fract(octave));
-        texel *= sqrt(max(share, 0.0)) / (1.0 + g.distance_ * pixel_size / 10.0);
+        vec2 uv = point * plane;
+        vec4 texel = octaves.x * (textureLod(grain, uv, 0.0) * 2.0 - 1.0);
+        texel = (texel + octaves.y * (textureLod(grain, 0.25 * uv, 0.0) * 2.0 - 1.0)) * sqrt(abs(share));
         sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
-    }
+        axis = side + other - axis, share = lesser;
+    } while (++rounds < 2 && lesser > 0.0);
     return sum;
 }
 
@@ -47,13 +52,23 @@ Finish natural_finish(Ground g) {
     vec3 tilt = broad.tilt * rocky * (0.9 - 0.5 * near);
 
 #if NEAR
-    vec4 shift = g.distance_ < pom_end ? texelFetch(shifts, ivec2(gl_FragCoord.xy), 0) : vec4(0.0);
     Stamps s = stamps_of(g, cover, wobble);
-    vec4 first = stamped(albedo_height, s, s.first, shift.xyz), second = stamped(albedo_height, s, s.second, shift.xyz);
-    // Height-aware: what stands higher shows first, as stones do through thinning snow.
+    vec4 shift = vec4(0.0);
+#if PARALLAX
+    shift = parallax_shift(g, s);
+#endif
+    // The weaker stamp is read only where it has a share.
+    Print print = print_of(s, s.first), weaker = print_of(s, s.second);
+    vec4 first, second, a, b;
     float share = s.second.share;
+    int rounds = 0;
+    do {
+        second = printed(albedo_height, print, shift.xyz), b = printed(normal_roughness, print, shift.xyz);
+        if (rounds == 0) first = second, a = b;
+        print = weaker;
+    } while (++rounds < 2 && share > BURIED);
+    // Height-aware: what stands higher shows first, as stones do through thinning snow.
     float blend = smoothstep(-0.12, 0.12, 2.0 * share - 1.0 + 1.3 * (second.a - first.a) * min(5.0 * share, 1.0));
-    vec4 a = stamped(normal_roughness, s, s.first, shift.xyz), b = stamped(normal_roughness, s, s.second, shift.xyz);
     vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);
     vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0), projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
     f.albedo = mix(f.albedo, albedo * (1.0 + 0.4 * (0.5 * rocky + speckled) * s.tone), near);

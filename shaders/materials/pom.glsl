@@ -16,8 +16,11 @@ vec3 drift_of(vec3 direction, vec3 normal, float amplitude) {
 // One sample: take the height under the pixel for the height that the ray meets.
 float parallax_height() { return relief_at(vec3(0.0)); }
 
+float crossing(vec2 over, vec2 under) { return mix(over.x, under.x, over.y / max(over.y - under.y, 1e-6)); }
+
 // The height at which the ray first goes under the relief, marching down from 1 in even layers.
-float pom_height(vec3 drift, int steps, bool secant) {
+// `relief` is the height of the relief there, which is the same but for what the layers leave unresolved.
+float pom_height(vec3 drift, int steps, bool secant, out float relief) {
     // x: a height on the ray; y: how far the ray is above the relief there.
     vec2 over = vec2(1.0), under = vec2(1.0);
 #if BRANCHLESS
@@ -37,13 +40,14 @@ float pom_height(vec3 drift, int steps, bool secant) {
     }
 #endif
     float hit = under.x;
-    for (int n = 0; n < (secant ? 4 : 0); ++n) {  // three secant steps, and the crossing of the last bracket
-        hit = mix(over.x, under.x, over.y / max(over.y - under.y, 1e-6));
-        if (n == 3) break;
+    relief = under.x - under.y;
+    for (int n = 0; n < 3 && secant; ++n) {
+        hit = crossing(over, under);
         vec2 here = vec2(hit, hit - relief_at((hit - 0.5) * drift));
         if (here.y > 0.0) over = here;
         else under = here;
     }
+    if (secant) hit = relief = crossing(over, under);
     return hit;
 }
 

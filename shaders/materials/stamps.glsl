@@ -3,12 +3,12 @@
 #include "materials/cover.glsl"
 #include "materials/material_textures.glsl"
 
-struct Stamp { float share; int material; int axis; vec3 tint; };
+struct Stamp { float share; int material; int axis; vec3 tint; float repeats; };
 
 struct Stamps {
     Stamp first, second;
     vec3 point;        // where the textures are read
-    float footprint;   // log2 of the metres that a pixel covers
+    float footprint;   // the metres that a pixel covers
     float tone;        // -1 to 1 over a few metres
 };
 
@@ -29,11 +29,12 @@ float grit_of(Ground g, vec3 wobble) { return closeness(g) * (0.5 * wobble.x + 0
 Stamps stamps_of(Ground g, Cover cover, vec3 wobble) {
     vec3 sides = projection_shares(g.normal);
     Stamps s;
-    s.first = s.second = Stamp(0.0, 0, 1, vec3(1.0));
+    s.first = s.second = Stamp(0.0, 0, 1, vec3(1.0), 1.0);
     float third = 0.0;
     for (int n = 0; n < 7; ++n) {
         int material = max(n - 2, 0);
-        Stamp next = Stamp(cover.share[material] * (n < 3 ? sides[n] : 1.0), material, n < 3 ? n : 1, cover.tint[material]);
+        Stamp next = Stamp(cover.share[material] * (n < 3 ? sides[n] : 1.0), material, n < 3 ? n : 1,
+                           cover.tint[material], materials[material].repeats);
         third = max(third, min(next.share, s.second.share));
         if (next.share > s.first.share) s.second = s.first, s.first = next;
         else if (next.share > s.second.share) s.second = next;
@@ -43,14 +44,20 @@ Stamps stamps_of(Ground g, Cover cover, vec3 wobble) {
     s.first.share = 1.0 - s.second.share;
     // Bent by under a metre, which hides the repeats and shows no stretching.
     s.point = eye_wrapped + g.position + vec3(0.7 * wobble.x, 0.5 * wobble.y, 0.9 * wobble.y);
-    s.footprint = log2(g.distance_ * pixel_size * inversesqrt(max(-dot(g.view, g.normal), 0.03)));
+    s.footprint = g.distance_ * pixel_size * inversesqrt(max(-dot(g.view, g.normal), 0.03));
     s.tone = 0.5 * wobble.x + 0.3 * wobble.y + 0.3 * wobble.z;
     return s;
 }
 
-// The level of detail is explicit: a full-screen pass has no useful derivatives, least of all inside a loop.
-vec4 stamped(sampler2DArray maps, Stamps s, Stamp stamp, vec3 offset) {
-    float repeats = materials[stamp.material].repeats;
-    vec2 uv = (s.point + offset) * projection(stamp.axis) * repeats;
-    return textureLod(maps, vec3(uv, stamp.material), s.footprint + log2(repeats * float(textureSize(maps, 0).x)) - 0.5);
+// Where a stamp's textures are read. The level of detail is explicit: a full-screen pass has no useful derivatives.
+struct Print { vec2 uv; mat2x3 per_metre; float layer; float level; };
+
+Print print_of(Stamps s, Stamp stamp) {
+    mat2x3 per_metre = projection(stamp.axis) * stamp.repeats;
+    float level = log2(s.footprint * stamp.repeats * float(textureSize(albedo_height, 0).x)) - 0.5;
+    return Print(s.point * per_metre, per_metre, float(stamp.material), level);
+}
+
+vec4 printed(sampler2DArray maps, Print print, vec3 offset) {
+    return textureLod(maps, vec3(print.uv + offset * print.per_metre, print.layer), print.level);
 }

@@ -1,6 +1,7 @@
 // What is known of the ground under a pixel, from the geometry pass and the tile's bakes.
 #include "light/swept_shadows.glsl"
 #include "shading/lineage.glsl"
+#include "shading/lit_tiles.glsl"
 #include "shading/look_block.glsl"
 #include "shading/noted_pixel.glsl"
 #include "tiles/tile.glsl"
@@ -13,6 +14,10 @@ layout(binding = 5) uniform sampler2DArray sky_seen;
 
 #ifndef CONTOURS
 #define CONTOURS 0
+#endif
+#ifndef FOR_SHEET
+#define FOR_SHEET 0
+#define FROM_SHEET 0
 #endif
 
 struct Ground {
@@ -30,19 +35,26 @@ struct Ground {
     float sun_share;   // how much of the sun it sees
     float sky_share;
     vec4 draped;       // premultiplied
+    vec3 lit;          // from the sheet of lit tiles
 };
 
-struct Baked { vec4 surface, draped; float elevation, sun_share, sky_share; };
+struct Baked { vec4 surface, draped; vec3 lit; float elevation, sun_share, sky_share; };
 
 // What a tile holds, mixed with what its ancestors do while it blends in. Most pixels go round once.
 Baked baked_at(vec2 in_tile, float slot) {
-    Baked sum = Baked(vec4(0.0), vec4(0.0), 0.0, 0.0, 0.0);
+    Baked sum = Baked(vec4(0.0), vec4(0.0), vec3(0.0), 0.0, 0.0, 0.0);
     float left = 1.0, swept = 0.0;
     vec2 place = vec2(0.0);
     int rounds = 0;
     do {
         Lineage kin = lineage_of(slot);
+#if FOR_SHEET
+        kin.own = 1.0;  // tiles are mixed when the sheet is read
+#endif
         float share = left * kin.own;
+#if FROM_SHEET
+        sum.lit += share * lit_at(in_tile, slot);
+#endif
         vec3 coordinate = tile_coordinate(in_tile, slot, TEXELS);
         sum.surface += share * textureLod(surface, coordinate, 0.0);
         sum.draped += share * textureLod(overlay, tile_coordinate(in_tile, slot, COLOUR_TEXELS), 0.0);
@@ -59,7 +71,9 @@ Baked baked_at(vec2 in_tile, float slot) {
 
 Ground ground_at(vec2 pixel) {
     Ground g;
-#if CONTOURS
+#if FOR_SHEET
+    Note note = note_of_sheet(pixel);
+#elif CONTOURS
     Note note = finely_noted_at(ivec2(pixel));
 #else
     Note note = noted_at(ivec2(pixel));
@@ -71,7 +85,7 @@ Ground ground_at(vec2 pixel) {
     Baked mixed = baked_at(g.in_tile, g.slot);
     vec4 baked = mixed.surface;
     float elevation = mixed.elevation;
-    g.sun_share = mixed.sun_share, g.sky_share = mixed.sky_share, g.draped = mixed.draped;
+    g.sun_share = mixed.sun_share, g.sky_share = mixed.sky_share, g.draped = mixed.draped, g.lit = mixed.lit;
     g.elevation = is_nodata(elevation) || g.slot < 0.0 ? (g.position.y + eye.y) / exaggeration : elevation;
     g.slope = unpack_slope(baked.xy);
     g.normal = normalize(vec3(-g.slope.x * exaggeration, 1.0, -g.slope.y * exaggeration));

@@ -93,6 +93,13 @@ void main() {
     vec3 bounce = sunlight * max(sun.y, 0.0) * (0.04 + 0.45 * albedo) * max(1.15 - open, 0.0);
     vec3 ambient = skylight * open * (0.72 + 0.28 * normal.y + 0.2 * dot(normal.xz, sun.xz)) + bounce;
     vec3 light = albedo * ambient + (albedo + gloss) * sunlight * direct * max(dot(normal, sun), 0.0);
+#if FOR_SHEET
+    colour = stored_light(light);
+    return;
+#endif
+#if FROM_SHEET
+    light = g.lit;
+#endif
 
     bool wall = g.slot < 0.0;
     if (wall) light = wall_light(g);

@@ -37,11 +37,11 @@ vec4 linear(float t) { return vec4(0.0, 1.0 - t, t, 0.0); }
 // Fractal noise that stays put as tiles split, since an octave belongs to a size on the ground and not to a level.
 // A tile is 2^7 texels across. Octaves are shifted against each other, and weighted to sum to about -1 to 1.
 float mottle(ivec2 texel, int level) {
-    float sum = 0.0, weight = 0.36;
-    for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.8) {
+    float sum = 0.0, weight = 0.36, per_texel = 1.0 / float(8 << level);
+    for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.8, per_texel *= 2.0) {
         int shift = level + 7 - octave;
         ivec2 moved = texel + ((ivec2(37, 11) * octave & 63) << shift >> 6);
-        sum += weight * value_noise(moved >> shift, vec2(moved & ((1 << shift) - 1)) / float(1 << shift), uint(octave));
+        sum += weight * value_noise(moved >> shift, vec2(moved & ((1 << shift) - 1)) * per_texel, uint(octave));
     }
     return sum;
 }
@@ -52,8 +52,13 @@ void main() {
     if (n >= SPAN * SPAN) return;
     ivec2 texel = ivec2(n % SPAN, n / SPAN) - FINE;
     Job job = jobs[gl_WorkGroupID.y];
+#if ON_SAMPLES  // as a function's texels are, which lets the compiler drop most of the interpolation
+    vec2 cell = job.first + vec2(texel);
+    const vec2 t = vec2(0.0);
+#else
     vec2 position = clamp(job.first + vec2(texel) * job.stride, job.least, job.most);
     vec2 cell = floor(position), t = position - cell;
+#endif
 
     mat4 taps;  // taps[row][column]
     for (int j = 0; j < 4; j += 2) {

@@ -7,7 +7,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.ndimage import map_coordinates
 
 import viewer
-from tests.terrains import hills, look_down, quick_view, sample_positions
+from tests.terrains import hills, look_down, quick_view, sample_positions, unblended
 from viewer.errors import ShaderError
 from viewer.gpu.tile_store import RECORD
 from viewer.tiles.quadtree import ERROR, HIGH, LOW
@@ -43,7 +43,7 @@ def test_read_back_heights_are_the_files_samples(data):
         view = quick_view(terrain)
         view.look_at((395_000, 3_797_000, 1500), (396_000, 3_799_000, 1200))
         view.render()
-        snapshot = view.query._snapshot
+        snapshot = unblended(view._viewport)
     fine_enough = snapshot.cell * 2.0 ** (snapshot.finest - snapshot.keys[:, 0]) <= 4  # not from an overview
     uv, heights = vertices(snapshot)[fine_enough], snapshot.heights[fine_enough]
     on_sample = (uv == np.round(uv)).all(axis=-1)
@@ -56,7 +56,7 @@ def test_read_back_heights_are_the_functions_values(function):
     view = quick_view(function)
     view.look_at((300, -200, 60), (0, 500, 0))
     view.render()
-    snapshot = view.query._snapshot
+    snapshot = unblended(view._viewport)
     np.testing.assert_allclose(snapshot.heights, waves(snapshot.grid.to_map(vertices(snapshot))), atol=2e-3)
     picks = np.array([view.pick(x, y).position for x in range(20, 300, 40) for y in (130, 160, 190)])
     np.testing.assert_allclose(picks[:, 2], waves(picks), atol=0.1)
@@ -76,7 +76,7 @@ def test_gpu_bounds_are_numpys():
 
         detail = view._viewport.renderer.detail
         with detail.device:
-            texels = np.frombuffer(detail.stream.store.heights.read(), np.float32).reshape(-1, 129, 129)
+            texels = np.frombuffer(detail.stream.store.heights.texture.read(), np.float32).reshape(-1, 129, 129)
         ready = np.flatnonzero(detail.tree.ready)
         texels = np.where(texels[ready] < -1e12, np.nan, texels[ready])
         np.testing.assert_array_equal(detail.tree.bounds[ready, LOW], np.fmin.reduce(texels, axis=(1, 2)))

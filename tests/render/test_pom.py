@@ -5,6 +5,7 @@ from scipy.ndimage import maximum_filter, minimum_filter
 import viewer
 from tests.terrains import quick_view
 from viewer.gpu.context import current_device
+from viewer.gpu.shaders import shader_source
 from viewer.render.materials.lab_planes import Lab
 
 SIZE = (300, 300)
@@ -95,12 +96,29 @@ def test_amplitude_steps_and_secant_change_without_a_rebuild(slope):
     assert len(current_device().programs) == programs
 
 
+SHOW_SHIFTS = """
+out vec4 shift;
+void main() {
+    Ground g = ground_at(gl_FragCoord.xy);
+    shift = parallax_shift(g, stamps_of(g, cover_of(g, 0.0), wobble_at(g)));
+}
+"""
+
+
 def test_on_a_slope_the_relief_shifts_within_the_slope_and_along_the_view(slope):
     view = near_view(slope)
     view.render()
     targets, camera = view._viewport.renderer.targets, view._viewport.camera
-    with targets.device:
-        shifts = np.frombuffer(targets.parallax.color_attachments[0].read(), np.float16).reshape(200, 320, 4)
+    with targets.device as device:
+        ctx, head = device.ctx, shader_source("materials/parallax.glsl", SINGLE_SAMPLE=False, BRANCHLESS=False)
+        shader = ctx.program(shader_source("screen/screen.vert"), head + SHOW_SHIFTS)
+        found = ctx.simple_framebuffer((320, 200), dtype="f4")
+        found.use()
+        ctx.enable_only(ctx.NOTHING)
+        ctx.vertex_array(shader, []).render(vertices=3)
+        shifts = np.frombuffer(found.read(components=4, dtype="f4"), np.float32).reshape(200, 320, 4)
+        device.rest.use()
+        found.release()
     offsets = shifts[150, :, :3].astype(float)
     normal = np.array([-0.5, 1, 0]) / np.hypot(0.5, 1)
     sideways = np.cross([camera.ray(x + 0.5, 150.5) for x in range(320)], normal)

@@ -70,4 +70,4 @@ def test_ground_without_holes_draws_no_more_than_its_tiles_and_their_edge():
     with viewer.open(hills(), spacing=20) as terrain:
         view = quick_view(terrain, **PLAIN)
         view.render()
-        assert view.stats["draw_calls"] == 2
+        assert view.stats["tiles"] <= 24 and view.stats["draw_calls"] == 2

@@ -8,9 +8,11 @@ import moderngl
 
 from viewer.files import SHADERS
 from viewer.gpu.context import Device
+from viewer.gpu.relayed_uniforms import relayed
 
 VERSION = "#version 430 core\n"
 INCLUDE = re.compile(r'\s*#\s*include\s+["<]([^">]+)[">]')
+_SCREEN = "screen/screen.vert"
 
 # What a later command reads, after a shader has written it.
 TEXTURES = moderngl.TEXTURE_FETCH_BARRIER_BIT | moderngl.SHADER_IMAGE_ACCESS_BARRIER_BIT
@@ -50,6 +52,8 @@ def program(
     key = vertex, fragment, geometry, *defines.items()
     if key not in device.programs:
         stages = shader_source(vertex, **defines), shader_source(fragment, **defines)
+        if vertex == _SCREEN and device.software:
+            stages = relayed(*stages)
         device.programs[key] = device.ctx.program(*stages, shader_source(geometry, **defines) if geometry else None)
     return device.programs[key]
 
@@ -58,7 +62,7 @@ def draw_screen(device: Device, fragment: str, depth: float = 1.0, **defines: in
     """Run a fragment shader over the whole framebuffer, at one depth."""
     key = "screen", fragment, *defines.items()
     if key not in device.programs:
-        device.programs[key] = device.ctx.vertex_array(program(device, "screen/screen.vert", fragment, **defines), [])
+        device.programs[key] = device.ctx.vertex_array(program(device, _SCREEN, fragment, **defines), [])
     triangle = device.programs[key]
     triangle.program["screen_depth"].value = depth
     triangle.render(moderngl.TRIANGLES, vertices=3)

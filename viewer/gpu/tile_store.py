@@ -11,6 +11,7 @@ from viewer.gpu.function_program import JOB
 from viewer.gpu.patches import PATCH, Patch
 from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
+from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, SMOOTH, layers
 from viewer.sources.options import INTERPOLATIONS
 from viewer.tiles.layout import FINE, SIDE, TEXELS, Key, Layout
@@ -37,9 +38,9 @@ class TileStore(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self.capacity = capacity
-        self.heights = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 1, "f4", SMOOTH)
-        self.surface = layers(self, (TEXELS + 1, TEXELS + 1, capacity), 4, "nu2", SMOOTH)
-        self.maxima = layers(self, (TEXELS * 3 // 4, TEXELS // 2, capacity), 1, "f4", EXACT)
+        self.heights = self.own(SlotLayers(device, (TEXELS + 1, TEXELS + 1, capacity), 1, "f4", SMOOTH))
+        self.surface = self.own(SlotLayers(device, (TEXELS + 1, TEXELS + 1, capacity), 4, "nu2", SMOOTH))
+        self.maxima = self.own(SlotLayers(device, (TEXELS * 3 // 4, TEXELS // 2, capacity), 1, "f4", EXACT))
         self.results = self.own(self.ctx.buffer(reserve=RESULT_BYTES))
         self._patches = layers(self, (PATCH, PATCH, BATCH), 1, "f4", EXACT)
         self._jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
@@ -58,25 +59,26 @@ class TileStore(Owner):
                 self._patches.write(patch.samples, (0, 0, job, width, height, 1))
         self._jobs.write_rows(_rows(tiles, INTERPOLATIONS.index(interpolation)))
         self.results.bind_to_storage_buffer(1)
-        count = len(tiles)
+        count, last = len(tiles), max(job.slot for job in tiles)
+        heights, surface, maxima = (each.holding(last) for each in (self.heights, self.surface, self.maxima))
 
         if function:
             function.fill(self._patches, count, self.results, count * RECORD)
             self.ctx.memory_barrier(TEXTURES)
 
-        elevation = kernel(self.device, "tiles/elevation.comp")
+        elevation = kernel(self.device, "tiles/elevation.comp", ON_SAMPLES=function is not None)
         root_texel = layout.step(0) / FINE
         root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
         set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
         self._patches.use(PATCHES)
-        self.heights.bind_to_image(0, read=False)
-        self.surface.bind_to_image(1, read=False)
+        heights.bind_to_image(0, read=False)
+        surface.bind_to_image(1, read=False)
         groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // _GROUP)
         elevation.run(groups, count)
         self.ctx.memory_barrier(TEXTURES)
 
         self.heights.use(HEIGHTS)
-        self.maxima.bind_to_image(0, read=False)
+        maxima.bind_to_image(0, read=False)
         bounds = kernel(self.device, "tiles/bounds.comp")
         set_uniforms(bounds, root_cell=layout.step(0) * max(layout.grid.spacing))
         bounds.run(count)

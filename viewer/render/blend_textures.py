@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.textures import EXACT, layers, texture
+from viewer.gpu.slot_layers import SlotLayers
+from viewer.gpu.textures import EXACT, texture
 from viewer.tiles.blend import Blend
 from viewer.tiles.layout import SIDE
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -17,12 +18,12 @@ _WHOLE = 256  # a share of 1, as in shaders/shading/lineage.glsl
 class BlendTextures(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
-        self._meshes = layers(self, (SIDE, SIDE, capacity), 1, "f4", EXACT)
+        self._meshes = self.own(SlotLayers(device, (SIDE, SIDE, capacity), 1, "f4", EXACT))
         self._lineage = texture(self, (capacity, 1), 4, "i4", EXACT)
 
     def write_meshes(self, tree: Quadtree, slots: Slots) -> None:
         for slot, mesh in zip(slots.tolist(), np.fmax(tree.meshes[slots], _NODATA), strict=True):
-            self._meshes.write(mesh, (0, 0, slot, SIDE, SIDE, 1))
+            self._meshes.holding(slot).write(mesh, (0, 0, slot, SIDE, SIDE, 1))
 
     def write_lineage(self, blend: Blend, swept: NDArray[np.bool_]) -> None:
         """`swept` says by slot which tiles take their sunlight from the whole terrain's shadows."""

@@ -37,8 +37,10 @@ class Targets(Owner):
         self._remainders = texture(self, size, 2, "f1", EXACT)
         self.picture = texture(self, size, 4, "f1", SMOOTH)
         self.geometry = self.own(self.ctx.framebuffer([self.ground, self._remainders], self.depth))
+        self.geometry_in_brief = self.own(self.ctx.framebuffer([self.ground], self.depth))  # without remainders
+        self._blank = self.own(self.ctx.framebuffer([self._remainders], self.depth))
         self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
-        self.shading = self._over_depth(self.picture)
+        self.shading = self._over(self.depth)
         self.samples = 0  # frames in the average
 
     @cached_property
@@ -46,8 +48,13 @@ class Targets(Owner):
         return self.own(self.ctx.framebuffer([self.ground, self._remainders]))
 
     @cached_property
-    def parallax(self) -> moderngl.Framebuffer:
-        return self._over_depth(texture(self, self.size, 4, "f2", EXACT))
+    def sorting(self) -> moderngl.Framebuffer:
+        """Its depth says which pass shades each pixel."""
+        return self.own(self.ctx.framebuffer([], depth_texture(self, self.size)))
+
+    @cached_property
+    def sorted_shading(self) -> moderngl.Framebuffer:
+        return self._over(self.sorting.depth_attachment)
 
     @cached_property
     def _average(self) -> moderngl.Framebuffer:
@@ -68,6 +75,11 @@ class Targets(Owner):
         if sample:
             self._average_in(1 / (sample + 1))
         self.samples += 1
+
+    def clear(self) -> None:
+        """Before a geometry pass."""
+        self._blank.use()
+        self._blank.clear(0.5, 0.5, depth=1.0)
 
     def _average_in(self, weight: float) -> None:
         self._average.use()
@@ -100,9 +112,9 @@ class Targets(Owner):
         self.device.rest.use()
         super().release()
 
-    def _over_depth(self, colour: moderngl.Texture) -> moderngl.Framebuffer:
-        """Full-screen passes test against the ground's depth, which keeps each to the pixels it is meant for."""
-        framebuffer = self.own(self.ctx.framebuffer([colour], self.depth))
+    def _over(self, depth: moderngl.Texture | moderngl.Renderbuffer) -> moderngl.Framebuffer:
+        """Full-screen passes test against a depth, which keeps each to the pixels it is meant for."""
+        framebuffer = self.own(self.ctx.framebuffer([self.picture], depth))
         framebuffer.depth_mask = False
         return framebuffer
 

@@ -57,11 +57,12 @@ class Renderer(Owner):
         self.targets: Targets | None = None  # where the latest picture is
         self._picture_task = Task()
         self._shot: Shot | None = None
+        self._moving = False  # the latest picture cut corners, as one may while the camera moves on a software driver
         self._revision = 0  # of its settings
 
     def finished(self, settings: Settings) -> bool:
         """Whether the picture has all of its samples."""
-        if self._lines and not self._lines.complete:
+        if self._moving or (self._lines and not self._lines.complete):
             return False
         return self.targets is not None and self.targets.samples >= settings["antialias.samples"]
 
@@ -76,7 +77,8 @@ class Renderer(Owner):
         """
         detail, settings = self.detail, shot.settings
         self._follow_strokes(shot, hurry)
-        targets = self._prepared(shot)
+        moving = hurry and self.device.software and self._shot is not None and shot.camera != self._shot.camera
+        targets = self._prepared(shot, moving)
         if self.finished(settings) or (targets.samples and not detail.complete):
             return False
         selection = detail.selection
@@ -86,7 +88,9 @@ class Renderer(Owner):
             detail.colours.use()
             water = self._water(shot, selection, fresh=not targets.samples)
             self._draw_geometry(shot, targets, jitter)
-            self._shade(shot, targets, shot.camera, selection.gap, water)
+            camera, gap = shot.camera, selection.gap
+            from_sheet = moving and self._shader.light_tiles(detail, settings, camera, shot.world, gap)
+            self._shade(shot, targets, camera, gap, water, from_sheet)
             if self._lines:
                 self._lines.draw(targets, shot.pen)
             if settings["debug.wireframe"]:
@@ -97,8 +101,8 @@ class Renderer(Owner):
 
     def distances(self, shot: Shot) -> NDArray[np.float32]:
         """The depth buffer for rays through the pixels' very centres."""
-        targets = self._prepared(shot)
-        self._draw_geometry(shot, targets, (0.0, 0.0))
+        targets = self._prepared(shot, self._moving and self.shows(shot))
+        self._draw_geometry(shot, targets, (0.0, 0.0), exact_depth=True)
         return targets.read_distances(shot.camera, shot.world.near)
 
     def _follow_strokes(self, shot: Shot, hurry: bool) -> None:
@@ -111,7 +115,7 @@ class Renderer(Owner):
             self.disown(self._lines)
             self._lines = None
 
-    def _prepared(self, shot: Shot) -> Targets:
+    def _prepared(self, shot: Shot, moving: bool) -> Targets:
         detail, settings, camera = self.detail, shot.settings, shot.camera
         selection = detail.selection
         assert selection is not None
@@ -122,15 +126,16 @@ class Renderer(Owner):
         targets = self.targets = self._sizes[camera.size]
         tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes, detail.colours.revision
         lines = self._lines and self._lines.revision
-        if not self._picture_task.due(shot, settings.revision, lines, detail.blend.revision, *tiles):
+        if not self._picture_task.due(shot, moving, settings.revision, lines, detail.blend.revision, *tiles):
             return targets
 
+        self._moving = moving
         targets.samples, self._shot, self._revision = 0, shot, settings.revision
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
         self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
         if settings["geometry"] == "tiles":
             self.mesher = self._tiles
-            self._tiles.prepare(detail.tree, selection)
+            self._tiles.prepare(detail.tree, selection, shot.world, settings["lod.pixel_error"] / camera.focal * moving)
             return targets
         reach = SliceMesher.reach_for(camera, settings["lod.pixel_error"])
         if self._slices is None or self._slices.reach != reach:
@@ -164,8 +169,11 @@ class Renderer(Owner):
         self._mirror.use()
         return Water.MIRRORING
 
-    def _shade(self, shot: Shot, targets: Targets, camera: Camera, gap: float, water: Water) -> None:
-        self._shader.draw(targets, shot.settings, camera, shot.world, self.detail.tree, self.detail.draped, gap, water)
+    def _shade(
+        self, shot: Shot, targets: Targets, camera: Camera, gap: float, water: Water, from_sheet: bool = False
+    ) -> None:
+        tree, draped = self.detail.tree, self.detail.draped
+        self._shader.draw(targets, shot.settings, camera, shot.world, tree, draped, gap, water, from_sheet)
 
     def _use_camera(self, shot: Shot, camera: Camera, jitter: tuple[float, float]) -> None:
         base = self.detail.base(shot.world)
@@ -173,11 +181,11 @@ class Renderer(Owner):
         self.detail.stream.store.use()
         self.detail.blended.use()
 
-    def _draw_geometry(self, shot: Shot, targets: Targets, jitter: tuple[float, float]) -> None:
+    def _draw_geometry(
+        self, shot: Shot, targets: Targets, jitter: tuple[float, float], exact_depth: bool = False
+    ) -> None:
         self._use_camera(shot, shot.camera, jitter)
-        targets.depth_only.use()
-        targets.depth_only.clear(depth=1.0)
+        targets.clear()
         self.ctx.depth_func = "<"
-        self.mesher.draw(
-            targets, shot.world, shot.settings["water.level"] if shot.settings["water.enabled"] else _NO_WATER
-        )
+        water_level = shot.settings["water.level"] if shot.settings["water.enabled"] else _NO_WATER
+        self.mesher.draw(targets, shot.world, water_level, exact_depth)

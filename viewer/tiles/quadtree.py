@@ -17,6 +17,9 @@ ROOT: Key = (0, 0, 0)
 # The columns of `bounds`, as shaders/tiles/bounds.comp writes them. LOW and HIGH include the detail between vertices.
 MESH_LOW, MESH_HIGH, LOW, HIGH, ERROR, RAGGED = range(6)
 BOUNDS = 6
+BLOCKS = 8  # along a tile: squares whose lowest and highest vertex are kept, to tell what hides what
+FIRST_SLOTS = 256  # that textures start with
+_SPARE = 1.4  # past those, idle tiles make way for new ones once there are this many times the most ever in use
 # The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that a hole's outline is off;
 # the tile's rise over its side; and how near the camera must be to stand on it.
 STRAY, BLUR, OUTLINE, RELIEF, UNDERFOOT = range(6, 11)
@@ -46,6 +49,7 @@ class Quadtree:
         self.around = np.full((count, 9), -1, np.int32)
         self.heights = np.empty((capacity, SIDE, SIDE), np.float32)
         self.meshes = np.empty_like(self.heights)  # as they are drawn: blend.py mixes them with their parents'
+        self.block_lows, self.block_highs = np.zeros((2, capacity, BLOCKS, BLOCKS), np.float32)
         self.bounds = np.zeros((count, BOUNDS))
         # Its box in world space before exaggeration, and then what refinement needs, each as a row for speed.
         self.facts = np.ones((11, count))
@@ -60,12 +64,14 @@ class Quadtree:
         self._dependants = np.zeros(families, int)
         self._last_used = np.zeros(families, int)
         self._clock = 0
+        self._room = FIRST_SLOTS // 4  # families
 
     def touch(self, parents: Slots) -> None:
         """Start a new frame, in which these tiles' families are in use."""
         self._clock += 1
         families = self.family[parents]
         self._last_used[families[families >= 0]] = self._clock
+        self._room = max(self._room, int(_SPARE * len(parents)))
 
     @property
     def load(self) -> float:
@@ -99,6 +105,7 @@ class Quadtree:
     def land(self, slots: Slots, heights: NDArray[np.float32], bounds: NDArray[np.float32]) -> None:
         """Make whole families visible, with their heights and bounds, in one step."""
         self.heights[slots], self.meshes[slots], self.bounds[slots] = heights, heights, bounds
+        self.block_lows[slots], self.block_highs[slots] = (_by_blocks(pick, heights) for pick in (np.fmin, np.fmax))
         described = [self._describe(*both) for both in zip(self.keys[slots].tolist(), bounds.tolist(), strict=True)]
         self.facts.T[slots], self.at_edge[slots] = zip(*described, strict=True)
         self.ready[slots] = True
@@ -151,12 +158,16 @@ class Quadtree:
                 self._dependants[self.family[needed]] += change
 
     def _free_family(self) -> int | None:
-        if self._parent[family := int(self._parent.argmin())] < 0:
-            return family
-        idle = (self._dependants == 0) & (self._last_used < self._clock) & self.divided[self._parent]
+        family = int(self._parent.argmin())
+        unused = family if self._parent[family] < 0 else None
+        if unused is not None and unused < self._room:
+            return unused
+        idle = (
+            (self._dependants == 0) & (self._last_used < self._clock) & self.divided[self._parent] & (self._parent >= 0)
+        )
         idle[0] = False
         if not idle.any():
-            return None
+            return unused
         family = int(np.where(idle, self._last_used, self._clock).argmin())
         parent = int(self._parent[family])
         for key in self.layout.children(self.key(parent)):
@@ -166,3 +177,9 @@ class Quadtree:
         self.family[parent], self.divided[parent] = -1, False
         self.revision += 1
         return family
+
+
+def _by_blocks(pick: np.ufunc, heights: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Of each block's vertices, those on its edges included."""
+    along = 1 + np.arange(BLOCKS)[:, None] * (SEGMENTS // BLOCKS) + np.arange(SEGMENTS // BLOCKS + 1)
+    return pick.reduce(pick.reduce(heights[:, along], axis=2)[:, :, along], axis=3)

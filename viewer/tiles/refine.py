@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.tiles.layout import FINE, Layout
-from viewer.tiles.quadtree import BLUR, OUTLINE, RAGGED, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
+from viewer.tiles.quadtree import BLUR, HIGH, OUTLINE, RAGGED, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
+from viewer.tiles.ridges import pixels_hidden
 
 _TEXEL_PER_ERROR = 0.8  # a baked texel may span this many pixels for each pixel of error allowed
 _SMALLEST_TEXEL = 0.6  # pixels; finer ones add nothing
 _FORCED = 2.0  # the urgency of a split that only the balance needs
 _MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
 _ENTERED = 4.0  # a tile is well in view by this many times UNDERFOOT: a quarter of its side
+_OUT_OF_SIGHT = 6.0  # pixels under a ridge. On the way there, a tile's urgency fades
 _EDGE_ON = 0.02  # the least share of its texels that ground is taken to show
 _HIDDEN_FROM_ABOVE = 0.4  # the share of its error that ground does not show from straight above
 
@@ -55,8 +57,10 @@ def select(
     `water` is the elevation of its surface, if there is any.
     """
     urgency, distance, seen = _urgency(tree, camera, exaggeration, pixel_error)
+    clear = _clear_of_ridges(tree, camera, exaggeration, urgency, seen, water)
+    urgency, seen = urgency * clear, seen * clear
     in_mirror = None
-    if water is not None and _shows_water(tree, camera, exaggeration, urgency, water):
+    if water is not None and _shows_water(tree, camera, exaggeration, urgency, clear, water):
         wish, _, seen_mirrored = _urgency(tree, camera.mirrored(water * exaggeration), exaggeration, pixel_error)
         in_mirror = (seen_mirrored > 0) & ((tree.centre[1] + tree.half[1])[: tree.used] > water)
         urgency = np.maximum(urgency, np.where(in_mirror, wish / _MIRROR_ERROR, 0.0))
@@ -85,14 +89,31 @@ def select(
     return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, urgency, distance, seen, mirrored)
 
 
-def _shows_water(tree: Quadtree, camera: Camera, exaggeration: float, urgency: Floats, water: float) -> bool:
+def _clear_of_ridges(
+    tree: Quadtree, camera: Camera, exaggeration: float, urgency: Floats, seen: Floats, water: float | None
+) -> Floats:
+    """By slot: 1 unless nearer ground hides all of it, and of the water on it; then falling to 0."""
+    clear = np.ones(tree.capacity + 1)
+    if camera.eye[1] > tree.bounds[0, HIGH] * exaggeration:  # from over the summits little is hidden
+        return clear[: tree.used]
+    ancestors, splitting = tree.ancestors.T[:, : tree.used], np.ones(tree.capacity + 1, bool)
+    splitting[1 : tree.used] = urgency[1:] > 1
+    slots = (((seen > 0) | (urgency > 0)) & splitting[ancestors].all(axis=0)).nonzero()[0]
+    hidden = pixels_hidden(tree, slots, camera, exaggeration, -np.inf if water is None else water)
+    clear[slots] = np.maximum(1 - hidden / _OUT_OF_SIGHT, 0.0)
+    return np.minimum(clear[: tree.used], clear[ancestors].min(axis=0))
+
+
+def _shows_water(
+    tree: Quadtree, camera: Camera, exaggeration: float, urgency: Floats, clear: Floats, water: float
+) -> bool:
     """Whether the eye is above it and may see it. It lies over low ground and over nodata, and stands in the walls."""
     if camera.eye[1] <= water * exaggeration:
         return False
     used = slice(tree.used)
     low = (tree.centre[1] - tree.half[1])[used]
     bed = np.where(np.isnan(low) | (tree.bounds[used, RAGGED] > 0), np.fmin(low[0], water), low)
-    wet = tree.ready[used] & ((urgency <= 1) | ~tree.divided[used]) & (bed <= water)
+    wet = tree.ready[used] & ((urgency <= 1) | ~tree.divided[used]) & (bed <= water) & (clear > 0)
     box = tree.facts[:6, used][:, wet]
     box[1], box[4] = (water + bed[wet]) / 2 * exaggeration, (water - bed[wet]) / 2 * exaggeration
     box[:3] -= np.array(camera.eye)[:, None]

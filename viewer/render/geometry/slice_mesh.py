@@ -130,7 +130,7 @@ class SliceMesher(Owner):
             seen[seen.copy()] = overlap.all(axis=-1).any(axis=-1)
             self._rim_runs = self._runs(seen)
 
-    def draw(self, targets: Targets, world: World, water_level: float) -> None:
+    def draw(self, targets: Targets, world: World, water_level: float, exact_depth: bool = True) -> None:
         targets.depth_only.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self._draw_slices(self._ground, self._slices)

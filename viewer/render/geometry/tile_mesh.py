@@ -1,21 +1,27 @@
-"""Tile geometry: every leaf in view in one instanced draw, near to far, and the walls under the ground's edges."""
+"""Tile geometry: the leaves in view as instances of one mesh, near to far, and the walls under the ground's edges."""
 
 import moderngl
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import Targets
+from viewer.space.grid import Floats
 from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS
-from viewer.tiles.quadtree import Quadtree, Slots
+from viewer.tiles.quadtree import RAGGED, Quadtree, Slots
 from viewer.tiles.refine import Selection
 
 _TRIANGLES = 2 * SEGMENTS * SEGMENTS
 _WALL_VERTICES = 2 * (SEGMENTS + 1)
 _CLIP_DISTANCE = 0x3000  # GL_CLIP_DISTANCE0, which moderngl does not name
+# From this many of its cells away, and this many times half of its rise, a tile's depth is left to its vertices.
+_FAR_CELLS, _FAR_RISES = 16, 4
+_FOLD = 0.25  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
+_RUN = 24  # tiles that a software driver sets up on one thread before its others start to fill them in
+_COMMAND_BYTES = 20  # of an indirect draw
 _INSTANCES = Instances("geometry/tile_vertex.glsl")
 
 
@@ -35,29 +41,51 @@ class TileMesher(Owner):
             self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCES.dtype.itemsize)) for _ in range(3)
         )
         self._tile_count = self._edge_count = self._rim_count = 0
+        self._runs = self.own(self.ctx.buffer(reserve=(capacity // _RUN + 1) * _COMMAND_BYTES))
+        self._large_count = self._run_count = 0  # the tiles with large triangles come first, then runs of the rest
+        self._fold_angle = 0.0
+        self._flush = device.function("glFlush", None)
+        self._small: dict[str, moderngl.VertexArray] = {}  # by fragment shader
         self._ground = self._array(self._tiles, self._indices, "geometry/tile_mesh.vert", "geometry/geometry.frag")
         self._walls = self._array(self._edge_tiles, None, "geometry/walls.vert", "geometry/geometry.frag")
         self._rims: moderngl.VertexArray | None = None
         self._mirrored: moderngl.VertexArray | None = None
         self._wires: moderngl.VertexArray | None = None
 
-    def prepare(self, tree: Quadtree, selection: Selection) -> None:
+    def prepare(self, tree: Quadtree, selection: Selection, world: World, error_angle: float) -> None:
+        """`error_angle` is the pixel error in radians, or 0 to draw every vertex."""
         # A wall reaches far below its tile, so it may be in view when the tile is not.
         outer, side = np.nonzero(tree.at_edge[selection.leaves])
         self._edge_count = _fill(self._edge_tiles, tree, selection, selection.leaves[outer], side)
-        self._tile_count = _fill(self._tiles, tree, selection, selection.drawn)
+        drawn = selection.drawn
+        small = _small_triangles(tree, drawn, selection.distance[drawn], world.exaggeration)
+        self._tile_count = _fill(self._tiles, tree, selection, np.concatenate([drawn[~small], drawn[small]]))
+        self._large_count, self._fold_angle = len(drawn) - int(small.sum()), _FOLD * error_angle
+        run = _RUN if self.device.software else max(len(drawn), 1)
+        runs = [
+            (3 * _TRIANGLES, min(run, len(drawn) - first), 0, 0, first)
+            for first in range(self._large_count, len(drawn), run)
+        ]
+        self._run_count = len(runs)
+        self._runs.orphan()
+        self._runs.write(np.array(runs, np.uint32).tobytes())
         rims = tree.with_rims(selection.leaves, selection.split)
         self._rim_count = _fill(self._rim_tiles, tree, selection, rims) if rims.size else 0
 
-    def draw(self, targets: Targets, world: World, water_level: float) -> None:
+    def draw(self, targets: Targets, world: World, water_level: float, exact_depth: bool = False) -> None:
+        """Without `exact_depth` the depth buffer may be off by a small part of a triangle, which no picture shows."""
         targets.geometry.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self.ctx.front_face = "cw" if world.handed else "ccw"
         if self._edge_count:
             set_uniforms(self._walls.program, water_level=water_level)
             self._walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=self._edge_count)
-        if self._tile_count:
-            self._ground.render(instances=self._tile_count)
+        if self._large_count:
+            self._ground.render(instances=self._large_count)
+        if self._run_count:
+            (targets.geometry if exact_depth else targets.geometry_in_brief).use()
+            self._draw_small("geometry/geometry.frag" if exact_depth else "geometry/small_triangles.frag")
+            targets.geometry.use()
         if self._rim_count:
             self._rims = self._rims or self._array(
                 self._rim_tiles,
@@ -68,7 +96,7 @@ class TileMesher(Owner):
             )
             self._rims.render(moderngl.TRIANGLES, instances=self._rim_count)
         self.triangles = self._tile_count * _TRIANGLES
-        self.draw_calls = bool(self._tile_count) + bool(self._edge_count) + bool(self._rim_count)
+        self.draw_calls = bool(self._large_count) + self._run_count + bool(self._edge_count) + bool(self._rim_count)
 
     def draw_mirrored(self, targets: Targets, tree: Quadtree, selection: Selection, surface_height: float) -> None:
         """In place of `prepare` and `draw`: the ground that stands out of water this far above the eye.
@@ -92,12 +120,33 @@ class TileMesher(Owner):
         self._wires = self._wires or self._array(
             self._tiles, self._indices, "geometry/tile_mesh.vert", "debug/debug_lines.frag"
         )
-        if self._tile_count:
+        if self._large_count:
             set_uniforms(self._wires.program, ink=ink)
-            self._wires.render(instances=self._tile_count)
+            self._wires.render(instances=self._large_count)
+        self._draw_small("debug/debug_lines.frag", ink=ink)
+
+    def _draw_small(self, fragment: str, **uniforms: object) -> None:
+        if fragment not in self._small:
+            shader = program(self.device, "geometry/tile_mesh.vert", fragment, SMALL_TRIANGLES=True)
+            self._small[fragment] = self.own(_INSTANCES.array(shader, self._tiles, self._indices))
+        array = self._small[fragment]
+        set_uniforms(array.program, fold_angle=self._fold_angle, **uniforms)
+        for run in range(self._run_count):
+            if run:
+                self._flush()
+            array.render_indirect(self._runs, moderngl.TRIANGLES, count=1, first=run)
 
     def _array(self, instances: moderngl.Buffer, indices: moderngl.Buffer | None, *stages: str) -> moderngl.VertexArray:
         return self.own(_INSTANCES.array(program(self.device, *stages), instances, indices))
+
+
+def _small_triangles(tree: Quadtree, slots: Slots, distance: Floats, exaggeration: float) -> NDArray[np.bool_]:
+    """Which tiles have no holes, and no triangle that is large beside its distance."""
+    east, up, south = tree.half[:, slots]
+    cell = 2 * np.maximum(east, south) / SEGMENTS
+    holes = tree.bounds[:, RAGGED] > 0
+    small = (distance > _FAR_CELLS * cell) & (distance > _FAR_RISES * up * exaggeration)
+    return small & ~holes[slots] & ~holes[tree.needs[slots, 0]]  # an edge may take the parent's heights
 
 
 def _fill(buffer: moderngl.Buffer, tree: Quadtree, selection: Selection, slots: Slots, side: ArrayLike = 0) -> int:

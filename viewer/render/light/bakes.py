@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
-from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
+from viewer.gpu.slot_layers import SlotLayers
+from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.gpu.tile_store import BATCH
 from viewer.render.change_tracking import Task
 from viewer.render.light.sweep import Sweep
@@ -36,7 +37,7 @@ class Bake(Owner):
 
     def __init__(self, device: Device, capacity: int, side: int) -> None:
         super().__init__(device)
-        self.texture = layers(self, (side, side, capacity), 1, "nu2", SMOOTH)
+        self._layers = self.own(SlotLayers(device, (side, side, capacity), 1, "nu2", SMOOTH))
         self.dispatches = 0
         self._side = side
         self._inputs: Hashable = None
@@ -46,13 +47,23 @@ class Bake(Owner):
         self._routes = texture(self, (9 * MAX_LEVEL, BATCH), 1, "i4", EXACT)
 
     @property
+    def texture(self) -> moderngl.TextureArray:
+        return self._layers.texture
+
+    @property
     def begun(self) -> NDArray[np.bool_]:
         """By slot, whether it has had a bake of its own."""
         return self._baked >= 0
 
+    @property
+    def versions(self) -> NDArray[np.intp]:
+        """By slot, a number that changes when it is baked again."""
+        return self._baked
+
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
         """Start new tiles off with their parents' light."""
         self._baked[slots] = -1
+        self._layers.holding(int(slots.max()))
         self._jobs.write_rows(_jobs(tree, slots))
         self._run(kernel(self.device, "light/inherit.comp"), (8, 8), len(slots))
 

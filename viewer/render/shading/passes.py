@@ -14,10 +14,13 @@ from viewer.render.camera_block import depth_of
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
+from viewer.render.level_of_detail import Detail
 from viewer.render.light.daylight import daylight, sun_direction
 from viewer.render.materials.fine_relief import FineRelief, fine_relief_end
 from viewer.render.materials.material_textures import GROUND_MATERIALS, Materials
+from viewer.render.shading.lit_tiles import LitTiles
 from viewer.render.shading.look_block import terrain_look
+from viewer.render.shading.pixel_kinds import Kind, sort_pixels
 from viewer.render.styles.colormaps import RAMP_SIZE
 from viewer.render.styles.style import scale_of, style_named
 from viewer.settings import Settings
@@ -25,10 +28,13 @@ from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
 
-_GEOMETRY, _SHIFTS, _COLOUR_MAP, _PAINT, _LEVELS = 6, 10, 11, 12, 14  # texture units
+_GEOMETRY, _COLOUR_MAP, _PAINT, _LEVELS = 6, 11, 12, 14  # texture units
 _TEXTURES_END = 0.16  # metres per pixel at which a material's textures have become its mean colour
 _LARGEST_PAINT = 4096
 _NO_PAINT = {"paint_u": 0, "paint_v": 0}
+_SHEET_PIXELS = 2.0  # lit tiles serve while no sample of the source spans more than this
+_SWITCHES = "MATERIALS", "WATER", "MIRROR", "CONTOURS", "OVERLAY", "PAINT", "LEVELS"
+_OFF = dict.fromkeys((*_SWITCHES, "NEAR", "PARALLAX", "SINGLE_SAMPLE", "BRANCHLESS", "FOR_SHEET", "FROM_SHEET"), False)
 _SKY_CELL = 24  # pixels
 _GLARE = 0.2  # radians round the sun
 
@@ -50,6 +56,7 @@ class Shader(Owner):
         )
         self._materials: Materials | None = None
         self._fine_relief: FineRelief | None = None
+        self._lit: LitTiles | None = None
         self._paint: moderngl.Texture | None = None
         self._paint_rows: dict[str, Any] = _NO_PAINT
         self._levels: moderngl.Texture | None = None
@@ -86,6 +93,17 @@ class Shader(Owner):
                 self._parallax_end = min(settings["pom.amplitude"] / 2 * focal, self._textures_end)
             self._materials.set_relief(settings, self._parallax_end, self._textures_end)
 
+    def light_tiles(self, detail: Detail, settings: Settings, camera: Camera, world: World, gap: float) -> bool:
+        """Work on the sheet of lit tiles, if it would serve this view. Says whether it is ready to."""
+        style, far = style_named(settings["style"]), gap * _SHEET_PIXELS > min(world.grid.spacing) * camera.focal
+        if not (self.device.software and far) or style.materials or detail.draped or settings["debug.levels"]:
+            return False
+        self._lit = self._lit or self.own(LitTiles(self.device, detail.tree.capacity))
+        self._use_look()
+        variant = {"STYLE": style.glsl, "FOR_SHEET": True}
+        look = settings, settings.revision, world, detail.bulk_range
+        return self._lit.update(detail, look, lambda: self._draw_ground(1.0, variant))
+
     def draw(
         self,
         targets: Targets,
@@ -96,8 +114,9 @@ class Shader(Owner):
         draped: bool,
         gap: float,
         water: Water,
+        from_sheet: bool = False,
     ) -> None:
-        """`gap` is the least distance to any ground."""
+        """`gap` is the least distance to any ground. `from_sheet` is for when `light_tiles` has just said yes."""
         style = style_named(settings["style"])
         variant = {
             "STYLE": style.glsl,
@@ -109,10 +128,8 @@ class Shader(Owner):
             "PAINT": self._paint is not None,
             "LEVELS": settings["debug.levels"],
         }
-        self._daylight.use()
-        self._look.use()
+        self._use_look()
         targets.ground.use(_GEOMETRY)
-        self._colour_map.use(_COLOUR_MAP)
         if self._materials:
             self._materials.use()
         if self._paint:
@@ -120,32 +137,59 @@ class Shader(Owner):
         if settings["debug.levels"]:
             self._use_levels(tree)
 
-        targets.shading.use()
-        self.ctx.enable_only(moderngl.DEPTH_TEST)
-        self.ctx.depth_func = "<="
-        if variant["WATER"] or camera.sees(sun_direction(settings), _GLARE):
-            draw_screen(self.device, "shading/sky.frag", WATER=variant["WATER"], MIRROR=variant["MIRROR"])
+        near, parallax, wet = gap < self._textures_end, gap < self._parallax_end, water is not Water.NONE
+        dry = variant | {"WATER": False, "MIRROR": False}
+        closest = {
+            "NEAR": True,
+            "PARALLAX": self._parallax_end > 0,
+            "SINGLE_SAMPLE": settings["pom.mode"] == "parallax",
+        }
+        glare = camera.sees(sun_direction(settings), _GLARE)
+        if near or wet:
+            ends = (depth_of(world, end) if gap < end else 0.0 for end in (self._parallax_end, self._textures_end))
+            sort_pixels(self.device, targets, *ends, water=wet)
+            self._draw_sky(targets, glare or wet)
+            self._draw_ground(Kind.FAR, dry | {"FROM_SHEET": from_sheet})
         else:
-            set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)
-            across, down = (-(-side // _SKY_CELL) for side in targets.size)
-            self._sky_grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
+            targets.shading.use()
+            self.ctx.enable_only(moderngl.DEPTH_TEST)
+            self.ctx.depth_func = "<="
+            self._draw_sky(targets, glare)
+            self.ctx.depth_func = ">"
+            self._draw_ground(Kind.SKY, dry | {"FROM_SHEET": from_sheet})
+        if near:
+            self._draw_ground(Kind.TEXTURED, dry | {"NEAR": True})
+        if parallax:
+            self._draw_ground(Kind.PARALLAX, dry | closest)
+        if wet:
+            draw_screen(self.device, "shading/sky.frag", Kind.WET_SKY, WATER=True, MIRROR=variant["MIRROR"])
+            self._draw_ground(Kind.WET_FAR, variant)
+        if wet and near:
+            self._draw_ground(Kind.WET_NEAR, variant | closest)
+        targets.shading.use()
         self.ctx.depth_func = ">"
-        draw_screen(self.device, "shading/shade.frag", NEAR=False, **variant)
-        if gap < self._textures_end:
-            if gap < self._parallax_end:
-                targets.parallax.use()
-                single = settings["pom.mode"] == "parallax"
-                depth = depth_of(world, self._parallax_end * 1.001)  # past every pixel that will read it
-                draw_screen(self.device, "materials/parallax.frag", depth, SINGLE_SAMPLE=single, BRANCHLESS=False)
-                targets.shading.use()
-            targets.parallax.color_attachments[0].use(_SHIFTS)  # type: ignore[union-attr]
-            draw_screen(self.device, "shading/shade.frag", depth_of(world, self._textures_end), NEAR=True, **variant)
         if not style.materials and (strength := settings["materials.map_relief"]):
             end = fine_relief_end(world.grid, camera.focal)
             if gap < end:
                 self._fine_relief = self._fine_relief or self.own(FineRelief(self.device))
                 self._fine_relief.draw(end, depth_of(world, end), strength, water is not Water.NONE)
         self.ctx.depth_func = "<"
+
+    def _use_look(self) -> None:
+        self._daylight.use()
+        self._look.use()
+        self._colour_map.use(_COLOUR_MAP)
+
+    def _draw_sky(self, targets: Targets, by_pixel: bool) -> None:
+        if by_pixel:
+            draw_screen(self.device, "shading/sky.frag", WATER=False, MIRROR=False)
+        else:
+            set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)
+            across, down = (-(-side // _SKY_CELL) for side in targets.size)
+            self._sky_grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
+
+    def _draw_ground(self, depth: float, variant: dict[str, Any]) -> None:
+        draw_screen(self.device, "shading/shade.frag", depth, **_OFF | variant)
 
     def _use_levels(self, tree: Quadtree) -> None:
         self.disown(self._levels)

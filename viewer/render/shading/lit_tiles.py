@@ -1,0 +1,54 @@
+"""Tiles already coloured and lit, for a camera that moves far above a map style on a software driver.
+
+Such a style looks the same from every side, so a pixel then reads one texture in place of six.
+"""
+
+from collections.abc import Callable, Hashable
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.textures import SMOOTH, texture
+from viewer.render.change_tracking import Task
+from viewer.render.level_of_detail import Detail
+from viewer.tiles.layout import TEXELS
+from viewer.tiles.quadtree import FIRST_SLOTS
+
+_UNIT = 27
+_SIDE = TEXELS + 1
+_ACROSS = 32  # tiles in a row of the sheet, as in shaders/shading/lit_tiles.glsl
+_MOST = 24  # tiles lit in one frame
+
+
+class LitTiles(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self._sheet: moderngl.Texture | None = None
+        self._held = np.full((capacity, 5), -1)  # by slot: the tile's key, and the versions of its two bakes
+        self._task = Task()
+
+    def update(self, detail: Detail, look: Hashable, draw: Callable[[], None]) -> bool:
+        """Light some of the tiles in view, each by a call to `draw`. Says whether all are now ready, and in use."""
+        tree, light, slots = detail.tree, detail.light, detail.blend.showing
+        rows = -(-max(tree.used, FIRST_SLOTS) // _ACROSS)
+        if (
+            self._task.due(look, tree, light.swept.dispatches)
+            or self._sheet is None
+            or self._sheet.height < rows * _SIDE
+        ):
+            self._held[:] = -1
+        if self._sheet is None or self._sheet.height < rows * _SIDE:
+            self.release()
+            self._sheet = texture(self, (_ACROSS * _SIDE, (rows + -rows % 4) * _SIDE), 4, "f1", SMOOTH)
+            self._framebuffer = self.own(self.ctx.framebuffer([self._sheet]))
+        wanted = np.column_stack([tree.keys[slots], light.sun.versions[slots], light.sky.versions[slots]])
+        stale = (self._held[slots] != wanted).any(axis=1).nonzero()[0]
+        self._framebuffer.use()
+        self.ctx.enable_only(moderngl.NOTHING)
+        for slot in slots[stale[:_MOST]].tolist():
+            self._framebuffer.viewport = slot % _ACROSS * _SIDE, slot // _ACROSS * _SIDE, _SIDE, _SIDE
+            draw()
+        self._held[slots[stale[:_MOST]]] = wanted[stale[:_MOST]]
+        self._sheet.use(_UNIT)
+        return len(stale) <= _MOST
