@@ -6,7 +6,7 @@ import numpy as np
 
 import viewer
 from tests.benchmarks.dems import dem
-from tests.benchmarks.scenes import SIZE, low_flight, on_map, orbit
+from tests.benchmarks.scenes import SIZE, close_orbit, low_flight, on_map, orbit
 
 
 def timed(view, cameras):
@@ -25,27 +25,36 @@ def first_picture(side):
     return {"first_picture_at": time.time()}
 
 
-def orbit_frames(side):
+def ground_share(view):
+    return np.isfinite(view.depth()).mean()
+
+
+def orbit_cameras(terrain, side, close):
+    return [on_map(terrain, pair) for pair in (close_orbit if close else orbit)(side)]
+
+
+def orbit_frames(side, close):
+    """The first lap, so tiles are being made and lit on the way."""
     terrain = viewer.open(dem(side))
-    view, cameras = terrain.view(SIZE), [on_map(terrain, pair) for pair in orbit(side)]
+    view, cameras = terrain.view(SIZE), orbit_cameras(terrain, side, close)
     view.look_at(*cameras[0])
     view.render()
     return {"frame": np.median(timed(view, cameras[1:]))}
 
 
-def orbit_quality(side):
+def orbit_quality(side, close):
     """Moving frames of the same orbit, against renders at the finest detail that the viewer has."""
     from scipy.ndimage import binary_erosion, gaussian_filter
 
     from viewer.figure.stills import still
 
     terrain = viewer.open(dem(side))
-    view, cameras = terrain.view(SIZE), [on_map(terrain, pair) for pair in orbit(side)]
+    view, cameras = terrain.view(SIZE), orbit_cameras(terrain, side, close)
     finest = terrain.view(SIZE)
     finest.set("lod.pixel_error", 0.5)
     view.look_at(*cameras[0])
     view.render()
-    skyline, contrast, likeness = [], [], []
+    skyline, contrast, likeness, shares = [], [], [], []
     for number, camera in enumerate(cameras):
         view.look_at(*camera)
         picture = view.render(settle=False)
@@ -58,13 +67,14 @@ def orbit_quality(side):
             np.isfinite(finest.depth()),
         )
         assert finest._viewport.renderer.detail.coarsening == 1
+        shares.append(ground.mean())
         both = ground.any(axis=0) & true_ground.any(axis=0)
         skyline.append(np.abs(ground.argmax(axis=0) - true_ground.argmax(axis=0))[both][3:-3].max())
         inner = binary_erosion(ground & true_ground, iterations=6)
         ours, theirs = ((grey - gaussian_filter(grey, 4))[inner] for grey in (picture.mean(-1), reference.mean(-1)))
         contrast.append(ours.std() / theirs.std())
         likeness.append(np.corrcoef(ours, theirs)[0, 1])
-    return {"skyline": max(skyline), "contrast": min(contrast), "likeness": min(likeness)}
+    return {"skyline": max(skyline), "contrast": min(contrast), "likeness": min(likeness), "ground": np.mean(shares)}
 
 
 def flight(side, frames, metres_per_frame):
@@ -81,7 +91,13 @@ def flight(side, frames, metres_per_frame):
     rows, columns = np.random.default_rng(0).integers(0, side, (2, 300))
     xy = np.column_stack([terrain.bounds[0] + (columns + 0.5) * CELL, terrain.bounds[3] - (rows + 0.5) * CELL])
     error = np.abs(terrain.elevation(xy) - mirrored(base_heights()[0], rows, columns).diagonal()).max()
-    return {"median": np.median(times), "p99": np.percentile(times, 99), "streamed": streamed, "error": error}
+    return {
+        "median": np.median(times),
+        "p99": np.percentile(times, 99),
+        "streamed": streamed,
+        "error": error,
+        "ground": ground_share(view),
+    }
 
 
 def python_time(side, flying):
@@ -104,12 +120,13 @@ def python_time(side, flying):
 
     terrain = viewer.open(dem(side))
     view = terrain.view(SIZE)
-    cameras = list(low_flight(terrain, 100, 150)) if flying else [on_map(terrain, pair) for pair in orbit(side)]
+    cameras = list(low_flight(terrain, 100, 150)) if flying else orbit_cameras(terrain, side, close=True)
     view.look_at(*cameras[0])
     view.render()
     context = view._viewport.ctx
     watch(moderngl.ComputeShader, "run")
     watch(moderngl.VertexArray, "render")
+    watch(moderngl.VertexArray, "render_indirect")
     watch(moderngl.Framebuffer, "clear")
     watch(moderngl.Framebuffer, "read_into")
     own = []
@@ -132,7 +149,21 @@ def eye_height(side):
         view.set("pom.mode", mode)
         view.render()
         times[mode] += [*timed(view, cameras)]
-    return {mode: np.median(each) for mode, each in times.items()}
+    return {mode: np.median(each) for mode, each in times.items()} | {"ground": ground_share(view)}
+
+
+def alpine_still():
+    """From a new view to its finished picture, at the better of two: the first may have to compile shaders."""
+    terrain, times = viewer.open("alpine"), []
+    z = terrain.elevation((0, 0))[0]
+    for _ in range(2):
+        with terrain.view(SIZE) as view:
+            view.look_at((0, 0, z + 1.7), (100, 300, z + 20))
+            start = time.perf_counter()
+            view.render()
+            times.append(time.perf_counter() - start)
+            ground = ground_share(view)
+    return {"still": min(times), "ground": ground}
 
 
 def shadows(side):
@@ -182,5 +213,5 @@ def geometries(side):
                 stats, depth = view.stats, view.depth()
                 both = np.isfinite(depth) & np.isfinite(truth)
                 error = np.percentile(np.abs(depth[both] / truth[both] - 1), 95)
-                result.append([name, geometry, stats["triangles"], stats["draw_calls"], frame, error])
+                result.append([name, geometry, stats["triangles"], stats["draw_calls"], frame, error, both.mean()])
     return {"rows": result}

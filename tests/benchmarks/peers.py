@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.benchmarks.dems import CELL, dem
-from tests.benchmarks.scenes import FOV, SIZE, orbit
+from tests.benchmarks.scenes import FOV, SIZE, close_orbit, orbit
 
 
 def read(side):
@@ -33,7 +33,7 @@ def pyvista_plotter(side):
 
 
 def pyvista_orbit(side, every):
-    """First picture, then every so many of the orbit's frames; each is drawn once and read back."""
+    """First picture, then every so many of each orbit's frames; each is drawn once and read back."""
     from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 
     plotter, _ = pyvista_plotter(side)
@@ -43,15 +43,19 @@ def pyvista_orbit(side, every):
         window.GetPixelData(0, 0, SIZE[0] - 1, SIZE[1] - 1, 1, pixels, 0)
 
     read_back()
-    first, times, camera = time.time(), [], plotter.renderer.GetActiveCamera()
-    for eye, _ in list(orbit(side))[1::every]:
+    first, camera = time.time(), plotter.renderer.GetActiveCamera()
+
+    def frame(eye, target):
         start = time.perf_counter()
         camera.SetPosition(*eye)
+        camera.SetFocalPoint(*target)
         plotter.renderer.ResetCameraClippingRange()
         window.Render()
         read_back()
-        times.append(time.perf_counter() - start)
-    return {"first_picture_at": first, "frame": np.median(times)}
+        return time.perf_counter() - start
+
+    close, whole = ([frame(*pair) for pair in list(path(side))[1::every]] for path in (close_orbit, orbit))
+    return {"first_picture_at": first, "close": np.median(close), "whole": np.median(whole)}
 
 
 def forge3d_first_picture(side):

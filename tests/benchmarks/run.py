@@ -9,14 +9,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 
 from tests.benchmarks.dems import SOURCE, dem
+from tests.benchmarks.released_code import COMMIT, ROOT, AbsentError, released_code
 
 
-def work(job, *numbers, prefix=(), **environment):
+def work(job, *numbers, prefix=(), code=ROOT, **environment):
+    """In a process of its own, with the `viewer` that is in the folder `code`."""
+    environment["PYTHONPATH"] = os.pathsep.join(map(str, (code, ROOT)))
     environment["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]  # for forge3d's viewer
     start = time.time()
-    command = [*prefix, sys.executable, "-m", "tests.benchmarks.worker", job, *map(str, numbers)]
+    command = [*prefix, sys.executable, "-P", "-m", "tests.benchmarks.worker", job, *map(str, numbers)]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{job} failed: {done.stderr[-600:]}")
@@ -65,41 +69,65 @@ def ms(seconds):
     )
 
 
+@cache
+def pyvista(side):
+    return work("peers.pyvista_orbit", side, 18 if side > 1024 else 6)
+
+
+@cache
+def close_orbit():
+    return work("frames.orbit_frames", 4096, 1)
+
+
 def orbit():
-    for side, every, target in ((4096, 12, 25), (1024, 3, 4)):
-        ours, peer = work("frames.orbit_frames", side), work("peers.pyvista_orbit", side, every)
-        faster(f"orbit frame, {side}²", ours["frame"], "PyVista", peer["frame"], target)
-        seen = work("frames.orbit_quality", side)
+    for side, kind, target in ((4096, "close", 45), (4096, "whole", 25), (1024, "whole", 4)):
+        close, peer = int(kind == "close"), pyvista(side)
+        ours = close_orbit() if close else work("frames.orbit_frames", side, close)
+        seen = work("frames.orbit_quality", side, close)
+        name = "close orbit" if close else "orbit of the whole terrain"
+        faster(f"{name}, {side}², {seen['ground']:.0%} ground", ours["frame"], "PyVista", peer[kind], target)
         found = "skyline {skyline:.0f} px, relief contrast {contrast:.0%}, correlation {likeness:.2f}".format(**seen)
         row("its picture", "", "our finest detail", found, "2 px", seen["skyline"] <= 2)
-        if side == 4096:
-            share = ours["megabytes"] / peer["megabytes"]
+        if close:
+            times = peer["megabytes"] / ours["megabytes"]
             memory = f"{ours['megabytes']:.0f} MB", f"PyVista {peer['megabytes']:.0f} MB"
-            row("peak memory, 4096²", *memory, f"{share:.2f} of it", "a quarter", share <= 0.25)
+            row("peak memory there", *memory, f"1/{times:.1f} of it", "1/6", times >= 6)
+
+
+def eye_height():
+    walk, still = work("frames.eye_height", 4096), work("frames.alpine_still")
+    frame = f"eye-height frame, natural style with POM, {walk['ground']:.0%} ground"
+    within(frame, walk["pom"], "flat", walk["flat"], 2)
+    try:
+        with released_code() as code:
+            old_walk, old_still = work("frames.eye_height", 4096, code=code), work("frames.alpine_still", code=code)
+            old_orbit = work("frames.orbit_frames", 4096, 1, code=code)
+    except AbsentError as reason:
+        print(f"The rows beside {COMMIT} are skipped: {reason}.", file=sys.stderr)
+        return
+    faster("the same", walk["pom"], COMMIT, old_walk["pom"], 2)
+    loaded = f"a still of `alpine` at eye height, fully loaded, {still['ground']:.0%} ground"
+    faster(loaded, still["still"], COMMIT, old_still["still"], 2)
+    faster("close orbit, 4096²", close_orbit()["frame"], COMMIT, old_orbit["frame"], 2)
 
 
 def flight():
-    ours = work("frames.flight", 4096, 400, 150)
+    ours = work("frames.flight", 4096, 240, 150)
     within(
-        f"99th-percentile frame, low flight, {ours['streamed']} tiles streamed",
+        f"99th-percentile frame, low flight, {ours['ground']:.0%} ground, {ours['streamed']} tiles streamed",
         ours["p99"],
         "our median",
         ours["median"],
         2,
     )
-    for flying, frame in enumerate(("an orbit frame", "a flight frame that makes and lights new tiles")):
+    for flying, frame in enumerate(("a frame of the close orbit", "a flight frame that makes and lights new tiles")):
         own = work("frames.python_time", 4096, flying)["python"]
         row(f"our Python time in {frame}", ms(own), "", "", "2 ms", own <= 0.002)
 
 
-def pom():
-    ours = work("frames.eye_height", 4096)
-    within("eye-height frame with POM", ours["pom"], "flat", ours["flat"], 2)
-
-
 def start():
     peers = {
-        "PyVista": work("peers.pyvista_orbit", 4096, 99)["first_picture"],
+        "PyVista": pyvista(4096)["first_picture"],
         "forge3d": quickest_start("peers.forge3d_first_picture", 4096, 2, prefix=("xvfb-run", "-a")),
     }
     best = min(peers, key=peers.get)
@@ -167,7 +195,7 @@ def huge():
     dem(40_000)
     large, small = (quickest_start("frames.first_picture", side) for side in (40_000, 4096))
     within("start to finished picture, 40,000²", large, "4096²", small, 1.5)
-    ours = work("frames.flight", 40_000, 1500, 600)
+    ours = work("frames.flight", 40_000, 600, 1500)
     found = f"{ours['streamed']} tiles streamed; elevations off by {ours['error']:g} m"
     row(
         "peak memory over a 900 km flight on it",
@@ -197,16 +225,18 @@ def layers():
 
 def geometry():
     print(
-        "\n| view | geometry | triangles | draw calls | frame | depth error, 95th percentile |\n" + "| --- " * 6 + "|"
+        "\n| view | ground | geometry | triangles | draw calls | frame | depth error, 95th percentile |\n"
+        + "| --- " * 7
+        + "|"
     )
-    for name, kind, triangles, calls, frame, error in work("frames.geometries", 4096)["rows"]:
-        print(f"| {name} | {kind} | {triangles:,} | {calls} | {ms(frame)} | {error:.2%} |")
+    for name, kind, triangles, calls, frame, error, ground in work("frames.geometries", 4096)["rows"]:
+        print(f"| {name} | {ground:.0%} | {kind} | {triangles:,} | {calls} | {ms(frame)} | {error:.2%} |")
 
 
 SECTIONS = (
     orbit,
+    eye_height,
     flight,
-    pom,
     start,
     rays,
     pick,

@@ -8,6 +8,14 @@ SIZE = (1280, 720)
 FOV = 45.0
 
 
+def close_orbit(side, frames=72):
+    """(eye, target) once round the centre, 0.6 of the side from it and 0.27 of the side above it."""
+    width = side * CELL
+    target = np.array([width / 2, width / 2, 1200])
+    for angle in np.linspace(0, 2 * np.pi, frames, endpoint=False):
+        yield target + width * np.array([0.6 * np.sin(angle), -0.6 * np.cos(angle), 0.27]), target
+
+
 def orbit(side, frames=72):
     """(eye, target) once round the terrain, as near as keeps all of it in the picture, 33° above it."""
     width = side * CELL
