@@ -32,7 +32,8 @@ float ahead_at(vec2 pixel) { return noted_at(clamp(ivec2(pixel), ivec2(0), textu
 float recession(vec2 pixel, vec2 way, float ahead) {
     float before = ahead / ahead_at(pixel - way) - 1.0, after = 1.0 - ahead / ahead_at(pixel + way);  // alike on a plane
     bool first = dot(pixel, way) < 1.0, last = dot(vec2(textureSize(geometry, 0)) - pixel, way) < 1.0;
-    return clamp(last || !first && abs(before) < abs(after) ? before : after, -FLATTEST * pixel_size, FLATTEST * pixel_size);
+    float lesser = clamp(0.0, min(before, after), max(before, after));  // none for a pixel that stands out from both
+    return clamp(first ? after : last ? before : lesser, -FLATTEST * pixel_size, FLATTEST * pixel_size);
 }
 
 // A round pen is a long ellipse on ground that is seen edge on, so the cells along its length count too.
