@@ -9,6 +9,7 @@ layout(binding = 17) uniform usampler2D headers;
 uniform float scale;  // of this picture's pixels to each of those that widths count in
 
 const uint ROW = 2048u, COUNT_BITS = 10u;
+const int APRON = 12;
 const float RADIUS_STEPS = 8.0;
 const float FLATTEST = 100.0;  // the most that ground is taken to be foreshortened
 const float MOST_STEPS = 12.0;  // to each side
@@ -64,7 +65,7 @@ Walk walk_from(vec2 pixel, float least_radius) {
 }
 
 int cell_at(Walk walk, float offset) {
-    int apron = walk.cells / 4, side = walk.cells + 2 * apron;
+    int apron = min(walk.cells, APRON), side = walk.cells + 2 * apron;
     ivec2 at = clamp(ivec2(floor(walk.here * float(walk.cells) + walk.stride * offset)) + apron, 0, max(side - 1, 0));
     return at.y * side + at.x;
 }

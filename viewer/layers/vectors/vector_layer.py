@@ -39,9 +39,8 @@ class VectorLayer(Linework):
         self.name, self.grid, self.runs, self.attributes, self.count = name, grid, runs, attributes, count
         self._parts, self.fields = parts, tuple(attributes)
         self.has_points = bool((runs.kind == POINT).any())
-        uv = (runs.xy - (grid.transform[2], grid.transform[5])) @ np.linalg.inv(grid.linear).T - 0.5  # never wrapped
         line_kernels.load()
-        self.pieces = line_kernels.cut(np.ascontiguousarray(uv), runs.starts)
+        self.pieces = line_kernels.cut(grid, runs.xy, runs.starts)
         (west, east), (south, north) = ((float(each.min()), float(each.max())) for each in runs.xy.T)
         self.bounds = west, south, east, north
         self._polygons = None
@@ -115,7 +114,10 @@ class VectorLayer(Linework):
         return self.runs.xy[self._starts[run] : self._starts[run + 1]] if self.runs.kind[run] == LINE else None
 
     def _coloured(self, style: LayerStyle) -> Colouring:
-        shown, shape = np.unique(self.runs.feature), _SHAPES[int(np.bincount(self.runs.kind).argmax())]
+        shown, shape = (
+            np.flatnonzero(np.bincount(self.runs.feature)),
+            _SHAPES[int(np.bincount(self.runs.kind).argmax())],
+        )
         if style.field:
             return by_attribute(style.field, self.attributes[style.field], shown, style, shape)
         if self._parts is None or style.color:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from viewer.kernels import inlined, typed
 from viewer.render.lines.strokes import RADIUS_STEPS, Pieces
-from viewer.space.grid import Floats
+from viewer.space.grid import Floats, Grid
 
 PIECE = 32  # segments, at most
 _WHOLE = float(1 << 22)  # a stored position counts in these parts of a tile, from 1.5 tiles before it
@@ -19,13 +19,23 @@ def load() -> None:
     pack(none, np.empty((0, 1), np.int32), whole, whole, np.empty((0, 4), np.uint32))
 
 
-def cut(uv: Floats, starts: NDArray[np.int64]) -> Pieces:
-    """`starts` has each run's first vertex, and then the number of vertices."""
+def cut(grid: Grid, map_xy: Floats, starts: NDArray[np.int64]) -> Pieces:
+    """`starts` has each run's first vertex, and then the number of vertices. No longitude is wrapped."""
+    uv = _mapped(np.ascontiguousarray(map_xy), grid.to_map((0, 0)), np.linalg.inv(grid.linear))
     counts = np.maximum(-(-(np.diff(starts) - 1) // PIECE), 1)
     run = np.repeat(np.arange(len(counts)), counts)
     first = starts[run] + PIECE * (np.arange(len(run)) - (np.cumsum(counts) - counts)[run])
     last = np.minimum(first + PIECE, starts[run + 1] - 1)
     return Pieces(uv, first, last, run, _boxes(uv, first, last))
+
+
+@typed("f8[:, ::1](f8[:, ::1], f8[::1], f8[:, ::1])")
+def _mapped(xy: Floats, origin: Floats, matrix: Floats) -> Floats:
+    uv = np.empty_like(xy)
+    for row in range(len(xy)):
+        for axis in range(2):
+            uv[row, axis] = matrix[axis, 0] * (xy[row, 0] - origin[0]) + matrix[axis, 1] * (xy[row, 1] - origin[1])
+    return uv
 
 
 @typed("f8[:, ::1](f8[:, ::1], i8[::1], i8[::1])")
@@ -41,9 +51,9 @@ def _boxes(uv: Floats, first: NDArray[np.int64], last: NDArray[np.int64]) -> Flo
 
 
 @inlined
-def _apart2(x: float, y: float, dx: float, dy: float) -> float:
-    """The squared distance from (x, y) to the segment from the origin to (dx, dy)."""
-    along = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-300), 0.0), 1.0)
+def _apart2(x: float, y: float, dx: float, dy: float, inverse: float) -> float:
+    """The squared distance from (x, y) to the segment from the origin to (dx, dy). `inverse` is 1 / its square."""
+    along = min(max((x * dx + y * dy) * inverse, 0.0), 1.0)
     return (x - along * dx) ** 2 + (y - along * dy) ** 2
 
 
@@ -93,9 +103,10 @@ def segments_near(
             x, y = uv[start, 0], uv[start, 1]
             dx, dy = uv[end, 0] - x, uv[end, 1] - y
             worst = (tolerance * span) ** 2
+            inverse = 1 / max(dx * dx + dy * dy, 1e-300)
             split = -1
             for vertex in range(start + 1, end):
-                apart = _apart2(uv[vertex, 0] - x, uv[vertex, 1] - y, dx, dy)
+                apart = _apart2(uv[vertex, 0] - x, uv[vertex, 1] - y, dx, dy, inverse)
                 if apart > worst:
                     worst = apart
                     split = vertex
@@ -125,12 +136,13 @@ def sort_into_cells(
     for row in range(len(rows)):
         x, y = rows[row, 0] * cells + apron, rows[row, 1] * cells + apron
         dx, dy = (rows[row, 2] - rows[row, 0]) * cells, (rows[row, 3] - rows[row, 1]) * cells
+        inverse = 1 / max(dx * dx + dy * dy, 1e-300)
         reach = ((int(rows[row, 4]) & 255) / RADIUS_STEPS + 0.5) * pixel * cells
         for j in range(max(int(min(y, y + dy) - reach), 0), min(int(max(y, y + dy) + reach) + 1, side)):
             enter, leave = _within(y, dy, j - reach, j + 1 + reach, 0.0, 1.0)
             left, right = x + min(enter * dx, leave * dx) - reach, x + max(enter * dx, leave * dx) + reach
             for i in range(max(int(left), 0), min(int(right) + 1, side)):
-                cell, distance = j * side + i, _apart2(i + 0.5 - x, j + 0.5 - y, dx, dy)
+                cell, distance = j * side + i, _apart2(i + 0.5 - x, j + 0.5 - y, dx, dy, inverse)
                 if distance >= farthest[cell] or distance > (reach + 0.71) ** 2:
                     continue
                 place = counts[cell]

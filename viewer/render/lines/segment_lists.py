@@ -11,11 +11,12 @@ from viewer.render.lines.strokes import RADIUS_STEPS, Strokes
 from viewer.tiles.layout import SEGMENTS, Key, Layout
 
 _COUNT_BITS = 10  # of a cell's header, under the place of its list; as in shaders/lines/line_cells.glsl
-_APRON = 4  # the cells go on for this part of a tile beyond it, since a pixel seen edge on reaches far
+_APRON = 12  # cells beyond the tile, since a pixel seen edge on reaches far
 _FEWEST_CELLS, _MOST_CELLS, _CELL_PIXELS = 4, 64, 4
 _ROOM = 24  # segments of one layer in a cell of `_CELL_PIXELS`: by then it is solid ink
 _MOST_ROOM = 400
-_STRAY = 0.1  # pixels by which a simplified line may be off
+_FARTHEST = 1.4  # tiles beyond the tile, which is what an entry can hold
+_STRAY = 0.15  # pixels by which a simplified line may be off
 _MOST_ENTRIES = (1 << 32 - _COUNT_BITS) - 1  # in one tile
 
 
@@ -52,12 +53,11 @@ def segment_lists(
     level, x, y = key
     span, pixel = SEGMENTS * layout.step(level), 2.0**-fineness.octave
     cells = int(min(max(1 / (_CELL_PIXELS * pixel), _FEWEST_CELLS), _MOST_CELLS))
-    apron, tolerance = cells // _APRON, 0.0 if fineness.exact else _STRAY * pixel
+    apron, tolerance = min(cells, _APRON), 0.0 if fineness.exact else _STRAY * pixel
     room = int(min(_ROOM * max(1 / (cells * _CELL_PIXELS * pixel), 1), _MOST_ROOM))
-    beyond = min(1 / _APRON + 32 * pixel, 1.4)  # the widest pen's reach, within what an entry can hold
     total, sorted_layers = np.zeros((cells + 2 * apron) ** 2, np.int64), []
     for strokes, ink in zip(reversed(layers), reversed(inks), strict=True):  # the top one has first call on the room
-        each = strokes.pieces
+        each, beyond = strokes.pieces, min(apron / cells + (strokes.widest / 2 + 1) * pixel, _FARTHEST)
         rows = line_kernels.segments_near(
             each.uv, each.first, each.last, each.boxes, ink, x * span, y * span, span, beyond, tolerance
         )

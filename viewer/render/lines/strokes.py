@@ -1,6 +1,7 @@
 """Lines and dots as the renderer takes them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,3 +31,7 @@ class Strokes:
     colour: NDArray[np.uint8]  # of each piece, as a row of the palette
     width: NDArray[np.float32]  # of each piece, in pixels; 0 leaves it out
     palette: NDArray[np.uint8]  # (PALETTE_SIZE, 4) sRGB with straight alpha
+
+    @cached_property
+    def widest(self) -> float:
+        return float(self.width.max(initial=0))

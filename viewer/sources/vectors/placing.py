@@ -90,8 +90,10 @@ def placed(geometries: Geometries, crs: Any, grid: Grid, clip: bool = True) -> R
     geometries, same = geometries[features], own is target
     if not same:
         own.check_reaches(target)
+    elif not (clip and own.turn):
+        return Runs.of(geometries, features)
     lattice = _lattice(grid, own)
-    if clip and (not same or own.turn):
+    if clip:
         geometries, features = _round_about(geometries, features, _surroundings(lattice, own), own.turn)
     runs = Runs.of(geometries, features)
     if same or not len(runs.xy):
