@@ -1,7 +1,7 @@
 """Points, the terrain and the tools' results, written to files in the background."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -63,15 +63,17 @@ class Exporting:
         """Of a tool."""
         self.ask_and_write(what, suffixes, lambda path, _: write(path))
 
-    def points(self, then: Callable[[], object] = lambda: None) -> None:
+    def points(self, then: Callable[[], object] = lambda: None, only: Collection[int] = ()) -> None:
+        """All points and paths, or `only` the points in those rows."""
         from viewer.layers.point_values import with_layer_values
         from viewer.marks.point_files import WRITERS, write_features
 
         scene, field = self._workspace.scene, self._workspace.field
         stack = self._workspace.stack
+        points, paths = (tuple(scene.points[row] for row in sorted(only)), ()) if only else (scene.points, scene.paths)
 
         def write(path: str, _: Progress) -> None:
-            write_features(path, Features(with_layer_values(scene.points, stack), scene.paths), field)
+            write_features(path, Features(with_layer_values(points, stack), paths), field)
 
         self.ask_and_write("points", list(WRITERS), write, lambda _: then())
 

@@ -16,9 +16,9 @@ from viewer.figure.annotations import SELECTED_PATH, Markers, on_ground
 from viewer.layers.layer import Bounds
 from viewer.layers.stack import Laid
 from viewer.layers.vectors.linework import Linework
-from viewer.marks.kinds import Track
 from viewer.marks.row_order import Rows, Selection
 from viewer.sources.vectors.attribute_table import cells_of, name_column
+from viewer.space.grid import Floats
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class FeatureList:
         jobs: Jobs,
         exporting: Exporting,
         go_to: Callable[[Bounds], None],
-        profile: Callable[[Track], None],
+        profile: Callable[[str, Floats], None],
     ) -> None:
         self._workspace, self._jobs, self._exporting = workspace, jobs, exporting
         self._go_to, self._profile = go_to, profile
@@ -91,7 +91,7 @@ class FeatureList:
         layer, rows = listed.layer, listed.selection.rows
         row = [Button("crosshairs", "Show", lambda: self._show(listed), "Go to those selected", bool(listed.markers))]
         if len(rows) == 1 and (line := layer.line_of(first := min(rows))) is not None:
-            row.append(Button("chart-area", "Profile", lambda: self._profile(Track.through(name(first), _pairs(line)))))
+            row.append(Button("chart-area", "Profile", lambda: self._profile(name(first), line)))
         if layer.has_points:
             hint = words.counted(len(rows), "selected row") if rows else "All the rows that the list shows"
             row.append(Button("file-export", "Export…", lambda: self._export(listed), hint, bool(listed.rows.order)))
@@ -117,8 +117,4 @@ class FeatureList:
 def _markers(layer: "VectorLayer", selection: Selection) -> Markers | None:
     runs = np.flatnonzero(np.isin(layer.runs.feature, list(selection.rows)))[:_MOST_MARKED]
     middles = layer.runs.xy[layer.runs.starts[runs] + layer.runs.counts[runs] // 2]
-    return Markers(on_ground(*_pairs(middles)), SELECTED_PATH) if len(runs) else None
-
-
-def _pairs(xy: np.ndarray) -> list[tuple[float, float]]:
-    return [(x, y) for x, y in xy.tolist()]
+    return Markers(on_ground(*middles.tolist()), SELECTED_PATH) if len(runs) else None

@@ -1,7 +1,7 @@
 """What every tool does. All tools' marks are drawn all the time; only the chosen one gets clicks and the panel."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -29,7 +29,7 @@ class Kit:
     visit: Callable[[XY], None]  # takes the camera there
     export: Callable[[str, Sequence[str], Callable[[str], object]], None]  # what it is, its suffixes, its writer
     import_points: Callable[[], None]
-    export_points: Callable[[], None]
+    export_points: Callable[[Collection[int]], None]  # those rows, or with none all points and paths
     draped: Callable[[Floats], Floats]  # (N, 2) map positions to (N, 3) on the drawn ground, at once
     reach: Callable[[XY], float | None]  # metres from there within which a click means a line or a point of a layer
 

@@ -62,7 +62,7 @@ class RowList:
 
     def _follow(self, table: Rows) -> None:
         if self._asked and self._asked[0].count != table.count:
-            self.order = []
+            self.order = []  # its rows may be past the end
         if (asked := (table, self._search, self._by, self._falling)) == self._asked or self._working:
             return
         self._asked = asked

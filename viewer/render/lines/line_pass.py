@@ -76,8 +76,9 @@ class LinePass(Owner):
         self.revision = 0
         self._tiles = texture(self, (capacity, 1), 4, "u4", EXACT)
         self._headers, self._entries = self.own(_Pool(device, 1)), self.own(_Pool(device, 4))
-        self._blocks = self.own(
-            self.ctx.vertex_array(program(device, "lines/line_blocks.vert", "lines/lines.frag"), [])
+        self._sky_blocks, self._blocks = (
+            self.own(self.ctx.vertex_array(program(device, "lines/line_blocks.vert", fragment), []))
+            for fragment in ("lines/note_sky.frag", "lines/lines.frag")
         )
         self._survey: _Survey | None = None
         self._palettes: moderngl.Texture | None = None
@@ -128,6 +129,12 @@ class LinePass(Owner):
         self._palettes.use(_PALETTES)
         across, down = (-(-side // _BLOCK) for side in targets.size)
         self._surveyed(targets, (2 * across + 1, 2 * down + 1), pen).use(SCRATCH_UNIT)
+        targets.geometry_in_brief.use()
+        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE)
+        self.ctx.depth_func = "<="
+        set_uniforms(self._sky_blocks.program, size=targets.size)
+        self._sky_blocks.render(moderngl.POINTS, vertices=across * down)
+
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND | moderngl.PROGRAM_POINT_SIZE)
         self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
