@@ -1,7 +1,10 @@
 """The files that the scenes name."""
 
+import json
+
 import numpy as np
 import rasterio
+import shapely
 from rasterio.transform import from_origin
 
 import viewer
@@ -28,6 +31,22 @@ def write_inputs(folder):
     write(folder / "coast.tif", valley[None] - 1300)
     write(folder / "towers.tif", (100 + towers).astype("f4")[None])
     write(folder / "chart.tif", chart.astype("u1")[:, :, : SIDE * 3 // 4])
+    write_features(folder / "features.geojson")
+
+
+def write_features(path):
+    x, y = WEST + SIDE * SPACING / 2, NORTH - SIDE * SPACING / 2
+    shapes = {
+        "road": shapely.LineString([(x - 2800, y - 1500), (x + 300, y - 900), (x + 2500, y + 2500)]),
+        "reserve": shapely.Point(x - 600, y).buffer(1100).difference(shapely.Point(x - 500, y - 200).buffer(400)),
+        "well": shapely.MultiPoint([(x + 1200, y - 1000), (x + 1500, y), (x, y - 1500)]),
+    }
+    features = [
+        {"type": "Feature", "properties": {"use": use}, "geometry": shape.__geo_interface__}
+        for use, shape in shapes.items()
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:32611"}}
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
 
 
 def write(path, bands):
