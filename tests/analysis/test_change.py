@@ -9,6 +9,7 @@ import shapely
 import viewer
 from tests.needs import need_program
 from tests.real_data import DATA
+from tests.sources.samples import write
 from viewer import ViewerError
 from viewer.analysis.lattice import Span
 from viewer.analysis.region import Region
@@ -216,3 +217,19 @@ def test_st_helens():
     assert (change.loss, change.gain) == pytest.approx((2.79e9, 0.92e9), rel=0.01)
     assert np.nanmin(change.values) == pytest.approx(-1032, abs=1)
     assert np.nanmedian(change.values) == pytest.approx(3.9, abs=0.1)
+
+
+def test_a_change_is_a_layer_that_a_scene_keeps(tmp_path):
+    after = viewer.open(write(tmp_path / "after.tif", heights_of(hills)))
+    earlier = heights_of(lambda x, y: hills(x + 20, y) + cone(x, y)) / 0.3048
+    change = after.difference(
+        viewer.open(write(tmp_path / "before.tif", earlier), z_unit="ft"), align=True, threshold=1
+    )
+    after.add_layer(change)
+    after.save(tmp_path / "work.toml")
+    reopened = viewer.open(tmp_path / "work.toml")
+    west, south, east, north = after.bounds
+    line = [(west + (east - west) * share, (south + north) / 2) for share in (0.1, 0.5)]
+    assert reopened.layers[0].sample(line) == pytest.approx([0, -56], abs=1)
+    along = reopened.profile(line)
+    assert along.elevation - along.before == pytest.approx(reopened.layers[0].sample(along.xy), abs=1e-3)

@@ -24,11 +24,13 @@ from viewer.app.hud.legend import legend
 from viewer.app.hud.menus import MenuBar
 from viewer.app.hud.status import StatusBar
 from viewer.app.hud.strip import strip
+from viewer.app.hud.surface_switch import surface_switch
 from viewer.app.hud.toasts import toasts
 from viewer.app.input.command import commands_of
 from viewer.app.input.steering import Steering
 from viewer.app.jobs import Jobs
 from viewer.app.messages import Messages
+from viewer.app.panels.change import ChangePanel
 from viewer.app.panels.debug import debug_panel
 from viewer.app.panels.editor import Editor
 from viewer.app.panels.layers import LayersPanel
@@ -175,6 +177,8 @@ class App:
         self.status = StatusBar(window, areas, viewport, self.redraw, jobs, self.readings)
         rows = SettingRows(workspace.settings, messages.complain)
         self.layers_panel = LayersPanel(workspace, layering, rows, messages, travel.show)
+        self.change = ChangePanel(workspace, layering, exporting, jobs, dialogs)
+        self.layers_panel.sections.append(self.change.draw)
         self.findings = FindingsCard(jobs, self._profile)
         self._tabs = (
             Tab("Terrain", "mountain", partial(terrain_panel, rows, viewport, editor, editing, messages)),
@@ -260,6 +264,7 @@ class App:
         beside_strip = strip(view, self.commands.strip, self.steering.perform) > bottom - px(90)
         if self.redraw.shown and view.width > px(320):
             layers += legend((view.left + px(60 if beside_strip else 12), bottom), self.viewport)
+        layers += surface_switch(view, self.workspace)
         if self.capturing.shooting:
             self.window.capture(layers, self.capturing.save_screenshot)
 

@@ -15,6 +15,7 @@ from viewer.app.areas import Areas
 from viewer.app.cameras.rig import Rig
 from viewer.app.dialogs.help import Help
 from viewer.app.dialogs.modal import Dialogs
+from viewer.app.hud.surface_switch import FLIP_KEY
 from viewer.app.input.command import Command, Menus, Submenu
 from viewer.app.panels.editor import Editor
 from viewer.app.tools.region import RegionTool
@@ -95,6 +96,7 @@ def build_commands(
             Submenu("Open recent", lambda: list(map(recent, recent_files()))),
             Submenu("Open preset", lambda: list(map(preset, presets()))),
             Command("Add a layer…", "Ctrl+L", opening.layering.browse),
+            Command("Compare with an earlier DEM…", "", opening.layering.browse_earlier),
             None,
             Command("Save scene", "Ctrl+S", saving.save),
             Command("Save scene as…", "Ctrl+Shift+S", saving.save_as),
@@ -131,6 +133,8 @@ def build_commands(
             Command("Bookmark this view", "B", travel.bookmark),
             Command("Play the fly-through", "P", travel.tour, enabled=lambda: travel.can_tour),
             None,
+            Command("Show the earlier ground", FLIP_KEY, workspace.flip, checked=lambda: workspace.flipped,
+                    enabled=lambda: workspace.can_flip),
             switch("Contours", "C", "contours.enabled"),
             Command("Side panel", "Tab", areas.toggle_panel, checked=lambda: areas.panel_open),
         ),

@@ -26,6 +26,13 @@ class Layering:
         note = "Vectors, a table of points, a raster of data or a picture, in any coordinate system."
         self._dialogs.show(FileDialog("Add a layer", self.add, kinds=_ENDINGS, note=note, several=True))
 
+    def browse_earlier(self) -> None:
+        note = "It is subtracted from the terrain, and may have any grid, unit and coordinate system."
+        self._dialogs.show(FileDialog("Compare with an earlier DEM", self.compare, kinds=TERRAIN_SUFFIXES, note=note))
+
+    def compare(self, sources: list[str]) -> None:
+        self.add(sources, kind="difference")
+
     def add(self, sources: list[str], **style: Any) -> None:
         for source in sources:
             entry = new_layer(source, style)

@@ -32,6 +32,7 @@ from viewer.workspace.workspace import Workspace
 
 _POINT_FILES = (".gpx", ".geojson", ".json")
 _AS_TERRAIN, _AS_POINTS, _AS_LAYER = "Open as terrain", "Import points", "Add as layer"
+_AS_EARLIER = "Compare"
 _MOST_LOOKED_AT = 8  # of the files in one drop
 
 
@@ -68,7 +69,13 @@ class Opening:
 
         def rasters(on_terrain: bool) -> None:
             if on_terrain:
-                self._ask_use(paths, "Lay it on this terrain, or open it in its place?", _AS_TERRAIN, _AS_LAYER)
+                self._ask_use(
+                    paths,
+                    "Lay it on this terrain, subtract it as an earlier DEM, or open it in its place?",
+                    _AS_TERRAIN,
+                    _AS_EARLIER,
+                    _AS_LAYER,
+                )
             else:
                 self.open(paths)
 
@@ -141,6 +148,7 @@ class Opening:
     def _ask_use(self, paths: list[str], text: str, *uses: str) -> None:
         actions: dict[str, Callable[[list[str]], None]]
         actions = {_AS_TERRAIN: self.open, _AS_POINTS: self.import_points, _AS_LAYER: self.layering.add}
+        actions[_AS_EARLIER] = self.layering.compare
         answers = {"Cancel": None} | {use: partial(actions[use], paths) for use in uses}
         title = _name(paths[0]) if len(paths) == 1 else f"{len(paths)} files"
         self._dialogs.show(Question(title, text, dict(answers), 140 * len(uses) + 160))

@@ -4,9 +4,10 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from viewer.app.actions.exporting import Exporting
+from viewer.app.actions.layering import Layering
 from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs, Latest, Progress
@@ -17,11 +18,13 @@ from viewer.layers.layer_style import LayerStyle
 from viewer.layers.stack import Laid
 from viewer.marks.kinds import Track
 from viewer.sources.vectors.vector_names import VECTOR_ENDINGS
+from viewer.workspace.scene import LayerEntry
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
     from viewer.analysis.difference import Difference
     from viewer.analysis.volume import Totals
+    from viewer.layers.change.difference_layer import DifferenceLayer
 
 _EVERYWHERE, _A_FILE = "everywhere", "file"
 _MOST_PATHS = 100  # to choose from
@@ -34,18 +37,18 @@ class Budget:
 
 
 class ChangePanel:
-    def __init__(self, workspace: Workspace, exporting: Exporting, jobs: Jobs, dialogs: Dialogs) -> None:
-        self._workspace, self._exporting, self._dialogs = workspace, exporting, dialogs
+    def __init__(
+        self, workspace: Workspace, layering: Layering, exporting: Exporting, jobs: Jobs, dialogs: Dialogs
+    ) -> None:
+        self._workspace, self._layering, self._exporting, self._dialogs = workspace, layering, exporting, dialogs
         self.budget: Latest[Budget] = Latest(jobs)
         self._of: Difference | None = None
 
-    def draw(self, laid: Laid, restyle: Callable[..., object]) -> None:
-        """`restyle` takes keys of the layer's style."""
-        from viewer.layers.change.difference_layer import DifferenceLayer
-
-        if not isinstance(laid.layer, DifferenceLayer):
+    def draw(self, entry: LayerEntry, laid: Laid) -> None:
+        if laid.layer.surfaces is None:
             return
-        difference, style = laid.layer.difference, laid.style
+        difference, style = cast("DifferenceLayer", laid.layer).difference, laid.style
+        restyle = partial(self._layering.restyle, entry.token)
         section("Change")
         row("Align", "Removes the offset between the two DEMs, found from the ground that did not change.")
         if switch("align", style.align):
@@ -93,7 +96,8 @@ class ChangePanel:
             fact("Loss", words.volume(totals.negative), colour)
             fact("Net", words.volume(totals.positive - totals.negative), colour)
             fact("Over", words.area(totals.area), colour)
-            for warning in budget.warnings:
+            said = {guess.text for guess in difference.assumptions}  # with every layer's guesses
+            for warning in (text for text in budget.warnings if text not in said):
                 words.paragraph(f"{warning}.", theme.WARNING)
 
 

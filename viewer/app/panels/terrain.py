@@ -33,7 +33,7 @@ def terrain_panel(
         buttons(Button("code", f"{'Hide' if editor.shown else 'Edit'} the code", editor.toggle, "Key: F2"))
     rows.section("Shape")
     rows.section("Detail")
-    reading_options(workspace.field, editing, messages)
+    reading_options(workspace.own_field, editing, messages)
 
 
 @lru_cache(maxsize=1)
