@@ -233,3 +233,15 @@ def test_a_change_is_a_layer_that_a_scene_keeps(tmp_path):
     assert reopened.layers[0].sample(line) == pytest.approx([0, -56], abs=1)
     along = reopened.profile(line)
     assert along.elevation - along.before == pytest.approx(reopened.layers[0].sample(along.xy), abs=1e-3)
+
+
+def test_loss_is_drawn_red_and_gain_blue_and_what_is_under_the_threshold_not_at_all():
+    after = terrain(lambda x, y: 500 + cone(x - 500, y) - cone(x + 500, y) + 0.5, cell=20)
+    view, places = after.view((160, 120)), [(EAST + x, NORTH, 500) for x in (-500, 0, 500)]
+    view.look_at((EAST, NORTH - 1, 3000), (EAST, NORTH, 500))
+    bare = view.render()
+    after.add_layer(after.difference(terrain(lambda x, y: 500, cell=50), threshold=1))
+    columns, rows = view.project(places).astype(int).T
+    loss, stable, gain = view.render()[rows, columns].astype(int)
+    assert loss[0] > 2 * loss[2] and gain[2] > 2 * gain[0]
+    assert stable == pytest.approx(bare[rows[1], columns[1]], abs=8)

@@ -21,7 +21,8 @@ def test_compare_flip_save_and_undo(desktop, dem, terrain, tmp_path):
         corners = window.ask(f"{MEASURE}.track.xy")
         assert window.ask(f"{MEASURE}.cut_and_fill.result.value.above") == terrain.volume(corners).above
 
-        window.ask("app.layering.browse_earlier(), shell.wake()")
+        window.click(30, 15)
+        window.press("Compare with an earlier DEM…")
         window.enter(str(earlier))
         window.until("app.change.budget.value is not None")
         loss = window.ask("app.change.budget.value.totals.negative")

@@ -92,9 +92,9 @@ class ChangePanel:
             words.paragraph(str(self.budget.error), theme.BAD)
         if budget := self.budget.value:
             totals, colour = budget.totals, theme.TEXT if self.budget.current else theme.MUTED
-            fact("Gain", words.volume(totals.positive), colour)
-            fact("Loss", words.volume(totals.negative), colour)
-            fact("Net", words.volume(totals.positive - totals.negative), colour)
+            amounts = words.volumes(totals.positive, totals.negative, totals.positive - totals.negative)
+            for name, amount in zip(("Gain", "Loss", "Net"), amounts, strict=True):
+                fact(name, amount, colour)
             fact("Over", words.area(totals.area), colour)
             said = {guess.text for guess in difference.assumptions}  # with every layer's guesses
             for warning in (text for text in budget.warnings if text not in said):

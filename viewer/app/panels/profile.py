@@ -72,13 +72,14 @@ def _pointed_at(along: Profile, viewport: Viewport, hover: Pick) -> float | None
 
 
 def _key(plot: Plot) -> None:
-    """The surfaces' names in their colours, at the top right."""
-    corner, draw = implot.get_plot_pos(), imgui.get_window_draw_list()
-    right = corner.x + implot.get_plot_size().x
+    """The surfaces' names in their colours, under the axis."""
+    draw, line = imgui.get_window_draw_list(), imgui.get_text_line_height()
+    left, top = implot.get_plot_pos().x, imgui.get_window_pos().y + imgui.get_window_height() - line - px(3)
     named = [(plot.name, plot.colour), *((trace.name, trace.colour) for trace in plot.traces if trace.name)]
-    for line, (name, colour) in enumerate(sorted(named), 1):
-        width, height = imgui.calc_text_size(name)
-        draw.add_text((right - width - px(4), corner.y + line * height), theme.colour(colour), name)
+    for name, colour in sorted(named, reverse=True):
+        draw.add_line((left, top + line / 2), (left + px(14), top + line / 2), theme.colour(colour), px(2))
+        draw.add_text((left + px(19), top), theme.TEXT, name)
+        left += imgui.calc_text_size(name).x + px(36)
 
 
 def _mark(plot: Plot, distance: float, unit: int, canvas: Canvas) -> None:

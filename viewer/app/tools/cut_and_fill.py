@@ -43,9 +43,9 @@ class CutAndFill:
             words.paragraph(str(self.result.error), theme.BAD)
         if result:
             colour = theme.TEXT if self.result.current else theme.MUTED
-            fact("Above (cut)", words.volume(result.above), colour)
-            fact("Below (fill)", words.volume(result.below), colour)
-            fact("Net", words.volume(result.above - result.below), colour)
+            amounts = words.volumes(result.above, result.below, result.above - result.below)
+            for name, amount in zip(("Above (cut)", "Below (fill)", "Net"), amounts, strict=True):
+                fact(name, amount, colour)
             for warning in result.warnings:
                 words.paragraph(f"{warning}.", theme.WARNING)
 

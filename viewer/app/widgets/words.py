@@ -82,10 +82,11 @@ def area(square_metres: float) -> str:
     return f"{square_metres / 1e6:,.3f} km²" if square_metres >= 1e6 else f"{square_metres:,.0f} m²"
 
 
-def volume(cubic_metres: float) -> str:
-    if abs(cubic_metres) >= 1e9:
-        return f"{cubic_metres / 1e9:,.3f} km³"
-    return f"{cubic_metres:,.{0 if abs(cubic_metres) >= 100 else 2}f} m³"
+def volumes(*cubic_metres: float) -> list[str]:
+    """In one unit, to be compared."""
+    if (largest := max(map(abs, cubic_metres))) >= 1e9:
+        return [f"{each / 1e9:,.4f} km³" for each in cubic_metres]
+    return [f"{each:,.{0 if largest >= 1000 else 2}f} m³" for each in cubic_metres]
 
 
 def angle(degrees: float) -> str:
