@@ -16,7 +16,7 @@ def worst_block(before, after):
     return change.reshape(rows, BLOCK, columns, -1).mean(axis=(1, 3)).max()
 
 
-def approach(terrain, frames, start=0.35, step=0.002):
+def approach(terrain, frames, start=0.35, step=0.0003):
     """(eye, target) towards the middle, from `start` times the terrain's width, by `step` of the way in each frame."""
     west, south, east, north = terrain.bounds
     middle = (west + east) / 2, (south + north) / 2

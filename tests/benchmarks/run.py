@@ -191,6 +191,19 @@ def shadows():
             faster(measure, times["maxmip"], "fixed steps", times["march"], 6)
 
 
+def popping():
+    for name, *ratios in work("popping.ratios", 300)["rows"]:
+        for frames, ratio in zip(("moving", "fully loaded"), ratios, strict=True):
+            row(
+                f"worst {frames} frame of a slow approach: {name}",
+                "",
+                "the median",
+                f"{ratio:.2f}x the change",
+                "under 2x",
+                ratio < 2,
+            )
+
+
 def huge():
     dem(40_000)
     large, small = (quickest_start("frames.first_picture", side) for side in (40_000, 4096))
@@ -244,6 +257,7 @@ SECTIONS = (
     samples,
     viewshed,
     shadows,
+    popping,
     huge,
     difference,
     layers,

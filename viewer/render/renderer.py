@@ -22,9 +22,11 @@ from viewer.render.shading.passes import Shader, Water
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.world import World
+from viewer.tiles.blend import apparent_motion
 from viewer.tiles.refine import Selection
 
 _NO_WATER = -1e20
+_BRISK = 3.0  # pixels in a frame
 _HEADROOM = 0.1  # of the elevation range: how far fine tiles may rise above what is known of it
 
 
@@ -77,7 +79,7 @@ class Renderer(Owner):
         """
         detail, settings = self.detail, shot.settings
         self._follow_strokes(shot, hurry)
-        moving = hurry and self.device.software and self._shot is not None and shot.camera != self._shot.camera
+        moving = hurry and self.device.software and self._brisk(shot.camera)
         targets = self._prepared(shot, moving)
         if self.finished(settings) or (targets.samples and not detail.complete):
             return False
@@ -104,6 +106,14 @@ class Renderer(Owner):
         targets = self._prepared(shot, self._moving and self.shows(shot))
         self._draw_geometry(shot, targets, (0.0, 0.0), exact_depth=True)
         return targets.read_distances(shot.camera, shot.world.near)
+
+    def _brisk(self, camera: Camera) -> bool:
+        """Whether the ground has moved so far since the last picture that cut corners will not show as a pop."""
+        selection = self.detail.selection
+        if self._shot is None or selection is None or not selection.drawn.size:
+            return False
+        middle = selection.distance[selection.drawn[len(selection.drawn) // 2]]
+        return bool(apparent_motion(self._shot.camera, camera, middle) * camera.focal > _BRISK)
 
     def _follow_strokes(self, shot: Shot, hurry: bool) -> None:
         if shot.strokes and (selection := self.detail.selection):

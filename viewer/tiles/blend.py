@@ -56,7 +56,7 @@ class Blend:
         if pace < 1:
             most = shares.copy()
             most[: len(selection.distance)] += (
-                pace + _motion(self._camera or camera, camera, selection.distance) / _BAND
+                pace + apparent_motion(self._camera or camera, camera, selection.distance) / _BAND
             )
             waiting = np.concatenate([self.showing, selection.lit])
             parents = tree.needs[waiting[~lit[waiting]], 0]
@@ -132,6 +132,6 @@ def _due(tree: Quadtree, selection: Selection) -> Floats:
     return np.round(shares * _STEPS) / _STEPS * selection.split
 
 
-def _motion(before: Camera, now: Camera, distance: Floats) -> Floats:
+def apparent_motion(before: Camera, now: Camera, distance: Floats) -> Floats:
     """About how many radians ground at these distances has moved by."""
     return math.dist(before.eye, now.eye) / distance + math.dist(before.basis[2], now.basis[2])
