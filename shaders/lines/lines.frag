@@ -18,7 +18,7 @@ void main() {
     vec2 origin = (walk.here + 1.5) * WHOLE;
     to_screen /= WHOLE;
 
-    float best = 0.0, deepest = 0.0, most = 0.0;  // how far inside a stroke: the one that shows, and any
+    float best = 0.0, most = 0.0;  // the score of the stroke that shows, and the cover of any
     uvec4 shown = uvec4(0);
     int previous = -1;
     for (float offset = -walk.steps; offset <= walk.steps && walk.cells > 0; offset++) {
@@ -36,17 +36,11 @@ void main() {
             float cover = min(inside, 2.0 * radius);  // a hairline is faint, not wide
             float score = inside + (inside > 0.5 ? 64.0 * float(int(entry.z & 255u) + 1) : 0.0);  // upper layers win
             most = max(most, cover);
-            if (score > best) best = score, deepest = inside, shown = entry;
+            if (score > best) best = score, shown = entry;
         }
     }
     if (best <= 0.0 || any(lessThan(gl_FragCoord.xy, corner))) discard;
 
-    shown &= 255u;
-    colour = texelFetch(palettes, ivec2(shown.yz), 0);
-    if (shown.w != 0u) {  // a dot has a white ring and a dark edge, and so shows on any ground
-        float ring = min(float(shown.x) * (scale / RADIUS_STEPS) / 5.0, 1.3 * scale);
-        vec3 edge = mix(vec3(0.1), vec3(1.0), clamp(deepest - 0.8 * ring, 0.0, 1.0));
-        colour.rgb = mix(edge, colour.rgb, clamp(deepest - 2.0 * ring, 0.0, 1.0));
-    }
+    colour = texelFetch(palettes, ivec2(shown.yz & 255u), 0);
     colour.a *= min(most, 1.0);
 }

@@ -53,9 +53,10 @@ class Block:
 
 
 class Instances(Block):
-    """A vertex shader's inputs, of which each instance gets one row."""
+    """A vertex shader's inputs, of which each instance gets one row, or else each vertex."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, per_vertex: bool = False) -> None:
+        self._rate = "/v" if per_vertex else "/i"
         inputs = re.findall(r"^in (\w+) (\w+);", _code(file), re.MULTILINE)
         self.name, self.dtype = file, np.dtype([(name, *_BASIC[kind]) for kind, name in inputs])
 
@@ -66,7 +67,7 @@ class Instances(Block):
             name for name in sizes if name in set(shader)
         ]  # moderngl's `skip_errors` would take gl_VertexID instead
         layout = " ".join(f"{n}{self.dtype[name].base.kind if name in used else 'x'}4" for name, n in sizes.items())
-        return shader.ctx.vertex_array(shader, [(rows, f"{layout}/i", *used)], indices, 2)
+        return shader.ctx.vertex_array(shader, [(rows, layout + self._rate, *used)], indices, 2)
 
 
 class Uniforms(Owner):

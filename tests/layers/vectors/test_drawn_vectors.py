@@ -77,12 +77,12 @@ def test_a_ridge_hides_lines_and_dots(tmp_path):
 
 def test_dots_are_round_and_where_they_belong(tmp_path):
     (tmp_path / "wells.csv").write_text("name,x,y\nA,{},{}\n".format(*at(1300, 1700)))
-    with terrain_of() as terrain:
+    with terrain_of(hills) as terrain:
         terrain.add_layer(tmp_path / "wells.csv", color=INK, width=16)
         view = plain_view(terrain)
-        view.look_at(at(1500, 0, 500), at(1500, 1500, 100))
+        view.look_at(at(1500, 0, 900), at(1500, 1500, 100))
         pixels = np.argwhere(ink(view.render()) > 0.5)[:, ::-1] + 0.5
-        assert pixels.mean(axis=0) == pytest.approx(view.project([at(1300, 1700, 100)])[0], abs=0.6)
+        assert pixels.mean(axis=0) == pytest.approx(view.project([at(1300, 1700, 100 + hills(1300, 1700))])[0], abs=0.6)
     assert np.ptp(pixels, axis=0) == pytest.approx([10, 10], abs=1.1)
 
 

@@ -11,7 +11,8 @@ from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import SCRATCH_UNIT, Targets
-from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, segment_lists
+from viewer.render.lines.dot_pass import DotPass, TileDots
+from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, on_tile, segment_lists
 from viewer.render.lines.strokes import PALETTE_SIZE, Strokes
 from viewer.space.camera import Camera
 from viewer.space.world import World
@@ -80,6 +81,7 @@ class LinePass(Owner):
             self.own(self.ctx.vertex_array(program(device, "lines/line_blocks.vert", fragment), []))
             for fragment in ("lines/note_sky.frag", "lines/lines.frag")
         )
+        self._dots: DotPass | None = None
         self._survey: _Survey | None = None
         self._palettes: moderngl.Texture | None = None
         self._lists: dict[Key, SegmentLists] = {}  # the longest unused first
@@ -117,16 +119,26 @@ class LinePass(Owner):
             if source:
                 self._lists[source] = self._lists.pop(source)
                 sources[slot] = key, source
+        self._place_dots(tree, sources)
         self._publish(tree, sources)
 
     def draw(self, targets: Targets, pen: float) -> None:
         """Over the shaded picture, whose pixels are `pen` to each of those that widths count in."""
-        if not self._any or self._palettes is None:
+        if self._palettes is None:
             return
+        self._palettes.use(_PALETTES)
+        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
+        if self._any:
+            self._draw_lines(targets, pen)
+        if self._dots:
+            self._dots.draw(targets, pen)
+        self.ctx.enable_only(moderngl.DEPTH_TEST)
+        self.ctx.depth_func = "<"
+
+    def _draw_lines(self, targets: Targets, pen: float) -> None:
         self._tiles.use(_TILES)
         self._headers.texture.use(_HEADERS)
         self._entries.texture.use(_ENTRIES)
-        self._palettes.use(_PALETTES)
         across, down = (-(-side // _BLOCK) for side in targets.size)
         self._surveyed(targets, (2 * across + 1, 2 * down + 1), pen).use(SCRATCH_UNIT)
         targets.geometry_in_brief.use()
@@ -137,12 +149,9 @@ class LinePass(Owner):
 
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND | moderngl.PROGRAM_POINT_SIZE)
-        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
         self.ctx.depth_func = ">"
         set_uniforms(self._blocks.program, scale=pen, size=targets.size)
         self._blocks.render(moderngl.POINTS, vertices=across * down)
-        self.ctx.enable_only(moderngl.DEPTH_TEST)
-        self.ctx.depth_func = "<"
 
     def _surveyed(self, targets: Targets, size: tuple[int, int], pen: float) -> moderngl.Texture:
         if self._survey is None or self._survey.inked.size != size:
@@ -169,6 +178,19 @@ class LinePass(Owner):
             if (above := (level - up, x >> up, y >> up)) in self._lists:
                 return above
         return None
+
+    def _place_dots(self, tree: Quadtree, sources: dict[int, tuple[Key, Key]]) -> None:
+        tiles = []
+        for slot, (key, source) in sources.items():
+            if len(dots := self._lists[source].dots):
+                if key != source:
+                    times = 1 << key[0] - source[0]
+                    dots = dots * (times, times, 1) - (key[1] - times * source[1], key[2] - times * source[2], 0)
+                    dots = on_tile(dots, tree.layout, key)
+                tiles.append(TileDots(slot, dots))
+        if tiles or self._dots:
+            self._dots = self._dots or self.own(DotPass(self.device))
+            self._dots.fill(tree, tiles)
 
     def _publish(self, tree: Quadtree, sources: dict[int, tuple[Key, Key]]) -> None:
         in_view = dict.fromkeys(self._lists[source] for _, source in sources.values())
