@@ -33,6 +33,7 @@ from viewer.app.messages import Messages
 from viewer.app.panels.change import ChangePanel
 from viewer.app.panels.debug import debug_panel
 from viewer.app.panels.editor import Editor
+from viewer.app.panels.feature_list import FeatureList
 from viewer.app.panels.layers import LayersPanel
 from viewer.app.panels.light import light_panel
 from viewer.app.panels.look import look_panel
@@ -137,7 +138,7 @@ class App:
             travel.visit,
             exporting.result,
             opening.browse_points,
-            exporting.points,
+            lambda rows: exporting.points(only=rows),
             probe.draped,
             travel.reach,
         )
@@ -178,7 +179,8 @@ class App:
         rows = SettingRows(workspace.settings, messages.complain)
         self.layers_panel = LayersPanel(workspace, layering, rows, messages, travel.show)
         self.change = ChangePanel(workspace, layering, exporting, jobs, dialogs)
-        self.layers_panel.sections.append(self.change.draw)
+        self.features = FeatureList(workspace, jobs, exporting, travel.show, self._profile)
+        self.layers_panel.sections += [self.change.draw, self.features.draw]
         self.findings = FindingsCard(jobs, self._profile)
         self._tabs = (
             Tab("Terrain", "mountain", partial(terrain_panel, rows, viewport, editor, editing, messages)),
@@ -248,6 +250,8 @@ class App:
         view, canvas = self.areas.view, self.canvas
         canvas.begin(view, self.window.density, self.redraw.moving)
         self.labels.draw(canvas.draw, view, self.redraw.moving)
+        for markers in self.features.annotations():
+            canvas.add(markers)
         for tool, annotation in self.toolbox.annotations():
             canvas.add(annotation, tool)
         if (pivot := self.rig.pivot) is not None:

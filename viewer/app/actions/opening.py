@@ -21,7 +21,7 @@ from viewer.gpu.function_field import FunctionField
 from viewer.marks.kinds import Features
 from viewer.sources.formats.catalogue import TERRAIN_SUFFIXES
 from viewer.sources.options import OPTIONS, OpenOptions, flag
-from viewer.sources.vectors.vector_names import is_vector_file
+from viewer.sources.vectors.vector_names import FORMATS, VECTOR_ENDINGS, is_vector_file
 from viewer.urls import without_secrets
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.recent import remember
@@ -58,7 +58,7 @@ class Opening:
         )
 
     def browse_points(self) -> None:
-        kinds, note = (".csv", ".tsv", ".txt", *_POINT_FILES), "CSV, GeoJSON or GPX."
+        kinds, note = (".csv", ".tsv", ".txt", ".zip", *VECTOR_ENDINGS), f"A CSV table, or {FORMATS}."
         self._dialogs.show(FileDialog("Import points", self.import_points, kinds=kinds, note=note, several=True))
 
     def dropped(self, paths: list[str]) -> None:
