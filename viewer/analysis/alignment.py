@@ -78,7 +78,8 @@ def align(after: HeightField, before: HeightField, progress: Progress = None) ->
         doubt = "no horizontal offset fits the two DEMs, so only the vertical one is removed"
     if doubt:
         return Alignment(Shift(up=sign * _commonest(unmoved)), doubt)
-    return Alignment(Shift(*(sign * offset).tolist(), sign * up))
+    east, north = (sign * offset).tolist()
+    return Alignment(Shift(east, north, sign * up))
 
 
 def _sampled(field: Resampled, patches: list[Span]) -> _Samples:
