@@ -16,9 +16,9 @@ uniform float fold_angle;  // how far out of line a vertex that is left out may 
 // Those on the tile's edge stay, so its neighbours need not know.
 void fold(ivec2 vertex, inout ivec2 units, inout float elevation) {
     ivec2 odd = all(notEqual(vertex & (SEGMENTS - 1), ivec2(0))) ? vertex & 1 : ivec2(0);
-    ivec2 first = vertex - odd, second = vertex + odd;
-    float before, after;
-    ivec2 joined = stitched(first, before), beyond = stitched(second, after);
+    ivec2 first = vertex - odd, beyond = units + (odd << unit_shift);
+    float before, after = texelFetch(meshes, ivec3(vertex + odd + 1, tile_slot), 0).r;
+    ivec2 joined = stitched(first, before);
     float stray = abs(0.5 * (before + after) - elevation) * exaggeration;
     if (stray < fold_angle * length(place(units, elevation)) && all(lessThanEqual(beyond, far_corner)))
         units = joined, elevation = before;

@@ -3,7 +3,7 @@
 #include "shading/atmosphere.glsl"
 
 uniform ivec2 size;  // of the picture, in pixels
-uniform int cell;    // pixels
+uniform ivec2 cell;  // pixels
 
 out vec3 shown;
 

@@ -19,7 +19,7 @@ _WALL_VERTICES = 2 * (SEGMENTS + 1)
 _CLIP_DISTANCE = 0x3000  # GL_CLIP_DISTANCE0, which moderngl does not name
 # From this many of its cells away, and this many times half of its rise, a tile's depth is left to its vertices.
 _FAR_CELLS, _FAR_RISES = 16, 4
-_FOLD = 0.25  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
+_FOLD = 0.375  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
 _RUN = 24  # tiles that a software driver sets up on one thread before its others start to fill them in
 _COMMAND_BYTES = 20  # of an indirect draw
 _INSTANCES = Instances("geometry/tile_vertex.glsl")

@@ -35,7 +35,7 @@ _NO_PAINT = {"paint_u": 0, "paint_v": 0}
 _SHEET_PIXELS = 2.0  # lit tiles serve while no sample of the source spans more than this
 _SWITCHES = "MATERIALS", "WATER", "MIRROR", "CONTOURS", "OVERLAY", "PAINT", "LEVELS"
 _OFF = dict.fromkeys((*_SWITCHES, "NEAR", "PARALLAX", "SINGLE_SAMPLE", "BRANCHLESS", "FOR_SHEET", "FROM_SHEET"), False)
-_SKY_CELL = 24  # pixels
+_SKY_CELL, _SKY_COLUMNS = 24, 20  # pixels; the sky changes slowly across the picture, so cells may be wider
 _GLARE = 0.2  # radians round the sun
 
 
@@ -184,8 +184,9 @@ class Shader(Owner):
         if by_pixel:
             draw_screen(self.device, "shading/sky.frag", WATER=False, MIRROR=False)
         else:
-            set_uniforms(self._sky_grid.program, size=targets.size, cell=_SKY_CELL)
-            across, down = (-(-side // _SKY_CELL) for side in targets.size)
+            cells = max(targets.size[0] // _SKY_COLUMNS, _SKY_CELL), _SKY_CELL
+            set_uniforms(self._sky_grid.program, size=targets.size, cell=cells)
+            across, down = (-(-side // cell) for side, cell in zip(targets.size, cells, strict=True))
             self._sky_grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
 
     def _draw_ground(self, depth: float, variant: dict[str, Any]) -> None:
