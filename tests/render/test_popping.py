@@ -57,3 +57,16 @@ def test_late_tiles_blend_in_under_picks_and_end_as_a_still_does(terrain, monkey
     fresh = low_sun(terrain)
     fresh.look_at(*near)
     assert (fresh.render() == frames[-1]).all()
+
+
+def test_a_view_with_tiles_of_nothing_but_nodata_comes_to_rest():
+    heights = hills(300, 300)
+    heights[:, :140] = np.nan
+    with viewer.open(heights, spacing=10) as holed:
+        view = low_sun(holed)
+        view.render()
+        view.look_at((2000, 1000, 800), (1500, 1500, 200))
+        for _ in range(60):
+            picture = view.render(settle=False)
+        assert not view._viewport.busy
+        assert (picture == view.render()).all()

@@ -55,9 +55,8 @@ class Blend:
             self._due = _due(tree, selection)
         if pace < 1:
             most = shares.copy()
-            most[: len(selection.distance)] += (
-                pace + apparent_motion(self._camera or camera, camera, selection.distance) / _BAND
-            )
+            motion = apparent_motion(self._camera or camera, camera, selection.distance)
+            most[: len(motion)] += pace + np.fmax(motion, 0.0) / _BAND  # a tile that is all nodata has no distance
             waiting = np.concatenate([self.showing, selection.lit])
             parents = tree.needs[waiting[~lit[waiting]], 0]
             most[parents[shares[parents] == 0]] = 0.0
@@ -117,7 +116,7 @@ def _due(tree: Quadtree, selection: Selection) -> Floats:
     """The shares that this view should have. They change smoothly as it moves."""
     count = len(selection.urgency)
     shares, seen = np.ones(tree.capacity + 1), np.zeros(tree.capacity + 1)
-    shares[1:count] = np.clip((selection.urgency[1:] - 1) / _BAND, 0.0, 1.0)
+    shares[1:count] = np.minimum(np.fmax((selection.urgency[1:] - 1) / _BAND, 0.0), 1.0)
     shares[:count] = np.minimum(shares[:count], shares[tree.ancestors.T[:, :count]].min(axis=0))
     shares[count:-1] = 0.0
     # A split that the balance needs keeps up with the one that needs it, which has less say as it leaves the picture.
