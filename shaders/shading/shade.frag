@@ -81,8 +81,10 @@ void main() {
     normal = normalize(normal * vec3(steepening, 1.0, steepening));
 #endif
 #if OVERLAY
-    vec4 draped = g.draped;
-    albedo = mix(albedo, to_linear(draped.rgb / max(draped.a, 1e-3)), draped.a);
+    // Mixed as displayed colours, as layers are with each other. In light, a dark layer would hardly cover pale ground.
+    vec3 draped = sqrt(max(to_linear(g.draped.rgb / max(g.draped.a, 1e-3)), 0.0));
+    albedo = mix(sqrt(max(albedo, 0.0)), draped, g.draped.a);
+    albedo *= albedo;
 #endif
 #if LEVELS
     float level = float(texelFetch(slot_levels, ivec2(max(g.slot, 0.0), 0), 0).r);

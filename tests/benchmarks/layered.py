@@ -1,4 +1,4 @@
-"""What layers add to a frame."""
+"""What raster layers add to a frame."""
 
 import tempfile
 from pathlib import Path
@@ -14,7 +14,7 @@ from tests.benchmarks.scenes import SIZE, on_map, orbit
 from tests.sources.samples import hills, write
 
 
-def five_layers(side, frames=72):
+def five_rasters(side, frames=72):
     """Two pictures, two rasters of data and one of classes, each over the whole terrain and none opaque.
 
     Each orbit is flown twice: the first time round, threads are still painting the tiles that come into view.
@@ -27,8 +27,9 @@ def five_layers(side, frames=72):
             view.look_at(*cameras[0])
             view.render()
             first = timed(view, cameras[1:])
-            view.look_at(*cameras[0])
-            view.render()
+            for camera in cameras[::-1][::3]:
+                view.look_at(*camera)
+                view.render()
             return np.median(first), np.median(timed(view, cameras[1:]))
 
     bare = frame()

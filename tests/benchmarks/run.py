@@ -231,6 +231,9 @@ def difference():
 def layers():
     ours = work("linework.five_layers", 4096, 72)
     within("orbit frame with five layers, 4096²", ours["frame"], "with none", ours["bare"], 1.25)
+    ours = work("layered.five_rasters", 4096)
+    within("the same with five rasters", ours["layered"], "with none", ours["bare"], 1.25)
+    within("and while their tiles are painted", ours["layered_first"], "with none", ours["bare_first"], 1.25)
     ours = work("linework.many_lines", 4096, 100_000)
     within("100,000 lines of 20 vertices, until shown", ours["shown"], "pyogrio's read", ours["pyogrio"], 3)
     row("longest wait of the window's thread meanwhile", ms(ours["stall"]), "", "", "100 ms", ours["stall"] < 0.1)

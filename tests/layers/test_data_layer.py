@@ -115,10 +115,12 @@ def test_bands_by_number_and_by_name(terrain, tmp_path):
     assert_array_equal(layer.sample(centres(SHAPE)), bands[1].ravel())
 
 
+@pytest.mark.filterwarnings("ignore:.*stretched")
 @pytest.mark.parametrize(("transform", "words"), [(UTM, "share one"), (DEGREES, "longitude"), (None, "stretched")])
 def test_a_missing_crs_is_a_listed_guess(terrain, tmp_path, transform, words):
     layer = terrain.add_layer(write(tmp_path / "bare.tif", hills(50, 60) + 0.5, transform, None))
-    assert [guess for guess in terrain._workspace.assumptions if "bare.tif" in guess.text and words in guess.text]
+    (guess,) = (each for each in terrain._workspace.assumptions if "bare.tif" in each.text and words in each.text)
+    assert guess.warning == (transform is None)
     assert np.isfinite(layer.sample(centres(SHAPE))).mean() > 0.2
 
 

@@ -92,6 +92,17 @@ def test_frames_that_wait_for_nothing_end_in_the_same_picture(terrain):
     assert np.abs(picture.astype(int) - views[1].render()).max() <= 2
 
 
+def test_a_moving_camera_far_away_sees_layers_and_their_changes(terrain):
+    rain, view = terrain.add_layer("rain.tif", colormap="bwr"), from_above(terrain)
+    for colormap, expected in (("bwr", "b-r"), ("bwr_r", "r-b")):
+        rain.set("colormap", colormap)
+        view.render()
+        for altitude in (4000, 4010, 4020):
+            look_down(view, terrain, altitude)
+            picture = view.render(settle=False)
+        assert hues(view, picture) == expected
+
+
 def test_a_drape_shows_stripes_of_two_pixels(terrain):
     stripes = np.broadcast_to(np.arange(2048) // 16 % 2 * 255, (3, 16, 2048)).astype("u1")
     terrain.add_layer(write("stripes.tif", stripes, UTM @ Affine.scale(1 / 32, 4)))

@@ -30,6 +30,7 @@ def write_inputs(folder):
     write(folder / "ring.tif", np.where(ring, valley, np.nan)[None])
     write(folder / "coast.tif", valley[None] - 1300)
     write(folder / "towers.tif", (100 + towers).astype("f4")[None])
+    write(folder / "plots.tif", (row // 15 + column // 10)[None, :150, :70].astype("u1") % 4)
     write(folder / "chart.tif", chart.astype("u1")[:, :, : SIDE * 3 // 4])
     write(folder / "earlier.tif", (valley + (towers - np.roll(towers, (40, 45), (0, 1))) / 10).astype("f4")[None])
     write_features(folder / "features.geojson")

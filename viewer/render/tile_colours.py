@@ -49,6 +49,7 @@ class TileColours(Owner):
         self._jobs: Uniforms | None = None
         self._tree: Quadtree | None = None
         self._version = 0  # of the drape
+        self._finished: object = None  # what the last call found nothing more to do for
         self._keys = np.full((capacity, 3), -1, np.int32)  # the tile that each slot's colours are for
         self._versions = np.zeros(capacity, int)  # of the drape that they come from; 0 for none
         self._levels = np.zeros(capacity, int)  # of the tile that they were painted for: its own, or an ancestor
@@ -72,6 +73,9 @@ class TileColours(Owner):
         """Whether these tiles and their ancestors have their own colours. It waits for them no longer than given."""
         if self.drape is None:
             return True
+        inputs = tree, tree.revision, self._version, drawn.tobytes()
+        if inputs == self._finished:
+            return True
         if self._tree is None or tree.layout != self._tree.layout:
             self._keys[:] = -1
             self.loader.keep_only(())
@@ -86,6 +90,7 @@ class TileColours(Owner):
             self.loader.wait()
         self._hand_down(tree, slots)
         self._in_use[:], self._in_use[slots] = False, True
+        self._finished = inputs if done else None
         return done
 
     def release(self) -> None:

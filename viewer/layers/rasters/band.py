@@ -27,7 +27,7 @@ _GLANCES = 6  # blocks along each side, from which a large raster's classes are 
 _SMALL_LEVEL = 4_000_000  # cells; such levels are never dropped, since they cost the most to make again
 _FINE_BYTES = 64 << 20
 _IN_OUR_WORDS = {
-    "--variable ": "sublayer=",
+    ", or give --raw-size WxH if it is bare samples": "",
     "--variable": "sublayer",
     "--band": "field",
     "taken as the heights": "shown",

@@ -1,6 +1,7 @@
 """One band of a raster: numbers through a colour map, or classes in their own colours."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,7 +19,7 @@ from viewer.space.grid import Floats, Grid
 
 # For classes that come without colours. More than these go through a colour map.
 _CLASS_COLOURS = "4e79a7 f28e2b e15759 76d7d2 2f9e44 edc948 b07aa1 ff9da7 7c4a2d 303f9f c2185b b5e655"
-_CRISP = 4  # texels across a cell of classes, so that its edges stay edges from close by
+_CRISP = 2  # texels across a cell of classes, so that its edges stay edges from close by
 _TAILS = 0.5, 99.5  # percentiles
 _CROWDED = 0.25  # if they span less of the range than this, a few extremes would leave the rest one colour
 
@@ -32,7 +33,8 @@ class DataLayer(Layer):
         self.bounds, self.cell_size = footprint.bounds, footprint.cell_size / (1 if band.codes is None else _CRISP)
         filled = 1.0 if band.sketch is None else float(np.isfinite(band.sketch).mean())
         self.coverage = footprint.coverage * filled
-        self.assumptions = (*band.assumptions, *footprint.assumptions)
+        placing = (replace(guess, warning=footprint.stretched) for guess in footprint.assumptions)
+        self.assumptions = (*band.assumptions, *placing)
         self.takes = ("field",) if stored.palette is not None else ("field", "colormap", "range")
         self._range = self._automatic_range()
         self._classes = self._class_colours()
@@ -98,7 +100,7 @@ class DataLayer(Layer):
 
     def _scale(self, style: LayerStyle) -> Scale:
         stored = self._band.stored
-        return Scale(stored.label, stored.unit, style.colormap or FRESH_COLOUR_MAPS[0], *(style.range or self._range))
+        return Scale("", stored.unit, style.colormap or FRESH_COLOUR_MAPS[0], *(style.range or self._range))
 
     def _true(self, values: NDArray[Any]) -> Floats:
         return values.astype(np.float64) * self._band.stored.scale + self._band.stored.offset

@@ -45,6 +45,7 @@ class Footprint:
     def __init__(self, name: str, size: tuple[int, int], transform: Transform | None, crs: Any, terrain: Grid) -> None:
         self._terrain = terrain
         self.grid, self.assumptions = _place(name, size, transform, crs, terrain)
+        self.stretched = self.grid.transform != transform  # over the terrain, for want of coordinates
         self._to_raster = grid_to_grid(terrain, self.grid)
         self.coverage = float(self.grid.contains(self._to_raster(_lattice(terrain))).mean())
         own = grid_to_grid(self.grid, terrain)(_lattice(self.grid, 0.0))

@@ -12,11 +12,10 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.textures import SMOOTH, texture
 from viewer.render.change_tracking import Task
 from viewer.render.level_of_detail import Detail
-from viewer.tiles.layout import TEXELS
+from viewer.tiles.layout import COLOUR_TEXELS, TEXELS
 from viewer.tiles.quadtree import FIRST_SLOTS
 
 _UNIT = 27
-_SIDE = TEXELS + 1
 _ACROSS = 32  # tiles in a row of the sheet, as in shaders/shading/lit_tiles.glsl
 _MOST = 24  # tiles lit in one frame
 
@@ -25,29 +24,28 @@ class LitTiles(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self._sheet: moderngl.Texture | None = None
-        self._held = np.full((capacity, 5), -1)  # by slot: the tile's key, and the versions of its two bakes
+        self._held = np.full((capacity, 6), -1)  # by slot: the tile's key, and the versions of its bakes and colours
         self._task = Task()
 
     def update(self, detail: Detail, look: Hashable, draw: Callable[[], None]) -> bool:
         """Light some of the tiles in view, each by a call to `draw`. Says whether all are now ready, and in use."""
         tree, light, slots = detail.tree, detail.light, detail.blend.showing
         rows = -(-max(tree.used, FIRST_SLOTS) // _ACROSS)
-        if (
-            self._task.due(look, tree, light.swept.dispatches)
-            or self._sheet is None
-            or self._sheet.height < rows * _SIDE
-        ):
+        side = (COLOUR_TEXELS if detail.draped else TEXELS) + 1
+        if self._task.due(look, tree, light.swept.dispatches):
             self._held[:] = -1
-        if self._sheet is None or self._sheet.height < rows * _SIDE:
+        if self._sheet is None or self._sheet.width != _ACROSS * side or self._sheet.height < rows * side:
+            self._held[:] = -1
             self.release()
-            self._sheet = texture(self, (_ACROSS * _SIDE, (rows + -rows % 4) * _SIDE), 4, "f1", SMOOTH)
+            self._sheet = texture(self, (_ACROSS * side, (rows + -rows % 4) * side), 4, "f1", SMOOTH)
             self._framebuffer = self.own(self.ctx.framebuffer([self._sheet]))
-        wanted = np.column_stack([tree.keys[slots], light.sun.versions[slots], light.sky.versions[slots]])
+        versions = light.sun.versions, light.sky.versions, detail.colours.changed_at
+        wanted = np.column_stack([tree.keys[slots], *(each[slots] for each in versions)])
         stale = (self._held[slots] != wanted).any(axis=1).nonzero()[0]
         self._framebuffer.use()
         self.ctx.enable_only(moderngl.NOTHING)
         for slot in slots[stale[:_MOST]].tolist():
-            self._framebuffer.viewport = slot % _ACROSS * _SIDE, slot // _ACROSS * _SIDE, _SIDE, _SIDE
+            self._framebuffer.viewport = slot % _ACROSS * side, slot // _ACROSS * side, side, side
             draw()
         self._held[slots[stale[:_MOST]]] = wanted[stale[:_MOST]]
         self._sheet.use(_UNIT)

@@ -96,11 +96,11 @@ class Shader(Owner):
     def light_tiles(self, detail: Detail, settings: Settings, camera: Camera, world: World, gap: float) -> bool:
         """Work on the sheet of lit tiles, if it would serve this view. Says whether it is ready to."""
         style, far = style_named(settings["style"]), gap * _SHEET_PIXELS > min(world.grid.spacing) * camera.focal
-        if not (self.device.software and far) or style.materials or detail.draped or settings["debug.levels"]:
+        if not (self.device.software and far) or style.materials or settings["debug.levels"]:
             return False
         self._lit = self._lit or self.own(LitTiles(self.device, detail.tree.capacity))
         self._use_look()
-        variant = {"STYLE": style.glsl, "FOR_SHEET": True}
+        variant = {"STYLE": style.glsl, "FOR_SHEET": True, "OVERLAY": detail.draped}
         look = settings, settings.revision, world, detail.bulk_range
         return self._lit.update(detail, look, lambda: self._draw_ground(1.0, variant))
 
