@@ -10,7 +10,9 @@ from viewer.app.pace import Pace
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
+from viewer.layers.vectors.linework import strokes_of
 from viewer.render.drawn_terrain import Drape, Paint, Subject
+from viewer.render.lines.strokes import Strokes
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.viewport import Viewport
@@ -29,6 +31,7 @@ class _Inputs:
     settings: tuple[Settings, int]  # with their revision
     paint: Paint | None
     drape: Drape | None
+    strokes: tuple[Strokes, ...]
     subject: Subject
     heights: int  # the field's revision
 
@@ -98,7 +101,7 @@ class Redraw:
     def _state(self) -> _Inputs:
         viewport = self._viewport
         settings, subject = viewport.settings, viewport.subject
-        colours = viewport.paint, viewport.drape
+        colours = viewport.paint, viewport.drape, strokes_of(viewport.workspace.stack)
         return _Inputs(viewport.camera, (settings, settings.revision), *colours, subject, subject.field.revision)
 
     def _camera_moved(self, state: _Inputs) -> bool:

@@ -56,6 +56,11 @@ def font_for(character: str) -> Path:
     return next((font for font in _system_fonts() if _has(font, character)), own_font())
 
 
+def line_height(font: Path) -> float:
+    """In ems."""
+    return sum(ImageFont.truetype(font, 1000).getmetrics()) / 1000
+
+
 def runs_of(text: str) -> list[Run]:
     """The text in as few fonts as will do, from left to right. Joined and right-to-left scripts need whole words."""
     fonts = [font_for(character) for character in text]

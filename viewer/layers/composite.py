@@ -41,5 +41,8 @@ class Composite:
 
 
 def composite_of(shown: tuple[Laid, ...]) -> Composite | None:
-    coats = tuple(_Coat(laid.layer, replace(laid.style, name=None), laid.layer.revision) for laid in shown)
+    painting = (laid for laid in shown if laid.layer.paints)
+    coats = tuple(
+        _Coat(laid.layer, replace(laid.style, name=None, label=None), laid.layer.revision) for laid in painting
+    )
     return Composite(coats) if coats else None

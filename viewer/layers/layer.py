@@ -72,6 +72,7 @@ class Layer(ABC):
     name: str  # without a URL's secrets
     bounds: Bounds  # of all its data, in the terrain's map space
     cell_size: float = 1.0  # its finest detail, in the terrain's cells: tiles are refined until they show it
+    paints: bool = True  # whether `colours` ever has any
     coverage: float = 0.0  # the share of the terrain that its colours hide
     assumptions: tuple[Assumption, ...] = ()
     notes: tuple[str, ...] = ()  # facts for the panel, such as "3 empty geometries skipped"

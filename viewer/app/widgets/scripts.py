@@ -32,7 +32,7 @@ def forget() -> None:
 
 def add_fonts(into: Iterable[imgui.ImFont], size: float) -> None:
     """Call it between frames."""
-    from viewer.figure.fonts import font_for, own_font
+    from viewer.figure.fonts import font_for, line_height, own_font
 
     needed = {font_for(character) for character in _waiting} - _added - {own_font()}
     _waiting.clear()
@@ -41,5 +41,6 @@ def add_fonts(into: Iterable[imgui.ImFont], size: float) -> None:
         for path in sorted(needed):
             config = imgui.ImFontConfig()
             config.merge_mode, config.dst_font = True, font
+            config.extra_size_scale = line_height(path) / line_height(own_font())  # ImGui sizes lines, not letters
             config.flags |= imgui.ImFontFlags_.no_load_error
             imgui.get_io().fonts.add_font_from_file_ttf(str(path), size, config)

@@ -43,8 +43,8 @@ class VectorLayer(Linework):
         self.pieces = line_kernels.cut(grid, runs.xy, runs.starts)
         (west, east), (south, north) = ((float(each.min()), float(each.max())) for each in runs.xy.T)
         self.bounds = west, south, east, north
-        self._polygons = None
-        if (runs.kind == RING).any():
+        self._polygons, self.paints = None, bool((runs.kind == RING).any())
+        if self.paints:
             from viewer.layers.vectors.polygons import Polygons
 
             self._polygons = Polygons(runs, self.pieces.uv)
