@@ -18,7 +18,7 @@ MAX_MARKED_VERTICES = 2_000_000
 
 def read_vector_features(location: str, grid: Grid, note: Note) -> Features:
     """Of all its layers. Each ring of a polygon is a closed path."""
-    file, points, paths, vertices = display_name(location), [], [], 0
+    file, points, paths, vertices = display_name(location), list[Point](), list[Track](), 0
     for sublayer in read_vectors(location).sublayers:
         system = system_of(sublayer, file, grid)
         geometries = sound(sublayer.geometries, system.crs)
