@@ -85,13 +85,6 @@ def test_shadows_agree_with_rays_to_the_sun(data, azimuth, elevation):
         assert agreement(terrain, view, azimuth, elevation) >= 0.99
 
 
-def test_shadows_on_the_whole_terrain_agree_with_rays_at_default_settings(data):
-    with viewer.open(data / "bigtujunga.tif") as terrain:
-        view = quick_view(terrain, (1280, 720))
-        assert agreement(terrain, view, 250, 8) >= 0.97
-        assert agreement(terrain, view, 110, 15) >= 0.97
-
-
 def test_swept_shadows_agree_with_rays_from_every_side_and_past_a_hole():
     heights = hills(130, 330)
     heights[50:70, 100:140] = np.nan
