@@ -39,6 +39,9 @@ class HeightField(ABC):
     assumptions: tuple[Assumption, ...] = ()
     revision: int = 0  # goes up when a function's heights change, or a raster has better ones to show
     activity: Activity | None = None
+    credit: str = ""  # whom its makers ask to be named, as plain text
+    tile_side: int = 0  # samples along a tile, if it is a set of tiles; such a source is never searched or scanned
+    most_tiles: int = 0  # that one answer may then read
 
     @property
     @abstractmethod

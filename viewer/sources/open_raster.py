@@ -1,6 +1,7 @@
 """Open whatever the user gave as a Raster."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,17 +13,23 @@ from viewer.sources.options import OpenOptions
 from viewer.sources.placement.georeferencing import place
 from viewer.sources.stored import Stored
 from viewer.sources.streaming.streamed_raster import StreamedRaster, check_streamable
+from viewer.sources.tilesets.tileset_names import is_tileset
 from viewer.sources.values.calibration import Calibration, calibrate
 from viewer.sources.values.impossible_heights import doubts
 from viewer.sources.values.survey import survey, survey_whole
 from viewer.sources.values.terraces import Unterraced
+from viewer.urls import display_name
 
 IN_MEMORY_SAMPLES = 24_000_000
-_FORMAT_OPTIONS = ("band", "variable", "encoding", "raw_size", "byte_order", "size")
+_FORMAT_OPTIONS = ("band", "variable", "encoding", "raw_size", "byte_order", "size", "max_zoom")
 
 
 def open_raster(source: Any, options: OpenOptions) -> Raster:
-    """Open a path, a folder, an http(s) URL, a list of those, or a 2-D array."""
+    """Open a path, a folder, a URL, a list of those, a set of tiles, or a 2-D array."""
+    if isinstance(source, str) and is_tileset(source):
+        return _tiled(source, options)
+    if isinstance(source, list) and any(isinstance(each, str) and is_tileset(each) for each in source):
+        raise SourceError("a set of tiles cannot be part of a mosaic; open it alone")
     try:
         stored = open_stored(source, options)
         try:
@@ -32,6 +39,17 @@ def open_raster(source: Any, options: OpenOptions) -> Raster:
             raise
     except MemoryError:
         raise LimitError("there is not enough memory to open the terrain; convert it to a tiled GeoTIFF") from None
+    except SourceError as error:
+        if isinstance(source, str) and "not a raster" in str(error) and "." not in display_name(source):
+            with suppress(SourceError):  # many servers give a TileJSON no ending
+                return _tiled(source, options)
+        raise
+
+
+def _tiled(location: str, options: OpenOptions) -> Raster:
+    from viewer.sources.tilesets.tiled_raster import open_tiled
+
+    return open_tiled(location, options)
 
 
 def _raster(stored: Stored, options: OpenOptions) -> Raster:

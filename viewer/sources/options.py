@@ -22,6 +22,7 @@ ENCODINGS = ("terrain-rgb", "terrarium", "red-green")
 Z_DIRECTIONS = ("up", "down")
 BYTE_ORDERS = ("little", "big")
 INTERPOLATIONS = ("catmull-rom", "bspline", "linear")
+MAX_ZOOM = 24
 
 _UNIT_NAMES = {
     "m": r"m|met(er|re)s?( ?a\.?[sm]\.?s?\.?l\.?| above .*)?|masl|gpm",
@@ -69,6 +70,7 @@ class OpenOptions:
     size: float | None = None
     crs: str | None = None
     extent: tuple[float, float, float, float] | None = None
+    max_zoom: int | None = None
 
     @classmethod
     def parse(cls, mapping: Mapping[str, Any]) -> "OpenOptions":
@@ -130,6 +132,12 @@ def _length(value: Any) -> float:
 def _count(value: Any) -> int:
     number = _number(value)
     if number < 1 or number != int(number):
+        raise ValueError
+    return int(number)
+
+
+def _zoom(value: Any) -> int:
+    if (number := _number(value)) not in range(MAX_ZOOM + 1):
         raise ValueError
     return int(number)
 
@@ -215,7 +223,9 @@ OPTIONS = {
     "crs": Option("CRS", "the coordinate system, such as EPSG:32611; it replaces the file's own",
                   _crs, "a code such as EPSG:32611, a PROJ string or WKT"),
     "extent": Option("W,S,E,N",
-                     "the west, south, east and north edges, in the coordinate system; they replace the file's",
+                     "the west, south, east and north edges, in the coordinate system; they replace the file's, "
+                     "or choose an area of tiles",
                      _extent, "the west, south, east and north edges, such as -118.5,34,-118,34.5"),
+    "max_zoom": Option("N", "the finest zoom of a set of tiles", _zoom, f"a whole number from 0 to {MAX_ZOOM}"),
 }
 # fmt: on

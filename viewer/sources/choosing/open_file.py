@@ -34,7 +34,7 @@ def existing_path(location: str) -> Path:
     path = Path(os.path.abspath(os.path.expanduser(location)))
     shown = " ".join(location.splitlines())
     if not location or not os.path.exists(path):
-        remedy = "only http and https URLs can be opened" if "://" in location else "check the path"
+        remedy = "only http, https, s3, gs and az URLs can be opened" if "://" in location else "check the path"
         raise SourceError(f"{shown or 'an empty path'} does not exist; {remedy}")
     if not path.is_dir() and (not path.is_file() or not path.stat().st_size):
         raise SourceError(f"{shown} is empty; copy or download it again")

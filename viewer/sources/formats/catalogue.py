@@ -20,6 +20,7 @@ FORMATS = (
     Format(".gz", "text_grids:open_gzipped", in_folders=False),
     Format(".vrt .csv .tsv .txt .zarr .h5 .hdf5 .gpkg .jp2 .adf .ers .bsq .bip .dat .gri .sgrd", in_folders=False),
     Format(".gxf .hf2 .hfz .cub .lbl .grb .grb2 .grib .grib2 .jpg .jpeg .webp .bmp .tga .pgm", in_folders=False),
+    Format(".pmtiles .mbtiles .tilejson", in_folders=False),  # sources/tilesets/ reads them
 )
 
 BY_SUFFIX = {suffix: each for each in FORMATS for suffix in each.suffixes.split()}

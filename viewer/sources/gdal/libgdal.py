@@ -41,6 +41,8 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "VSIGetFileMetadata": (POINTER(c_char_p), [c_char_p, c_char_p, c_void_p]),
     "VSIGetLastErrorMsg": (c_char_p, []),
 }
+# As C, GCC and Microsoft's compiler name it.
+_SET_OPTIONS = ("CPLHTTPSetOptions", "_Z17CPLHTTPSetOptionsPvPKcPKS1_", "?CPLHTTPSetOptions@@YAPEAXPEAXPEBDPEBQEBD@Z")
 _READ_ONLY, _FAILURE, _MULTIDIMENSIONAL = 0, 3, 0x10  # GA_ReadOnly, CE_Failure and GDAL_OF_MULTIDIM_RASTER
 
 
@@ -101,6 +103,18 @@ def forget(prefix: str) -> None:
     """Drop what GDAL has fetched from, or learnt about, the /vsicurl/ paths that start so."""
     if library := _library():
         library.VSICurlPartialClearCache(prefix.encode())
+
+
+@functools.cache
+def request_setter() -> Any:
+    """CPLHTTPSetOptions(handle, url, None), or None if it is not to be had.
+
+    It points one of libcurl's handles at a URL with GDAL's settings, and returns the list of headers to send and free.
+    """
+    function = next(filter(None, (getattr(_library(), name, None) for name in _SET_OPTIONS)), None)
+    if function is not None:
+        function.restype, function.argtypes = c_void_p, [c_void_p, c_char_p, c_void_p]
+    return function
 
 
 def take_failure() -> bool:

@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager
+from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import quote
@@ -26,21 +27,29 @@ from rasterio.errors import RasterioError
 from viewer.errors import SourceError
 from viewer.sources.gdal import libgdal
 from viewer.sources.gdal.libgdal import VirtualFile, VirtualFileError
-from viewer.urls import holds_secret, without_secrets
+from viewer.urls import STORES, holds_secret, host_of, is_in_store
 
 T = TypeVar("T")
 
 SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
 RETRY_SECONDS = 0.25  # the first pause after a failure; each next one is twice as long
 FAILURES = (RasterioError, CPLE_BaseError, VirtualFileError)
-_TRIES = 4
-_BUSY = (429, 500, 502, 503, 504)
+TRIES = 4
+BUSY = (429, 500, 502, 503, 504)
+_CHOOSING = ("AWS_S3_ENDPOINT", "CPL_GS_ENDPOINT", "AZURE_STORAGE_ACCOUNT", "AZURE_STORAGE_CONNECTION_STRING")
 _SAMPLE_BYTES = 16 << 10
 _SIGNAL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 
 
 def gdal_path(url: str) -> str:
-    return "/vsicurl/" + quote(url, safe="%/:=&?~+!$,;'@()*[]")
+    if is_in_store(url):  # a key is written as it is, without escapes
+        scheme, mark, key = url.partition("://")
+        return STORES[scheme.lower() + mark] + key
+    return "/vsicurl/" + escaped(url)
+
+
+def escaped(url: str) -> str:
+    return quote(url, safe="%/:=&?~+!$,;'@()*[]")
 
 
 def status_of(error: BaseException) -> int | None:
@@ -64,6 +73,11 @@ class Client:
             self._options["CPL_VSIL_CURL_NON_CACHED"] = "/vsicurl/"
         self._token = secrets.token_hex()
         self._forget()
+
+    @property
+    def endpoints(self) -> str:
+        """The settings that say where a bucket is. Only a digest of them may be kept."""
+        return repr([self._options.get(name) or get_gdal_config(name, normalize=False) for name in _CHOOSING])
 
     def run(self, work: Callable[[], T]) -> T:
         """Its result. Work that fails is run again, so it must start from a closed file. Ctrl-C ends the wait."""
@@ -95,7 +109,7 @@ class Client:
             cause = "no answer"
         elif said := re.search(r"CURL error: ([\w .:-]+)", str(error)):
             cause = said[1].strip()
-        hosts = dict.fromkeys(without_secrets(url).partition("://")[2].partition("/")[0] for url in self.urls)
+        hosts = dict.fromkeys(map(host_of, self.urls))
         return SourceError(f"cannot read {name} from {' or '.join(list(hosts)[:3])} ({cause}); {remedy}")
 
     def _persistently(self, work: Callable[[], T]) -> T:
@@ -108,11 +122,11 @@ class Client:
             except FAILURES as error:
                 self._forget()
                 tries += 1
-                tired = tries >= _TRIES or time.monotonic() - start >= SILENCE_SECONDS
+                tired = tries >= TRIES or time.monotonic() - start >= SILENCE_SECONDS
                 if tired or not self.urls or (more and _is_final(error)):
                     raise
                 # Many URLs are signed for GET alone. GDAL does not say that it was HEAD that failed.
-                more = {} if status_of(error) in _BUSY and not more else {"CPL_VSIL_CURL_USE_HEAD": "NO"}
+                more = {} if status_of(error) in BUSY and not more else {"CPL_VSIL_CURL_USE_HEAD": "NO"}
                 time.sleep(0 if _is_final(error) else RETRY_SECONDS * 2 ** (tries - 1))
             else:
                 self._options = self._options | more
@@ -120,14 +134,16 @@ class Client:
 
     def _forget(self) -> None:
         """GDAL remembers what a server said for as long as the program runs, failures included."""
-        origins = {found[0] for url in self.urls if (found := re.search(r"https?://[^/?]+", url, re.IGNORECASE))}
+        origins = {
+            found[0] for url in self.urls if (found := re.search(r"(https?|s3|gs|az)://[^/?]+", url, re.IGNORECASE))
+        }
         for origin in origins:
             libgdal.forget(gdal_path(origin))
 
 
 def _is_final(error: BaseException) -> bool:
     """Whether waiting cannot help."""
-    return status_of(error) not in (None, *_BUSY) or is_unknown_format(error) or "certificate" in str(error)
+    return status_of(error) not in (None, *BUSY) or is_unknown_format(error) or "certificate" in str(error)
 
 
 def _version(path: str) -> str:
@@ -147,8 +163,17 @@ def _defaults() -> dict[str, str]:
         "GDAL_HTTP_LOW_SPEED_TIME": SILENCE_SECONDS,
         "GDAL_HTTP_LOW_SPEED_LIMIT": 1,
         "GDAL_HTTP_TIMEOUT": 12 * SILENCE_SECONDS,
+        "GDAL_HTTP_USERAGENT": _user_agent(),
     }
     return {name: str(value) for name, value in defaults.items() if get_gdal_config(name, normalize=False) is None}
+
+
+@functools.cache
+def _user_agent() -> str:
+    try:
+        return f"terrain-viewer/{metadata.version('terrain-viewer')}"
+    except metadata.PackageNotFoundError:
+        return "terrain-viewer"
 
 
 def _host_options() -> dict[str, str]:

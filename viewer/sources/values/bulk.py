@@ -79,7 +79,7 @@ def _bulk(field: HeightField, extremes: Range | None = None) -> Relief:
     seen = float(np.nanmin(sketch.heights)), float(np.nanmax(sketch.heights))
     low, high = extremes or (field.elevation_range if isinstance(field, Raster) else seen)
     sketch = _cropped(sketch)
-    if field.activity is None:  # or else a closer look would wait for the overviews
+    if field.activity is None and not field.tile_side:  # or else a closer look would wait for overviews or a server
         with suppress(SourceError):  # the tiles will report it
             sketch = _enlarged(field, sketch)
             if isinstance(field, Raster) and field.range_is_estimate:

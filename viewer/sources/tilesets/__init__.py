@@ -1,0 +1,1 @@
+"""Web Mercator tiles, from servers and archives, as heights and as pictures."""

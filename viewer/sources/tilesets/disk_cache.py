@@ -1,0 +1,69 @@
+"""What tile servers have answered, kept on disk under a bound. A cache that cannot be written is done without."""
+
+import hashlib
+import os
+import struct
+import tempfile
+import threading
+import time
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from viewer.files import cache_folder
+from viewer.sources.streaming.overview_cache import make_room
+
+MOST_BYTES = 1 << 30
+_SHELVES = 64  # folders, each with its share of the bound, so that making room never lists the whole cache
+_HEAD = struct.Struct("<dI")  # when it goes stale, and the checksum of the rest
+_TIDY_EVERY = 16  # a shelf is tidied whenever this part of its share has been written to it
+_BLOCK = 4096  # what the least file takes of a disk
+
+_room: dict[Path, int] = {}  # bytes that this process may still write to a shelf
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Kept:
+    body: bytes  # empty for a tile that the server does not have
+    stale_at: float
+
+    @property
+    def is_fresh(self) -> bool:
+        return time.time() < self.stale_at
+
+
+def recall(key: str) -> Kept | None:
+    path = _path(key)
+    try:
+        data = path.read_bytes()
+        stale_at, checksum = _HEAD.unpack_from(data)
+    except (OSError, struct.error):
+        return None
+    with suppress(OSError):
+        os.utime(path)
+    body = data[_HEAD.size :]
+    return Kept(body, stale_at) if zlib.crc32(body) == checksum else None
+
+
+def keep(key: str, kept: Kept) -> None:
+    """Only its user can read the file: a TileJSON may hold a key."""
+    path, data = _path(key), _HEAD.pack(kept.stale_at, zlib.crc32(kept.body)) + kept.body
+    share, size = MOST_BYTES // _SHELVES, max(len(data), _BLOCK)
+    if size > share:
+        return
+    with suppress(OSError):
+        with _lock:
+            if _room.get(path.parent, 0) < size or not path.parent.is_dir():
+                _room[path.parent] = max(share // _TIDY_EVERY, size)
+                make_room(path.parent, _room[path.parent], share, _BLOCK)
+            _room[path.parent] -= size
+        with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as file:
+            file.write(data)
+        os.replace(file.name, path)
+
+
+def _path(key: str) -> Path:
+    digest = hashlib.sha256(key.encode(errors="backslashreplace")).hexdigest()
+    return cache_folder() / "tiles" / f"{int(digest[-4:], 16) % _SHELVES:02}" / digest[:32]

@@ -1,0 +1,156 @@
+"""A set of tiles as a terrain. Its samples are the pixels of the finest zoom."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from rasterio.crs import CRS
+
+from viewer.errors import LimitError, SourceError
+from viewer.sources.height_field import Assumption, Heights, Raster
+from viewer.sources.levels import edge_repeated, halve, level_size, top_level
+from viewer.sources.options import OpenOptions, crs_named
+from viewer.sources.reading_limit import check_places, check_window
+from viewer.sources.tilesets.open_tileset import open_tileset
+from viewer.sources.tilesets.pyramid import Content, Pyramid, Start, find_start
+from viewer.sources.tilesets.tile_images import ENCODINGS, TileImage, detected_encoding, heights_of
+from viewer.sources.tilesets.tileset import Area, GarbageError, Tileset
+from viewer.space.grid import Floats, Grid
+
+MAX_SIDE = 1 << 26  # samples: it leaves the quadtree three levels below them
+_USUAL_MAX_ZOOM = 14
+_MOST_TILES = {True: 4096, False: 65_536}  # for one answer, from a server and from a disk
+_GLIMPSE = 256  # the most cells along it
+_OPTIONS = {"encoding", "max_zoom", "extent", "crs", "nodata", "interpolation"}
+_DECLARED = {"mapbox": "terrain-rgb", "terrainrgb": "terrain-rgb"} | {name: name for name in ENCODINGS}
+
+
+class TiledRaster(Raster):
+    in_memory, has_coordinates, range_is_estimate = False, True, True
+
+    def __init__(self, tiles: Tileset, pyramid: Pyramid) -> None:
+        self._pyramid, self.name, self.credit = pyramid, tiles.name, tiles.credit
+        self.tile_side, self.most_tiles = pyramid.side, _MOST_TILES[tiles.remote]
+        self.grid = Grid(len(pyramid.columns), len(pyramid.rows), pyramid.transform, CRS.from_epsg(3857))
+        if (side := max(self.grid.width, self.grid.height)) > MAX_SIDE:
+            raise LimitError(
+                f"{self.name} has {side:,} samples a side at zoom {pyramid.max_zoom}, and the limit is {MAX_SIDE:,}; "
+                "give a lower --max-zoom, or choose an area with --extent"
+            )
+        self._top = top_level(self.grid.width, self.grid.height)
+        level = max(self._top - top_level(_GLIMPSE, _GLIMPSE), 0)
+        self._glimpse = self.read(level, 0, 0, *self._shape(level)[::-1])
+        if np.isnan(self._glimpse).all():
+            raise SourceError(f"{self.name} has no elevations in this area; choose another with --extent")
+        self._range = self.height_range = float(np.nanmin(self._glimpse)), float(np.nanmax(self._glimpse))
+
+    @property
+    def elevation_range(self) -> tuple[float, float]:
+        return self._range
+
+    @property
+    def glimpse(self) -> Heights:
+        return self._glimpse
+
+    def read(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
+        level = min(level, self._top)
+        return edge_repeated(partial(self._inside, level), self._shape(level), column, row, width, height)
+
+    def elevation(self, map_xy: Floats) -> Floats:
+        check_places(self, map_xy)
+        return super().elevation(map_xy)
+
+    def close(self) -> None:
+        self._pyramid.close()
+
+    def _shape(self, level: int) -> tuple[int, int]:
+        return level_size(self.grid.height, level), level_size(self.grid.width, level)
+
+    def _inside(self, level: int, rows: slice, columns: slice) -> Heights:
+        """A coarser zoom's pixels line up with a level's cells only if the area begins on one of them."""
+        pyramid = self._pyramid
+        check_window(self, columns.stop - columns.start, rows.stop - rows.start)
+        down = np.arange(rows.start, rows.stop) + pyramid.rows.start / 2**level
+        across = np.arange(columns.start, columns.stop) + pyramid.columns.start / 2**level
+        return pyramid.sampled(pyramid.max_zoom - level, down, across)
+
+
+def open_tiled(location: str, options: OpenOptions) -> TiledRaster:
+    if options.crs and crs_named(options.crs) != CRS.from_epsg(3857):
+        raise SourceError("tiles are in Web Mercator; leave --crs out, and give any --extent in degrees")
+    held: Tileset | Pyramid
+    held = tiles = open_tileset(location)
+    try:
+        guesses: list[Assumption] = []
+        area, max_zoom = _area(tiles, options, guesses), _max_zoom(tiles, options, guesses)
+        start = find_start(tiles, area, max_zoom)
+        encoding = _encoding(tiles, options, start, guesses)
+        content = Content(partial(_heights, encoding, options.nodata), np.array(np.nan, np.float32), _halved)
+        held = pyramid = Pyramid(tiles, area, max_zoom, start, content)
+        raster = TiledRaster(tiles, pyramid)
+    except BaseException:
+        held.close()
+        raise
+    if start.image.lossy:
+        text = "the tiles are lossy (JPEG or lossy WebP), which can put heights off by hundreds of metres"
+        guesses.append(Assumption(text, "", warning=True))
+    for name in sorted(options.given().keys() - _OPTIONS):
+        guesses.append(Assumption(f"the {name.replace('_', ' ')} given does not apply to tiles: ignored", name))
+    raster.format = f"{tiles.format}, {encoding}, {pyramid.side} px, to zoom {max_zoom}"
+    raster.nodata, raster.assumptions = options.nodata, tuple(guesses)
+    return raster
+
+
+def _area(tiles: Tileset, options: OpenOptions, guesses: list[Assumption]) -> Area:
+    if options.extent is None:
+        return tiles.area
+    west, south, east, north = options.extent
+    if west > east:
+        raise SourceError("an extent of tiles cannot cross 180°; give one side of it, or leave --extent out")
+    if in_degrees := max(-west, east) <= 180 and max(-south, north) <= 90:
+        guesses.append(Assumption("the extent is taken as longitudes and latitudes", "extent"))
+    area = (Area.of_degrees if in_degrees else Area.of_metres)(*options.extent).within(tiles.area)
+    if area.is_empty:
+        raise SourceError(f"{tiles.name} has no tiles within that extent; give it in degrees or Web Mercator metres")
+    return area
+
+
+def _max_zoom(tiles: Tileset, options: OpenOptions, guesses: list[Assumption]) -> int:
+    known = [zoom for zoom in (options.max_zoom, tiles.max_zoom) if zoom is not None]
+    if not known:
+        guesses.append(Assumption(f"the finest zoom is not given: taken as {_USUAL_MAX_ZOOM}", "max_zoom", True))
+    if (zoom := min(known, default=_USUAL_MAX_ZOOM)) < tiles.min_zoom:
+        raise SourceError(f"{tiles.name} begins at zoom {tiles.min_zoom}; give a --max-zoom of that or more")
+    return zoom
+
+
+def _encoding(tiles: Tileset, options: OpenOptions, start: Start, guesses: list[Assumption]) -> str:
+    remedy = "give --encoding terrain-rgb or terrarium"
+    if said := options.encoding or tiles.encoding:
+        if (encoding := _DECLARED.get(said)) is None:
+            raise SourceError(f"tiles cannot be read in the encoding {said[:40]!r}; {remedy}")
+        guess = Assumption(f"the tiles say that their colours are {encoding} heights", "encoding")
+    elif encoding := detected_encoding(start.image):
+        guess = Assumption(f"the tiles' colours look like {encoding} heights", "encoding")
+    else:
+        raise SourceError(f"{tiles.name} holds pictures, not elevations; add it with --layer, or {remedy}")
+    try:
+        heights_of(start.image, encoding)
+    except GarbageError as error:
+        raise SourceError(f"cannot read {tiles.name} ({error}); {remedy}") from None
+    if (seen := detected_encoding(start.image)) not in (None, encoding):
+        guesses.append(replace(guess, text=f"the tiles are read as {encoding}, but look like {seen}", warning=True))
+    elif not options.encoding:
+        guesses.append(guess)
+    return encoding
+
+
+def _heights(encoding: str, nodata: float | None, image: TileImage) -> Heights:
+    heights = heights_of(image, encoding)
+    if nodata is not None:
+        heights[heights == np.float32(nodata)] = np.nan
+    return heights
+
+
+def _halved(heights: Heights) -> Heights:
+    return halve(heights, None)[0]
