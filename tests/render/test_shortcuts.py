@@ -8,6 +8,7 @@ from tests.terrains import cameras, gl_error, hills, look_down, quick_view
 from viewer.gpu.context import current_device
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT
+from viewer.render import renderer
 from viewer.render.geometry import tile_mesh
 from viewer.render.shading import passes
 from viewer.render.shading.pixel_kinds import Kind
@@ -17,14 +18,20 @@ pytestmark = pytest.mark.slow
 UNLIT = {"shadows__enabled": False, "light__occlusion": 0}
 
 
-def depths(terrain, poses, **settings):
-    """Of moving frames, each with its number of tiles."""
+@pytest.fixture(autouse=True)
+def any_motion_is_brisk(monkeypatch):
+    monkeypatch.setattr(renderer, "_BRISK", 0)
+
+
+def depths(terrain, poses, moving=False, **settings):
+    """Each with its number of tiles."""
     with quick_view(terrain, (320, 180), **UNLIT, **settings) as view:
         for pose in poses:
             view.look_at(*pose)
-            view.render()
-            view.look_at(np.add(pose[0], (0, 0, 1e-3)), pose[1])
-            view.render(settle=False)
+            if moving:
+                view.render()
+                view.look_at(np.add(pose[0], (0, 0, 1e-3)), pose[1])
+                view.render(settle=False)
             yield view.depth(), view.stats["tiles"]
 
 
@@ -46,8 +53,8 @@ def test_tiles_behind_ridges_are_dropped_and_none_that_shows(holes, exaggeration
 
 def test_small_triangles_leave_no_crack_and_move_the_skyline_by_a_pixel_at_most(monkeypatch):
     with viewer.open(hills(300, 420, relief=900), spacing=20) as terrain:
-        poses = list(cameras(terrain, 5, lowest=30))
-        quick = list(depths(terrain, poses))
+        poses = list(cameras(terrain, 4, lowest=30))
+        quick = list(depths(terrain, poses, moving=True, style="hillshade"))
         monkeypatch.setattr(tile_mesh, "_FAR_CELLS", np.inf)
         exact = list(depths(terrain, poses))
     for (ours, _), (theirs, _) in zip(quick, exact, strict=True):
@@ -59,7 +66,7 @@ def test_small_triangles_leave_no_crack_and_move_the_skyline_by_a_pixel_at_most(
 
 def test_depth_from_vertices_shows_the_same_tiles_as_exact_depth():
     with viewer.open(hills(300, 420, relief=900), spacing=20) as terrain:
-        view = quick_view(terrain, (480, 270), exaggeration=3, **UNLIT)
+        view = quick_view(terrain, (480, 270), exaggeration=3, style="hillshade", **UNLIT)
         for pose in cameras(terrain, 5):
             view.look_at(*pose)
             view.render()

@@ -19,7 +19,8 @@ MESH_LOW, MESH_HIGH, LOW, HIGH, ERROR, RAGGED = range(6)
 BOUNDS = 6
 BLOCKS = 8  # along a tile: squares whose lowest and highest vertex are kept, to tell what hides what
 FIRST_SLOTS = 256  # that textures start with
-_SPARE = 1.4  # past those, idle tiles make way for new ones once there are this many times the most ever in use
+# Idle tiles make way for new ones until a view needs this share of the room, which then grows to so many times that.
+_CRAMPED, _SPARE = 0.9, 1.4
 # The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that a hole's outline is off;
 # the tile's rise over its side; and how near the camera must be to stand on it.
 STRAY, BLUR, OUTLINE, RELIEF, UNDERFOOT = range(6, 11)
@@ -71,7 +72,8 @@ class Quadtree:
         self._clock += 1
         families = self.family[parents]
         self._last_used[families[families >= 0]] = self._clock
-        self._room = max(self._room, int(_SPARE * len(parents)))
+        if len(parents) > _CRAMPED * self._room:
+            self._room = int(_SPARE * len(parents))
 
     @property
     def load(self) -> float:

@@ -30,11 +30,12 @@ class Sweep(Owner):
         self.texture = texture(self, (1, 1), 1, "f1", SMOOTH, b"\xff")
         self._placing = self.own(Uniforms(device, "light/swept_shadows.glsl", "Swept"))
         self._samples: moderngl.Texture | None = None
+        self._again = False  # these heights have been swept before
 
     def restart(self, field: HeightField, layout: Layout) -> None:
         """Functions and streamed files are not swept: getting all of their heights would hold up the picture."""
         self.disown(self._samples)
-        self._samples, self.last_level = None, -1
+        self._samples, self._again, self.last_level = None, False, -1
         if not isinstance(field, Raster) or not field.in_memory:
             return
         width, height, texel = field.grid.width, field.grid.height, 0.5
@@ -68,6 +69,9 @@ class Sweep(Owner):
         shader.run(-(-rows // _GROUP), columns if marched else 1)
         self.ctx.memory_barrier(TEXTURES)
         self.dispatches += 1
+        if not self._again:  # the samples are worth their memory only once the sun has been moved
+            self.disown(samples)
+            self._samples, self._again = None, True
 
         # A coarser level's first cell lies amid the samples that it stands for.
         to_texels = np.column_stack([np.eye(2) * TEXELS * root_texel, np.full(2, (1 - cell) / 2)]) / self._texel

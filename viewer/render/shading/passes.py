@@ -146,8 +146,9 @@ class Shader(Owner):
         }
         glare = camera.sees(sun_direction(settings), _GLARE)
         if near or wet:
-            ends = (depth_of(world, end) if gap < end else 0.0 for end in (self._parallax_end, self._textures_end))
-            sort_pixels(self.device, targets, *ends, water=wet)
+            parallax_end = depth_of(world, self._parallax_end) if parallax else 0.0
+            textures_end = depth_of(world, self._textures_end) if near else 0.0
+            sort_pixels(self.device, targets, parallax_end, textures_end, wet)
             self._draw_sky(targets, glare or wet)
             self._draw_ground(Kind.FAR, dry | {"FROM_SHEET": from_sheet})
         else:
