@@ -135,6 +135,9 @@ def test_the_legend_lists_what_shows(terrain):
     assert (titles(), titles(4)) == (["Rain", "Elevation (m)"], ["Rain", "and 1 more"])
     rain.set("visible", False)
     assert titles() == ["Elevation (m)"]
+    Image.fromarray(np.tril(np.full((64, 64), 255, "u1"))[..., None].repeat(4, axis=2)).save("half.png")
+    terrain.add_layer("half.png")
+    assert titles() == ["Elevation (m)"]
 
 
 def test_a_scene_keeps_a_layer_that_has_moved(terrain, tmp_path):

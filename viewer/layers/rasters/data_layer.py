@@ -12,7 +12,7 @@ from viewer.layers.layer import Finding, Layer, Pixels, Request, Texels
 from viewer.layers.layer_keys import Key, Swatch
 from viewer.layers.layer_style import FRESH_COLOUR_MAPS, LayerStyle, first_free
 from viewer.layers.rasters.band import Band, open_band
-from viewer.layers.rasters.footprint import Footprint, corners, in_parts, on_level
+from viewer.layers.rasters.footprint import Footprint, corners, hidden_share, in_parts, on_level
 from viewer.render.styles.colormaps import Scale
 from viewer.sources.height_field import Activity, Assumption, Heights
 from viewer.space.grid import Floats, Grid
@@ -31,8 +31,6 @@ class DataLayer(Layer):
         size = stored.width, stored.height
         self._footprint = footprint = Footprint(self.name, size, stored.transform, stored.crs, terrain)
         self.bounds, self.cell_size = footprint.bounds, footprint.cell_size / (1 if band.codes is None else _CRISP)
-        filled = 1.0 if band.sketch is None else float(np.isfinite(band.sketch).mean())
-        self.coverage = footprint.coverage * filled
         placing = (replace(guess, warning=footprint.stretched) for guess in footprint.assumptions)
         self.assumptions = (*band.assumptions, *placing)
         self.takes = ("field",) if stored.palette is not None else ("field", "colormap", "range")
@@ -43,6 +41,7 @@ class DataLayer(Layer):
         self.notes = (f"{stored.width:,} × {stored.height:,} cells", values)
         if self._classes and stored.palette is None:
             self.assumptions += (Assumption("its few whole numbers are taken as classes", ""),)
+        self.coverage = hidden_share(self, terrain)
 
     @property
     def activity(self) -> Activity | None:  # type: ignore[override]

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.errors import SourceError
-from viewer.layers.layer import Bounds, Texels, elsewhere
+from viewer.layers.layer import Bounds, Layer, Texels, elsewhere
+from viewer.layers.layer_style import LayerStyle
 from viewer.sources.height_field import Assumption
 from viewer.sources.placement.reprojection import grid_to_grid
 from viewer.sources.stored import Transform
@@ -18,6 +19,7 @@ from viewer.space.grid import Floats, Grid
 _NUDGE = 0.01  # cells, over which the raster's scale is measured
 _KNOTS = 17  # along a window: the positions that are transformed exactly
 _STRAY = 0.01  # of a texel: how far positions between the knots may be off
+_GLANCE = 64  # texels along the terrain
 _MOST_CELLS = 4_000_000  # read at once; only a projection's extremes ask for more
 
 
@@ -86,6 +88,16 @@ class Footprint:
             if np.abs(_stretched(coarse, *knots) - exact).max() < _STRAY * texels.step / self.cell_size:
                 return _stretched(coarse, u, v)
         return np.moveaxis(self._to_raster(texels.positions(self._terrain)), -1, 0)
+
+
+def hidden_share(layer: Layer, terrain: Grid) -> float:
+    """How much of the terrain a layer with holes hides, judged from its colours."""
+    left, top, right, bottom = terrain.extent
+    step = max(right - left, bottom - top) / _GLANCE
+    columns, rows = (max(int(span / step), 1) for span in (right - left, bottom - top))
+    first = left + min(step, right - left) / 2, top + min(step, bottom - top) / 2
+    colours = layer.colours(Texels(*first, step, columns, rows), LayerStyle())
+    return 0.0 if colours is None else float(colours[..., 3].mean()) / 255
 
 
 def in_parts(cells: Floats, look_up: Callable[[Floats], NDArray[Any]]) -> NDArray[Any]:

@@ -67,6 +67,11 @@ class Picture:
         elif not self._dataset.remote:
             self.read(0, slice(self.height - 1, self.height), slice(self.width - 1, self.width))
 
+    @property
+    def is_opaque(self) -> bool:
+        """Whether its form rules out clear pixels."""
+        return self._alpha is None and not self._masked and self._palette is None
+
     def shape(self, level: int) -> tuple[int, int]:
         return level_size(self.height, level), level_size(self.width, level)
 
