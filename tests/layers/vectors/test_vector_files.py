@@ -128,6 +128,20 @@ def test_bad_geometries_are_skipped_and_counted(tmp_path, terrain):
         terrain.add_layer(geojson(tmp_path / "none.geojson", *shapes[:-1]))
 
 
+def test_a_track_survives_a_segment_of_one_fix_and_an_odd_name(tmp_path, terrain):
+    to_degrees = Transformer.from_crs(UTM, 4326, always_xy=True).transform
+    fixes = ['<trkpt lon="{}" lat="{}"/>'.format(*to_degrees(*at(x, 500))) for x in (100, 200, 900)]
+    track = f"<trk><name>Hike</name><trkseg>{fixes[0]}</trkseg><trkseg>{fixes[1]}{fixes[2]}</trkseg></trk>"
+    (tmp_path / "at last!.gpx").write_text(f'<gpx version="1.1">{track}</gpx>')
+    terrain.add_layer(tmp_path / "at last!.gpx")
+    assert found(terrain, at(500, 500)) == {"name": "Hike"}
+    write(tmp_path / "road.shp", [ROAD], name=["A"])
+    for part in tmp_path.glob("road.*"):
+        part.rename(part.with_stem("road!"))
+    terrain.add_layer(tmp_path / "road!.shp")
+    assert found(terrain, at(900, 700)) == {"name": "A"}
+
+
 def test_a_damaged_record_loses_only_itself(tmp_path, terrain, monkeypatch):
     monkeypatch.setattr(vector_files, "_STEP", 3)
     lines = [shapely.LineString([(100, 100 * n), (900, 100 * n)]) for n in range(1, 9)]

@@ -20,6 +20,7 @@ from viewer.tiles.layout import SEGMENTS, Key
 from viewer.tiles.quadtree import Quadtree, Slots
 
 _TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
+_OVER = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE  # it keeps the picture's alpha
 _ROW = 2048  # texels, as in shaders/lines/line_cells.glsl
 _BLOCK = 8  # pixels, as in shaders/lines/line_blocks.vert
 _MOST_ROWS = 8192
@@ -127,7 +128,7 @@ class LinePass(Owner):
         if self._palettes is None:
             return
         self._palettes.use(_PALETTES)
-        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
+        self.ctx.blend_func = _OVER  # type: ignore[assignment]
         if self._any:
             self._draw_lines(targets, pen)
         if self._dots:

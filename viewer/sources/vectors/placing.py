@@ -19,6 +19,7 @@ _LATTICE = 17  # positions along each side of the terrain, to find where it lies
 _SURROUND = 0.5  # of the terrain's size: what is kept round it. Farther off, its projection may break down
 _STRAY = 0.01  # cells by which a reprojected segment may miss its true curve
 _LEAP = 0.75  # of a turn: a longer step is one across 180°
+_LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _STEP = 200_000  # vertices
 
 
@@ -49,7 +50,7 @@ def system_of(sublayer: Sublayer, name: str, grid: Grid) -> System:
     if declared and not grid.is_georeferenced:
         if not lands:
             raise SourceError(f"{name} has a place on the globe, and this terrain has none; give the terrain a crs")
-        return System(grid.crs, Assumption("the terrain has no crs, so its x and y were taken as they are", ""))
+        return System(grid.crs, Assumption("the terrain has no crs, so its x and y were taken as they are", "", angles))
     if declared:  # GeoJSON that names no CRS is in degrees by its standard, but is often written in others
         if not lands and (middle := np.abs(shapely.bounds(sublayer.geometries)[:, 1])).size and np.nanmin(middle) <= 90:
             return System(crs)
@@ -76,7 +77,7 @@ def sound(geometries: Geometries, crs: Any) -> Geometries:
     if turn := geodesy(crs).turn:
         for index in np.flatnonzero(boxes[:, 2] - boxes[:, 0] > _LEAP * turn):
             geometries[index] = geometries[index] and _without_leaps(geometries[index], turn)
-    plain = shapely.get_type_id(geometries) == shapely.GeometryType.LINESTRING  # quicker to judge by its length
+    plain = np.isin(shapely.get_type_id(geometries), _LINES)  # any with a length will do
     lengths, valid = shapely.length(geometries[plain]), np.empty(len(geometries), bool)
     valid[plain], valid[~plain] = (lengths > 0) & (lengths < np.inf), shapely.is_valid(geometries[~plain])
     geometries[~valid] = None

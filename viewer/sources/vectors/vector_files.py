@@ -27,6 +27,7 @@ MAX_BYTES = 2 << 30
 _STEP = 20_000  # features
 _MOST_FAILURES = 200  # of reads, in a damaged file
 _BYTES_PER_VERTEX = 16
+_SEVERAL_LINES, _WKB_HEAD = b"\x01\x05\0\0\0", 9  # how a MultiLineString starts; bytes of order, type and count
 _STEPPED = (".shp", ".gpkg", ".fgb")  # the others would be parsed anew for each step
 _ONE_LAYER = (".shp", ".fgb", ".geojson", ".json", ".geojsonl", ".geojsons")
 _SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3", ".fgb": b"fgb"}
@@ -99,7 +100,7 @@ def _places(location: str, name: str) -> Iterator[tuple[str, _Place]]:
             _check(name, os.path.getsize(path), stream.read(4096), name)
         if ending == ".shp" and not any(Path(path).with_suffix(each).exists() for each in (".shx", ".SHX")):
             raise SourceError(f"{name} lacks its .shx; keep a Shapefile's .shp, .shx, .dbf and .prj together")
-        files[path] = name
+        files[f"/vsisubfile/0,{path}" if "!" in path else path] = name  # pyogrio takes ! for a step into an archive
     taken: set[str] = set()
     for inner, member in files.items():
         kind = ending_of(member)
@@ -189,8 +190,22 @@ class _Reader:
 
 def _geometries(shapes: NDArray[np.object_]) -> Geometries:
     steps = range(0, len(shapes), _STEP)
-    parts = [shapely.from_wkb(shapes[start : start + _STEP], on_invalid="ignore") for start in steps]
-    return np.concatenate(parts) if parts else np.empty(0, object)
+    parts = [shapely.from_wkb(shapes[start : start + _STEP], on_invalid="fix") for start in steps]  # it closes rings
+    geometries = np.concatenate(parts) if parts else np.empty(0, object)
+    for index in np.flatnonzero(shapely.is_missing(geometries)):
+        if shapes[index] and shapes[index].startswith(_SEVERAL_LINES):
+            geometries[index] = _without_single_vertices(shapes[index])
+    return geometries
+
+
+def _without_single_vertices(lines: bytes) -> Any:
+    """A GPS track often has a segment of one fix, for which shapely refuses the whole of it."""
+    parts, start = [], _WKB_HEAD
+    while start < len(lines):
+        end = start + _WKB_HEAD + _BYTES_PER_VERTEX * int.from_bytes(lines[start + 5 : start + _WKB_HEAD], "little")
+        parts.append(shapely.from_wkb(lines[start:end], on_invalid="ignore"))
+        start = end
+    return shapely.multilinestrings(np.array(parts, object))
 
 
 def _attributes(about: dict[str, Any], values: list[NDArray[Any]], ending: str) -> Attributes:
