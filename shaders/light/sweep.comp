@@ -17,12 +17,15 @@ uniform float ceiling;       // nothing is higher
 
 const vec2 NO_SHADOW = vec2(-1e9);
 
+// Worked out once, since a software driver would fetch the sizes again at every step.
+float lines;
+vec2 per_column, per_line, first_sample;
+
 // `lap` counts how often the line has come back. There is one line to spare on each side of the terrain.
 float ground(int column, int line, out float lap) {
-    float lines = float(imageSize(sunlit).y - 1), aside = float(line) + slant * float(column);
+    float aside = float(line) + slant * float(column);
     lap = floor((aside + 1.5) / lines);
-    vec2 position = (along * float(column) + across * (aside - lap * lines)) * texel;
-    return textureLod(samples, (position + 0.5) / vec2(textureSize(samples, 0)), 0.0).r;
+    return textureLod(samples, first_sample + per_column * float(column) + per_line * (aside - lap * lines), 0.0).r;
 }
 
 // Between the shadows of the two limbs lies the soft edge.
@@ -35,6 +38,9 @@ void main() {
     ivec2 size = imageSize(sunlit);
     int line = int(gl_GlobalInvocationID.x);
     if (line >= size.y) return;
+    vec2 per_sample = 1.0 / vec2(textureSize(samples, 0));
+    per_column = along * texel * per_sample, per_line = across * texel * per_sample, first_sample = 0.5 * per_sample;
+    lines = float(size.y - 1);
     vec2 shadow = NO_SHADOW;
     float lap, last_lap = 0.0;
 #if MARCH  // the same by fixed steps, from each texel in turn
