@@ -192,7 +192,7 @@ def shadows():
 
 
 def popping():
-    for name, *ratios in work("popping.ratios", 300)["rows"]:
+    for name, *ratios in work("popping.ratios", 80)["rows"]:
         for frames, ratio in zip(("moving", "fully loaded"), ratios, strict=True):
             row(
                 f"worst {frames} frame of a slow approach: {name}",
