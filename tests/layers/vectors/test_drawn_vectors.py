@@ -133,3 +133,17 @@ def test_a_filled_polygon_shows_its_hole(tmp_path):
         inked, expected = ink(view.render()) > 0.35, burnt(SIDE / 200) > 0
     assert inked[binary_erosion(expected, iterations=2)].all()
     assert not inked[~binary_dilation(expected, iterations=2)].any()
+
+
+def test_lines_from_above_are_those_of_gdal(tmp_path):
+    lines = shapely.linestrings(np.random.default_rng(3).uniform(100, SIDE - 100, (4, 5, 2)))
+    cell = SIDE / 200
+    with terrain_of() as terrain:
+        terrain.add_layer(write(tmp_path / "lines.shp", lines, "EPSG:4326"), color=INK, width=3)
+        view = plain_view(terrain, (200, 200))
+        view.look_at(at(1500, 1500, 100 + SIDE / 2 / np.tan(np.radians(22.5))), at(1500, 1500, 100))
+        inked = ink(view.render()) > 0.5
+    expected = (
+        rasterize(shapely.buffer(lines, 1.5 * cell), (200, 200), transform=Affine(cell, 0, 0, 0, -cell, SIDE)) > 0
+    )
+    assert (inked != expected).sum() < 0.02 * expected.sum()
