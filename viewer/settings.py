@@ -156,6 +156,26 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
     Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
   ), "Camera": (
     Setting("camera.fov", "Field of view", 45.0, "From the top of the picture to the bottom.", (5, 120), "°"),
+  ), "Figure": (
+    Setting("figure.title", "Title", "", "A figure's title."),
+    Setting("figure.credit_text", "Credit", "", "Where the data is from. By itself, what the source and layers say."),
+    Setting("figure.text_size", "Text size", 1.0, "Enlarges a figure's text and marks.", (0.5, 3), "×",
+            logarithmic=True),
+    Setting("figure.legend", "Legend", True, "Says what the colours mean, in a figure and in the window."),
+    Setting("figure.legend_corner", "Its corner", "bottom-left",
+            "Where a figure's legend stands, unless a map leaves room beside it.",
+            choices=("bottom-left", "bottom-right", "top-left", "top-right"),
+            choice_labels=("Bottom left", "Bottom right", "Top left", "Top right")),
+    Setting("figure.scale_bar", "Scale bar", True, "In a figure, and in the window's map view."),
+    Setting("figure.north", "North arrow", True, "Points to true north in a figure."),
+    Setting("figure.ticks", "Coordinates", True, "A frame with coordinates round the map view."),
+    Setting("figure.labels", "Labels", True, "A figure's names of marks, labels of layers and heights of contours."),
+    Setting("figure.points", "Points", True, "Shows the points in a figure."),
+    Setting("figure.paths", "Paths", True, "Shows the paths in a figure."),
+    Setting("figure.sight", "Sight line", True, "Shows the line of sight in a figure."),
+    Setting("figure.viewshed", "Viewshed", True, "Shows the viewshed in a figure."),
+    Setting("figure.exaggeration", "Exaggeration", True, "A figure says by how much its heights are stretched."),
+    Setting("figure.credit", "Show credit", True, "Names the data's source, in a figure and in the window."),
   ), "Show": (
     Setting("debug.wireframe", "Wireframe", False, "Draws the mesh's edges."),
     Setting("debug.levels", "Colour by level", False, "Tints each tile by its depth in the quadtree."),
@@ -165,6 +185,7 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
 }
 # fmt: on
 TABLE = tuple(setting for section in SECTIONS.values() for setting in section)
+DPI = Setting("the dpi", "", 300.0, "", (10, 4800))  # of a file, so no scene keeps it
 
 
 def fitting(values: Mapping[str, Value], settings: Iterable[Setting]) -> dict[str, Value]:

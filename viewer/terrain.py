@@ -85,6 +85,12 @@ class Terrain:
         along, surfaces = profile(self._field, path_xy, spacing), surfaces_of(self._workspace.stack)
         return compared(along, surfaces.before) if surfaces else along
 
+    def save_profile(self, profile: "Profile", path: str | os.PathLike[str], title: str = "", dpi: float = 300) -> None:
+        """What `profile` or `sight_profile` gave, as a .png, .jpg or .pdf picture with labelled axes."""
+        from viewer.figure.profile_figure import profile_figure
+
+        profile_figure(profile, title).save(path, dpi)
+
     def measure(self, path_xy: ArrayLike, closed: bool = False) -> Any:
         """`.horizontal`, `.surface`, `.ascent`, `.descent`, `.bearing`, and `.area` for a closed path."""
         from viewer.analysis.measure import measure

@@ -1,8 +1,10 @@
 """A view off screen: the public face of a viewport."""
 
+import os
 import weakref
 from collections.abc import Mapping
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,9 +15,13 @@ from viewer.gpu.context import current_device
 from viewer.query.pick import Pick
 from viewer.query.query import Query
 from viewer.query.user_numbers import rows
+from viewer.settings import DPI
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport, checked_pose, picture_size
 from viewer.workspace.workspace import Workspace
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 
 class View:
@@ -25,6 +31,7 @@ class View:
         size, device = picture_size(size), current_device()
         viewport = Viewport(device, workspace, size, workspace.settings.copy())
         self._open: Viewport | None = viewport
+        self._size = size
         self._release = weakref.finalize(self, device.release_later, viewport.release)
 
     def look_at(self, eye_xyz: ArrayLike, target_xyz: ArrayLike) -> None:
@@ -46,6 +53,22 @@ class View:
                 return viewport.picture()
             viewport.settle()
             return with_labels(viewport.picture(), viewport)
+
+    def figure(self, title: str | None = None) -> "Image":
+        """The picture with its marks, legend, scale bar and north arrow, as the `figure.` settings say. RGBA."""
+        from PIL.Image import fromarray
+
+        from viewer.figure.figures import figure
+
+        return fromarray(figure(self._viewport, self._size, title).pixels())
+
+    def save_figure(self, path: str | os.PathLike[str], title: str | None = None, dpi: float = 300) -> None:
+        """As .png, .jpg or .pdf. In a PDF, text and marks are vectors."""
+        from viewer.figure.figures import figure, figure_format
+
+        figure_format(path)
+        DPI.parse(dpi)
+        figure(self._viewport, self._size, title).save(path, dpi)
 
     def depth(self) -> NDArray[np.float32]:
         """(H, W) metres along each pixel's ray, from the depth buffer; inf where the pixel shows no ground."""

@@ -97,6 +97,7 @@ class Viewport(Owner):
         """Turn to another workspace, from its scene's camera or else framed."""
         self.workspace, self.settings, self.stats = workspace, settings or workspace.settings, Stats()
         self.paint: Paint | None = None
+        self.pen = 1.0  # how many times wider lines on the ground are drawn
         self._world = World(workspace.grid, self.settings["exaggeration"])
         self._settings_seen = -1
         self._shown: _Shown | None = None
@@ -290,7 +291,9 @@ class Viewport(Owner):
             camera = replace(
                 camera, size=(max(round(camera.size[0] * scale), 1), max(round(camera.size[1] * scale), 1))
             )
-        shot = Shot(camera, self._world, self.settings, self.paint, plain, strokes_of(self.workspace.stack), scale)
+        shot = Shot(
+            camera, self._world, self.settings, self.paint, plain, strokes_of(self.workspace.stack), scale * self.pen
+        )
         return self.renderer, shot, self.renderer.detail.totals
 
     def _publish(self, renderer: Renderer) -> None:

@@ -8,7 +8,7 @@ import pytest
 from tests.app.desktop import QUICK
 
 PATHS = "[len(path.xy) for path in workspace.scene.paths]"
-LABELS = "[label.text for label in app.canvas._labels]"
+LABELS = "[shape.text for shape in app.canvas.shapes if hasattr(shape, 'text')]"
 
 
 @pytest.fixture(scope="module")

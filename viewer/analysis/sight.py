@@ -1,7 +1,7 @@
 """Whether one place can be seen from another."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TextIO
 
 import numpy as np
@@ -32,6 +32,7 @@ class Sight:
 @dataclass(frozen=True, eq=False)
 class SightProfile(Profile):
     line: Floats  # (N,) the sight line's elevation, which sags where the ground is curved
+    obstacle_distance: float | None = None  # where it first meets the ground
 
     def write_csv(self, stream: TextIO) -> None:
         stream.write("distance,x,y,elevation,line\n")
@@ -63,6 +64,7 @@ def look_along(field: HeightField, a_xyz: ArrayLike, b_xyz: ArrayLike, curvature
     reach = float(np.interp(contact, np.arange(len(distance)), distance))
     height = _rounded_up(a[2] - ground[0] + _lift(gap[::-1], 1 - share[::-1]))
     target_height = _rounded_up(b[2] - ground[-1] + _lift(gap, share))
+    along = replace(along, obstacle_distance=reach)
     return Sight(False, _ground_at(field, course, reach), length, reach, height, target_height), along
 
 

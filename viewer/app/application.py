@@ -21,7 +21,9 @@ from viewer.app.hud.compass import compass
 from viewer.app.hud.findings import FindingsCard
 from viewer.app.hud.layer_labels import LayerLabels
 from viewer.app.hud.legend import legend
+from viewer.app.hud.map_margin import MapMargin
 from viewer.app.hud.menus import MenuBar
+from viewer.app.hud.painter import Painter
 from viewer.app.hud.status import StatusBar
 from viewer.app.hud.strip import strip
 from viewer.app.hud.surface_switch import surface_switch
@@ -49,7 +51,7 @@ from viewer.app.tools.points import PointsTool
 from viewer.app.tools.region import RegionTool
 from viewer.app.tools.tool import Kit, Tool
 from viewer.app.tools.toolbox import Toolbox
-from viewer.app.widgets import theme, words
+from viewer.app.widgets import words
 from viewer.app.widgets.setting_rows import SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
@@ -72,8 +74,12 @@ class App:
         self.jobs = Jobs(window.wake, self.messages.complain)
         self.viewport = Viewport(window.device, workspace, window.size)
         self.probe, self.redraw = Probe(self.viewport, self.jobs), Redraw(window, self.viewport, self.messages)
-        self.canvas = Canvas(self.viewport, self.probe)
-        self.labels = LayerLabels(window, self.viewport, self.probe, self.jobs)
+        self.painter = Painter(window)
+        self.canvas, self.margin = (
+            Canvas(self.viewport, self.probe, self.painter),
+            MapMargin(self.viewport, self.painter),
+        )
+        self.labels = LayerLabels(window, self.viewport, self.painter, self.jobs)
         self._offered: list[Workspace] = []  # opened, and waiting for the user to let go of the present one
         self._next: tuple[Workspace, Callable[[], object]] | None = None
         self._restored: Recovered | None = None
@@ -103,7 +109,8 @@ class App:
             workspace.close()
         self.jobs.close()
         with self.window.device:
-            self.labels.release()
+            self.capturing.release()
+            self.painter.release()
             self.viewport.release()
 
     def _build(self, workspace: Workspace) -> None:
@@ -198,6 +205,7 @@ class App:
             (workspace, then), self._next = self._next, None
             self._offered = [other for other in self._offered if other is not workspace]
             self.workspace.close()
+            self.capturing.release()
             self.viewport.show(workspace)
             self._build(workspace)
             then()
@@ -248,27 +256,31 @@ class App:
     def _draw_over_terrain(self) -> None:
         """Back to front, and as far as a screenshot goes."""
         view, canvas = self.areas.view, self.canvas
-        canvas.begin(view, self.window.density, self.redraw.moving)
+        self.painter.begin_frame()
+        canvas.begin(view, self.redraw.moving)
         self.labels.draw(canvas.draw, view, self.redraw.moving)
         for markers in self.features.annotations():
             canvas.add(markers)
         for tool, annotation in self.toolbox.annotations():
             canvas.add(annotation, tool)
         if (pivot := self.rig.pivot) is not None:
-            x, y = (self.viewport.camera.project(pivot[None])[0] / self.window.density).tolist()
-            canvas.dot(view.left + x, view.top + y, theme.WHITE, hidden=True, radius=4)
-        layers, bottom = [canvas.draw], view.bottom - px(12)
+            canvas.ring(pivot)
+        room = self.margin.room(view)
+        layers, bottom = [canvas.draw], room.bottom - px(12)
         plot = self.toolbox.tool.plot
         # A card that came up between the halves of a double click might take the second.
         self._plotting = bool(plot and plot.has_ground) and (self._plotting or not self.steering.undecided)
         if plot and self._plotting:
-            bottom, layer = profile_plot(plot, view, self.viewport, self.steering.hover, canvas)
+            bottom, layer = profile_plot(plot, room, self.viewport, self.steering.hover, canvas)
             layers.append(layer)
+        canvas.paint()
+        if self.redraw.shown:
+            layers += self.margin.draw(canvas.draw, view, bottom)
         canvas.end()
-        beside_strip = strip(view, self.commands.strip, self.steering.perform) > bottom - px(90)
+        beside_strip = strip(room, self.commands.strip, self.steering.perform) > bottom - px(90)
         if self.redraw.shown and view.width > px(320):
-            layers += legend((view.left + px(60 if beside_strip else 12), bottom), self.viewport)
-        layers += surface_switch(view, self.workspace)
+            layers += legend((room.left + px(60 if beside_strip else 12), bottom), self.viewport, self.painter)
+        layers += surface_switch(room, self.workspace)
         if self.capturing.shooting:
             self.window.capture(layers, self.capturing.save_screenshot)
 

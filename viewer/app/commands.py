@@ -107,6 +107,7 @@ def build_commands(
             Command("Export terrain…", "", toolbox.get(RegionTool).export),
             None,
             Command("Screenshot", "F12", capturing.screenshot, while_typing=True),
+            Command("Save a figure…", "", capturing.figure),
             Command("Save a still…", "", capturing.still),
             Command("Save the fly-through…", "", lambda: capturing.film(travel.leg), enabled=lambda: travel.can_tour),
             None,

@@ -4,9 +4,11 @@ import argparse
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NoReturn, TypeVar
 
 from viewer.errors import ViewerError
+from viewer.settings import DPI
 
 T = TypeVar("T")
 
@@ -48,10 +50,16 @@ def resolution(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2] or match[1])
 
 
-def add_picture_size(parser: Parser) -> None:
-    parser.add_argument(
-        "--resolution", type=resolution, default=(1280, 720), metavar="WxH", help="in pixels (default: 1280x720)"
-    )
+def add_picture_size(parser: Parser, default: tuple[int, int] = (1280, 720)) -> None:
+    meaning = "in pixels (default: {}x{})".format(*default)
+    parser.add_argument("--resolution", type=resolution, default=default, metavar="WxH", help=meaning)
+
+
+def add_figure_options(parser: Parser) -> None:
+    dpi = replace(DPI, name="--dpi")
+    parser.add_argument("--title", metavar="TEXT", help="written above the picture")
+    meaning = f"pixels to an inch, which sets its size on paper (default: {dpi.default:g})"
+    parser.add_argument(dpi.name, type=dpi.parse, default=dpi.default, metavar="N", help=meaning)
 
 
 def add_output(parser: Parser, metavar: str, meaning: str, required: bool = True) -> None:

@@ -15,6 +15,7 @@ from viewer.errors import CancelledError, ViewerError
 
 COMMANDS = {
     "render": "draw a picture, with no display",
+    "figure": "draw a picture with its marks, legend, scale bar and north arrow",
     "flythrough": "film a flight along a scene's bookmarks",
     "info": "describe a terrain and every assumption made in reading it",
     "sample": "add elevations to a table of points",

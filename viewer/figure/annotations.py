@@ -1,4 +1,4 @@
-"""What is drawn over the terrain, as data in map space. The window and a figure each paint it in their own way."""
+"""What is drawn over the terrain, as data in map space. The window and a figure lay it out by the same code."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -50,9 +50,10 @@ def point_markers(points: Sequence[Point]) -> Markers:
     return Markers(xyz, POINT, [point.name for point in points], named_by_user=True)
 
 
-def draped(field: HeightField, tracks: Sequence[Track]) -> Floats:
+def draped(field: HeightField, tracks: Sequence[Track], fineness: int = 1) -> Floats:
     """(N, 3) map positions along each track in turn, with a row of NaN after each."""
-    count, lines = max(min(_ALONG_A_PATH, _ALONG_ALL_PATHS // max(len(tracks), 1)), 2), [np.empty((0, 3))]
+    count = max(min(_ALONG_A_PATH, _ALONG_ALL_PATHS // max(len(tracks), 1)) * fineness, 2)
+    lines = [np.empty((0, 3))]
     for track in tracks:
         if len(track.xy) > 1:
             course = lay(field.grid, vertices(field.grid, track.outline))

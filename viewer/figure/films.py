@@ -4,7 +4,7 @@ import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import ViewerError
-from viewer.figure.stills import Picture, Progress, encoded, still
+from viewer.figure.stills import Picture, Progress, encoded, flattened, still
 from viewer.files import atomic_path, write_failure
 from viewer.settings import Setting
 from viewer.space.flight import Tour
@@ -31,8 +31,12 @@ def write_flythrough(
     fps: int = 30,
     seconds_per_leg: float = 4.0,
     progress: Progress = None,
+    annotated: bool = False,
 ) -> None:
-    """Along the scene's bookmarks, to an .mp4 file, or as numbered PNG files into a folder."""
+    """Along the scene's bookmarks, to an .mp4 file, or as numbered PNG files into a folder.
+
+    Each frame of an `annotated` one is a figure.
+    """
     target, bookmarks = Path(path), workspace.scene.bookmarks
     if len(bookmarks) < 2:
         raise ViewerError("a fly-through needs a scene with two or more bookmarks; add them in the window and save")
@@ -40,22 +44,41 @@ def write_flythrough(
         raise ViewerError(f"a fly-through goes to an .mp4 file or a folder, not to {target.name}")
     count = max(2, round((len(bookmarks) - 1) * seconds_per_leg * fps) + 1)
     with off_screen(workspace, size) as viewport:
-        frames = _frames(viewport, size, count, progress)
+        frames = _frames(viewport, size, count, progress, annotated)
         if target.suffix.lower() == ".mp4":
             _write_video(frames, target, size, fps)
         else:
             _write_folder(frames, target)
 
 
-def _frames(viewport: Viewport, size: tuple[int, int], count: int, progress: Progress) -> Iterator[Picture]:
+def _frames(
+    viewport: Viewport, size: tuple[int, int], count: int, progress: Progress, annotated: bool
+) -> Iterator[Picture]:
     world, field = viewport.world, viewport.subject.field
     stops = [viewport.looking(each.eye, each.target) for each in viewport.workspace.scene.bookmarks]
     tour = Tour(stops, partial(world.ground, field.elevation))
+    draw = _figures(viewport, size) if annotated else partial(still, viewport, size)
     for number in range(count):
         if progress:
             progress(number / count)
         viewport.camera = tour.at(number / (count - 1))
-        yield still(viewport, size)
+        yield draw()
+
+
+def _figures(viewport: Viewport, size: tuple[int, int]) -> Callable[[], Picture]:
+    """Marks are worked out once, and labels keep their places from one frame to the next."""
+    from viewer.figure.figures import figure
+    from viewer.figure.labels import Label
+    from viewer.figure.scene_marks import SceneMarks
+
+    marks, labels = SceneMarks(viewport.workspace), list[Label]()
+
+    def draw() -> Picture:
+        drawn = figure(viewport, size, marks=marks, before=labels)
+        labels[:] = drawn.labels
+        return drawn.pixels()
+
+    return draw
 
 
 def _write_folder(frames: Iterator[Picture], folder: Path) -> None:
@@ -94,7 +117,7 @@ def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], f
         try:
             with suppress(BrokenPipeError):  # it has stopped, and will say why
                 for frame in frames:
-                    ffmpeg.stdin.write(np.pad(frame, ((0, below), (0, right), (0, 0)), "edge").tobytes())
+                    ffmpeg.stdin.write(np.pad(flattened(frame), ((0, below), (0, right), (0, 0)), "edge").tobytes())
         except BaseException:
             ffmpeg.kill()
             raise

@@ -36,6 +36,7 @@ class Run(NamedTuple):
     font: Path
 
 
+@cache
 def own_font(bold: bool = False) -> Path:
     """The window's. It is found without importing the package that ships it."""
     spec = importlib.util.find_spec("imgui_bundle")
@@ -73,8 +74,11 @@ def runs_of(text: str) -> list[Run]:
             runs[-1] = Run(runs[-1].text + character, runs[-1].font)
         else:
             runs.append(Run(character, font))
-    strong = (way for way in map(unicodedata.bidirectional, text) if way in ("L", "R", "AL"))
-    return runs if next(strong, "L") == "L" else runs[::-1]
+    return runs[::-1] if reads_leftwards(text) else runs
+
+
+def reads_leftwards(text: str) -> bool:
+    return next((way for way in map(unicodedata.bidirectional, text) if way in ("L", "R", "AL")), "L") != "L"
 
 
 @lru_cache(1 << 16)

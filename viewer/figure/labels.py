@@ -9,7 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from viewer.figure.board import CELL, Board
+from viewer.figure.inks import HALO, LABEL
 from viewer.figure.lettering import lettered, measured
+from viewer.figure.shapes import Area, Shape, Text
+from viewer.layers.layer_keys import Colour
 from viewer.layers.vectors.captions import Captions
 from viewer.query.query import Query
 from viewer.sources.vectors.runs import LINE, POINT
@@ -20,10 +24,9 @@ from viewer.space.world import World
 # Lengths are pixels, at a scale of 1.
 _SIZES = (14.0, 12.0, 13.0)  # to the em, by the kind of run
 _OFF_A_DOT, _OFF_A_LINE = 7.0, 1.0
-_CELL, _CLEARANCE = 4.0, 2.0
 _REPEAT = 340.0  # between two of a line's labels
 _THINNING = 20.0  # only the best place in each square this wide is tried
-_LEAST_FEATURE = 0.3  # of its label's width
+_LEAST_FEATURE = (0.0, 0.9, 0.3)  # of its label's width, by the kind of run
 _SMALLEST_FEATURE = 10.0
 _SUNK = 2.0  # how far under the drawn ground a place may be without counting as hidden
 _STEEPEST = math.radians(65)  # text that would lean more stands level beside its line
@@ -38,7 +41,8 @@ class Label:
     position: tuple[float, float, float]  # on the map
     offset: tuple[float, float]  # pixels from there to its middle
     angle: float  # radians clockwise
-    place: tuple[Captions, int]  # that it was chosen from
+    place: tuple[Captions, int] | None = None  # that it was chosen from
+    colour: Colour = LABEL
 
 
 class _Candidate(NamedTuple):
@@ -57,16 +61,18 @@ def chosen_labels(
     ground: Query,
     scale: float = 1.0,
     before: Collection[Label] = (),
+    board: Board | None = None,
 ) -> list[Label]:
     """The top layer, which is the last, chooses first. Those shown `before` keep their places if they can."""
-    board, labels, spots = _Board(camera.size, scale), list[Label](), dict[str, list[tuple[float, float]]]()
+    board = board or Board(Area(0, 0, camera.size[0] / scale, camera.size[1] / scale))
+    labels, spots = list[Label](), dict[str, list[tuple[float, float]]]()
     found = []
     for captions in reversed(layers):
-        kept = [label.place[1] for label in before if label.place[0] is captions]
+        kept = [label.place[1] for label in before if label.place and label.place[0] is captions]
         found.append((captions, candidates := _candidates(captions, camera, world, ground, scale, kept)))
         for each in candidates:
             if captions.kind[each.row] == POINT:
-                board.mark(each.x, each.y, (_OFF_A_DOT - _CELL) * scale)
+                board.mark(each.x / scale, each.y / scale, _OFF_A_DOT - CELL)
     for captions, candidates in found:
         for row, position, x, y, angle, extent in candidates:
             text, kind = captions.texts[captions.text[row]], int(captions.kind[row])
@@ -75,20 +81,33 @@ def chosen_labels(
             if kind != POINT and any(math.dist((x, y), other) < _REPEAT * scale for other in spots.get(text, ())):
                 continue
             width, height = measured(text, size := _SIZES[kind] * scale)
-            if extent < _LEAST_FEATURE * width:
+            if extent < _LEAST_FEATURE[kind] * width:
                 continue
             for dx, dy, lean in _poses(kind, angle, width, height, scale):
-                if board.take(x + dx, y + dy, lean, width, height):
+                if board.take((x + dx) / scale, (y + dy) / scale, lean, width / scale, height / scale):
                     labels.append(Label(text, size, position, (dx, dy), lean, (captions, row)))
                     spots.setdefault(text, []).append((x, y))
                     break
     return labels
 
 
+def label_shapes(labels: Sequence[Label], camera: Camera, world: World, scale: float) -> list[Shape]:
+    """Those that are in front of the camera."""
+    return [
+        Text(x, y, label.text, label.size / scale, label.colour, 0.5, angle=label.angle, halo=HALO)
+        for label, (x, y) in zip(labels, (_middles(labels, camera, world) / scale).tolist(), strict=True)
+        if math.isfinite(x)
+    ]
+
+
+def _middles(labels: Sequence[Label], camera: Camera, world: World) -> Floats:
+    places = camera.project(world.from_map(np.reshape([label.position for label in labels], (-1, 3))))
+    return places + np.reshape([label.offset for label in labels], (-1, 2))
+
+
 def label_corners(labels: Sequence[Label], camera: Camera, world: World) -> Floats:
     """(N, 4, 2) pixels, clockwise from the top left; NaN behind the camera. Level ones lie on whole pixels."""
-    middles = camera.project(world.from_map(np.reshape([label.position for label in labels], (-1, 3))))
-    middles += np.reshape([label.offset for label in labels], (-1, 2))
+    middles = _middles(labels, camera, world)
     halves = np.reshape([measured(label.text, label.size) for label in labels], (-1, 2)) / 2
     corners = halves[:, None] * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
     turned = (corners @ [1, 1j]) * np.exp(1j * np.array([label.angle for label in labels]))[:, None]
@@ -165,33 +184,3 @@ def _poses(kind: int, angle: float, width: int, height: int, scale: float) -> It
         yield from ((across, 0.0, 0.0), (-across, 0.0, 0.0))
     else:
         yield 0.0, 0.0, 0.0
-
-
-class _Board:
-    """The picture in small cells, each free or taken."""
-
-    def __init__(self, size: tuple[int, int], scale: float) -> None:
-        self._size, self._cell, self._clearance = size, _CELL * scale, _CLEARANCE * scale
-        self._labels = np.zeros((int(size[1] / self._cell) + 1, int(size[0] / self._cell) + 1), bool)
-
-    def mark(self, x: float, y: float, radius: float) -> None:
-        self._labels[self._span(y, radius), self._span(x, radius)] = True
-
-    def take(self, x: float, y: float, angle: float, width: float, height: float) -> bool:
-        """Whether a box round (x, y) was free and wholly in the picture. A leaning one is taken in pieces."""
-        cos, sin, pieces = math.cos(angle), math.sin(angle), math.ceil(width / height) if angle else 1
-        length = width / pieces
-        across, down = (length * cos + height * abs(sin)) / 2, (length * abs(sin) + height * cos) / 2
-        middles = [
-            (x + along * cos, y + along * sin) for n in range(pieces) for along in [(n + 0.5) * length - width / 2]
-        ]
-        for px, py in middles:
-            inside = across <= px <= self._size[0] - across and down <= py <= self._size[1] - down
-            if not inside or self._labels[self._span(py, down), self._span(px, across)].any():
-                return False
-        for px, py in middles:
-            self._labels[self._span(py, down + self._clearance), self._span(px, across + self._clearance)] = True
-        return True
-
-    def _span(self, middle: float, half: float) -> slice:
-        return slice(max(int((middle - half) / self._cell), 0), int((middle + half) / self._cell) + 1)

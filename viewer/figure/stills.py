@@ -2,7 +2,8 @@
 
 import io
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -31,10 +32,19 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return kind
 
 
-def encoded(picture: Picture, kind: str) -> bytes:
+def flattened(picture: Picture) -> Picture:
+    """Over white, for a format that has no transparency."""
+    if picture.shape[2] == 3:
+        return picture
+    image = Image.fromarray(picture)
+    return np.asarray(Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB"))
+
+
+def encoded(picture: Picture, kind: str, dpi: float | None = None) -> bytes:
     """In memory: given a file, Pillow does not notice that its last write fell short."""
     stream = io.BytesIO()
-    Image.fromarray(picture).save(stream, kind, **_OPTIONS.get(kind, {}))
+    image = Image.fromarray(flattened(picture) if kind == "JPEG" else picture)
+    image.save(stream, kind, **_OPTIONS.get(kind, {}), **({"dpi": (dpi, dpi)} if dpi else {}))
     return stream.getvalue()
 
 
@@ -46,6 +56,14 @@ def save_picture(picture: Picture, path: str | os.PathLike[str]) -> None:
 
 def still(viewport: Viewport, size: tuple[int, int], progress: Progress = None, part: int = _PART) -> Picture:
     """What the viewport's camera sees, at any size."""
+    labelled = bool(labelled_layers(viewport.workspace.stack))
+    return with_labels(unlabelled(viewport, size, progress, part, whole=labelled), viewport)
+
+
+def unlabelled(
+    viewport: Viewport, size: tuple[int, int], progress: Progress = None, part: int = _PART, whole: bool = False
+) -> Picture:
+    """With `whole`, the viewport is left with ground from all over the picture, which labels and marks need."""
     width, height = size
     viewport.resize(size)
     across, down = (1, 1) if width * height <= _LEEWAY * part**2 else (-(-width // part), -(-height // part))
@@ -59,11 +77,11 @@ def still(viewport: Viewport, size: tuple[int, int], progress: Progress = None, 
         with viewport.device:
             viewport.settle()
             picture[top : top + each[1], left : left + each[0]] = viewport.picture()
-    if across * down > 1 and labelled_layers(viewport.workspace.stack):  # they need ground from all over the picture
+    if across * down > 1 and whole:
         viewport.resize(size)
         with viewport.device:
             viewport.settle(draw=False)
-    return with_labels(picture[:height, :width], viewport)
+    return picture[:height, :width]
 
 
 def write_still(
@@ -75,9 +93,18 @@ def write_still(
     progress: Progress = None,
 ) -> None:
     picture_format(path)
+    with aimed(workspace, size, eye, target) as viewport:
+        save_picture(still(viewport, size, progress), path)
+
+
+@contextmanager
+def aimed(
+    workspace: Workspace, size: tuple[int, int], eye: Sequence[float] | None, target: Sequence[float] | None
+) -> Iterator[Viewport]:
+    """Off screen. What is not given is as in the scene, or else frames the terrain."""
     with off_screen(workspace, size) as viewport:
         if eye is not None or target is not None:
             middle = (*workspace.grid.centre, sum(viewport.elevation_range) / 2)
             at_home = viewport.world.to_map(viewport.camera.eye)
             viewport.look_at(*checked_pose(at_home if eye is None else eye, middle if target is None else target))
-        save_picture(still(viewport, size, progress), path)
+        yield viewport

@@ -1,18 +1,22 @@
-"""Screenshots, stills and films of what the window shows."""
+"""Screenshots, figures, stills and films of what the window shows."""
 
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 
-from viewer.app.actions.exporting import Exporting, typed_size
-from viewer.app.dialogs.form import Entry, Form
+from viewer.app.actions.exporting import Exporting, typed_picture_size, typed_size
+from viewer.app.dialogs.form import Entry, Form, Switch
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs, Progress
 from viewer.app.messages import Messages
 from viewer.figure.films import FRAME_RATE, write_flythrough
 from viewer.figure.stills import PICTURE_FORMATS, Picture, save_picture, still
 from viewer.viewport import MAX_SIDE, Viewport, off_screen, picture_size
+
+if TYPE_CHECKING:
+    from viewer.app.dialogs.figure_dialog import FigureDialog
 
 
 class Capturing:
@@ -22,6 +26,7 @@ class Capturing:
         self._viewport, self._exporting = viewport, exporting
         self._jobs, self._dialogs, self._messages = jobs, dialogs, messages
         self.shooting = False  # whether the next frame is wanted as a screenshot
+        self.figure_dialog: FigureDialog | None = None
 
     def screenshot(self) -> None:
         """The terrain with its marks and legend, into the user's pictures folder or else the current one."""
@@ -33,12 +38,28 @@ class Capturing:
         path = (folder if folder.is_dir() else Path.cwd()) / f"terrain-{stamp}.png"
         self._jobs.start(lambda _: save_picture(picture, path), lambda _: self._messages.tell(f"Saved {path}"))
 
+    def figure(self) -> None:
+        from viewer.app.dialogs.figure_dialog import Drawing, FigureDialog
+        from viewer.figure.figures import FIGURE_FORMATS
+
+        def chosen(drawing: Drawing, dpi: float) -> None:
+            self._exporting.ask_and_write(
+                "figure", list(FIGURE_FORMATS), lambda path, progress: drawing(progress).save(path, dpi)
+            )
+
+        self.figure_dialog = self.figure_dialog or FigureDialog(self._viewport, self._jobs, chosen)
+        self.figure_dialog.begin()
+        self._dialogs.show(self.figure_dialog)
+
+    def release(self) -> None:
+        if self.figure_dialog:
+            self.figure_dialog.release()
+
     def still(self) -> None:
         workspace, camera, paint = self._viewport.workspace.copy(), self._viewport.camera, self._viewport.paint
 
         def chosen(text: str) -> None:
-            width, height = typed_size(text)
-            size = picture_size((width, max(width * camera.size[1] // camera.size[0], 1) if text.isdigit() else height))
+            size = typed_picture_size(text, camera.size)
 
             def write(path: str, progress: Progress) -> None:
                 with off_screen(workspace, size) as viewport:
@@ -53,16 +74,19 @@ class Capturing:
     def film(self, seconds_per_leg: float) -> None:
         workspace = self._viewport.workspace.copy()
 
-        def chosen(text: str, rate: str) -> None:
+        def chosen(text: str, rate: str, annotated: bool) -> None:
             size, fps = picture_size(typed_size(text)), int(FRAME_RATE.parse(rate))
             self._exporting.ask_and_write(
                 "flight",
                 (".mp4", ""),
-                lambda path, progress: write_flythrough(workspace, path, size, fps, seconds_per_leg, progress),
+                lambda path, progress: write_flythrough(
+                    workspace, path, size, fps, seconds_per_leg, progress, annotated
+                ),
                 note="An .mp4 file, or a name with no ending for a new folder of PNG frames.",
             )
 
         stops = len(workspace.scene.bookmarks)
         words = f"{stops} bookmarks in {seconds_per_leg * (stops - 1):g} seconds."
         entries = [Entry("Pixels", "1280x720"), Entry("Frames a second", str(FRAME_RATE.default))]
-        self._dialogs.show(Form("Save the fly-through", words, entries, "Next", chosen))
+        as_figure = Switch("As a figure", help="With the marks, legend and all else that a figure has.")
+        self._dialogs.show(Form("Save the fly-through", words, entries, "Next", chosen, switches=[as_figure]))

@@ -12,6 +12,7 @@ from viewer.app.jobs import Jobs, Progress
 from viewer.app.messages import Messages
 from viewer.errors import ViewerError
 from viewer.marks.kinds import Features
+from viewer.viewport import picture_size
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -26,6 +27,12 @@ def typed_size(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"(\d{1,9})(?:\s*[xX×,]\s*(\d{1,9}))?", text)):
         raise ViewerError(f"a size is a width and a height such as 1920x1080, not {text!r}")
     return int(match[1]), int(match[2] or match[1])
+
+
+def typed_picture_size(text: str, shape: tuple[int, int]) -> tuple[int, int]:
+    """A width alone keeps the shape."""
+    width, height = typed_size(text)
+    return picture_size((width, max(width * shape[1] // shape[0], 1) if text.isdigit() else height))
 
 
 class Exporting:

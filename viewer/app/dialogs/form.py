@@ -9,6 +9,7 @@ from viewer.app.dialogs.modal import answer
 from viewer.app.option_words import in_plain_words
 from viewer.app.widgets import theme
 from viewer.app.widgets.containers import row
+from viewer.app.widgets.controls import switch
 from viewer.app.widgets.words import paragraph
 from viewer.errors import ViewerError
 
@@ -21,16 +22,24 @@ class Entry:
     help: str = ""
 
 
+@dataclass
+class Switch:
+    label: str
+    on: bool = False
+    help: str = ""
+
+
 @dataclass(eq=False)
 class Form:
     title: str
     text: str
     entries: list[Entry]
     verb: str
-    submit: Callable[..., object]  # takes each entry's text
+    submit: Callable[..., object]  # takes each entry's text, and then whether each switch is on
     width: float = 480
     error: str = ""
     others: dict[str, Callable[[], object]] = field(default_factory=dict)  # answers that need no entry
+    switches: list[Switch] = field(default_factory=list)
 
     def draw(self) -> bool:
         paragraph(self.text)
@@ -40,6 +49,9 @@ class Form:
             if entry is self.entries[0] and imgui.is_window_appearing():
                 imgui.set_keyboard_focus_here()
             entry.value = imgui.input_text_with_hint(f"##{entry.label}", entry.hint, entry.value)[1]
+        for each in self.switches:
+            row(each.label, each.help)
+            each.on ^= switch(each.label, each.on)
         if self.error:
             paragraph(self.error, theme.BAD)
         chosen = answer(*self.others, "Cancel", self.verb)
@@ -47,7 +59,7 @@ class Form:
             self.others[chosen]()
         elif chosen == self.verb:
             try:
-                self.submit(*(entry.value.strip() for entry in self.entries))
+                self.submit(*(entry.value.strip() for entry in self.entries), *(each.on for each in self.switches))
             except ViewerError as error:
                 self.error = in_plain_words(str(error))
                 return False

@@ -8,17 +8,15 @@ from numpy.typing import NDArray
 
 from viewer.app.cameras.mode import Pixel
 from viewer.app.jobs import Jobs
+from viewer.figure.hiding import behind_ground
 from viewer.kernels import is_loaded
 from viewer.query.pick import Pick, PickChain
-from viewer.query.query import Query
 from viewer.query.rays import cast_rays
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 from viewer.workspace.scene import Pose
 
-_SLACK = 4.0  # pixels that a marker may lie under the drawn ground without counting as hidden
-_IN_FRONT = 0.99  # of the way to a marker: ground that is met sooner hides it
 _LOOKING = 0.01  # seconds of a frame for finding what is hidden, while the rays are not compiled
 _RAYS_AT_A_TIME = 2
 _POSE_REACH = 1 / 4  # diagonals to the target of a camera that looks at the sky
@@ -85,23 +83,14 @@ class Probe:
         Until the rays are compiled, that is only as many of the first as there is time for. Another frame follows.
         """
         if is_loaded(cast_rays):
-            return self._behind(world_xyz)
+            return behind_ground(self._viewport, world_xyz)
         found = np.zeros(0, bool)
         while len(found) < len(world_xyz) and self._spare > 0:
             start = time.perf_counter()
-            found = np.append(found, self._behind(world_xyz[len(found) : len(found) + _RAYS_AT_A_TIME]))
+            found = np.append(
+                found, behind_ground(self._viewport, world_xyz[len(found) : len(found) + _RAYS_AT_A_TIME])
+            )
             self._spare -= time.perf_counter() - start
         if len(found) < len(world_xyz):
             self._jobs.wake()
         return found
-
-    def _behind(self, world_xyz: Floats) -> NDArray[np.bool_]:
-        viewport = self._viewport
-        camera, world = viewport.camera, viewport.world
-        lifted = np.nan_to_num(world_xyz)
-        reach = np.linalg.norm(lifted - camera.eye, axis=1)
-        lifted[:, 1] += reach * _SLACK / camera.focal
-        origins = np.tile(world.to_map(camera.eye), (len(lifted), 1))
-        hits = Query(viewport.snapshot).raycast(origins, world.to_map(lifted))
-        met = np.linalg.norm(world.from_map(hits.position) - camera.eye, axis=1)
-        return np.asarray(met < _IN_FRONT * reach) & hits.valid

@@ -1,51 +1,17 @@
 """Map positions on the screen, worked out again only when the camera or the ground has changed."""
 
 import time
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
-from imgui_bundle import ImVec2
-from numpy.typing import NDArray
 
 from viewer.app.ground.probe import Probe
-from viewer.app.widgets.theme import Rect
+from viewer.figure.mark_layout import Projected
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 
 _REFRESH = 0.3  # seconds between looks at what is hidden, while the camera moves
-_FAR_OUT = 30_000.0  # a line to a position further off screen than this is left out
 _MOST_DROPPED = 300  # markers that are set on the drawn ground while their elevations are being read
-
-
-class Spot(NamedTuple):
-    number: int  # its row among the positions
-    x: float
-    y: float
-    hidden: bool  # behind the ground
-
-
-@dataclass(frozen=True, eq=False)
-class Projected:
-    xy: Floats  # (N, 2) in ImGui's units; NaN where there is nothing to draw
-    hidden: NDArray[np.bool_]
-
-    def spots(self, within: Rect) -> list[Spot]:
-        x, y = self.xy.T
-        shown = np.flatnonzero((x >= within.left) & (x < within.right) & (y >= within.top) & (y < within.bottom))
-        return list(map(Spot, shown.tolist(), *self.xy[shown].T.tolist(), self.hidden[shown].tolist()))
-
-    @cached_property
-    def runs(self) -> list[tuple[bool, list[ImVec2]]]:
-        """As a line: its unbroken stretches, each wholly hidden or wholly seen."""
-        drawn = np.isfinite(self.xy[:, 0])
-        state = np.where(drawn[:-1] & drawn[1:], self.hidden[:-1] & self.hidden[1:], -1)
-        cuts = [0, *(np.flatnonzero(np.diff(state)) + 1).tolist(), len(state)] if len(state) else []
-        corners = list(map(ImVec2, *self.xy.T.tolist()))
-        return [(bool(state[a]), corners[a : b + 1]) for a, b in pairwise(cuts) if state[a] >= 0]
 
 
 class Projection:
@@ -60,9 +26,10 @@ class Projection:
         self._placed_for: tuple[object, ...] = ()
         self._placed_at = 0.0
         self._projected: Projected | None = None
-        self._projected_for: tuple[Camera, float, tuple[float, float]] | None = None
+        self._projected_for: tuple[Camera, float] | None = None
 
-    def on_screen(self, density: float, origin: tuple[float, float], moving: bool) -> Projected:
+    def on_screen(self, scale: float, moving: bool) -> Projected:
+        """`scale` is the pixels to a unit."""
         viewport, now = self._viewport, time.perf_counter()
         camera, world = viewport.camera, viewport.world
         state = world, camera, viewport.loading, viewport.workspace.ground
@@ -76,10 +43,9 @@ class Projection:
             self._unchecked = len(self._map)
         if self._unchecked:
             self._check(self._world)
-        if self._projected is None or self._projected_for != (camera, density, origin):
-            xy = camera.project(self._world) / density + origin
-            xy[~(np.abs(xy) < _FAR_OUT).all(axis=1)] = np.nan
-            self._projected_for, self._projected = (camera, density, origin), Projected(xy, self._hidden)
+        if self._projected is None or self._projected_for != (camera, scale):
+            self._projected = Projected.of(camera.project(self._world), scale, self._hidden)
+            self._projected_for = camera, scale
         return self._projected
 
     def _placed(self) -> Floats:

@@ -35,6 +35,7 @@ def views_panel(rows: SettingRows, workspace: Workspace, travel: Travel, capturi
         Button("camera", "Screenshot", capturing.screenshot, "Key: F12"),
         Button("image", "Still…", capturing.still, "At any size up to 8192 pixels"),
     )
+    buttons(Button("map", "Figure…", capturing.figure, "With marks, legend, scale bar and north arrow"))
 
 
 def _bookmarks(workspace: Workspace, travel: Travel) -> None:

@@ -205,10 +205,10 @@ class MeasureTool(Tool):
             self.cut_and_fill.panel()
         ready = survey is not None and self.survey.current
         buttons(
-            Button("file-export", "Profile…", self._export_profile, "Save it as CSV", ready),
+            Button("file-export", "Profile…", self._export_profile, "Save it as a table or a picture", ready),
             Button("trash", "Delete", self.delete),
         )
 
     def _export_profile(self) -> None:
         if survey := self.survey.value:
-            self.kit.export("profile", (".csv",), survey.profile.save_csv)
+            self.kit.export_profile(survey.profile)

@@ -111,4 +111,12 @@ class SightTool(Tool):
                     ("Target", sight.clearing_target_height),
                 ):
                     fact(end, "–" if height is None else f"to {height:,.2f} m above ground")
-        buttons(Button("trash", "Remove", self.delete))
+        ready = result is not None and self.result.current
+        buttons(
+            Button("file-export", "Profile…", self._export_profile, "Save it as a table or a picture", ready),
+            Button("trash", "Remove", self.delete),
+        )
+
+    def _export_profile(self) -> None:
+        if result := self.result.value:
+            self.kit.export_profile(result.profile)

@@ -33,6 +33,14 @@ class Kit:
     draped: Callable[[Floats], Floats]  # (N, 2) map positions to (N, 3) on the drawn ground, at once
     reach: Callable[[XY], float | None]  # metres from there within which a click means a line or a point of a layer
 
+    def export_profile(self, along: Profile) -> None:
+        def write(path: str) -> None:
+            from viewer.figure.profile_figure import save_profile
+
+            save_profile(along, path)
+
+        self.export("profile", (".csv", ".png", ".pdf", ".jpg"), write)
+
 
 @dataclass(frozen=True, eq=False)
 class Grips:

@@ -92,6 +92,10 @@ _fonts: dict[str, imgui.ImFont] = {}
 _scale = 1.0
 
 
+def scale() -> float:
+    return _scale
+
+
 def px(length: float) -> float:
     return round(length * _scale)
 

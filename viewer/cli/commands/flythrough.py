@@ -15,6 +15,9 @@ def add_arguments(parser: Parser) -> None:
     add_source(parser, drawn=True)
     add_output(parser, "OUT", "an .mp4 file, or a folder for numbered PNG frames")
     add_picture_size(parser)
+    parser.add_argument(
+        "--figure", action="store_true", help="give each frame the marks, legend and the rest of a figure"
+    )
     for option in (_FPS, _SECONDS):
         meaning = f"{option.help} (default: {option.default})"
         parser.add_argument(option.name, type=option.parse, default=option.default, metavar="N", help=meaning)
@@ -24,4 +27,5 @@ def run(arguments: Namespace) -> None:
     with opened(arguments) as workspace, progress_bar("filming") as progress:
         from viewer.figure.films import write_flythrough
 
-        write_flythrough(workspace, arguments.output, arguments.resolution, arguments.fps, arguments.seconds, progress)
+        pace = arguments.fps, arguments.seconds
+        write_flythrough(workspace, arguments.output, arguments.resolution, *pace, progress, arguments.figure)

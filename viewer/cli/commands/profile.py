@@ -7,6 +7,7 @@ from argparse import Namespace
 from viewer.cli.arguments import Parser, add_output
 from viewer.cli.output import note, progress_bar
 from viewer.cli.path_argument import add_path, joined, read_path
+from viewer.cli.profile_output import add_picture_options, write_profile
 from viewer.cli.source_arguments import add_source, opened
 
 
@@ -14,7 +15,10 @@ def add_arguments(parser: Parser) -> None:
     add_source(parser)
     add_path(parser)
     parser.add_argument("--step", type=float, metavar="METRES", help="between samples (default: at each grid line)")
-    add_output(parser, "OUT.csv", "the file to write (default: standard output)", required=False)
+    add_output(
+        parser, "OUT", "a .csv table, or a .png, .jpg or .pdf picture (default: standard output)", required=False
+    )
+    add_picture_options(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -31,7 +35,7 @@ def run(arguments: Namespace) -> None:
     if len(parts) > 1:
         note(f"the path is in {len(parts)} parts; the profile goes straight across the pauses between them")
     if arguments.output:
-        result.save_csv(arguments.output)
+        write_profile(result, arguments.output, arguments)
     else:
         result.write_csv(sys.stdout)
     if any(map(math.isnan, result.elevation)):

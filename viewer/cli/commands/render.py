@@ -1,26 +1,18 @@
 """`terrain-viewer render`"""
 
-import math
 from argparse import Namespace
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from viewer.cli.arguments import Parser, add_numbers, add_output, add_picture_size
-from viewer.cli.output import note, progress_bar
+from viewer.cli.arguments import Parser, add_output, add_picture_size
+from viewer.cli.camera_arguments import add_camera, check_camera
+from viewer.cli.output import progress_bar
 from viewer.cli.source_arguments import add_source, opened
-from viewer.query.user_numbers import coverage
-
-if TYPE_CHECKING:
-    from viewer.workspace.workspace import Workspace
 
 
 def add_arguments(parser: Parser) -> None:
     add_source(parser, drawn=True, optional=True)
     add_output(parser, "OUT.png", "the picture to write")
     add_picture_size(parser)
-    add_numbers(parser, "--eye", "X,Y,Z", "where the camera is: map coordinates and elevation")
-    add_numbers(parser, "--target", "X,Y,Z", "what it looks at")
+    add_camera(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -30,13 +22,4 @@ def run(arguments: Namespace) -> None:
         write_still(
             workspace, arguments.output, arguments.resolution, arguments.eye, arguments.target, progress=progress
         )
-        _check_camera(workspace, arguments.eye, arguments.target)
-
-
-def _check_camera(workspace: "Workspace", eye: list[float] | None, target: list[float] | None) -> None:
-    """Such a camera is allowed, but it is seldom what was meant."""
-    grid = workspace.grid
-    if eye and (ground := workspace.field.elevation(np.array([eye[:2]]))[0]) > eye[2]:
-        note(f"the eye is under the ground, which is at {ground:.1f} m there; its Z is an elevation")
-    if target and math.hypot(*grid.to_ground(target[:2])) > grid.diagonal:
-        note(f"the target is far from the terrain; {coverage(grid)}")
+        check_camera(workspace, arguments.eye, arguments.target)

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from viewer.cli.arguments import Parser, add_json, add_numbers, add_sight_options, sight_mark
 from viewer.cli.output import print_json, print_rows
+from viewer.cli.profile_output import add_picture_options, write_profile
 from viewer.cli.source_arguments import add_source, opened
 
 
@@ -12,7 +13,8 @@ def add_arguments(parser: Parser) -> None:
     add_source(parser)
     add_numbers(parser, "--target", "X,Y", "what the observer looks at (default: as in the scene)")
     add_sight_options(parser, target_height=2.0)
-    parser.add_argument("--profile", metavar="OUT.csv", help="write the ground and the line along the way")
+    parser.add_argument("--profile", metavar="OUT", help="write the ground and the line: .csv, .png, .jpg or .pdf")
+    add_picture_options(parser)
     add_json(parser)
 
 
@@ -27,7 +29,7 @@ def run(arguments: Namespace) -> None:
         target = above_ground(field, line.target, line.target_height, "the target")
         result, along = look_along(field, eye, target, line.curvature)
     if arguments.profile:
-        along.save_csv(arguments.profile)
+        write_profile(along, arguments.profile, arguments)
     if arguments.json:
         print_json(asdict(result))
         return

@@ -1,0 +1,172 @@
+"""Lays out all that a figure has over its picture: what goes where, and what gives way."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from viewer.figure.annotations import Markers
+from viewer.figure.board import Board
+from viewer.figure.contour_labels import contour_labels
+from viewer.figure.gauges import cross, gauge, north_arrow, scale_bar
+from viewer.figure.hiding import behind_ground
+from viewer.figure.inks import ON_BLACK, ON_WHITE, Inks
+from viewer.figure.labels import Label, chosen_labels, label_shapes
+from viewer.figure.legend_entries import LegendEntry, legend_entries
+from viewer.figure.legend_layout import ROW, legend_block
+from viewer.figure.map_view import Contours, is_map_view, terrain_area
+from viewer.figure.mark_layout import MarkLayout, Projected
+from viewer.figure.page_words import small_print, title_block
+from viewer.figure.scene_marks import Mark
+from viewer.figure.shapes import Area, Block, Box, Group, Shape
+from viewer.figure.ticks import MARGIN, map_frame
+from viewer.layers.vectors.linework import labelled_layers
+from viewer.query.query import Query
+from viewer.viewport import Viewport
+
+# The side of a square picture, in units. At a journal's 170 mm, the smallest text is then about 6 points high.
+_SIDE, _LEAST_SIDE = 760.0, 420.0
+_EDGE, _PADDING, _GAP = 14.0, 8.0, 20.0
+_ARROW_ROOM, _WIDEST_NOTE = 90.0, 0.6  # beside the title; a share of the picture
+_SMALLEST_FRAME = 120.0
+_TALLEST_LEGEND = 0.6  # of the frame
+
+
+@dataclass(frozen=True)
+class Page:
+    shapes: Sequence[Shape]
+    scale: float  # pixels to a unit
+    frame: Area  # where the picture shows, on whole pixels; outside it is bare paper
+    inks: Inks
+    labels: Sequence[Label]  # of layers, for a film's next frame to keep
+
+
+def page_scale(size: tuple[int, int], text_size: float = 1.0) -> float:
+    """Pixels to a unit. Pictures of one shape have one layout, whatever their size."""
+    return min(math.sqrt(size[0] * size[1]) / _SIDE, min(size) / _LEAST_SIDE) * text_size
+
+
+def laid_out(
+    viewport: Viewport,
+    marks: Sequence[Mark],
+    title: str,
+    bare: Callable[[Area], bool] = lambda _: False,
+    before: Sequence[Label] = (),
+) -> Page:
+    """For a viewport that has settled on the whole picture. A legend on a `bare` part of it needs no card."""
+    settings, camera, world = viewport.settings, viewport.camera, viewport.world
+    scale = page_scale(camera.size, settings["figure.text_size"])
+    sheet = Area(0, 0, camera.size[0] / scale, camera.size[1] / scale)
+    inks = ON_BLACK if settings.chosen.get("background") == "black" else ON_WHITE
+    framed = _frame(viewport, sheet, scale, title, inks) if settings["figure.ticks"] and is_map_view(viewport) else None
+    frame, shapes = framed or (sheet, [])
+    board, room = Board(frame), frame.inset(_PADDING)
+
+    projected = [_projected(viewport, mark, scale) for mark in marks]
+    spots = [each.xy for mark, each in zip(marks, projected, strict=True) if isinstance(mark.drawn, Markers)]
+    measure = gauge(viewport, board.within, scale, np.vstack([np.empty((0, 2)), *spots]))
+    legend = north = bar = None
+    if settings["figure.legend"]:
+        seen = [mark for mark, each in zip(marks, projected, strict=True) if len(each.rows_in(board.within))]
+        own = [LegendEntry(swatches=(mark.swatch,)) for mark in seen if mark.swatch]
+        if entries := (*own, *legend_entries(viewport, max(room.height * _TALLEST_LEGEND // ROW - len(own), 4))):
+            legend = legend_block(entries, inks)
+    if settings["figure.north"]:
+        north = north_arrow(camera, world, measure.position if measure else np.append(world.grid.centre, 0), inks)
+    if settings["figure.scale_bar"] and measure:
+        bar = scale_bar(measure, inks)
+        if not measure.everywhere:
+            shapes += cross(measure)
+            board.mark(*measure.at, 8)
+    corner, cards = settings["figure.legend_corner"], []
+    if not framed:
+        cards.append((title_block(title, room.width - _ARROW_ROOM, inks), "top-left"))
+        cards.append((small_print(viewport, False, _WIDEST_NOTE * room.width, inks), "bottom-right"))
+    if beside := _beside(frame, sheet, north, legend, bar):
+        shapes += beside
+    else:
+        cards += [(legend, corner), (north, "top-left" if corner == "top-right" else "top-right")]
+        cards.append((bar, "bottom-left" if corner == "bottom-right" else "bottom-right"))
+    for area, block in _in_corners(room, cards):
+        board.cover(area)
+        shapes += [] if bare(area) else [Box(area, inks.card, inks.rounding)]
+        shapes.append(Group(block.shapes, area.left + _PADDING, area.top + _PADDING / 2))
+
+    layout = MarkLayout(board, inks)
+    for mark, each in zip(marks, projected, strict=True):
+        layout.add(mark.drawn, each)
+    names, labels = (layout.names(), _labels(viewport, scale, board, before)) if settings["figure.labels"] else ([], [])
+    on_ground = Group([*label_shapes(labels, camera, world, scale), *layout.shapes, *names], clip=frame)
+    return Page([on_ground, *shapes], scale, board.within, inks, [each for each in labels if each.place])
+
+
+def _projected(viewport: Viewport, mark: Mark, scale: float) -> Projected:
+    xyz = mark.drawn.xyz
+    if isinstance(mark.drawn, Markers):  # one with no ground under it stands where the window puts it
+        xyz = np.where(np.isnan(xyz), (np.nan, np.nan, sum(viewport.elevation_range) / 2), xyz)
+    places = viewport.world.from_map(xyz)
+    hidden = behind_ground(viewport, places, scale) if len(places) else np.zeros(0, bool)
+    return Projected.of(viewport.camera.project(places), scale, hidden)
+
+
+def _labels(viewport: Viewport, scale: float, board: Board, before: Sequence[Label]) -> list[Label]:
+    view = viewport.camera, viewport.world, Query(viewport.snapshot), scale
+    captions = [layer.captions(attribute) for layer, attribute in labelled_layers(viewport.workspace.stack)]
+    labels = chosen_labels(captions, *view, before, board)
+    if contours := Contours.to_label(viewport):
+        labels += contour_labels(contours, *view, board)
+    return labels
+
+
+def _frame(viewport: Viewport, sheet: Area, scale: float, title: str, inks: Inks) -> tuple[Area, list[Shape]] | None:
+    """Round the terrain, or as much of it as leaves room for the words. None if that is next to nothing."""
+    ground = terrain_area(viewport, scale) or sheet
+    left = max(MARGIN + _PADDING, ground.left)
+    width = sheet.right - _EDGE - left
+    above, below = title_block(title, width, inks), small_print(viewport, True, width, inks)
+    top, bottom = (block.height + _PADDING if block else 0 for block in (above, below))
+    frame = Area(
+        math.ceil(left * scale) / scale,
+        math.ceil(max(_EDGE + top, ground.top) * scale) / scale,
+        math.floor(min(sheet.right - _EDGE, ground.right) * scale) / scale,
+        math.floor(min(sheet.bottom - MARGIN - max(bottom, _PADDING) - 2, ground.bottom) * scale) / scale,
+    )
+    if min(frame.width, frame.height) <= 0 or max(frame.width, frame.height) < _SMALLEST_FRAME:
+        return None
+    words = ((above, frame.top - top - 2), (below, frame.bottom + MARGIN + 2))
+    return frame, [
+        *map_frame(viewport, frame, scale, inks),
+        *(Group(each.shapes, left, y) for each, y in words if each),
+    ]
+
+
+def _beside(frame: Area, sheet: Area, north: Block | None, legend: Block | None, bar: Block | None) -> list[Shape]:
+    """In the margin to the right, if they all fit: the arrow at the top, and the rest at the bottom."""
+    blocks, left = [block for block in (north, legend, bar) if block], frame.right + _GAP
+    if any(left + block.width > sheet.right - _PADDING for block in blocks):
+        return []
+    if sum(block.height + _GAP for block in blocks) > frame.height + _GAP:
+        return []
+    shapes: list[Shape] = [Group(north.shapes, left, frame.top)] if north else []
+    bottom = frame.bottom
+    for block in filter(None, (bar, legend)):
+        shapes.append(Group(block.shapes, left, bottom - block.height))
+        bottom -= block.height + _GAP
+    return shapes
+
+
+def _in_corners(room: Area, blocks: Sequence[tuple[Block | None, str]]) -> list[tuple[Area, Block]]:
+    """Each on a card in its corner, or as near to it as those before it allow."""
+    placed: list[tuple[Area, Block]] = []
+    for block, corner in blocks:
+        if block is None:
+            continue
+        on_top, width, height = corner.startswith("top"), block.width + 2 * _PADDING, block.height + _PADDING
+        left = room.left if corner.endswith("left") else room.right - width
+        top = room.top if on_top else room.bottom - height
+        for other, _ in placed:
+            if left < other.right and other.left < left + width and top < other.bottom and other.top < top + height:
+                top = other.bottom + _PADDING / 2 if on_top else other.top - _PADDING / 2 - height
+        placed.append((Area(left, top, left + width, top + height), block))
+    return placed
