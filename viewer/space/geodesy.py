@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import SourceError
+from viewer.space.ellipsoid import Ellipsoid
 
 Floats = NDArray[np.float64]
 Description = dict[str, Any]  # PROJJSON
@@ -28,41 +29,9 @@ _UTM_REACH = (7e5, 1e7)  # metres from (500 km, 0) within which every zone is th
 _REFRACTED = 0.85714  # the earth's air gives back a seventh of its curvature, as in GDAL
 _EARTH_LIKE = 0.005  # every ellipsoid and sphere in use for the earth is this near WGS 84's radius; Venus is 5% off
 _PROBE = 1e-5  # radii between the points from which a scale is measured: 64 m on the earth
-_LAST_LATITUDE = 89.999  # at a pole itself a degree of longitude has no length
 _COMPASS = {"east": (1.0, 0.0), "west": (-1.0, 0.0), "north": (0.0, 1.0), "south": (0.0, -1.0)}
 _METRES_UP = {"name": "Gravity-related height", "abbreviation": "H", "direction": "up", "unit": "metre"}
 _DEGREE = math.radians(1)
-
-
-@dataclass(frozen=True)
-class Ellipsoid:
-    semi_major: float
-    semi_minor: float
-
-    def cartesian(self, lonlat: Floats) -> Floats:
-        """(..., 2) degrees -> (..., 3) metres from the body's centre, with Z through the north pole."""
-        longitude, latitude = np.radians(lonlat[..., 0]), np.radians(lonlat[..., 1])
-        across = self._radii(latitude)[0]
-        ring, height = across * np.cos(latitude), across * self._squash * np.sin(latitude)
-        return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), height], axis=-1)
-
-    def metres_per_degree(self, latitude: Floats) -> Floats:
-        """(...) -> (..., 2): of longitude, and of latitude."""
-        angle = np.radians(np.clip(latitude, -_LAST_LATITUDE, _LAST_LATITUDE))
-        across, along = self._radii(angle)
-        return np.stack([across * np.cos(angle), along], axis=-1) * _DEGREE
-
-    @property
-    def _squash(self) -> float:
-        return (self.semi_minor / self.semi_major) ** 2
-
-    def _radii(self, latitude: Floats) -> tuple[Floats, Floats]:
-        """Of curvature, across the meridian and along it."""
-        narrowing = 1 - (1 - self._squash) * np.sin(latitude) ** 2
-        across = self.semi_major / np.sqrt(narrowing)
-        return across, across * self._squash / narrowing
-
-
 _WGS84 = Ellipsoid(6378137.0, 6356752.314245179)
 
 
@@ -121,6 +90,11 @@ class Geodesy:
         self._is_plain_degrees = kind == "ellipsoidal" and self._base is self._plane
         if self.is_geographic and self._axes[0]["direction"] in ("north", "south"):
             self._axes.reverse()
+
+    @cached_property
+    def is_body_degrees(self) -> bool:
+        """Whether `to_body` changes nothing."""
+        return self._is_plain_degrees and self.turn == 360 and bool((self.compass == np.eye(2)).all())
 
     @cached_property
     def vertical(self) -> Vertical | None:
@@ -242,10 +216,15 @@ class Geodesy:
 
     def to_body(self, xy: ArrayLike) -> Floats:
         """Degrees east and north on the CRS's own `ellipsoid`; infinite where there are none."""
-        return _transformed(self._to_body, xy, "FORWARD")
+        return np.array(xy, np.float64) if self.is_body_degrees else _transformed(self._to_body, xy, "FORWARD")
 
     def from_body(self, lonlat: ArrayLike) -> Floats:
-        return _transformed(self._to_body, lonlat, "INVERSE")
+        return np.array(lonlat, np.float64) if self.is_body_degrees else _transformed(self._to_body, lonlat, "INVERSE")
+
+    def project_in_place(self, longitudes: Floats, latitudes: Floats) -> None:
+        """`from_body` for two contiguous rows of at least two, in the few microseconds that a pick can spare."""
+        if not self.is_body_degrees:
+            self._to_body.transform(longitudes, latitudes, direction="INVERSE", inplace=True)
 
     def to_lonlat(self, xy: ArrayLike) -> Floats:
         """Longitude and latitude as users exchange them: on WGS 84, or on another body its own."""

@@ -1,4 +1,7 @@
-"""World space: right-handed metres with Y up, +X east and -Z north, and heights exaggerated."""
+"""World space: right-handed metres with Y up, +X east and -Z north, and heights exaggerated.
+
+That is its flat form, and globe.py has the round one. What speaks of X and Z is about the flat map in either.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viewer.space.camera import Vector
+from viewer.space.ellipsoid import Ellipsoid, Vector
 from viewer.space.grid import Floats, Grid
 
 
@@ -16,6 +19,27 @@ from viewer.space.grid import Floats, Grid
 class World:
     grid: Grid
     exaggeration: float = 1.0
+
+    @property
+    def body(self) -> Ellipsoid | None:
+        """What a round world lies on."""
+        return None
+
+    def up(self, world: ArrayLike) -> Floats:
+        """(..., 3): the unit direction in which elevation grows."""
+        return np.broadcast_to((0.0, 1.0, 0.0), np.shape(world))
+
+    def height(self, world: ArrayLike) -> Floats:
+        """(...): elevation as it is drawn, so with exaggeration."""
+        return np.asarray(world, dtype=np.float64)[..., 1]
+
+    def grid_under(self, world: Vector) -> tuple[float, float]:
+        """The grid position straight under one point; not finite if the map has none."""
+        return self.grid_position(world[0], world[2])
+
+    def north_bearing(self, map_xy: Floats) -> float:
+        """Radians clockwise from a camera's heading of 0 to the map's north."""
+        return 0.0
 
     def from_map(self, map_xyz: ArrayLike) -> Floats:
         xyz = np.asarray(map_xyz, dtype=np.float64)

@@ -1,0 +1,69 @@
+"""The round form of world space: metres from the body's centre, with Z through the north pole, as PROJ has them.
+
+Exaggeration stretches heights above the ellipsoid, and never the body.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer.space.ellipsoid import Ellipsoid, Vector
+from viewer.space.grid import Floats, Grid
+from viewer.space.world import World
+
+ROUND_PAST = 200_000.0  # metres from corner to corner
+
+
+@dataclass(frozen=True)
+class Globe(World):
+    @property
+    def body(self) -> Ellipsoid:
+        return self.grid.geodesy.ellipsoid
+
+    def up(self, world: ArrayLike) -> Floats:
+        lonlat, _ = self.body.geodetic(np.asarray(world, dtype=np.float64))
+        return self.body.normals(self.body.cartesian(lonlat))
+
+    def height(self, world: ArrayLike) -> Floats:
+        return self.body.geodetic(np.asarray(world, dtype=np.float64))[1]
+
+    def grid_under(self, world: Vector) -> tuple[float, float]:
+        u, v = self.grid.to_grid(self.to_map(world)[:2]).tolist()
+        return u, v
+
+    def north_bearing(self, map_xy: Floats) -> float:
+        return math.radians(self.grid.geodesy.north_bearing(map_xy))
+
+    def from_map(self, map_xyz: ArrayLike) -> Floats:
+        """NaN for a position that is off the globe."""
+        xyz = np.asarray(map_xyz, dtype=np.float64)
+        with np.errstate(invalid="ignore"):
+            return self.body.cartesian(self.grid.geodesy.to_body(xyz[..., :2]), xyz[..., 2] * self.exaggeration)
+
+    def to_map(self, world: ArrayLike) -> Floats:
+        """Not finite where the projection does not reach."""
+        lonlat, height = self.body.geodetic(np.asarray(world, dtype=np.float64))
+        map_xy = self.grid.wrapped(self.grid.geodesy.from_body(lonlat))
+        return np.concatenate([map_xy, height[..., None] / self.exaggeration], axis=-1)
+
+    def point(self, x: float, y: float, elevation: float) -> Vector:
+        x, y, z = self.from_map((x, y, elevation)).tolist()
+        return x, y, z
+
+
+def can_be_round(grid: Grid) -> bool:
+    """Whether it has a place on a body. Degrees that run far past a pole are not degrees."""
+    if not grid.is_georeferenced:
+        return False
+    u0, v0, u1, v1 = grid.extent
+    inner = np.array([(0, 0), (grid.width - 1, grid.height - 1), ((u0 + u1) / 2, (v0 + v1) / 2)])
+    latitudes = np.abs(grid.geodesy.to_body(grid.to_map(inner))[:, 1])
+    return bool(np.isfinite(latitudes[2]) and (latitudes[np.isfinite(latitudes)] < 91).all())
+
+
+def world_of(grid: Grid, exaggeration: float, shape: str, map_view: bool = False) -> World:
+    """For the setting `shape`. A terrain that lies on no body is flat whatever that says."""
+    wanted = shape == "round" or (shape == "auto" and not map_view and grid.diagonal > ROUND_PAST)
+    return (Globe if wanted and can_be_round(grid) else World)(grid, exaggeration)
