@@ -14,6 +14,7 @@ from viewer.analysis.volume import Totals, gap_in_words
 from viewer.errors import LimitError, ViewerError
 from viewer.query.user_numbers import Progress, metres, whereabouts
 from viewer.sources.height_field import Assumption, HeightField, Heights, Raster
+from viewer.sources.reading_limit import check_window
 
 MAX_VALUES = 500_000_000  # cells that are held in memory at once
 _NOTABLE_GAP = 0.05  # of the compared area
@@ -25,11 +26,14 @@ class Difference(HeightField):
     def __init__(
         self, after: HeightField, before: HeightField, aligned: bool = False, progress: Progress = None
     ) -> None:
+        check_window(after, after.grid.width, after.grid.height, remedy="choose an area of it with --extent")
         self.after, self.before, self.grid = after, Resampled(before, after.grid), after.grid
         self.aligned = aligned
         self.name = f"Change since {before.name}"
         if not (self.before.shared.width and self.before.shared.height):
             raise self._apart()
+        shared, (across, down) = self.before.shared, self.before.fineness
+        check_window(before, shared.width * across, shared.height * down, remedy="compare a smaller terrain with it")
         self.assumptions = _assumptions(after, before, aligned)
         if aligned:
             alignment = align(after, before, progress)

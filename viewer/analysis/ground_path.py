@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from viewer.errors import LimitError, ViewerError
 from viewer.query.user_numbers import Progress, coordinates, coverage
 from viewer.sources.height_field import HeightField, Raster
+from viewer.sources.reading_limit import check_places
 from viewer.space.grid import Floats, Grid
 
 MAX_SAMPLES = 4_000_000
@@ -93,6 +94,7 @@ def legs(grid: Grid, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
 
 def elevations(field: HeightField, xy: Floats, progress: Progress = None) -> Floats:
     """`field.elevation` in batches, so that memory stays small and long work can be cancelled."""
+    check_places(field, xy)
     result = np.empty(len(xy))
     for start in range(0, len(xy), _BATCH):
         result[start : start + _BATCH] = field.elevation(xy[start : start + _BATCH])

@@ -38,6 +38,7 @@ class Resampled(Raster):
     def __init__(self, source: HeightField, grid: Grid, shift: Shift = NO_SHIFT) -> None:
         self.source, self.grid, self.shift = source, grid, shift
         self.name, self.assumptions, self.has_coordinates = source.name, source.assumptions, True
+        self.credit = source.credit
         self.in_memory = isinstance(source, Raster) and source.in_memory
         self.format = source.format if isinstance(source, Raster) else ""
         self._offset = np.linalg.solve(grid.ground_linear, shift[:2])

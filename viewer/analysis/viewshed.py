@@ -15,6 +15,7 @@ from viewer.errors import LimitError
 from viewer.query.user_numbers import Progress, coordinates, metres
 from viewer.sources.gdal.geotiff_writer import BLOCK, create_geotiff
 from viewer.sources.height_field import ON_SAMPLE, HeightField, bilinear
+from viewer.sources.reading_limit import check_window
 from viewer.space.grid import Floats, Grid
 
 MAX_CELLS = 500_000_000  # a byte each
@@ -40,24 +41,39 @@ class Viewshed:
     def grid(self) -> Grid:
         return self.field.grid
 
+    @property
+    def area(self) -> float:
+        """The square metres that are visible, at the map's scale where the observer stands."""
+        return int(self.visible.sum()) * math.sqrt(np.linalg.det(self.observer.metric))
+
     def on_grid(self) -> NDArray[np.bool_]:
         """One value for each sample of the source."""
         shape = (self.grid.height, self.grid.width)
         if self.level == 0 and self.visible.shape == shape:
             return self.visible
-        if math.prod(shape) > MAX_GRID_CELLS:
-            raise LimitError(f"an array on this grid is past {MAX_GRID_CELLS:,} cells; use `terrain-viewer viewshed`")
+        check_array_fits(self.field)
         whole = np.zeros(shape, dtype=bool)
         for column, row, band in self._bands():
             whole[row : row + band.shape[0], column : column + band.shape[1]] = band
         return whole
 
     def save_geotiff(self, path: str | os.PathLike[str]) -> None:
-        """On the source's grid: 1 where visible, 0 elsewhere. Its mask covers nodata and all past the radius."""
-        with create_geotiff(path, self.grid, "uint8") as write:
+        """On the source's grid: 1 where visible, 0 elsewhere. Its mask covers nodata and all past the radius.
+
+        Of a set of tiles, which may be a whole world, it holds only the square round the radius.
+        """
+        grid, left, top = self.grid, 0, 0
+        if self.field.tile_side:
+            left, top, (a, b, _, d, e, _) = self.column << self.level, self.row << self.level, grid.transform
+            height, width = np.minimum(
+                np.array(self.visible.shape) << self.level, (grid.height - top, grid.width - left)
+            )
+            c, f = grid.to_map((left - 0.5, top - 0.5)).tolist()
+            grid = Grid(int(width), int(height), (a, b, c, d, e, f), grid.crs)
+        with create_geotiff(path, grid, "uint8") as write:
             for column, row, band in self._bands():
                 judged = band | self._in_reach(column, row, *band.shape[::-1])
-                write(np.ma.masked_array(band.view(np.uint8), ~judged), column, row)
+                write(np.ma.masked_array(band.view(np.uint8), ~judged), column - left, row - top)
 
     def _in_reach(self, column: int, row: int, width: int, height: int) -> NDArray[np.bool_]:
         """Which samples of a window of the source are ground within the radius."""
@@ -89,6 +105,12 @@ class _Observer:
     curvature: float
     target_height: float
     radius: float
+
+
+def check_array_fits(field: HeightField) -> None:
+    if field.grid.width * field.grid.height > MAX_GRID_CELLS:
+        remedy = "open an area of the tiles with extent=, or " * bool(field.tile_side) + "use `terrain-viewer viewshed`"
+        raise LimitError(f"an array on this grid is past {MAX_GRID_CELLS:,} cells; {remedy}")
 
 
 def viewshed(
@@ -124,6 +146,7 @@ def viewshed(
     width, rows = (np.clip(np.ceil(uv + reach), 0, last).astype(int) + 1 - (column, row)).tolist()
     if width * rows > MAX_CELLS:
         raise LimitError(f"a viewshed covers at most {MAX_CELLS:,} cells, not {width * rows:,}; give a smaller radius")
+    check_window(field, width, rows, remedy="give a smaller radius")
 
     result = Viewshed(np.zeros((rows, width), dtype=bool), column, row, level, field, observer)
     if (uv == np.round(uv)).all():  # the sample underfoot lies in no wedge

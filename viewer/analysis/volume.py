@@ -13,6 +13,7 @@ from viewer.analysis.resampled import Resampled
 from viewer.errors import ViewerError
 from viewer.query.user_numbers import Progress, coordinates
 from viewer.sources.height_field import HeightField, Raster
+from viewer.sources.reading_limit import check_window
 from viewer.space.grid import Floats, Grid
 
 _ENOUGH_CELLS = 400**2  # a polygon of fewer has its cells divided, to follow the surface between the samples
@@ -71,6 +72,7 @@ def gap_in_words(gap: float, area: float, lack: str) -> str:
 def volume(field: HeightField, region: Region, base: float | None = None, progress: Progress = None) -> Volume:
     """Against the elevation `base`, or else the plane that fits the ground along the rim best."""
     whole = region.on(field.grid).span
+    check_window(field, whole.width, whole.height)
     # An odd number of parts leaves one on each sample.
     parts = min(math.isqrt(_ENOUGH_CELLS // (whole.width * whole.height)) | 1, _MOST_PARTS)
     grid = scaled(field.grid, 1 / parts) if parts > 1 else field.grid

@@ -13,6 +13,7 @@ _OWN_LABELS = {
     "nodata": "No-data value",
     "raw_size": "Columns × rows",
     "interpolation": "Surface",
+    "max_zoom": "Finest zoom",
 }
 OPTION_LABELS = {name: _OWN_LABELS.get(name, name.replace("_", " ").capitalize()) for name in OPTIONS}
 CHOICE_LABELS = {

@@ -31,6 +31,7 @@ from viewer.render.styles.colormaps import contour_interval
 from viewer.settings import Settings
 from viewer.sources.gdal.geotiff_writer import create_geotiff
 from viewer.sources.height_field import HeightField, Heights
+from viewer.sources.reading_limit import check_area
 from viewer.sources.values.bulk import bulk_of
 from viewer.space.grid import Grid
 
@@ -100,6 +101,7 @@ def export(
     for file in filter(is_read, [path / name for name in SET_FILES] if choices.engine else [path]):
         raise ViewerError(f"{file} is being read, and writing it would destroy it; give another name")
     grid = planned_grid(field.grid, kind, size, bounds, choices)
+    check_area(field, grid.landmarks, grid.width * grid.height)
     job = _Export(appearance or Appearance(Subject(field), Settings()), grid, path, choices, progress)
     writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
     details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []

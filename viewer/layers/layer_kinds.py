@@ -8,6 +8,7 @@ from typing import Any
 from viewer.errors import ViewerError
 from viewer.layers.layer import Layer, Request
 from viewer.layers.layer_style import LayerStyle
+from viewer.sources.tilesets.tileset_names import is_tileset
 from viewer.sources.vectors.vector_names import is_vector_file
 from viewer.urls import display_name
 
@@ -27,8 +28,10 @@ class Kind:
         return opener(request)
 
 
+_TILES = Kind("tiles", "viewer.layers.rasters.tile_layer:open_tiles", takes=is_tileset, opened_by=("max_zoom",))
 # The first that takes a source opens it.
 KINDS = (
+    _TILES,
     Kind("picture", "viewer.layers.rasters.picture_layer:open_picture", opened_by=()),
     Kind("data", "viewer.layers.rasters.data_layer:open_data", opened_by=("sublayer", "field")),
     Kind(
@@ -47,6 +50,8 @@ def kind_of(location: str, style: LayerStyle) -> Kind:
     if style.kind is None:
         name = display_name(location).lower()
         return next(kind for kind in KINDS if name.endswith(kind.endings) or (kind.takes and kind.takes(location)))
+    if style.kind == "picture" and is_tileset(location):  # as an overlay is
+        return _TILES
     for kind in KINDS:
         if kind.name == style.kind:
             return kind

@@ -8,7 +8,7 @@ from typing import Any
 from viewer.errors import ViewerError
 from viewer.layers.layer_keys import Colour
 from viewer.render.styles.colormaps import Scale
-from viewer.sources.options import OpenOptions
+from viewer.sources.options import OPTIONS, OpenOptions
 
 MAX_WIDTH = 32.0  # pixels
 # For new layers, in order. None is a colour of ground, so each shows against every style.
@@ -33,6 +33,7 @@ class LayerStyle:
     label: str | None = None
     sublayer: str | None = None
     kind: str | None = None  # one of `layer_kinds.KINDS`, where the source leaves a choice
+    max_zoom: int | None = None  # of tiles
     # Of a difference:
     align: bool = False
     threshold: float | None = None  # metres
@@ -135,6 +136,7 @@ _KEYS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "label": (_text, "the name of an attribute"),
     "sublayer": (_text, "the name of a part of its file"),
     "kind": (_text, "the name of a kind of layer"),
+    "max_zoom": (OPTIONS["max_zoom"].parse, OPTIONS["max_zoom"].expected),
     "align": (_switch, "true or false"),
     "threshold": (_between(0, 1e9), "0 or more metres"),
     "within": (_text, "the name of a closed path, a polygon as WKT, or a vector file"),

@@ -8,6 +8,7 @@ import numpy as np
 from viewer.errors import LimitError, ViewerError
 from viewer.query.snapshot import Snapshot
 from viewer.sources.height_field import HeightField
+from viewer.sources.reading_limit import check_window
 from viewer.space.grid import Grid
 
 MAX_SAMPLES = 150_000_000  # 0.7 GB with the pyramids of maxima
@@ -31,6 +32,7 @@ def extract(field: HeightField, bounds: Sequence[float] | None, spacing: float |
             f"a query of {columns:,} x {rows:,} samples is past the limit of {MAX_SAMPLES:,} samples in memory; "
             "narrow it with bounds= or spacing=, or use terrain.elevation(), which works at any size"
         )
+    check_window(field, columns, rows, remedy="narrow it with bounds= or spacing=")
 
     side = segments + 3
     heights = np.empty((down, across, side, side), np.float32)

@@ -8,11 +8,15 @@ from viewer.errors import LimitError
 from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats
 
+_LESS = "ask about a smaller area"
 
-def check_window(field: HeightField, width: float, height: float, samples: float = math.inf) -> None:
+
+def check_window(
+    field: HeightField, width: float, height: float, samples: float = math.inf, remedy: str = _LESS
+) -> None:
     """For a window of so many cells, or for only some `samples` that are spread over it."""
     if side := field.tile_side:
-        _check(field, min(math.ceil(width / side) * math.ceil(height / side), samples))
+        _check(field, min(math.ceil(width / side) * math.ceil(height / side), samples), remedy)
 
 
 def check_area(field: HeightField, map_xy: Floats, samples: float = math.inf) -> None:
@@ -31,9 +35,9 @@ def check_places(field: HeightField, map_xy: Floats) -> None:
         _check(field, len(np.unique(y << 32 | x)))
 
 
-def _check(field: HeightField, tiles: float) -> None:
+def _check(field: HeightField, tiles: float, remedy: str = _LESS) -> None:
     if tiles > field.most_tiles:
         raise LimitError(
-            f"that would read {tiles:,.0f} tiles of {field.name}, and the limit is {field.most_tiles:,}; ask about a "
-            "smaller area, or open it with an --extent or a lower --max-zoom"
+            f"that would read {tiles:,.0f} tiles of {field.name}, and the limit is {field.most_tiles:,}; "
+            f"{remedy}, or open it with a lower --max-zoom"
         )

@@ -5,12 +5,19 @@ import re
 from pathlib import Path
 
 from viewer.sources.glsl_function import presets
+from viewer.urls import is_template
 
 _REMOTE = re.compile(r"[A-Za-z][\w+.-]+://|/vsi\w+/")
 
 
 def is_path(location: str) -> bool:
     return bool(location) and not _REMOTE.match(location) and location not in presets()
+
+
+def is_missing(location: str) -> bool:
+    """Whether it is a path that leads nowhere. A template needs only its folder."""
+    folder = os.path.dirname(location.partition("{z}")[0]) or os.curdir
+    return is_path(location) and not os.path.exists(folder if is_template(location) else location)
 
 
 def absolute(location: str, folder: Path) -> str:

@@ -12,14 +12,14 @@ from pathlib import Path
 from viewer.errors import ViewerError
 from viewer.files import atomic_path, state_folder
 from viewer.urls import holds_secret
-from viewer.workspace.locations import absolute, is_path
+from viewer.workspace.locations import absolute, is_missing
 
 _KEPT = 12
 
 
 def recent_files() -> list[tuple[str, ...]]:
     """Newest first, each the sources that were opened together. Those whose files are gone are left out."""
-    return [entry for entry in _entries() if all(os.path.exists(each) for each in entry if is_path(each))]
+    return [entry for entry in _entries() if not any(map(is_missing, entry))]
 
 
 def remember(sources: Iterable[str | os.PathLike[str]]) -> None:

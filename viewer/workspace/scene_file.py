@@ -14,7 +14,7 @@ from viewer.errors import SourceError, ViewerError
 from viewer.files import atomic_path
 from viewer.marks.size_limit import read_bytes
 from viewer.text.decoding import decode_text
-from viewer.workspace.locations import absolute, is_path, relative
+from viewer.workspace.locations import absolute, is_missing, relative
 from viewer.workspace.scene import Scene
 from viewer.workspace.scene_schema import FORMAT, from_tables, to_tables
 from viewer.workspace.terrain_settings import MATERIAL_SETTINGS
@@ -52,7 +52,7 @@ def missing_file(scene: Scene) -> str | None:
     """The first that the scene cannot open without. A function whose text it holds needs no file."""
     sources = scene.sources if scene.function is None else ()
     needed = (*sources, scene.overlay, *(scene.settings.get(name) for name in MATERIAL_SETTINGS))
-    return next((each for each in needed if isinstance(each, str) and is_path(each) and not os.path.exists(each)), None)
+    return next((each for each in needed if isinstance(each, str) and is_missing(each)), None)
 
 
 def save_scene(scene: Scene, path: str | os.PathLike[str]) -> None:

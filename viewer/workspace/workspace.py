@@ -93,6 +93,12 @@ class Workspace:
         return (*self.own_field.assumptions, *self.stack.assumptions)
 
     @property
+    def credit(self) -> str:
+        """Of the ground and the layers that show."""
+        credits = (self.field.credit, *(laid.layer.credit for laid in self.stack.shown))
+        return "; ".join(dict.fromkeys(filter(None, credits)))
+
+    @property
     def unsaved(self) -> bool:
         return self.scene != self.saved
 
@@ -166,7 +172,13 @@ class Workspace:
             for item in resources.beyond(before, *self._borrowed, *filter(None, [prepared])):
                 self.retire(item)
             raise problem
-        if isinstance(field, Raster) and field.grid != self.grid and not self.history.holds(scene):
+        # Another zoom or area of a set of tiles has other samples, but every place stays where it was.
+        if (
+            isinstance(field, Raster)
+            and not field.tile_side
+            and field.grid != self.grid
+            and not self.history.holds(scene)
+        ):
             history = replace(history, present=scene.regridded(self.grid, field.grid))
         self._take(history, resources)
 

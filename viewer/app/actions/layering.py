@@ -23,7 +23,7 @@ class Layering:
         self.selected: object = None  # a layer's token
 
     def browse(self) -> None:
-        note = "Vectors, a table of points, a raster of data or a picture, in any coordinate system."
+        note = "Vectors, a table of points, a raster, a picture or tiles, in any coordinate system."
         self._dialogs.show(FileDialog("Add a layer", self.add, kinds=_ENDINGS, note=note, several=True))
 
     def browse_earlier(self) -> None:

@@ -21,8 +21,9 @@ from viewer.gpu.function_field import FunctionField
 from viewer.marks.kinds import Features
 from viewer.sources.formats.catalogue import TERRAIN_SUFFIXES
 from viewer.sources.options import OPTIONS, OpenOptions, flag
+from viewer.sources.tilesets.tileset_names import is_tileset
 from viewer.sources.vectors.vector_names import FORMATS, VECTOR_ENDINGS, is_vector_file
-from viewer.urls import without_secrets
+from viewer.urls import display_name
 from viewer.workspace.opening import open_workspace
 from viewer.workspace.recent import remember
 from viewer.workspace.recovery import Recovered, recoverable
@@ -52,7 +53,7 @@ class Opening:
         self._job: Job | None = None
 
     def browse(self) -> None:
-        note = "An elevation file, a .glsl function, a scene or an https:// URL. Ctrl+click several for a mosaic."
+        note = "An elevation file, tiles, a .glsl function, a scene or a URL. Ctrl+click several for a mosaic."
         self._dialogs.show(
             FileDialog("Open a terrain", self.open, kinds=TERRAIN_SUFFIXES, note=note, several=True, folders=True)
         )
@@ -84,7 +85,9 @@ class Opening:
 
             return any(is_vector_file(path) or suits_as_layer(path, grid) for path in paths[:_MOST_LOOKED_AT])
 
-        if all(path.lower().endswith(_POINT_FILES) for path in paths):
+        if any(map(is_tileset, paths)):
+            self._ask_use(paths, "Tiles may hold heights or a map.", _AS_TERRAIN, _AS_LAYER)
+        elif all(path.lower().endswith(_POINT_FILES) for path in paths):
             self._ask_use(paths, "A layer can be styled, and points and paths can be edited.", _AS_POINTS, _AS_LAYER)
         elif all(path.lower().endswith((".csv", ".tsv")) for path in paths):
             self._ask_use(paths, "A table may hold points or a grid.", _AS_TERRAIN, _AS_POINTS, _AS_LAYER)
@@ -203,7 +206,7 @@ class Opening:
 
 
 def _name(location: str) -> str:
-    return os.path.basename(without_secrets(location))
+    return display_name(location)
 
 
 def _checked(work: Callable[[], Workspace], progress: Progress) -> Workspace:

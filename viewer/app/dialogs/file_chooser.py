@@ -17,6 +17,7 @@ from viewer.app.widgets.lists import rows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import file_size, fitted, label, paragraph, printable
 from viewer.errors import ViewerError
+from viewer.urls import is_template
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ class FileDialog:
             return self._finish([str(self._folder / name) for name in self._marked])
         if not typed:
             return False
-        if "://" in typed and not self._suffixes:
+        if ("://" in typed or is_template(typed)) and not self._suffixes:
             return self._finish([typed])
         path = Path(os.path.normpath(self._folder / os.path.expanduser(self._marked[0] if self._marked else typed)))
         if path.is_dir():

@@ -34,7 +34,9 @@ def guesses(made: Sequence[Assumption]) -> None:
 
 def reading_options(source: HeightField, editing: Editing, messages: Messages) -> None:
     given, usual = editing.options, {"size"}
-    if isinstance(source, Raster):
+    if source.tile_side:
+        usual = {"interpolation", "nodata", "encoding", "extent", "max_zoom"}
+    elif isinstance(source, Raster):
         usual = {"interpolation", "nodata", "z_unit", "z_positive", "crs", "extent"}
         usual |= set() if source.grid.is_georeferenced else {"spacing", "height_range"}
     shown = usual | set(given) | {guess.option for guess in source.assumptions}

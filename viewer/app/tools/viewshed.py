@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from viewer.analysis.viewshed import Viewshed, viewshed
 from viewer.app.jobs import Latest, Progress
 from viewer.app.tools.eye_heights import height_rows
@@ -19,6 +21,8 @@ from viewer.sources.height_field import HeightField
 from viewer.space.grid import Grid
 
 _PREVIEW_CELLS = 250_000
+_LEAST_CELLS = 100  # the radius slider always goes down this far
+_TILED_CELLS = 1000  # the first radius on a set of tiles, which may be a whole world
 _UNLIMITED = 0.99  # of the diagonal: a radius past this is the slider's end
 
 
@@ -36,8 +40,7 @@ def preview_level(grid: Grid, radius: float | None) -> int:
 
 def _seen(heights: HeightField, at: Viewpoint, level: int, progress: Progress) -> Seen:
     shed = viewshed(heights, at.observer, at.height, at.radius, at.curvature, at.target_height, level, progress)
-    area = int(shed.visible.sum()) * math.prod(heights.grid.spacing) * 4**level
-    return Seen(shed, Paint(shed.visible, shed.column, shed.row, shed.level), area)
+    return Seen(shed, Paint(shed.visible, shed.column, shed.row, shed.level), shed.area)
 
 
 class ViewshedTool(Tool):
@@ -50,7 +53,11 @@ class ViewshedTool(Tool):
         self._kept = True  # on the terrain, while another tool is chosen
 
     def click(self, xy: XY) -> None:
-        self.workspace.edit(viewshed=replace(self._form, observer=xy))
+        at, field = replace(self._form, observer=xy), self.workspace.field
+        if field.tile_side and at.radius is None and max(field.grid.width, field.grid.height) > 2 * _TILED_CELLS:
+            spacing = float(np.linalg.norm(field.grid.metric_at(xy) @ field.grid.linear, axis=0).min())
+            at = replace(at, radius=float(f"{_TILED_CELLS * spacing:.1g}"))
+        self.workspace.edit(viewshed=at)
 
     def delete(self) -> None:
         self.workspace.edit(viewshed=None)
@@ -76,7 +83,8 @@ class ViewshedTool(Tool):
         words.paragraph("Click to place the observer, and drag to move it. What it sees turns orange.")
         form = height_rows(self._form)
         row("Radius", "How far to look. At the slider's end there is no limit.", "Ctrl+click to type a value.")
-        limits, shown = (diagonal / 1000, diagonal), "" if form.radius else "no limit"
+        least = min(diagonal / 1000, _LEAST_CELLS * min(self.workspace.grid.spacing))
+        limits, shown = (least, diagonal), "" if form.radius else "no limit"
         radius = slider("radius", form.radius or diagonal, limits, "m", logarithmic=True, shown=shown)
         if radius is not None:
             form = replace(form, radius=radius if radius < _UNLIMITED * diagonal else None)

@@ -46,6 +46,7 @@ def _facts(workspace: "Workspace") -> dict[str, Any]:
         "elevation_range": [float(value) for value in workspace.field.elevation_range],
         "range_is_estimate": getattr(source, "range_is_estimate", False),
         "nodata": None if nodata is None else float(nodata) if math.isfinite(nodata) else str(float(nodata)),
+        "credit": workspace.credit or None,
         "assumptions": [{"text": each.text, "option": each.option or None} for each in source.assumptions],
         "warnings": [each.text for each in source.assumptions if each.warning],
         "parameters": [
@@ -68,6 +69,8 @@ def _rows(workspace: "Workspace") -> Iterator[tuple[str, str]]:
         "{:.6g} to {:.6g} m".format(*facts["elevation_range"]) + ", estimated" * facts["range_is_estimate"],
     )
     yield "nodata", "none" if facts["nodata"] is None else f"{float(facts['nodata']):g}"
+    if facts["credit"]:
+        yield "credit", facts["credit"]
     for guess in workspace.assumptions:
         yield "assumed", with_remedy(guess)
     for each in getattr(_described(workspace), "parameters", ()):

@@ -28,4 +28,5 @@ def run(arguments: Namespace) -> None:
         )
         result.save_geotiff(arguments.output)
     seen, cells = int(result.visible.sum()), result.grid.width * result.grid.height
-    print_rows([("visible", f"{seen:,} of {cells:,} cells ({seen / cells:.1%} of the whole grid)")])
+    cells, whole = (result.visible.size, "the file") if result.field.tile_side else (cells, "the whole grid")
+    print_rows([("visible", f"{seen:,} of {cells:,} cells ({seen / cells:.1%} of {whole})")])

@@ -1,5 +1,6 @@
 """A picture draped over a terrain."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,13 +10,14 @@ from PIL import Image
 from viewer.errors import SourceError
 from viewer.layers.layer import Layer, Pixels, Request, Texels
 from viewer.layers.layer_style import LayerStyle
-from viewer.layers.rasters.footprint import Footprint, corners, in_parts, on_level
+from viewer.layers.rasters.footprint import Footprint, Spots, corners, in_parts, on_level
 from viewer.sources.choosing.open_file import existing_path
 from viewer.sources.pictures.rgba_levels import Picture
 from viewer.space.grid import Floats, Grid
 from viewer.urls import is_url
 
 Packed = NDArray[np.uint32]  # RGBA
+Read = Callable[[slice, slice], Pixels]  # premultiplied, for rows and columns
 
 _EVEN_BYTES, _HALVES = 0x00FF00FF, 0x00800080
 
@@ -33,19 +35,10 @@ class PictureLayer(Layer):
         if (spots := self._footprint.spots(texels)) is None:
             return None
         cells = on_level(spots, self._picture.shape(spots.level))
-        premultiplied = spots.spread(in_parts(cells, partial(self._bilinear, spots.level)))
-        image = Image.frombytes("RGBa", (texels.columns, texels.rows), premultiplied.tobytes())
-        return np.asarray(image.convert("RGBA"))
+        return smoothly(spots, cells, partial(self._picture.read, spots.level))
 
     def close(self) -> None:
         self._picture.close()
-
-    def _bilinear(self, level: int, cells: Floats) -> Packed:
-        near = corners(cells)
-        pixels = self._picture.read(level, near.rows, near.columns).view(np.uint32).ravel()
-        top_left, top_right, bottom_left, bottom_right = (pixels.take(place) for place in near.places)
-        across, down = ((share * 256 + 0.5).astype(np.uint32) for share in (near.across, near.down))
-        return _mixed(_mixed(top_left, top_right, across), _mixed(bottom_left, bottom_right, across), down)
 
 
 def open_picture(request: Request) -> PictureLayer:
@@ -61,6 +54,20 @@ def open_picture(request: Request) -> PictureLayer:
         picture.close()
         raise
     return layer
+
+
+def smoothly(spots: Spots, cells: Floats, read: Read) -> Pixels:
+    """The window's colours, with straight alpha, given the spots' (2, N) positions among the pixels that are read."""
+    premultiplied = spots.spread(in_parts(cells, partial(_bilinear, read)))
+    return np.asarray(Image.frombytes("RGBa", spots.inside.shape[::-1], premultiplied.tobytes()).convert("RGBA"))
+
+
+def _bilinear(read: Read, cells: Floats) -> Packed:
+    near = corners(cells)
+    pixels = read(near.rows, near.columns).view(np.uint32).ravel()
+    top_left, top_right, bottom_left, bottom_right = (pixels.take(place) for place in near.places)
+    across, down = ((share * 256 + 0.5).astype(np.uint32) for share in (near.across, near.down))
+    return _mixed(_mixed(top_left, top_right, across), _mixed(bottom_left, bottom_right, across), down)
 
 
 def _mixed(first: Packed, second: Packed, share: Packed) -> Packed:

@@ -55,7 +55,7 @@ _KINDS = (
         (".ecw", ".sid", ".hdf"),
         rb"\x0e\x03\x13\x01",
     ),
-    _Kind("a PMTiles archive", "get the ground as a GeoTIFF, and open that", (".pmtiles",), rb"PMTiles"),
+    _Kind("a PMTiles archive", "end its name in .pmtiles, and open it alone", (".pmtiles",), rb"PMTiles"),
     _Kind("a MATLAB file", "save the heights as a GeoTIFF or as text, and open that", (".mat",), rb"MATLAB \d"),
     _Kind("a spreadsheet", "save the sheet as CSV, and open that", (".xlsx", ".xls", ".ods")),
     _Kind("a GIS project", "open the elevation file that it refers to", (".qgz", ".qgs", ".aprx", ".mxd", ".lyrx")),

@@ -113,7 +113,7 @@ class Fetcher:
                 if answer.status in (401, 403):
                     raise self.failure(cause, "check the address and your key")
                 if answer.status not in BUSY:
-                    raise self.failure(cause, "check the address, and that --max-zoom is not past the server's")
+                    raise self.failure(cause, "check the address, and that max_zoom is not past the server's")
                 if seconds := _retry_after(answer):
                     _resume_at[self._host] = max(_resume_at.get(self._host, 0.0), time.monotonic() + seconds)
             if (spent := spent + time.monotonic() - start) >= network.SILENCE_SECONDS:

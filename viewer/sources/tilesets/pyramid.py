@@ -60,15 +60,16 @@ class Start:
     image: TileImage
 
 
-def find_start(tiles: Tileset, area: Area, max_zoom: int) -> Start:
+def find_start(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) -> Start:
     """It is the first zoom at which the area is a tile wide, unless the set begins at a finer one."""
+    smaller = "lay it on a smaller terrain" if as_layer else "choose a smaller area with --extent"
     fitting = math.ceil(-math.log2(max(area.right - area.left, area.bottom - area.top)) - 1e-6)
     first = min(max(fitting, tiles.min_zoom), max_zoom)
     columns, rows = area.cells(2**first, 1e-6)
     if (count := len(columns) * len(rows)) > _MOST_BASE_TILES[tiles.remote]:
         raise LimitError(
             f"{tiles.name} begins at zoom {first}, where this area is {count:,} tiles, and the limit is "
-            f"{_MOST_BASE_TILES[tiles.remote]:,}; add coarser zooms to it, or choose a smaller area with --extent"
+            f"{_MOST_BASE_TILES[tiles.remote]:,}; add coarser zooms to it, or {smaller}"
         )
     for zoom in (*range(first, tiles.min_zoom - 1, -1), *range(first + 1, min(first + 2, max_zoom) + 1)):
         columns, rows = area.cells(2**zoom, 1e-6)
@@ -79,10 +80,7 @@ def find_start(tiles: Tileset, area: Area, max_zoom: int) -> Start:
         for x, y in nearest:
             if image := tiles.tile(zoom, x, y, tile_image):
                 return Start(max(zoom, first), image)
-    raise SourceError(
-        f"{tiles.name} has no tile of this area near zoom {first}; check the address, or name the area that it "
-        "covers with --extent"
-    )
+    raise SourceError(f"{tiles.name} has no tile of this area near zoom {first}; check the address, or {smaller}")
 
 
 class Pyramid:

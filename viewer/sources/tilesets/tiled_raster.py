@@ -82,7 +82,9 @@ def open_tiled(location: str, options: OpenOptions) -> TiledRaster:
     held = tiles = open_tileset(location)
     try:
         guesses: list[Assumption] = []
-        area, max_zoom = _area(tiles, options, guesses), _max_zoom(tiles, options, guesses)
+        area, max_zoom = _area(tiles, options, guesses), tiles.finest_zoom(options.max_zoom, _USUAL_MAX_ZOOM)
+        if options.max_zoom is None and tiles.max_zoom is None:
+            guesses.append(Assumption(f"the finest zoom is not given: taken as {max_zoom}", "max_zoom", warning=True))
         start = find_start(tiles, area, max_zoom)
         encoding = _encoding(tiles, options, start, guesses)
         content = Content(partial(_heights, encoding, options.nodata), np.array(np.nan, np.float32), _halved)
@@ -115,15 +117,6 @@ def _area(tiles: Tileset, options: OpenOptions, guesses: list[Assumption]) -> Ar
     return area
 
 
-def _max_zoom(tiles: Tileset, options: OpenOptions, guesses: list[Assumption]) -> int:
-    known = [zoom for zoom in (options.max_zoom, tiles.max_zoom) if zoom is not None]
-    if not known:
-        guesses.append(Assumption(f"the finest zoom is not given: taken as {_USUAL_MAX_ZOOM}", "max_zoom", True))
-    if (zoom := min(known, default=_USUAL_MAX_ZOOM)) < tiles.min_zoom:
-        raise SourceError(f"{tiles.name} begins at zoom {tiles.min_zoom}; give a --max-zoom of that or more")
-    return zoom
-
-
 def _encoding(tiles: Tileset, options: OpenOptions, start: Start, guesses: list[Assumption]) -> str:
     remedy = "give --encoding terrain-rgb or terrarium"
     if said := options.encoding or tiles.encoding:
@@ -133,7 +126,7 @@ def _encoding(tiles: Tileset, options: OpenOptions, start: Start, guesses: list[
     elif encoding := detected_encoding(start.image):
         guess = Assumption(f"the tiles' colours look like {encoding} heights", "encoding")
     else:
-        raise SourceError(f"{tiles.name} holds pictures, not elevations; add it with --layer, or {remedy}")
+        raise SourceError(f"{tiles.name} holds pictures, not elevations; drape it with --overlay, or {remedy}")
     try:
         heights_of(start.image, encoding)
     except GarbageError as error:

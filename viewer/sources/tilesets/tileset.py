@@ -43,6 +43,12 @@ class Area(NamedTuple):
     def is_empty(self) -> bool:
         return not (self.left < self.right and self.top < self.bottom)
 
+    @property
+    def in_metres(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        left, top, right, bottom = ((edge - 0.5) * 2 * HALF_WORLD for edge in self)
+        return left, -bottom, right, -top
+
     def within(self, other: "Area") -> "Area":
         return Area(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
@@ -94,6 +100,12 @@ class Tileset(ABC):
             self.encoding = encoding.lower()
         if isinstance(attribution := metadata.get("attribution"), str):
             self.credit = as_text(attribution)
+
+    def finest_zoom(self, asked: int | None, usual: int) -> int:
+        zoom = min((each for each in (asked, self.max_zoom) if each is not None), default=max(usual, self.min_zoom))
+        if zoom < self.min_zoom:
+            raise SourceError(f"{self.name} begins at zoom {self.min_zoom}; give a max_zoom of that or more")
+        return zoom
 
     def not_pictures(self) -> SourceError:
         return SourceError(f"{self.name} holds vector tiles; open tiles in PNG, WebP or JPEG")
