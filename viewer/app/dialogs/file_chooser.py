@@ -146,7 +146,7 @@ class FileDialog:
             return self._finish([str(self._folder / name) for name in self._marked])
         if not typed:
             return False
-        if ("://" in typed or is_template(typed)) and not self._suffixes:
+        if "://" in typed and not self._suffixes:
             return self._finish([typed])
         path = Path(os.path.normpath(self._folder / os.path.expanduser(self._marked[0] if self._marked else typed)))
         if path.is_dir():
@@ -154,7 +154,7 @@ class FileDialog:
             self._typed = ""
             return False
         if not self._suffixes:
-            if not path.exists():
+            if not (path.exists() or is_template(str(path))):
                 raise ViewerError(f"there is no {path}")
         elif not path.parent.is_dir():
             raise ViewerError(f"the folder {path.parent} does not exist")

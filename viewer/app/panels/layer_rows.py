@@ -58,6 +58,10 @@ def style_rows(laid: Laid, restyle: Restyle) -> None:
         width, shown = (_USUAL_WIDTH, "automatic") if style.width is None else (style.width, "")
         if (width_now := slider("width", width, (0, _WIDEST), "px", shown=shown)) is not None:
             restyle(width=width_now)
+    if "max_zoom" in layer.takes:
+        row("Finest zoom", "No finer tiles are asked for.")
+        if (zoom := field("max_zoom", "" if style.max_zoom is None else str(style.max_zoom), "automatic")) is not None:
+            restyle(max_zoom=zoom.strip() or None)
     if has_attributes and layer.fields:
         row("Label")
         if chosen := _named("label", style.label, layer.fields, "None"):
