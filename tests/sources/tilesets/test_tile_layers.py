@@ -79,7 +79,18 @@ def test_the_command_line_draws_no_finer_zoom_than_it_is_told(world, tmp_path):
     place = ["--crs", UTM["crs"], "--extent", ",".join(map(str, UTM["extent"]))]
     layer = ["--layer", world.template, "--style", "max_zoom=10"]
     assert (
-        main(["render", str(tmp_path / "flat.npy"), *place, *layer, "--size", "200x120", "-o", str(tmp_path / "a.png")])
+        main(
+            [
+                "render",
+                str(tmp_path / "flat.npy"),
+                *place,
+                *layer,
+                "--resolution",
+                "200x120",
+                "-o",
+                str(tmp_path / "a.png"),
+            ]
+        )
         == 0
     )
     assert {zoom for zoom, _, _ in world.tiles} == {10}

@@ -1,7 +1,7 @@
 import json
-import threading
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from email.utils import formatdate
 
 import numpy as np
@@ -138,15 +138,14 @@ def test_what_may_not_be_stored_is_not(world, cache):
 
 
 def test_closing_ends_a_wait_for_a_silent_server(world):
-    terrain, errors = viewer.open(world.template, max_zoom=10), []
+    terrain = viewer.open(world.template, max_zoom=10)
     world.fault = lambda *_: "silent"
-    reader = threading.Thread(target=lambda: errors.append(pytest.raises(viewer.ViewerError, terrain.elevation, HERE)))
-    reader.start()
-    while TILE not in world.tiles:
-        time.sleep(0.01)
-    terrain.close()
-    reader.join()
-    assert "closed" in str(errors[0].value)
+    with ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(terrain.elevation, HERE)
+        while TILE not in world.tiles and not reading.done():
+            time.sleep(0.01)
+        terrain.close()
+    assert "is closed" in str(reading.exception())
 
 
 def test_an_archive_on_a_server(tmp_path, monkeypatch):

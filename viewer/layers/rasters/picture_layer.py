@@ -10,7 +10,7 @@ from PIL import Image
 from viewer.errors import SourceError
 from viewer.layers.layer import Layer, Pixels, Request, Texels
 from viewer.layers.layer_style import LayerStyle
-from viewer.layers.rasters.footprint import Footprint, Spots, corners, in_parts, on_level
+from viewer.layers.rasters.footprint import Footprint, Spots, corners, hidden_share, in_parts, on_level
 from viewer.sources.choosing.open_file import existing_path
 from viewer.sources.pictures.rgba_levels import Picture
 from viewer.space.grid import Floats, Grid
@@ -50,6 +50,8 @@ def open_picture(request: Request) -> PictureLayer:
     try:
         layer = PictureLayer(picture, request.terrain.grid)
         picture.read_ahead(request.progress)
+        if not picture.is_opaque:
+            layer.coverage = hidden_share(layer, request.terrain.grid)
     except BaseException:
         picture.close()
         raise

@@ -39,8 +39,12 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "VSIFTellL": (c_uint64, [c_void_p]),
     "VSIFree": (None, [c_void_p]),
     "VSIGetFileMetadata": (POINTER(c_char_p), [c_char_p, c_char_p, c_void_p]),
+    "VSIGetLastErrorNo": (c_int, []),
     "VSIGetLastErrorMsg": (c_char_p, []),
 }
+NO_CREDENTIALS = "no valid credentials"
+_DENIED, _NOT_FOUND = "HTTP response code: 403", "HTTP response code: 404"
+_STORE_ERRORS = {6: _DENIED, 7: _NOT_FOUND, 8: _NOT_FOUND, 9: NO_CREDENTIALS, 10: _DENIED}  # from cpl_vsi_error.h
 # As C, GCC and Microsoft's compiler name it.
 _SET_OPTIONS = ("CPLHTTPSetOptions", "_Z17CPLHTTPSetOptionsPvPKcPKS1_", "?CPLHTTPSetOptions@@YAPEAXPEAXPEBDPEBQEBD@Z")
 _READ_ONLY, _FAILURE, _MULTIDIMENSIONAL = 0, 3, 0x10  # GA_ReadOnly, CE_Failure and GDAL_OF_MULTIDIM_RASTER
@@ -126,6 +130,15 @@ def take_failure() -> bool:
     return failed
 
 
+def take_store_error() -> str:
+    """What an object store last said to this thread, where GDAL's message does not tell. It is then dropped."""
+    if (library := _library()) is None:
+        return ""
+    number = library.VSIGetLastErrorNo()
+    library.VSIErrorReset()
+    return _STORE_ERRORS.get(number, "")
+
+
 def cached_bytes() -> int:
     """What GDAL's block cache holds, for the whole program."""
     library = _library()
@@ -188,7 +201,8 @@ class VirtualFile:
         library.VSIErrorReset()
         self._file = library.VSIFOpenExL(self._path, b"rb", True)
         if not self._file:
-            raise VirtualFileError(library.VSIGetLastErrorMsg().decode(errors="replace"))
+            said = library.VSIGetLastErrorMsg().decode(errors="replace")
+            raise VirtualFileError(take_store_error() or said)
         library.VSIFSeekL(self._file, 0, os.SEEK_END)
         self.size: int = library.VSIFTellL(self._file)
 

@@ -103,6 +103,9 @@ class Client:
             cause = f"HTTP status {status}"
             if status in (401, 403):
                 remedy = "check the address and your credentials, and that a signed URL has not expired"
+        elif str(error) == libgdal.NO_CREDENTIALS:
+            cause = libgdal.NO_CREDENTIALS
+            remedy = "set them as GDAL expects, or AWS_NO_SIGN_REQUEST=YES (GS_, AZURE_) for a public bucket"
         elif re.search(r"CURL error: .*certificate", str(error)):
             cause, remedy = "its certificate is not trusted", "check the address, or name its issuer in SSL_CERT_FILE"
         elif re.search(r"CURL error: .*(too slow|timed out|timeout)", str(error)):
@@ -118,7 +121,7 @@ class Client:
         while True:
             try:
                 with self.configured(**more):
-                    result = work()
+                    result = _with_store_errors(work)
             except FAILURES as error:
                 self._forget()
                 tries += 1
@@ -141,9 +144,20 @@ class Client:
             libgdal.forget(gdal_path(origin))
 
 
+def _with_store_errors(work: Callable[[], T]) -> T:
+    libgdal.take_store_error()
+    try:
+        return work()
+    except FAILURES as error:
+        if (said := libgdal.take_store_error()) and not is_unknown_format(error):
+            raise VirtualFileError(said) from None
+        raise
+
+
 def _is_final(error: BaseException) -> bool:
     """Whether waiting cannot help."""
-    return status_of(error) not in (None, *BUSY) or is_unknown_format(error) or "certificate" in str(error)
+    refused = "certificate" in str(error) or str(error) == libgdal.NO_CREDENTIALS
+    return status_of(error) not in (None, *BUSY) or is_unknown_format(error) or refused
 
 
 def _version(path: str) -> str:

@@ -158,7 +158,8 @@ class Fetcher:
             try:
                 with closing(libgdal.VirtualFile(gdal_path(url))) as file:
                     wanted = span or range(MOST_BYTES)
-                    return Answer(200, {}, file.read(wanted.start, len(wanted)) if wanted.start < file.size else b"")
+                    body = file.read(wanted.start, len(wanted)) if wanted.start < file.size else b""
+                    return Answer(200, file.headers() if span else {}, body)  # an archive's ETag shows a change
             except libgdal.VirtualFileError as error:
                 if status_of(error) == 404:
                     return Answer(404, {}, b"")
