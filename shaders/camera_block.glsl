@@ -17,15 +17,41 @@ layout(std140, binding = 0) uniform Camera {
     ivec2 far_corner;  // of the terrain, in units
     vec2 unit_u;       // X and Z of a unit along a row
     vec2 unit_v;
+    float depth_length; // metres from the near plane to the far one, if it is orthographic
+    float per_reach;
+    vec3 forward;
+    float ortho_reach;  // metres to an orthographic camera's target, whose scale all ground has; 0 in perspective
 };
 
 const float DEPTH_OCTAVES = 40.0;
 const float EDGE_WALL = -1.0, RIM_WALL = -2.0;  // noted in place of a slot: at the terrain's edge, and round nodata
 
-// Logarithmic, so that 24 bits tell apart two millionths of any distance and need no clip control.
-float depth_of(float ahead) { return log2(ahead / near_plane) / DEPTH_OCTAVES; }
+bool orthographic() { return ortho_reach > 0.0; }
 
+// In perspective it is logarithmic, so that 24 bits tell apart two millionths of any distance and need no clip control.
+float depth_of(float ahead) {
+    return orthographic() ? (ahead - near_plane) / depth_length : log2(ahead / near_plane) / DEPTH_OCTAVES;
+}
+
+float ahead_of(float depth) {
+    return orthographic() ? near_plane + depth * depth_length : near_plane * exp2(depth * DEPTH_OCTAVES);
+}
+
+// From gl_FragCoord.
+float ahead_of_fragment(vec4 fragment) { return orthographic() ? near_plane + fragment.z * depth_length : 1.0 / fragment.w; }
+
+// How far ahead a point looks: a pixel there spans this many times `pixel_size`.
+float apparent(float ahead) { return orthographic() ? ortho_reach : ahead; }
+
+// In perspective, which is how the sky is always drawn.
 vec3 ray_through(vec2 pixel) { return first_ray + pixel.x * ray_per_x + pixel.y * ray_per_y; }
+
+// The step along a pixel's ray that goes one metre further ahead.
+vec3 way_through(vec2 pixel) { return orthographic() ? forward : ray_through(pixel); }
+
+vec3 position_at(vec2 pixel, float ahead) {
+    return ray_through(pixel) * apparent(ahead) + forward * (ahead - apparent(ahead));
+}
 
 // The subtraction is in whole numbers, so tiles that share a vertex put it in the very same place.
 vec3 place(ivec2 units, float elevation) {

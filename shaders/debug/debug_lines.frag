@@ -7,5 +7,6 @@ layout(location = 0) out vec4 colour;
 void main() {
     if (in_hole > 0.0) discard;
     colour = ink;
-    gl_FragDepth = depth_of(0.99 / gl_FragCoord.w);  // a little nearer than the ground that it lies on
+    float ahead = ahead_of_fragment(gl_FragCoord);
+    gl_FragDepth = depth_of(ahead - 0.01 * apparent(ahead));  // a little nearer than the ground that it lies on
 }

@@ -11,7 +11,7 @@ layout(location = 1) out vec2 remainder;
 
 void main() {
     if (in_hole > 0.0) discard;
-    float ahead = 1.0 / gl_FragCoord.w;
+    float ahead = ahead_of_fragment(gl_FragCoord);
     note = slot < 0.0 ? wall_note(in_tile.x, in_tile.y, slot, ahead) : ground_note(in_tile, slot, ahead);
     remainder = remainder_of(in_tile);
     gl_FragDepth = depth_of(ahead);

@@ -12,8 +12,21 @@ struct Note {
 const float TILE_STEPS = 65535.0;
 const int NEAREST_BITS = 103 << 23;  // those of 2^-24 as a float
 
+// An orthographic camera sees behind its eye, so it counts from its target: up from the bits of 1 beyond, down before.
+const int ONE_BITS = 127 << 23, MOST_BITS = 23 << 23;
+
+int bits_of(float ahead) {
+    int away = min(floatBitsToInt(abs(ahead - ortho_reach) * per_reach + 1.0) - ONE_BITS, MOST_BITS);
+    return orthographic() ? ONE_BITS + (ahead < ortho_reach ? -away : away) : floatBitsToInt(ahead);
+}
+
+float ahead_from(int bits) {
+    float away = intBitsToFloat(ONE_BITS + abs(bits - ONE_BITS)) - 1.0;
+    return orthographic() ? ortho_reach * (1.0 + (bits < ONE_BITS ? -away : away)) : intBitsToFloat(bits);
+}
+
 uint packed_whereabouts(float slot, float ahead) {
-    return uint(max(floatBitsToInt(ahead) - NEAREST_BITS + 256, 0) >> 9) << 12 | uint(int(slot - RIM_WALL));
+    return uint(max(bits_of(ahead) - NEAREST_BITS + 256, 0) >> 9) << 12 | uint(int(slot - RIM_WALL));
 }
 
 uvec2 ground_note(vec2 in_tile, float slot, float ahead) {
@@ -32,5 +45,5 @@ Note unpacked(uvec2 words, vec2 remainder) {
     float slot = float(int(words.y & 4095u)) + RIM_WALL;
     vec2 in_tile = (vec2(ivec2(words.x & 65535u, words.x >> 16)) + remainder) * (1.0 / TILE_STEPS);
     if (slot < 0.0) in_tile = vec2(float(int(words.x & 255u) - 128) / 32.0, uintBitsToFloat(words.x & ~255u));
-    return Note(in_tile, slot, intBitsToFloat(int(words.y >> 12 << 9) + NEAREST_BITS));
+    return Note(in_tile, slot, ahead_from(int(words.y >> 12 << 9) + NEAREST_BITS));
 }

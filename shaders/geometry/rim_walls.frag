@@ -7,7 +7,7 @@ layout(location = 0) out uvec2 note;
 layout(location = 1) out vec2 remainder;
 
 void main() {
-    float ahead = 1.0 / gl_FragCoord.w;
+    float ahead = ahead_of_fragment(gl_FragCoord);
     note = wall_note(on_wall.x, on_wall.y, RIM_WALL, ahead);
     remainder = vec2(0.0);
     gl_FragDepth = depth_of(ahead);

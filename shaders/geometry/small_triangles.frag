@@ -6,4 +6,4 @@ flat in float slot;
 
 layout(location = 0) out uvec2 note;
 
-void main() { note = ground_note(in_tile, slot, 1.0 / gl_FragCoord.w); }
+void main() { note = ground_note(in_tile, slot, ahead_of_fragment(gl_FragCoord)); }

@@ -20,7 +20,7 @@ void fold(ivec2 vertex, inout ivec2 units, inout float elevation) {
     float before, after = texelFetch(meshes, ivec3(vertex + odd + 1, tile_slot), 0).r;
     ivec2 joined = stitched(first, before);
     float stray = abs(0.5 * (before + after) - elevation) * exaggeration;
-    if (stray < fold_angle * length(place(units, elevation)) && all(lessThanEqual(beyond, far_corner)))
+    if (stray < fold_angle * apparent(length(place(units, elevation))) && all(lessThanEqual(beyond, far_corner)))
         units = joined, elevation = before;
 }
 #endif
@@ -44,6 +44,6 @@ void main() {
 #endif
     gl_Position = to_clip * vec4(position, 1.0);
 #ifdef SMALL_TRIANGLES  // across which the logarithm is as good as straight
-    gl_Position.z = (2.0 * depth_of(max(gl_Position.w, near_plane)) - 1.0) * gl_Position.w;
+    if (!orthographic()) gl_Position.z = (2.0 * depth_of(max(gl_Position.w, near_plane)) - 1.0) * gl_Position.w;
 #endif
 }

@@ -23,16 +23,18 @@ const float SLACK = 8.0;  // widths of a pixel by which ground may be nearer and
 
 bool open_at(vec2 pixel, float ahead) {
     ivec2 texel = clamp(ivec2(pixel), ivec2(0), textureSize(depths, 0) - 1);
-    return texelFetch(depths, texel, 0).r == 1.0 || noted_at(texel).ahead > ahead * (1.0 - SLACK * pixel_size);
+    return texelFetch(depths, texel, 0).r == 1.0 || noted_at(texel).ahead > ahead - SLACK * pixel_size * apparent(ahead);
 }
 
 void main() {
     float elevation = textureLod(heights, tile_coordinate(clamp(in_tile, 0.0, 1.0), float(tile_slot), TEXELS), 0.0).r;
     vec2 units = vec2((tile * SEGMENTS << unit_shift) - eye_units) - eye_fraction + in_tile * float(SEGMENTS << unit_shift);
     vec2 xz = mat2(unit_u, unit_v) * units;
-    vec4 clip = to_clip * vec4(xz.x, elevation * exaggeration - eye.y, xz.y, 1.0);
-    dot_pixel = (0.5 + 0.5 * clip.xy / max(clip.w, near_plane)) * vec2(textureSize(depths, 0));
-    bool seen = open_at(dot_pixel, clip.w) || open_at(dot_pixel - vec2(0.0, SUNK), clip.w);
-    dot_radius = seen && clip.w > near_plane && !is_nodata(elevation) ? float(ink & 255) / 8.0 * scale : 0.0;
+    vec3 position = vec3(xz.x, elevation * exaggeration - eye.y, xz.y);
+    vec4 clip = to_clip * vec4(position, 1.0);
+    float ahead = dot(position, forward);
+    dot_pixel = (0.5 + 0.5 * clip.xy / apparent(max(ahead, near_plane))) * vec2(textureSize(depths, 0));
+    bool seen = open_at(dot_pixel, ahead) || open_at(dot_pixel - vec2(0.0, SUNK), ahead);
+    dot_radius = seen && ahead > near_plane && !is_nodata(elevation) ? float(ink & 255) / 8.0 * scale : 0.0;
     dot_colour = texelFetch(palettes, ivec2(ink >> 8, ink >> 16) & 255, 0);
 }

@@ -31,7 +31,8 @@ float ahead_at(vec2 pixel) { return noted_at(clamp(ivec2(pixel), ivec2(0), textu
 
 // By what share the distance grows in a pixel, from whichever neighbour is on the same side of any ridge.
 float recession(vec2 pixel, vec2 way, float ahead) {
-    float before = ahead / ahead_at(pixel - way) - 1.0, after = 1.0 - ahead / ahead_at(pixel + way);  // alike on a plane
+    float previous = ahead_at(pixel - way), next = ahead_at(pixel + way);
+    float before = (ahead - previous) / apparent(previous), after = (next - ahead) / apparent(next);  // alike on a plane
     bool first = dot(pixel, way) < 1.0, last = dot(vec2(textureSize(geometry, 0)) - pixel, way) < 1.0;
     float lesser = clamp(0.0, min(before, after), max(before, after));  // none for a pixel that stands out from both
     return clamp(first ? after : last ? before : lesser, -FLATTEST * pixel_size, FLATTEST * pixel_size);
@@ -47,7 +48,9 @@ Walk walk_from(vec2 pixel, float least_radius) {
     walk.here = (noted.in_tile + vec2(ivec2(tile.y & 0xFFFFu, tile.y >> 16))) / float(1 << (tile.z >> 8 & 255u));
     mat2 to_tile = inverse(mat2(unit_u, unit_v)) / float(SEGMENTS << (tile.z >> 16));
     walk.recession = vec2(recession(pixel, vec2(1, 0), noted.ahead), recession(pixel, vec2(0, 1), noted.ahead));
-    walk.footprint = to_tile * noted.ahead * (mat2(ray_per_x.xz, ray_per_y.xz) + outerProduct(ray_through(pixel).xz, walk.recession));
+    walk.footprint = to_tile * apparent(noted.ahead)
+        * (mat2(ray_per_x.xz, ray_per_y.xz) + outerProduct(way_through(pixel).xz, walk.recession));
+    if (orthographic()) walk.recession = vec2(0.0);  // nothing shrinks with distance
 
     mat2 spread = walk.footprint * transpose(walk.footprint);
     float lean = 0.5 * (spread[0][0] - spread[1][1]), root = length(vec2(lean, spread[0][1]));

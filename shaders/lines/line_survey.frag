@@ -16,6 +16,7 @@ void main() {
     for (float offset = -walk.steps; offset <= walk.steps && walk.cells > 0; offset++)
         found |= length_of(header_of(walk, cell_at(walk, offset)));
     // Between ridges a strip of ground may be too thin to have been looked at.
-    float depth = depth_at(pixel), leap = abs(depth - depth_at(pixel + ivec2(0, SPACING))) * DEPTH_OCTAVES;
-    inked = float(found != 0u && depth < 1.0 || leap > log2(1.0 + RIDGE * float(SPACING) * pixel_size));
+    float depth = depth_at(pixel), here = ahead_of(depth), below = ahead_of(depth_at(pixel + ivec2(0, SPACING)));
+    float leap = abs(here - below) / apparent(min(here, below));
+    inked = float(found != 0u && depth < 1.0 || leap > RIDGE * float(SPACING) * pixel_size);
 }

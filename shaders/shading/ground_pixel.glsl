@@ -26,7 +26,7 @@ struct Ground {
     float ahead;       // metres
     vec3 position;     // relative to the eye
     vec3 view;         // unit, from the eye
-    float distance_;
+    float distance_;   // as it looks
     float elevation;   // true metres
     vec2 slope;        // true rise along X and Z
     vec3 normal;       // as drawn
@@ -79,9 +79,9 @@ Ground ground_at(vec2 pixel) {
     Note note = noted_at(ivec2(pixel));
 #endif
     g.in_tile = note.in_tile, g.slot = note.slot, g.ahead = note.ahead;
-    g.position = ray_through(pixel) * g.ahead;
-    g.distance_ = length(g.position);
-    g.view = g.position / g.distance_;
+    g.position = position_at(pixel, g.ahead);
+    g.distance_ = apparent(length(g.position));
+    g.view = orthographic() ? forward : g.position / g.distance_;
     Baked mixed = baked_at(g.in_tile, g.slot);
     vec4 baked = mixed.surface;
     float elevation = mixed.elevation;

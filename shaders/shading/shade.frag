@@ -22,11 +22,11 @@ vec3 scaled(float value) {
 
 // How much of the pixel the contour lines cover. They thin out before they crowd together.
 float contour_ink(Ground g) {
-    vec3 ray = g.position / g.ahead;
+    vec3 ray = way_through(gl_FragCoord.xy);
     float facing = min(dot(ray, g.normal), -0.02);
     vec3 across = ray_per_x - ray * dot(ray_per_x, g.normal) / facing;
     vec3 down = ray_per_y - ray * dot(ray_per_y, g.normal) / facing;
-    float per_pixel = max(length(vec2(dot(across.xz, g.slope), dot(down.xz, g.slope))) * g.ahead, 1e-9);
+    float per_pixel = max(length(vec2(dot(across.xz, g.slope), dot(down.xz, g.slope))) * apparent(g.ahead), 1e-9);
     vec2 interval = contour_interval * vec2(1.0, 5.0), apart = interval / per_pixel;
     vec2 off = abs(fract(g.elevation / interval + 0.5) - 0.5) * apart;
     // For plain lines and every fifth: half the width in pixels, the spacing at which they fade, and the darkness.
@@ -113,9 +113,11 @@ void main() {
     if (!wall) light *= 1.0 - 0.4 * shore.wet;
     if (depth > 0.0 && (!wall || is_rim(g))) {
         light = through_water(light, depth * slant(g.view));
-        if (water_height() < 0.0) {
-            distance_ = min(distance_, water_height() / min(g.view.y, -1e-6));
-            light = mix(light, water_surface(light, g.view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
+        if (over_water()) {
+            float under = max((g.position.y - water_height()) / min(g.view.y, -1e-6), 0.0);  // metres of the ray
+            distance_ = apparent(min(distance_, water_height() / min(g.view.y, -1e-6)));
+            vec3 point = orthographic() ? g.position - g.view * under : g.view * distance_;
+            light = mix(light, water_surface(light, point, g.view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
             if (!wall) light = mix(light, foam_light(sunlit), shore.foam);
         }
     }

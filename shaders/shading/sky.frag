@@ -7,12 +7,15 @@ void main() {
     vec3 view = normalize(ray_through(gl_FragCoord.xy));
     vec3 light = sky(view) + sun_disc(view);
 #if WATER
-    float distance_ = water_height() / view.y;
-    vec2 within = inset(view * distance_);
-    if (water_height() > 0.0) {
+    if (orthographic()) view = forward;
+    vec3 start = position_at(gl_FragCoord.xy, 0.0);
+    float along = (water_height() - start.y) / view.y, distance_ = apparent(along);
+    vec3 point = start + view * along;
+    vec2 within = inset(point);
+    if (!over_water()) {
         light = dived(light, view, 1e6);
     } else if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {
-        light = water_surface(deep_water(), view, distance_, 1.0, 1.0);
+        light = water_surface(deep_water(), point, view, distance_, 1.0, 1.0);
         light = through_air(light, view, distance_, eye.y, eye.y + water_height());
     }
 #endif

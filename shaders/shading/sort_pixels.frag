@@ -14,10 +14,10 @@ void main() {
     float depth = texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r;
     float kind = depth < parallax_end ? PARALLAX : depth < textures_end ? TEXTURED : depth < 1.0 ? FAR : SKY;
 #if WATER
-    vec3 ray = ray_through(gl_FragCoord.xy);
-    float ahead = near_plane * exp2(depth * DEPTH_OCTAVES), surface = water_level * exaggeration - eye.y;
-    bool low = (ray.y - LEEWAY * pixel_size) * ahead < surface + SPLASH * exaggeration;
-    if (low || surface > 0.0) kind = depth < textures_end ? WET_NEAR : depth < 1.0 ? WET_FAR : WET_SKY;
+    float ahead = ahead_of(depth), surface = water_level * exaggeration - eye.y;
+    float height = position_at(gl_FragCoord.xy, ahead).y - LEEWAY * pixel_size * apparent(ahead);
+    bool low = height < surface + SPLASH * exaggeration;
+    if (low || (surface > 0.0 && !orthographic())) kind = depth < textures_end ? WET_NEAR : depth < 1.0 ? WET_FAR : WET_SKY;
 #endif
     gl_FragDepth = kind;
 }

@@ -15,6 +15,8 @@ const float GLINT = 0.05;  // of its true brightness, which would burn out all o
 
 float water_height() { return water_level * exaggeration - eye.y; }  // above the eye
 
+bool over_water() { return orthographic() ? forward.y < 0.0 : water_height() < 0.0; }
+
 vec3 deep_water() { return vec3(0.006, 0.036, 0.066) * (skylight + sunlight * max(sun.y, 0.0)); }
 
 // `bottom` is the lit ground seen through `depth` metres of it.
@@ -31,7 +33,8 @@ float slant(vec3 view) { return 0.85 + 0.25 / (abs(view.y) + 0.08); }
 vec3 dived(vec3 light, vec3 view, float distance_) {
     float to_surface = water_height() / max(view.y, 1e-6);
     vec2 within = inset(vec3(0.0));
-    return min(water_height(), min(within.x, within.y)) > 0.0 ? through_water(light, min(distance_, to_surface)) : light;
+    bool under = min(water_height(), min(within.x, within.y)) > 0.0 && !orthographic();
+    return under ? through_water(light, min(distance_, to_surface)) : light;
 }
 
 // Schlick's, raised from above so that land shows in it, and held down at a graze as ripples would.
@@ -41,16 +44,16 @@ float reflectance(float cosine) {
 }
 
 // `sunlit` and `open` are the bed's shares of the sun and the sky. Without a mirror, they stand in for the land.
-vec3 water_surface(vec3 beneath, vec3 view, float distance_, float sunlit, float open) {
-    Ripples ripples = ripples_at(view * distance_, DRAWN_WAVES);
+vec3 water_surface(vec3 beneath, vec3 point, vec3 view, float distance_, float sunlit, float open) {
+    Ripples ripples = ripples_at(point, view * distance_, DRAWN_WAVES);
     vec3 normal = normalize(vec3(-ripples.slope.x, 1.0, -ripples.slope.y));
     vec3 mirrored = reflect(view, normal);
     mirrored.y = abs(mirrored.y) + 2.0 * sqrt(abs(ripples.roughness));  // ripples too small to see tilt the reflection up
     mirrored = normalize(mirrored);
     float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
 #if MIRROR
-    vec4 land = mirrored_land(ripples, view, max(view.y - water_height() / distance_, 0.0) / pixel_size);
-    glint *= mix(1.0, sun_on_water(view * distance_, glint > 1e-3) * (1.0 - land.a), shadows);
+    vec4 land = mirrored_land(ripples, view, max(point.y - water_height(), 0.0) / (distance_ * pixel_size));
+    glint *= mix(1.0, sun_on_water(point, glint > 1e-3) * (1.0 - land.a), shadows);
 #else
     vec4 land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,
                      1.0 - smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));

@@ -5,5 +5,7 @@ layout(location = 0) out vec4 colour;
 
 void main() {
     float below = water_level * exaggeration - eye.y;
-    colour = vec4(0.5 * clamp(1.0 - below / max(ground_at(gl_FragCoord.xy).position.y, 1e-6), 0.0, 1.0));
+    float height = ground_at(gl_FragCoord.xy).position.y;
+    float whole = orthographic() ? height - below + ortho_reach * forward.y : height;
+    colour = vec4(0.5 * clamp((height - below) / max(whole, 1e-6), 0.0, 1.0));
 }

@@ -19,11 +19,12 @@ float swell(float turns) {
     return 4.0 * x * (abs(x) - 1.0);
 }
 
-// `position` is on the water, relative to the eye. Only the longest `waves` are looked at.
-Ripples ripples_at(vec3 position, int waves) {
+// `position` is on the water, relative to the eye, and `seen` is where it looks to be.
+// Only the longest `waves` are looked at.
+Ripples ripples_at(vec3 position, vec3 seen, int waves) {
     vec2 p = eye_wrapped.xz + position.xz;
-    float distance_ = length(position), across = distance_ * pixel_size;
-    vec2 along = position.xz * across / max(abs(position.y), 1e-3);  // what a pixel covers, away from the eye
+    float distance_ = length(seen), across = distance_ * pixel_size;
+    vec2 along = seen.xz * across / max(abs(seen.y), 1e-3);  // what a pixel covers, away from the eye
     float covered = length(along) + across;
     // Gusts ruffle some stretches and leave others smooth.
     float gust = periodic_noise(vec2(p.x + p.y, p.x - p.y) / 128.0, 16, 1u);

@@ -1,7 +1,7 @@
 """The pick chain: from a ray through a pixel to a point on the ground, by the best stage that can answer."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from viewer.kernels import at_once
 from viewer.query.query import Query, true_normals
 from viewer.query.rays import cast_ray
 from viewer.query.snapshot import Snapshot
-from viewer.space.camera import Vector
+from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
 from viewer.space.world import World
 
@@ -18,7 +18,7 @@ from viewer.space.world import World
 class Pick:
     position: Floats  # x, y in map space, and the true elevation
     normal: Floats  # east, north, up
-    distance: float  # metres from the eye, as drawn
+    distance: float  # metres from the eye, as drawn; from its plane in an orthographic view
     stage: str  # "precise", "refined" or "bounds"
 
 
@@ -30,6 +30,15 @@ class PickChain:
         self._per_metre, self._per_y = world.grid.inverse_metric.tolist(), 1 / world.exaggeration
         if snapshot is not None:
             self._fixed = (*snapshot.surface, snapshot.maxima, march)
+
+    def under(self, camera: Camera, px: float, py: float) -> Pick | None:
+        direction = camera.ray(px, py)
+        if not camera.orthographic:
+            return self.pick(camera.eye, direction)
+        back = camera.set_back(self._grid.diagonal)
+        x, y, z = (at - way * back for at, way in zip(camera.origin(px, py), direction, strict=True))
+        hit = self.pick((x, y, z), direction)
+        return hit and replace(hit, distance=hit.distance - back)
 
     def pick(self, world_eye: Vector, world_direction: Vector) -> Pick | None:
         (x, y, z), (dx, dy, dz) = self._in_map_units(world_eye), self._in_map_units(world_direction)

@@ -1,7 +1,7 @@
 """The camera as shaders/camera_block.glsl has it."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from viewer.space.camera import Camera
 from viewer.space.world import World
@@ -11,16 +11,46 @@ DEPTH_OCTAVES = 40.0
 MATERIAL_PERIOD = 2048.0  # metres; every material repeats a whole number of times in it
 
 _FARTHEST = 2**30  # units
+_LEVEL = 1e-3  # the sine of a pitch
+_SPARE = 0.1  # of the reach: room at each end of the depths, for jitter and for a terrain with no relief
 
 
-def depth_of(world: World, ahead: float) -> float:
-    return math.log2(max(ahead / world.near, 1.0)) / DEPTH_OCTAVES
+class Heights(NamedTuple):
+    """Each is a Y."""
+
+    base: float  # where the walls end
+    lowest: float  # nothing is drawn outside these
+    highest: float
+
+
+def depth_within(camera: Camera, world: World, distance: float) -> float:
+    """Ground that looks nearer than this has less than the depth returned."""
+    if camera.orthographic:
+        return float(camera.reach < distance)
+    return math.log2(max(distance / world.near, 1.0)) / DEPTH_OCTAVES
+
+
+def depth_span(camera: Camera, world: World, heights: Heights) -> tuple[float, float]:
+    """The metres ahead of the eye at depths 0 and 1. An orthographic depth is linear, so they are kept close."""
+    if not camera.orthographic:
+        return world.near, world.near * 2**DEPTH_OCTAVES
+    (x, y, z), (_, up, (east, rise, south)) = camera.eye, camera.axes
+    ends = heights.lowest - y, heights.highest - y
+    middle, spread = -x * east - z * south, world.grid.diagonal * math.hypot(east, south)
+    near, far = middle - spread + min(end * rise for end in ends), middle + spread + max(end * rise for end in ends)
+    if abs(rise) > _LEVEL:  # the picture shows only a part of that
+        edges = [(camera.centre[1] - row) * camera.reach / camera.focal * up[1] for row in (0, camera.size[1])]
+        crossings = [(end - edge) / rise for end in ends for edge in edges]
+        near, far = max(near, min(crossings)), min(far, max(crossings))
+    spare = _SPARE * camera.reach
+    return near - spare, max(far, near) + spare
 
 
 def camera_values(
-    camera: Camera, world: World, layout: Layout, base: float, jitter: tuple[float, float]
+    camera: Camera, world: World, layout: Layout, heights: Heights, jitter: tuple[float, float]
 ) -> dict[str, Any]:
-    """`base` is the Y at which the walls end; `jitter` moves every sample by a part of a pixel."""
+    """`jitter` moves every sample by a part of a pixel."""
+    near, far = depth_span(camera, world, heights)
     unit = layout.step(layout.last_level)
     exact = [cells / unit for cells in world.grid_position(camera.eye[0], camera.eye[2])]
     whole = [min(max(math.floor(value), -_FARTHEST), _FARTHEST) for value in exact]
@@ -29,19 +59,23 @@ def camera_values(
     left, top = (jitter[0] - camera.centre[0]) * pixel, (camera.centre[1] - jitter[1]) * pixel
     unit_u, unit_v = world.linear.T * unit
     return {
-        "to_clip": camera.clip_matrix(world.near, jitter),
+        "to_clip": camera.clip_matrix(near, jitter, far),
         "first_ray": [f + r * left + u * top for r, u, f in zip(right, up, forward, strict=True)],
         "pixel_size": pixel,
         "ray_per_x": [r * pixel for r in right],
         "ray_per_y": [-u * pixel for u in up],
-        "near_plane": world.near,
+        "near_plane": near,
+        "depth_length": far - near,
+        "per_reach": 1 / camera.reach,
+        "forward": forward,
+        "ortho_reach": camera.reach * camera.orthographic,
         "exaggeration": world.exaggeration,
         "eye": camera.eye,
         "eye_wrapped": [value % MATERIAL_PERIOD for value in camera.eye],
         "eye_units": whole,
         "eye_fraction": (exact[0] - whole[0], exact[1] - whole[1]),
         "margin": world.grid.margin / unit,
-        "wall_base": base - camera.eye[1],
+        "wall_base": heights.base - camera.eye[1],
         "far_corner": [math.ceil(last / unit) for last in world.grid.extent[2:]],
         "unit_u": unit_u,
         "unit_v": unit_v,

@@ -100,14 +100,17 @@ class Targets(Owner):
         in_tile = (words.view(np.uint16)[..., :2] + np.float32(0.5)) / _TILE_STEPS
         return np.dstack([in_tile, (words[..., 1] % (1 << _SLOT_BITS)).astype(np.float32) - _WALL_KINDS])
 
-    def read_distances(self, camera: Camera, near: float) -> NDArray[np.float32]:
+    def read_distances(self, camera: Camera, near: float, far: float) -> NDArray[np.float32]:
         """Metres along each pixel's ray to the ground; infinite for the sky and the walls."""
         width, height = self.size
         depth = np.frombuffer(self.depth.read(), np.float32).reshape(height, width)
         wall = self.read_places()[..., 2] < 0
         across = (np.arange(width) + 0.5 - camera.centre[0]) / camera.focal
         down = (np.arange(height)[:, None] + 0.5 - camera.centre[1]) / camera.focal
-        distance = near * np.exp2(depth.astype(np.float64) * DEPTH_OCTAVES) * np.sqrt(1 + across**2 + down**2)
+        if camera.orthographic:
+            distance = near + depth.astype(np.float64) * (far - near)
+        else:
+            distance = near * np.exp2(depth.astype(np.float64) * DEPTH_OCTAVES) * np.sqrt(1 + across**2 + down**2)
         return np.where((depth >= 1) | wall, np.inf, distance).astype(np.float32)
 
     def release(self) -> None:

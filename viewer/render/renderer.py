@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Uniforms
-from viewer.render.camera_block import camera_values
+from viewer.render.camera_block import Heights, camera_values, depth_span
 from viewer.render.change_tracking import Task
 from viewer.render.debug_lines import draw_boxes, draw_wireframe
 from viewer.render.drawn_terrain import Paint
@@ -23,7 +23,8 @@ from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.blend import apparent_motion
-from viewer.tiles.refine import Selection
+from viewer.tiles.quadtree import HIGH, LOW
+from viewer.tiles.refine import Selection, over_water
 
 _NO_WATER = -1e20
 _BRISK = 3.0  # pixels in a frame
@@ -105,7 +106,7 @@ class Renderer(Owner):
         """The depth buffer for rays through the pixels' very centres."""
         targets = self._prepared(shot, self._moving and self.shows(shot))
         self._draw_geometry(shot, targets, (0.0, 0.0), exact_depth=True)
-        return targets.read_distances(shot.camera, shot.world.near)
+        return targets.read_distances(shot.camera, *depth_span(shot.camera, shot.world, self._heights(shot)))
 
     def _brisk(self, camera: Camera) -> bool:
         """Whether the ground has moved so far since the last picture that cut corners will not show as a pop."""
@@ -143,7 +144,7 @@ class Renderer(Owner):
         targets.samples, self._shot, self._revision = 0, shot, settings.revision
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
         self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
-        if settings["geometry"] == "tiles":
+        if settings["geometry"] == "tiles" or camera.orthographic:  # slices thin out with distance
             self.mesher = self._tiles
             self._tiles.prepare(detail.tree, selection, shot.world, settings["lod.pixel_error"] / camera.focal * moving)
             return targets
@@ -165,7 +166,7 @@ class Renderer(Owner):
             return Water.NONE
         level = shot.settings["water.level"] * shot.world.exaggeration
         if selection.mirrored is None:  # the eye is under it or sees none, unless the selection is another camera's
-            return Water.PLAIN if shot.camera.eye[1] <= level or shot.settings["debug.freeze"] else Water.NONE
+            return Water.PLAIN if not over_water(shot.camera, level) or shot.settings["debug.freeze"] else Water.NONE
         if shot.plain:
             return Water.PLAIN
         camera = shot.camera.mirrored(level)
@@ -185,9 +186,18 @@ class Renderer(Owner):
         tree, draped = self.detail.tree, self.detail.draped
         self._shader.draw(targets, shot.settings, camera, shot.world, tree, draped, gap, water, from_sheet)
 
+    def _heights(self, shot: Shot) -> Heights:
+        base, (low, high) = self.detail.base(shot.world), self.detail.elevation_range
+        if shot.camera.orthographic:  # it cuts off what is outside, and a function's tiles may pass its root's range
+            tree = self.detail.tree
+            bounds = tree.bounds[tree.ready.nonzero()[0]]
+            low, high = np.fmin.reduce(bounds[:, LOW], initial=low), np.fmax.reduce(bounds[:, HIGH], initial=high)
+        if shot.settings["water.enabled"]:
+            low, high = min(low, shot.settings["water.level"]), max(high, shot.settings["water.level"])
+        return Heights(base, min(base, float(low) * shot.world.exaggeration), float(high) * shot.world.exaggeration)
+
     def _use_camera(self, shot: Shot, camera: Camera, jitter: tuple[float, float]) -> None:
-        base = self.detail.base(shot.world)
-        self._camera.write(**camera_values(camera, shot.world, self.detail.tree.layout, base, jitter))
+        self._camera.write(**camera_values(camera, shot.world, self.detail.tree.layout, self._heights(shot), jitter))
         self.detail.stream.store.use()
         self.detail.blended.use()
 

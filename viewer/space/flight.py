@@ -30,7 +30,11 @@ def glide(start: Camera, end: Camera, share: float) -> Camera:
     """Eased in and out."""
     share = min(max(share, 0.0), 1.0)
     eased = share * share * (3 - 2 * share)
-    return turned(start, end, eased).at(np.add(start.eye, np.subtract(end.eye, start.eye) * eased))
+    between = end if share == 1 else turned(start, end, eased)
+    if start.orthographic:  # only the target and the scale show, not where the eye is
+        reach = start.reach + (end.reach - start.reach) * eased
+        return between.facing(start.target + (end.target - start.target) * eased, reach)
+    return between.at(np.add(start.eye, np.subtract(end.eye, start.eye) * eased))
 
 
 class Tour:
@@ -41,7 +45,7 @@ class Tour:
         self._first, self._legs = stops[0], len(stops) - 1
         headings = np.unwrap([stop.heading for stop in stops])
         self._poses = np.array(
-            [(*stop.eye, heading, stop.pitch) for stop, heading in zip(stops, headings, strict=True)]
+            [(*stop.eye, heading, stop.pitch, stop.reach) for stop, heading in zip(stops, headings, strict=True)]
         )
         # Harmonic means of the neighbouring steps never overshoot, however uneven the legs are.
         steps = np.diff(self._poses, axis=0)
@@ -68,11 +72,12 @@ class Tour:
     def at(self, share: float) -> Camera:
         """From 0 at the first stop to 1 at the last."""
         share = min(max(share, 0.0), 1.0)
-        x, y, z, heading, pitch = self._pose(share).tolist()
+        x, y, z, heading, pitch, reach = self._pose(share).tolist()
         leg = min(int(share * self._legs), self._legs - 1)
-        y += self._lifts[leg] * math.sin(math.pi * share * self._legs) ** 2
-        y = max(y, float(np.interp(share, self._stations, np.maximum(self._floor, -1e30))))
-        return replace(self._first, eye=(x, y, z), heading=heading, pitch=pitch)
+        if not self._first.orthographic:  # which sees the same from under the ground
+            y += self._lifts[leg] * math.sin(math.pi * share * self._legs) ** 2
+            y = max(y, float(np.interp(share, self._stations, np.maximum(self._floor, -1e30))))
+        return replace(self._first, eye=(x, y, z), heading=heading, pitch=pitch, reach=reach)
 
     def _pose(self, share: float) -> Floats:
         leg = min(int(share * self._legs), self._legs - 1)

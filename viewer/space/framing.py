@@ -55,11 +55,13 @@ class Relief:
 
 
 def framed(camera: Camera, world: World, relief: Relief) -> Camera:
-    """The camera, moved and turned."""
+    """The camera, moved and turned. One that shows the map goes on doing so."""
     xz = world.from_grid(np.stack(np.meshgrid(relief.u, relief.v), axis=-1))
     corners = np.stack([xz[..., 0], relief.corners * world.exaggeration, xz[..., 1]], axis=-1)
     tops = corners[~np.isnan(relief.corners)]
     solid = np.concatenate([tops, tops * (1, 0, 1) + (0, relief.base(world, relief.low), 0)])
+    if camera.shows_map:
+        return _fitted(camera, tops)
 
     ground = ~np.isnan(relief.tops)
     middles = (corners[1:, 1:] + corners[:-1, :-1])[ground] / 2
@@ -76,7 +78,15 @@ def framed(camera: Camera, world: World, relief: Relief) -> Camera:
     facing = eyes @ areas.sum(axis=0) - np.sum(middles * areas)
     distance = np.sqrt(np.sum((eyes - middles.mean(axis=0)) ** 2, axis=1) + middles.var(axis=0).sum())
     best = int(np.argmax(facing / distance**3 * [_TURNS[turn] * _PITCHES[pitch] for turn, pitch in views]))
-    return turned[best].at(eyes[best])
+    return _fitted(turned[best], solid) if camera.orthographic else turned[best].at(eyes[best])
+
+
+def _fitted(camera: Camera, points: Floats) -> Camera:
+    """An orthographic camera, at the largest scale that shows all of the points."""
+    in_view = points @ camera.basis.T
+    low, high = in_view.min(axis=0), in_view.max(axis=0)
+    pixels = _FILL * np.array(camera.part[2:] if camera.part else camera.size)
+    return camera.facing((low + high) / 2 @ camera.basis, ((high - low)[:2] / pixels).max() * camera.focal)
 
 
 def _nearest_eyes(camera: Camera, bases: Floats, points: Floats) -> Floats:

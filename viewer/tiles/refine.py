@@ -94,7 +94,7 @@ def _clear_of_ridges(
 ) -> Floats:
     """By slot: 1 unless nearer ground hides all of it, and of the water on it; then falling to 0."""
     clear = np.ones(tree.capacity + 1)
-    if camera.eye[1] > tree.bounds[0, HIGH] * exaggeration:  # from over the summits little is hidden
+    if camera.orthographic or camera.eye[1] > tree.bounds[0, HIGH] * exaggeration:  # little is hidden from above
         return clear[: tree.used]
     ancestors, splitting = tree.ancestors.T[:, : tree.used], np.ones(tree.capacity + 1, bool)
     splitting[1 : tree.used] = urgency[1:] > 1
@@ -104,11 +104,16 @@ def _clear_of_ridges(
     return np.minimum(clear[: tree.used], clear[ancestors].min(axis=0))
 
 
+def over_water(camera: Camera, level: float) -> bool:
+    """Whether it would see a surface at this Y from above."""
+    return camera.pitch < 0 if camera.orthographic else camera.eye[1] > level
+
+
 def _shows_water(
     tree: Quadtree, camera: Camera, exaggeration: float, urgency: Floats, clear: Floats, water: float
 ) -> bool:
     """Whether the eye is above it and may see it. It lies over low ground and over nodata, and stands in the walls."""
-    if camera.eye[1] <= water * exaggeration:
+    if not over_water(camera, water * exaggeration):
         return False
     used = slice(tree.used)
     low = (tree.centre[1] - tree.half[1])[used]
@@ -123,7 +128,7 @@ def _shows_water(
 def _inside(camera: Camera, box: Floats) -> Floats:
     """How far boxes reach into the view. Each column is one: its centre from the eye, then its half sides."""
     planes = np.array([(*plane, *map(abs, plane)) for plane in camera.planes])
-    return (planes @ box).min(axis=0)
+    return (planes @ box + np.array(camera.plane_offsets)[:, None]).min(axis=0)
 
 
 def _urgency(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> tuple[Floats, Floats, Floats]:
@@ -133,6 +138,8 @@ def _urgency(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: f
     box[:3] -= np.array(camera.eye)[:, None]
     seen = np.where(ready, np.fmin(np.fmax(_inside(camera, box) / (_ENTERED * facts[UNDERFOOT]), 0.0), 1.0), 0.0)
 
+    if camera.orthographic:  # every tile looks as the target does
+        box[:3], box[3:] = camera.basis[2, :, None] * camera.reach, 0.0
     away = np.abs(box[:3])
     gap2 = np.maximum(away - box[3:], 1e-9) ** 2
     distance2 = gap2.sum(axis=0)
@@ -142,5 +149,6 @@ def _urgency(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: f
     blur = facts[BLUR] * facing * (pixel_error / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL))
     stray = facts[STRAY] * (exaggeration - _HIDDEN_FROM_ABOVE * exaggeration * gap2[1] / distance2)
     urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
-    underfoot = ready & (distance < facts[UNDERFOOT])  # the camera needs true ground below it, in view or not
+    # The camera needs true ground below it, in view or not.
+    underfoot = ready & (distance < facts[UNDERFOOT]) & (not camera.orthographic)
     return np.where((seen > 0) | underfoot, urgency, 0.0), distance, seen

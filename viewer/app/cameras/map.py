@@ -22,6 +22,7 @@ ZOOM = 0.8  # of the distance is left after one notch
 
 _TURN = 3.2  # radians for a drag as long as the picture is high
 _HIGHEST_PITCH = math.radians(25)
+_HIGHEST_ORTHOGRAPHIC = 0.0  # from any higher it would show the underside
 _GRAZING = 0.08  # the sine of the angle below which a level plane is no use for dragging
 _NEAREST = 2.0  # clearances
 _FARTHEST, _USUAL_FOV = 8.0, 45.0  # diagonals, at so many degrees
@@ -64,11 +65,16 @@ class MapMode(Mode):
         if thrust:
             metres = altitude(camera, self.ground) * (_FAST_SLIDE if thrust.fast else _SLIDE) * seconds
             x, z = level_step(camera, thrust, metres)
+            if camera.orthographic:  # going up and down would show nothing, so it zooms
+                reach = camera.reach * self._shrinking(camera, camera.reach, 1 + thrust.up * metres / camera.reach)
+                return camera.facing(np.add(camera.target, (x, 0.0, z)), reach)
             camera = camera.at(np.add(camera.eye, (x, thrust.up * metres, z)))
         return camera
 
     def _stand_in(self, camera: Camera, pixel: Pixel) -> Floats:
         """For a pixel of sky: as far along its ray as the ground that is in view."""
+        if camera.orthographic:
+            return camera.origin(*pixel) + camera.basis[2] * camera.reach
         for row in (camera.centre[1], _FOREGROUND * camera.size[1]):
             if (seen := self.ground.under(camera, (camera.centre[0], row))) is not None:
                 reach = math.dist(seen, camera.eye)
@@ -79,6 +85,12 @@ class MapMode(Mode):
 
     def _panned(self, pixel: Pixel) -> Camera:
         start, point = self._start, self._point
+        if start.orthographic:
+            step = np.subtract(start.origin(*self._pixel), start.origin(*pixel))
+            forward = start.basis[2]
+            if -forward[1] > _GRAZING:  # along the rays nothing shows, so it can keep its level
+                step -= forward * step[1] / forward[1]
+            return start.at(start.eye + step)
         ray, reach, drop = np.array(start.ray(*pixel)), math.dist(point, start.eye), start.eye[1] - point[1]
         if drop < _GRAZING * reach:  # seen from the side, the ground keeps its distance instead of its level
             return start.at(point - ray * reach)
@@ -88,14 +100,21 @@ class MapMode(Mode):
     def _orbited(self, pixel: Pixel) -> Camera:
         start, rate = self._start, _TURN / self._start.size[1]
         across, down = pixel[0] - self._pixel[0], pixel[1] - self._pixel[1]
-        turned = turned_by(start, across * rate, -down * rate, max(_HIGHEST_PITCH, start.pitch))
+        highest = _HIGHEST_ORTHOGRAPHIC if start.orthographic else _HIGHEST_PITCH
+        turned = turned_by(start, across * rate, -down * rate, max(highest, start.pitch))
         return turned.at(self._point - start.basis @ (self._point - start.eye) @ turned.basis)
 
     def _zoomed(self, camera: Camera, notches: float) -> Camera:
         offset = camera.eye - self._zoom_point
+        left = ZOOM ** min(max(notches, -MOST_NOTCHES), MOST_NOTCHES)
+        if camera.orthographic:  # this also brings the target level with the point
+            forward, left = camera.basis[2], self._shrinking(camera, camera.reach, left)
+            return camera.facing(self._zoom_point + (offset - forward * (offset @ forward)) * left, camera.reach * left)
         reach = max(float(np.linalg.norm(offset)), 1e-9)
+        return camera.at(self._zoom_point + offset * self._shrinking(camera, reach, left))
+
+    def _shrinking(self, camera: Camera, reach: float, left: float) -> float:
+        """The share of `reach` to leave: `left`, as far as the limits of zooming allow."""
         nearest = _NEAREST * clearance(self.ground)
         farthest = _FARTHEST * self.ground.diagonal * max(_USUAL_FOV / camera.fov, 1.0)
-        left = ZOOM ** min(max(notches, -MOST_NOTCHES), MOST_NOTCHES)
-        wanted = min(max(reach * left, min(nearest, reach)), max(farthest, reach))
-        return camera.at(self._zoom_point + offset * (wanted / reach))
+        return min(max(reach * left, min(nearest, reach)), max(farthest, reach)) / reach

@@ -61,6 +61,8 @@ class Mode(ABC):
 
     def approach(self, camera: Camera, point: Floats) -> Camera:
         """Where to glide for a closer look at a point."""
+        if camera.orthographic:
+            return camera.facing(point, camera.reach * _CLOSER)
         eye = point + (camera.eye - point) * _CLOSER
         aimed = camera.looking(eye, point)
         return aimed if abs(aimed.pitch) < STEEPEST else replace(aimed, heading=camera.heading, pitch=-STEEPEST)
@@ -88,11 +90,13 @@ def kept_above(camera: Camera, ground: Ground) -> Camera:
     """The same object if it is high enough."""
     x, y, z = camera.eye
     floor = ground.height(x, z) + clearance(ground)
-    return replace(camera, eye=(x, floor, z)) if y < floor else camera
+    return replace(camera, eye=(x, floor, z)) if y < floor and not camera.orthographic else camera
 
 
 def altitude(camera: Camera, ground: Ground) -> float:
     """Metres above the ground, or a fair stand-in where there is none below."""
+    if camera.orthographic:
+        return camera.reach
     x, y, z = camera.eye
     height = y - ground.height(x, z)
     if math.isnan(height):

@@ -66,8 +66,8 @@ class Rig:
         if self.name == "walk":
             return self.approach(point)
         camera = replace(camera, pitch=min(camera.pitch, _LOOKING_DOWN))
-        reach = min(float(np.linalg.norm(point - camera.eye)), self._ground.diagonal * _FARTHEST)
-        self.glide_to(camera.at(point - camera.basis[2] * max(reach, self._ground.diagonal * _NEAREST)))
+        reach = min(float(camera.apparent_distance(point)), self._ground.diagonal * _FARTHEST)
+        self.glide_to(camera.facing(point, max(reach, self._ground.diagonal * _NEAREST)))
 
     def face_north(self) -> None:
         camera = self._mount.camera
@@ -97,6 +97,8 @@ class Rig:
     def advance(self, thrust: Thrust, seconds: float) -> bool:
         """Whether the camera is moving of its own accord."""
         before = self._mount.camera
+        if before.orthographic and self.name != "map":  # flying and walking need perspective
+            self.use("map")
         if (flight := self.flight) is None or thrust:
             self.flight = None
             self._move(self.mode.advance(before, thrust, seconds))

@@ -67,7 +67,8 @@ def _pointed_at(along: Profile, viewport: Viewport, hover: Pick) -> float | None
     offsets = (along.xy[::stride] - hover.position[:2]) * viewport.world.grid.scale
     apart = np.hypot(*offsets.T)
     nearest, spacing = int(apart.argmin()), along.distance[-1] / len(apart)
-    reach = px(_NEAR) * imgui.get_io().display_framebuffer_scale.x * hover.distance / viewport.camera.focal
+    distance = float(viewport.camera.apparent_distance(viewport.world.from_map(hover.position)))
+    reach = px(_NEAR) * imgui.get_io().display_framebuffer_scale.x * distance / viewport.camera.focal
     return float(along.distance[nearest * stride]) if apart[nearest] < max(reach, spacing) else None
 
 

@@ -237,6 +237,8 @@ def _fineness(tree: Quadtree, slots: Slots, camera: Camera, world: World, pen: f
     forward = camera.basis[2]
     middle, spread = (centre - camera.eye) @ forward, half @ np.abs(forward)
     far, near = np.maximum(middle + spread, world.near), middle - spread
+    if camera.orthographic:
+        far = near = np.full(len(slots), camera.reach)
     shortest = np.linalg.svd(world.linear, compute_uv=False)[-1]  # metres to a cell, in the direction that has fewest
     side = SEGMENTS * shortest * 2.0 ** (tree.layout.source_level - tree.keys[slots, 0])
     octaves = np.clip(np.floor(np.log2(side * camera.focal / pen / far)), 0, 24).astype(int)

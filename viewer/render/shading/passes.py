@@ -10,7 +10,7 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
-from viewer.render.camera_block import depth_of
+from viewer.render.camera_block import depth_within
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
@@ -146,8 +146,8 @@ class Shader(Owner):
         }
         glare = camera.sees(sun_direction(settings), _GLARE)
         if near or wet:
-            parallax_end = depth_of(world, self._parallax_end) if parallax else 0.0
-            textures_end = depth_of(world, self._textures_end) if near else 0.0
+            parallax_end = depth_within(camera, world, self._parallax_end) if parallax else 0.0
+            textures_end = depth_within(camera, world, self._textures_end) if near else 0.0
             sort_pixels(self.device, targets, parallax_end, textures_end, wet)
             self._draw_sky(targets, glare or wet)
             self._draw_ground(Kind.FAR, dry | {"FROM_SHEET": from_sheet})
@@ -173,7 +173,7 @@ class Shader(Owner):
             end = fine_relief_end(world.grid, camera.focal)
             if gap < end:
                 self._fine_relief = self._fine_relief or self.own(FineRelief(self.device))
-                self._fine_relief.draw(end, depth_of(world, end), strength, water is not Water.NONE)
+                self._fine_relief.draw(end, depth_within(camera, world, end), strength, water is not Water.NONE)
         self.ctx.depth_func = "<"
 
     def _use_look(self) -> None:
