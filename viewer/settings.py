@@ -155,6 +155,9 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
     Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
     Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
   ), "Camera": (
+    Setting("camera.projection", "Projection", "perspective",
+            "`orthographic` has one scale everywhere, that of perspective at the target, and no haze.",
+            choices=("perspective", "orthographic"), choice_labels=("Perspective", "Orthographic")),
     Setting("camera.fov", "Field of view", 45.0, "From the top of the picture to the bottom.", (5, 120), "°"),
   ), "Figure": (
     Setting("figure.title", "Title", "", "A figure's title."),

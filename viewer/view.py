@@ -88,7 +88,7 @@ class View:
         return viewport.pick(x, y)
 
     def project(self, xyz: ArrayLike) -> Floats:
-        """(N, 3) map positions -> (N, 2) pixels; NaN behind the camera."""
+        """(N, 3) map positions -> (N, 2) pixels; NaN behind a perspective camera."""
         return self._viewport.camera.project(self._viewport.world.from_map(rows(xyz, 3, "xyz")))
 
     @property

@@ -91,6 +91,7 @@ class Viewport(Owner):
         super().__init__(device)
         self.renderer: Renderer | None = None
         self._camera = Camera((0.0, 0.0, 0.0), 0.0, 0.0, size=size)
+        self._steered = False  # the camera was moved by hand, so its target is whatever lies in the middle
         self.show(workspace, settings)
 
     def show(self, workspace: Workspace, settings: Settings | None = None) -> None:
@@ -106,6 +107,7 @@ class Viewport(Owner):
         self._hold_until = 0.0
         self._framed: _Situation | None = None
         self._camera_task, self._settings_task, self._snapshot_task = Task(), Task(), Task()
+        self._camera = replace(self._camera, pitch=0.0)  # so that an earlier map view does not carry over
         self.go_home()
         if pose := workspace.scene.camera:
             self.look_at(pose.eye, pose.target)
@@ -140,7 +142,13 @@ class Viewport(Owner):
     @camera.setter
     def camera(self, camera: Camera) -> None:
         self._follow_settings()
-        self._camera, self._at_home = replace(camera, size=self._camera.size, fov=self._camera.fov), False
+        own = self._camera
+        self._camera = replace(camera, size=own.size, fov=own.fov, orthographic=own.orthographic)
+        self._at_home, self._steered = False, True
+
+    @property
+    def at_home(self) -> bool:
+        return self._at_home
 
     @property
     def elevation_range(self) -> tuple[float, float]:
@@ -165,7 +173,26 @@ class Viewport(Owner):
     def go_home(self) -> None:
         """Until the camera is moved, it keeps the terrain framed through resizing and exaggeration."""
         self._home_revision = self.subject.field.revision
-        self._camera, self._at_home = self.home(), True
+        self._camera, self._at_home, self._steered = self.home(), True, False
+
+    def show_map(self) -> None:
+        """Frame the terrain from straight above, with north up. This makes `camera.projection` orthographic."""
+        self.settings.set("camera.projection", "orthographic")
+        self._camera = replace(self.camera, heading=0.0, pitch=-math.pi / 2)
+        self.go_home()
+
+    def grounded(self, camera: Camera) -> Camera:
+        """The same picture, with its target on the ground in the middle if there is any."""
+        hit = self.pick(*camera.centre, camera)
+        if hit is None or not (camera.orthographic or hit.distance > 0):
+            return camera if camera.orthographic else replace(camera, reach=self._reach_of_middle(camera))
+        if camera.orthographic:
+            return camera.facing(camera.eye + camera.basis[2] * hit.distance, camera.reach)
+        return replace(camera, reach=hit.distance)
+
+    def _reach_of_middle(self, camera: Camera) -> float:
+        middle = 0.0, sum(self.bulk_range) / 2 * self._world.exaggeration, 0.0
+        return max(math.dist(camera.eye, middle), self._world.near)
 
     def resize(self, size: tuple[int, int], part: tuple[int, int, int, int] | None = None) -> None:
         if (size, part) != (self._camera.size, self._camera.part):
@@ -178,7 +205,7 @@ class Viewport(Owner):
         return self._camera.looking(world.point(*map_eye), world.point(*map_target))
 
     def look_at(self, map_eye: Iterable[float], map_target: Iterable[float]) -> None:
-        self._camera, self._at_home = self.looking(map_eye, map_target), False
+        self._camera, self._at_home, self._steered = self.looking(map_eye, map_target), False, False
 
     @property
     def snapshot(self) -> Snapshot | None:
@@ -188,12 +215,12 @@ class Viewport(Owner):
             self._snapshot = Snapshot.of_leaves(self._shown.tree, selection.leaves, selection.drawn)
         return self._snapshot
 
-    def pick(self, px: float, py: float) -> Pick | None:
-        camera = self.camera
+    def pick(self, px: float, py: float, camera: Camera | None = None) -> Pick | None:
+        self._follow_settings()
         if self._chain is None:
             march = self.settings["pick.method"] == "march"
             self._chain = PickChain(self._world, self.snapshot, sum(self.bulk_range) / 2, march)
-        return self._chain.pick(camera.eye, camera.ray(px, py))
+        return self._chain.under(camera or self._camera, px, py)
 
     def ground(self, x: float, z: float) -> float:
         """The Y of the drawn ground at a world position; NaN where there is none. It needs no compiled kernel."""
@@ -319,13 +346,18 @@ class Viewport(Owner):
             return
         self._settings_seen, self._chain = self.settings.revision, None
         before, camera = self._world, replace(self._camera, fov=self.settings["camera.fov"])
+        if camera.orthographic != (orthographic := self.settings["camera.projection"] == "orthographic"):
+            by_hand = self._steered and before.grid is self.subject.field.grid
+            camera, self._chain = replace(self.grounded(camera) if by_hand else camera, orthographic=orthographic), None
         world = World(self.subject.field.grid, self.settings["exaggeration"])
         if world.grid is not before.grid or world.exaggeration != before.exaggeration:
             self._world = world
         stretch = np.array([1.0, world.exaggeration / before.exaggeration, 1.0])
         if stretch[1] != 1:  # the eye and what it looks at keep their places on the map
-            aimed = camera.looking(camera.eye * stretch, (camera.eye + camera.basis[2]) * stretch)
-            camera = replace(aimed, heading=camera.heading)
+            aimed = camera.looking(camera.eye * stretch, camera.target * stretch)
+            keep_scale = camera.orthographic and self._steered
+            aimed = replace(aimed, heading=camera.heading)
+            camera = aimed.facing(aimed.target, camera.reach) if keep_scale else aimed
         if world.grid != before.grid and not isinstance(self.subject.field, FunctionField):
             camera = self._over_the_same_samples(camera, world.grid.diagonal / before.grid.diagonal)
         reframe = self._at_home and (camera != self._camera or world.grid != before.grid)
@@ -339,7 +371,7 @@ class Viewport(Owner):
         ground = self.ground(x * growth, z * growth)
         if math.isnan(ground):
             ground = sum(self.bulk_range) / 2 * self._world.exaggeration
-        return camera.at((x * growth, ground + (y - ground) * growth, z * growth))
+        return replace(camera.at((x * growth, ground + (y - ground) * growth, z * growth)), reach=camera.reach * growth)
 
 
 def picture_size(size: tuple[int, int]) -> tuple[int, int]:

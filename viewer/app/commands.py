@@ -64,7 +64,7 @@ def build_commands(
         return Command(kind.name, str(number), lambda: toolbox.use(kind), kind.icon, lambda: type(toolbox.tool) is kind)
 
     def camera(name: str, label: str, keys: str, icon: str) -> Command:
-        return Command(label, keys, lambda: rig.use(name), icon, lambda: rig.name == name)
+        return Command(label, keys, lambda: travel.steer(name), icon, lambda: rig.name == name)
 
     def switch(label: str, keys: str, name: str) -> Command:
         settings = workspace.settings
@@ -87,6 +87,7 @@ def build_commands(
         camera("fly", "Fly", "F", "plane"),
         camera("walk", "Walk", "G", "person-walking"),
     )
+    from_above = Command("Map view, from above", "V", travel.toggle_map, "border-all", lambda: travel.on_map)
     home = Command("Reset view", "R", travel.home, "house", also="Home")
     leave = Command("Quit", "Ctrl+Q", saving.quit, while_typing=True)
     # fmt: off
@@ -128,6 +129,7 @@ def build_commands(
         "View": (
             *cameras,
             None,
+            from_above,
             home,
             Command("Face north", "N", rig.face_north),
             Command("Go to…", "Ctrl+G", travel.ask_where),
@@ -143,7 +145,7 @@ def build_commands(
         "Help": (Command("Controls", "F1", lambda: dialogs.show(Help(help_groups(menus))), also="H"),),
     }
     # fmt: on
-    return Commands(menus, (tools, (*cameras, home)), leave)
+    return Commands(menus, (tools, (*cameras, from_above, home)), leave)
 
 
 def help_groups(menus: Menus) -> dict[str, list[tuple[str, str]]]:

@@ -15,6 +15,7 @@ from viewer.figure.lettering import lettered, measured
 from viewer.figure.shapes import Area, Shape, Text
 from viewer.layers.layer_keys import Colour
 from viewer.layers.vectors.captions import Captions
+from viewer.query.hidden import hidden_from
 from viewer.query.query import Query
 from viewer.sources.vectors.runs import LINE, POINT
 from viewer.space.camera import Camera
@@ -129,7 +130,7 @@ def paint_labels(picture: Image.Image, labels: Sequence[Label], camera: Camera, 
 def _candidates(
     captions: Captions, camera: Camera, world: World, ground: Query, scale: float, kept: list[int]
 ) -> list[_Candidate]:
-    rows, eye = np.arange(len(captions.xy)), world.to_map(camera.eye)
+    rows, eye = np.arange(len(captions.xy)), world.to_map(camera.target if camera.orthographic else camera.eye)
     if len(rows) > _MOST_PLACES:
         rows = np.sort(np.abs(captions.xy - eye[:2]).sum(axis=1).argpartition(_MOST_PLACES)[:_MOST_PLACES])
     rows = np.concatenate([np.array(kept, int), rows])
@@ -137,14 +138,14 @@ def _candidates(
         return []
     xyz = np.column_stack([captions.xy[rows], ground.sample(captions.xy[rows]).elevation])
     places = world.from_map(xyz)
-    pixels, distance = camera.project(places), np.linalg.norm(places - camera.eye, axis=1)
+    pixels, distance = camera.project(places), camera.apparent_distance(places)
     extent = captions.size[rows] * camera.focal / np.maximum(distance, world.near)
     shown = (pixels >= 0).all(axis=1) & (pixels < camera.size).all(axis=1) & (extent > _SMALLEST_FEATURE * scale)
     best = np.flatnonzero(shown)
     squares = (pixels[best] // (_THINNING * scale)).astype(int) @ (1, 1 << 16)
     rounds = _first_few(squares)
     lifted = places[best[rounds]] + np.outer(distance[best[rounds]] * (_SUNK * scale / camera.focal), (0, 1, 0))
-    rounds = rounds[_in_sight(lifted, camera, world, ground)]
+    rounds = rounds[~hidden_from(camera, world, ground, lifted, leeway=0.005)]
     best = best[np.sort(rounds[np.unique(squares[rounds], return_index=True)[1]])][:_MOST_TRIED]
     if not len(best):
         return []
@@ -162,14 +163,6 @@ def _first_few(squares: NDArray[np.int64], few: int = 4) -> NDArray[np.int64]:
     """The indices of the first few in each square, in order. The very first may turn out to be hidden."""
     order = squares.argsort(kind="stable")
     return np.sort(order[np.append(np.ones(few, bool), squares[order[few:]] != squares[order[:-few]])[: len(order)]])
-
-
-def _in_sight(places: Floats, camera: Camera, world: World, ground: Query) -> NDArray[np.bool_]:
-    if not len(places):
-        return np.zeros(0, bool)
-    hits = ground.raycast(np.tile(world.to_map(camera.eye), (len(places), 1)), world.to_map(places))
-    reach, met = (np.linalg.norm(each - camera.eye, axis=1) for each in (places, world.from_map(hits.position)))
-    return ~(hits.valid & (met < 0.995 * reach))
 
 
 def _poses(kind: int, angle: float, width: int, height: int, scale: float) -> Iterator[tuple[float, float, float]]:

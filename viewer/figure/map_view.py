@@ -35,12 +35,7 @@ class Contours(NamedTuple):
 
 def is_map_view(viewport: Viewport) -> bool:
     """Only then does a pixel have a map position that is the same at every height."""
-    settings = viewport.settings
-    return (
-        "camera.projection" in settings.declared
-        and settings["camera.projection"] == "orthographic"
-        and viewport.camera.pitch < _STRAIGHT_DOWN
-    )
+    return viewport.camera.orthographic and viewport.camera.pitch < _STRAIGHT_DOWN
 
 
 def to_pixels(camera: Camera, world: World, map_xy: Floats, elevation: float) -> Floats:

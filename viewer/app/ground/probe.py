@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from viewer.app.cameras.mode import Pixel
 from viewer.app.jobs import Jobs
 from viewer.figure.hiding import behind_ground
 from viewer.kernels import is_loaded
-from viewer.query.pick import Pick, PickChain
+from viewer.query.pick import Pick
 from viewer.query.rays import cast_rays
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
@@ -42,12 +43,7 @@ class Probe:
             self._jobs.start(lambda _: grid.to_lonlat(grid.centre), lambda _: None)
 
     def pick(self, camera: Camera, pixel: Pixel) -> Pick | None:
-        viewport = self._viewport
-        if camera is viewport.camera:
-            return viewport.pick(*pixel)
-        march = viewport.settings["pick.method"] == "march"
-        chain = PickChain(viewport.world, viewport.snapshot, sum(viewport.elevation_range) / 2, march)
-        return chain.pick(camera.eye, camera.ray(*pixel))
+        return self._viewport.pick(*pixel, camera)
 
     def under(self, camera: Camera, pixel: Pixel) -> Floats | None:
         hit = self.pick(camera, pixel)
@@ -72,9 +68,12 @@ class Probe:
     def pose(self) -> Pose:
         """The camera as a scene keeps it."""
         camera, world = self._viewport.camera, self._viewport.world
-        hit = self.pick(camera, camera.centre)
-        reach = max(hit.distance, 1.0) if hit else self.diagonal * _POSE_REACH
-        eye, target = world.to_map([camera.eye, camera.eye + camera.basis[2] * reach]).tolist()
+        if camera.orthographic:
+            camera = self._viewport.grounded(camera)
+        else:
+            hit = self.pick(camera, camera.centre)
+            camera = replace(camera, reach=max(hit.distance, 1.0) if hit else self.diagonal * _POSE_REACH)
+        eye, target = world.to_map(np.array([camera.eye, camera.target])).tolist()
         return Pose(tuple(eye), tuple(target))
 
     def hidden(self, world_xyz: Floats) -> NDArray[np.bool_]:

@@ -18,8 +18,9 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
     visibility = max(2.0 * diagonal, _CLEAR_DAY) * style_named(settings["style"]).clearness
     scale = scale_of(settings, elevation_range)
     sand_end, sand_wander = _sand(settings, low, span)
+    hazy = settings["camera.projection"] == "perspective"
     return {
-        "haze_density": settings["light.haze"] / visibility,
+        "haze_density": hazy * settings["light.haze"] / visibility,
         "haze_floor": low * stretch,
         "haze_thinning": 1 / max(0.5 * span * stretch, 0.02 * diagonal),  # halved by mid height, or well over a plain
         "lowest": low,
