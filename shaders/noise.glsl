@@ -11,3 +11,9 @@
 #include "noise/warp.glsl"
 #include "noise/gullies.glsl"
 #include "noise/shapes.glsl"
+
+// A flat function may have its own functions of a vec3 under these names, so only a planet gets ours.
+#ifdef tv_planet
+#include "noise/solid_fractal.glsl"
+#include "noise/sphere_landforms.glsl"
+#endif

@@ -10,16 +10,22 @@ layout(std430, binding = 0) readonly buffer tv_Request {
     float tv_footprint;
     int tv_status_at;  // the answer that gets the line of a loop that had to be stopped, or -1 if that is not known
     int tv_two;        // 2, which the compiler cannot know
-    vec2 tv_points[];
+    float tv_points[];  // two numbers for each, or three on a planet
 };
 layout(std430, binding = 1) coherent buffer tv_Answers { float tv_answers[]; };
 layout(r32f, binding = 0) writeonly uniform image2DArray tv_patches;
 
 const int tv_texels = 128, tv_border = 5, tv_patch = 141;  // as in viewer/gpu/patches.py
 
+#ifdef tv_planet
+#define tv_Point vec3
+#else
+#define tv_Point vec2
+#endif
+
 #if tv_loops
 // NaN if a loop had to be stopped. Once one has, the rest of the dispatch gives up, so that it ends soon.
-float tv_bounded_elevation(vec2 tv_p) {
+float tv_bounded_elevation(tv_Point tv_p) {
     if (tv_answers[tv_status_at] == 0.0) {
         float tv_height = elevation(tv_p);
         int tv_laps = 0;  // a software driver that has lost patience runs every further loop just once
@@ -35,16 +41,25 @@ void main() {
     int tv_n = int(gl_GlobalInvocationID.x);
     if (tv_n >= (tv_count > 0 ? tv_count : tv_patch * tv_patch)) return;
     ivec2 tv_texel = ivec2(tv_n % tv_patch, tv_n / tv_patch);
-    vec2 tv_p;
+    tv_Point tv_p;
     if (tv_count > 0) {
-        tv_p = tv_points[tv_n];
+#ifdef tv_planet
+        tv_p = vec3(tv_points[3 * tv_n], tv_points[3 * tv_n + 1], tv_points[3 * tv_n + 2]);
+#else
+        tv_p = vec2(tv_points[2 * tv_n], tv_points[2 * tv_n + 1]);
+#endif
         footprint = tv_footprint;
     } else {
         // From whole numbers, so that tiles which share a texel give it the very same position.
         tv_Job tv_job = tv_jobs[gl_WorkGroupID.y];
-        footprint = terrain_size / float(tv_texels << tv_job.tv_level);
         ivec2 tv_from_centre = tv_job.tv_tile * tv_texels + tv_texel - tv_border - (tv_texels / 2 << tv_job.tv_level);
+        footprint = terrain_size / float(tv_texels << tv_job.tv_level);
+#ifdef tv_planet
+        footprint *= 3.14159265;
+        tv_p = tv_on_sphere(tv_from_centre, tv_texels / 4 << tv_job.tv_level);
+#else
         tv_p = vec2(tv_from_centre.x, -tv_from_centre.y) * footprint;
+#endif
     }
 #if tv_loops
     float tv_height = tv_bounded_elevation(tv_p);

@@ -14,6 +14,7 @@ from viewer.settings import Value, fitting
 from viewer.sources.glsl_function import FunctionSource
 from viewer.sources.height_field import HeightField, Heights
 from viewer.space.grid import Floats
+from viewer.space.sphere import on_sphere
 
 _BATCH = 1 << 19  # points in one dispatch: few enough that no driver's watchdog minds
 _GLANCE = 4  # the level at which a function is checked
@@ -64,8 +65,7 @@ class FunctionField(HeightField):
     def _range_at(self, level: int) -> tuple[float, float]:
         ranges = self._ranges
         if level not in ranges:
-            side = max(self.grid.width >> level, 1)
-            heights = self.read(level, 0, 0, side, side)
+            heights = self.read(level, 0, 0, self.grid.width >> level, self.grid.height >> level)
             if np.isnan(heights).all():
                 raise SourceError(f"{self.name} gives NaN or infinity everywhere; look for a division by zero")
             ranges[level] = float(np.nanmin(heights)), float(np.nanmax(heights))
@@ -73,24 +73,23 @@ class FunctionField(HeightField):
 
     def read(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
         """Levels below 0 are finer than the grid. Up to level 0 nothing is faded out."""
-        cell, last, spacing = 2.0**level, self.grid.width - 1, self.grid.spacing[0]
-        u, v = (np.clip((np.arange(a, a + n) + 0.5) * cell - 0.5, 0, last) for a, n in ((column, width), (row, height)))
+        grid, cell = self.grid, 2.0**level
+        u = np.clip((np.arange(column, column + width) + 0.5) * cell - 0.5, 0, grid.width - 1)
+        v = np.clip((np.arange(row, row + height) + 0.5) * cell - 0.5, 0, grid.height - 1)
+        x, y = (u - (grid.width - 1) / 2) * grid.transform[0], ((grid.height - 1) / 2 - v) * -grid.transform[4]
         result = np.empty((height, width), np.float32)
         stride = max(1, _BATCH // max(width, 1))
         for top in range(0, height, stride):
-            points = np.empty((min(stride, height - top), width, 2), np.float32)
-            points[..., 0], points[..., 1] = (
-                (u - last / 2) * spacing,
-                (last / 2 - v[top : top + stride, None]) * spacing,
-            )
-            values = self._evaluate(points.reshape(-1, 2), cell * spacing if level > 0 else 0.0)
+            points = np.empty((min(stride, height - top), width, 2))
+            points[..., 0], points[..., 1] = x, y[top : top + stride, None]
+            values = self._evaluate(points.reshape(-1, 2), cell * grid.spacing[0] if level > 0 else 0.0)
             result[top : top + stride] = values.reshape(points.shape[:2])
         return result
 
     def elevation(self, map_xy: Floats) -> Floats:
         result = np.full(len(map_xy), np.nan)
         inside = self.grid.contains(self.grid.to_grid(map_xy))
-        result[inside] = self._evaluate(map_xy[inside].astype(np.float32), 0.0)
+        result[inside] = self._evaluate(map_xy[inside], 0.0)
         return result
 
     def close(self) -> None:
@@ -99,14 +98,20 @@ class FunctionField(HeightField):
                 device.release_later(kernel.release)
             self._kernels = {}
 
-    def _evaluate(self, points: NDArray[np.float32], footprint: float) -> Heights:
-        result = np.empty(len(points), np.float32)
-        for first in range(0, len(points), _BATCH):
+    def _evaluate(self, map_xy: Floats, footprint: float) -> Heights:
+        result = np.empty(len(map_xy), np.float32)
+        for first in range(0, len(map_xy), _BATCH):
             batch = slice(first, first + _BATCH)
+            points = _arguments(self.source, map_xy[batch])
             with current_device() as device:
-                result[batch] = self.bound(device, self._values).evaluate(points[batch], footprint)
+                result[batch] = self.bound(device, self._values).evaluate(points, footprint)
         result[~np.isfinite(result)] = np.nan
         return result
+
+
+def _arguments(source: FunctionSource, map_xy: Floats) -> NDArray[np.float32]:
+    """The function's `p` at each map position."""
+    return (on_sphere(map_xy, source.size / 2) if source.is_planet else map_xy).astype(np.float32)
 
 
 def _set_parameters(kernel: FunctionKernel, source: FunctionSource, values: Mapping[str, Value]) -> None:
@@ -114,10 +119,11 @@ def _set_parameters(kernel: FunctionKernel, source: FunctionSource, values: Mapp
 
 
 def _try_out(kernel: FunctionKernel, source: FunctionSource, values: Mapping[str, Value]) -> None:
-    line = np.linspace(-source.size / 2, source.size / 2, _TRIAL, dtype=np.float32)
+    west, south, east, north = source.grid.bounds
+    map_xy = np.stack(np.meshgrid(np.linspace(west, east, _TRIAL), np.linspace(south, north, _TRIAL)), axis=-1)
     _set_parameters(kernel, source, values)
     try:
-        kernel.evaluate(np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2), 0.0)
+        kernel.evaluate(_arguments(source, map_xy.reshape(-1, 2)), 0.0)
     except ShaderError:
         kernel.release()
         raise

@@ -23,7 +23,7 @@ class FunctionKernel(Owner):
         self._name, self._lines = source.name, assemble(source)
         self.has_loops = has_loops(self._lines)
         self.shader = self.own(compile_function(device, self._lines, source))
-        self._request = self.own(self.ctx.buffer(reserve=_REQUEST.dtype.itemsize + 8, dynamic=True))  # one point
+        self._request = self.own(self.ctx.buffer(reserve=_REQUEST.dtype.itemsize + 16, dynamic=True))  # one point
         self._no_jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
 
     def fill(self, patches: moderngl.TextureArray, count: int, results: moderngl.Buffer, status_at: int) -> None:

@@ -12,7 +12,7 @@ from viewer.gpu.context import Device
 from viewer.gpu.loops import ALIAS, LOOP, MOST_PASSES, bounded
 from viewer.gpu.shader_blocks import Block
 from viewer.gpu.shaders import INCLUDE, VERSION, expanded
-from viewer.sources.glsl_function import FunctionSource, read_glsl, without_comments
+from viewer.sources.glsl_function import FunctionSource, defines_planet, read_glsl, without_comments
 
 # Mesa writes "0:12(5): error: ...", NVIDIA "0(12) : error C1008: ...", AMD and Intel "ERROR: 0:12: ...".
 _MESSAGE = re.compile(r"(ERROR: )?\d+[:(](\d+)\)?(?:\(\d+\))? ?: *(.*)")
@@ -33,6 +33,7 @@ def assemble(source: FunctionSource) -> list[Line]:
     loops = has_loops(body)
     head = _ours(
         f"{VERSION}#define tv_loops {int(loops)}\nconst int tv_most_passes = {MOST_PASSES};\n"
+        f"{'#define tv_planet' * source.is_planet}\n"
         f"const float terrain_size = {source.size!r};\n{expanded('function/function_head.glsl', seen)}"
     )
     if loops:  # the library's loops are short, but count when the user's call them
@@ -40,7 +41,9 @@ def assemble(source: FunctionSource) -> list[Line]:
         text = bounded("\n".join(codes), lambda index: len(head) + index + 1 if places[index] else 0)
         body = list(map(Line, text.split("\n"), places))
     job = "".join(f"{member.replace(' ', ' tv_')}; " for member in JOB.members)
-    return [*head, *body, Line(f"struct tv_Job {{ {job}}};"), *_ours(expanded("function/function_kernel.comp", seen))]
+    sphere = f"#define tv_radius {source.size / 2!r}LF\n{expanded('function/planet_places.glsl', seen)}"
+    tail = f"struct tv_Job {{ {job}}};\n{sphere * source.is_planet}\n{expanded('function/function_kernel.comp', seen)}"
+    return [*head, *body, *_ours(tail)]
 
 
 def has_loops(lines: list[Line]) -> bool:
@@ -52,6 +55,8 @@ def compile_function(device: Device, lines: list[Line], source: FunctionSource) 
     text = "\n".join(code for code, _ in lines)
     if not _DEFINITION.search(text):
         raise ShaderError(f"{source.name} does not define `float elevation(vec2 p)`; add that function")
+    if not source.is_planet and defines_planet("\n".join(code for code, place in lines if place)):
+        raise ShaderError(f"{source.name} is a planet only if it has `float elevation(vec3 p)` itself; move that there")
     try:
         return device.ctx.compute_shader(text)
     except moderngl.Error as error:

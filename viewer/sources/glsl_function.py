@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from viewer.errors import LimitError, ShaderError, SourceError, ViewerError
@@ -9,11 +10,13 @@ from viewer.files import ASSETS
 from viewer.settings import Setting, Settings, Value
 from viewer.sources.height_field import Assumption
 from viewer.space.grid import Grid
+from viewer.space.sphere import sphere_crs
 from viewer.text.decoding import decode_text
 
 DEFAULT_PRESET = "alpine"
 DEFAULT_SIZE = 16384.0
 SIZE_LIMITS = (0.01, 1e7)
+PLANET_LIMITS = (0.01, 1e8)
 MAX_BYTES = 1 << 20
 CELLS = 2048  # a function's nominal resolution: that of `query()` and viewsheds
 
@@ -22,6 +25,7 @@ _UNIFORM = re.compile(r"\s*uniform\s+(float|int|bool)\s+([A-Za-z_]\w*)\s*=([^;]*
 _RANGE = re.compile(r"\s*\[([^,\]]*),([^,\]]*)\] ?(?:(\S+)(?:  |$))?(.*)")
 _UNSET = re.compile(r"\s*uniform\s[^=;{]*;")
 _RANGED = re.compile(r"//\s*\[")
+_ARGUMENT = re.compile(r"\bfloat\s+elevation\s*\(\s*(?:(?:const|in|highp|precise)\s+)*(\w+)\s*\w*\s*\)")
 _DIRECTIVE = re.compile(r"\s*//\s*@(size|set)\b(.*)")
 
 
@@ -33,18 +37,23 @@ def presets() -> dict[str, Path]:
 class FunctionSource:
     path: Path
     text: str
-    size: float  # metres along a side
+    size: float  # metres along a side, or through a planet
     parameters: tuple[Setting, ...]
     defaults: dict[str, Value]  # from `// @set`
     assumptions: tuple[Assumption, ...]
+    is_planet: bool = False
     format = "GLSL function"
 
     @property
     def name(self) -> str:
         return self.path.name
 
-    @property
+    @cached_property
     def grid(self) -> Grid:
+        if self.is_planet:  # samples lie on both poles, and twice on the date line
+            step = 360 / CELLS
+            transform = step, 0.0, -180 - step / 2, 0.0, -step, 90 + step / 2
+            return Grid(CELLS + 1, CELLS // 2 + 1, transform, sphere_crs(self.size / 2), margin=0.0)
         step = self.size / CELLS
         edge = (self.size + step) / 2
         return Grid(CELLS + 1, CELLS + 1, (step, 0.0, -edge, 0.0, -step, edge), margin=0.0)
@@ -66,13 +75,19 @@ def without_comments(text: str) -> str:
     return _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
 
 
+def defines_planet(code: str) -> bool:
+    """Beside an `elevation` of a `vec2`, one of a `vec3` is only a helper."""
+    return set(_ARGUMENT.findall(code)) & {"vec2", "vec3"} == {"vec3"}
+
+
 def parse_function(path: Path, text: str, size: float | None = None) -> FunctionSource:
     """`size` overrides the text's own."""
     if not text.strip():
         raise SourceError(f"{path.name} is empty; it should define `float elevation(vec2 p)`")
     parameters: list[Setting] = []
     defaults: dict[str, Value] = {}
-    own_size = None
+    own_size, is_planet = None, defines_planet(without_comments(text))
+    limits, measured = (PLANET_LIMITS, "in diameter") if is_planet else (SIZE_LIMITS, "along a side")
     settings = Settings()
     for number, (line, code) in enumerate(zip(text.split("\n"), without_comments(text).split("\n"), strict=True), 1):
         try:
@@ -87,15 +102,15 @@ def parse_function(path: Path, text: str, size: float | None = None) -> Function
             elif match := _DIRECTIVE.match(line):
                 name, _, value = match[2].strip().partition(" ")
                 if match[1] == "size":
-                    own_size = float(Setting("@size", "", 1.0, "", SIZE_LIMITS).parse(name))
+                    own_size = float(Setting("@size", "", 1.0, "", limits).parse(name))
                 else:
                     defaults[name] = settings.declaration(name).parse(value.strip())
         except ViewerError as error:
             raise ShaderError(f"{path.name}:{number}: {error}") from error
     guessed = size is None and own_size is None
-    assumptions = (Assumption(f"no `// @size` line: {DEFAULT_SIZE:g} m along a side", "size"),) if guessed else ()
-    side = float(Setting("size", "", 1.0, "", SIZE_LIMITS).parse(size or own_size or DEFAULT_SIZE))
-    return FunctionSource(path, text, side, tuple(parameters), defaults, assumptions)
+    assumptions = (Assumption(f"no `// @size` line: {DEFAULT_SIZE:g} m {measured}", "size"),) if guessed else ()
+    side = float(Setting("size", "", 1.0, "", limits).parse(size or own_size or DEFAULT_SIZE))
+    return FunctionSource(path, text, side, tuple(parameters), defaults, assumptions, is_planet)
 
 
 def _parameter(kind: str, name: str, default: str, comment: str | None) -> Setting | None:

@@ -219,7 +219,7 @@ OPTIONS = {
                        _columns_and_rows, "columns and rows, such as 513x257"),
     "byte_order": _one_of("ORDER", "the byte order of a raw file", BYTE_ORDERS),
     "interpolation": _one_of("NAME", "the surface drawn between samples", INTERPOLATIONS),
-    "size": Option("METRES", "the side of a function's terrain", _length, "metres between 1e-6 and 1e8, such as 8000"),
+    "size": Option("METRES", "the side of a function's terrain, or a planet's diameter", _length, "metres between 1e-6 and 1e8, such as 8000"),
     "crs": Option("CRS", "the coordinate system, such as EPSG:32611; it replaces the file's own",
                   _crs, "a code such as EPSG:32611, a PROJ string or WKT"),
     "extent": Option("W,S,E,N",
