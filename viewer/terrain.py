@@ -1,8 +1,11 @@
 """An open terrain: the root of the Python API, and a thin front over a workspace."""
 
 import os
+import threading
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +23,7 @@ from viewer.terrain_layer import TerrainLayer
 from viewer.view import View
 from viewer.workspace.layer_edits import all_layers
 from viewer.workspace.opening import open_workspace
+from viewer.workspace.portable import Portable
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -47,7 +51,17 @@ class Terrain:
     """Made by `viewer.open`. Positions are x, y in its CRS, and elevations are true metres."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._closed = workspace, False
+        self.__setstate__(workspace)
+
+    def __getstate__(self) -> Portable:
+        """A pickle holds its scene: the names of its files, their options, its layers and its settings."""
+        return self._held if isinstance(self._held, Portable) else Portable.of(self._open, self._folder)
+
+    def __setstate__(self, held: Workspace | Portable) -> None:
+        self._held, self._closed, self._opening = held, False, threading.Lock()
+        self._folder = Path()  # that its relative paths count from
+        with suppress(OSError):  # the working folder may have been deleted
+            self._folder = Path.cwd()
         self._views: weakref.WeakSet[View] = weakref.WeakSet()
 
     @property
@@ -63,6 +77,11 @@ class Terrain:
     @property
     def elevation_range(self) -> tuple[float, float]:
         return self._field.elevation_range
+
+    @property
+    def credit(self) -> str:
+        """Whom the makers of its tiles, and of the layers that show, ask to be named. It is plain text."""
+        return self._open.credit
 
     def elevation(self, xy: ArrayLike) -> Floats:
         """(N, 2) -> (N,), at full resolution whatever the size; NaN outside or in nodata."""
@@ -118,8 +137,9 @@ class Terrain:
         target_height: float = 0.0,
     ) -> NDArray[np.bool_]:
         """For each of the source's samples, whether an observer `height` metres above the ground sees it."""
-        from viewer.analysis.viewshed import viewshed
+        from viewer.analysis.viewshed import check_array_fits, viewshed
 
+        check_array_fits(self._field)
         return viewshed(self._field, xy, height, radius, curvature, target_height).on_grid()
 
     def difference(
@@ -219,7 +239,8 @@ class Terrain:
         self._closed = True
         for view in list(self._views):
             view.close()
-        self._workspace.close()
+        if isinstance(self._held, Workspace):
+            self._held.close()
 
     def __enter__(self) -> "Terrain":
         return self
@@ -228,6 +249,8 @@ class Terrain:
         self.close()
 
     def __repr__(self) -> str:
+        if isinstance(self._held, Portable):
+            return "<Terrain, not yet opened here>"
         field = self._workspace.field
         return f"<Terrain {field.name!r}, {field.grid.width} x {field.grid.height}>"
 
@@ -244,6 +267,16 @@ class Terrain:
 
     def _if_open(self) -> Workspace:
         return self._open
+
+    @property
+    def _workspace(self) -> Workspace:
+        """An unpickled terrain opens on first use: a failure in unpickling would break the pool, not the one task."""
+        with self._opening:
+            if isinstance(self._held, Portable):
+                if self._closed:
+                    raise ViewerError("the terrain is closed; open it again")
+                self._held = self._held.opened()
+            return self._held
 
     @property
     def _open(self) -> Workspace:

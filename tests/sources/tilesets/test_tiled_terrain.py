@@ -226,7 +226,7 @@ def test_tools_work_on_a_part_of_a_world(world, tmp_path):
     x, y, area = 1.13e6, 8.4e6, (1.12e6, 8.39e6, 1.14e6, 8.41e6)  # at 60° N a map metre is half a metre
     words = [world.template, "--max-zoom", "12"]
     assert main(["export", *words, "--bounds", ",".join(map(str, area)), "-o", str(tmp_path / "dem.tif")]) == 0
-    shed = ["--at", f"{x},{y}", "--radius", "3000"]
+    shed = ["--observer", f"{x},{y}", "--radius", "3000"]
     assert main(["viewshed", *words, *shed, "-o", str(tmp_path / "tiled.tif")]) == 0
     assert main(["viewshed", str(tmp_path / "dem.tif"), *shed, "-o", str(tmp_path / "plain.tif")]) == 0
     with rasterio.open(tmp_path / "tiled.tif") as tiled, rasterio.open(tmp_path / "plain.tif") as plain:

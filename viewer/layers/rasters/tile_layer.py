@@ -9,7 +9,7 @@ from rasterio.crs import CRS
 from viewer.errors import SourceError
 from viewer.layers.layer import Layer, Pixels, Request, Texels, elsewhere
 from viewer.layers.layer_style import LayerStyle
-from viewer.layers.rasters.footprint import Footprint
+from viewer.layers.rasters.footprint import Footprint, hidden_share
 from viewer.layers.rasters.picture_layer import smoothly
 from viewer.sources.height_field import Assumption
 from viewer.sources.tilesets.open_tileset import open_tileset
@@ -31,7 +31,8 @@ class TileLayer(Layer):
         self._pyramid, self.name, self.credit = pyramid, tiles.name, tiles.credit
         size = len(pyramid.columns), len(pyramid.rows)
         self._footprint = footprint = Footprint(self.name, size, pyramid.transform, _MERCATOR, terrain)
-        self.bounds, self.cell_size, self.coverage = footprint.bounds, footprint.cell_size, footprint.coverage
+        self.bounds, self.cell_size = footprint.bounds, footprint.cell_size
+        self.coverage = hidden_share(self, terrain)
         self.notes = (f"{tiles.format}, {pyramid.side} px, to zoom {pyramid.max_zoom}", *filter(None, [tiles.credit]))
 
     def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
