@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from viewer.gpu.closed_patches import closed_window, resampled_window
 from viewer.sources.height_field import Heights, Raster
 from viewer.tiles.layout import FINE, TEXELS, Key, Layout
 
@@ -27,17 +28,25 @@ class Patch:
 
 
 def read_patch(raster: Raster | None, layout: Layout, key: Key) -> Patch:
-    level, x, y = key
-    texel = layout.step(level) / FINE
-    u, v = x * TEXELS * texel, y * TEXELS * texel
     if raster is None:
         return Patch(None)
+    texel, (u, v), closure = layout.step(key[0]) / FINE, layout.corner(key), layout.closure
+    if closure and texel > 1 and not math.log2(texel).is_integer():  # no overview has this spacing
+        steps = (np.arange(PATCH) - BORDER) * texel
+        last_v = BORDER + (layout.extent[3] - v) / texel
+        return Patch(resampled_window(raster, closure, u + steps, v + steps), most=(1e9, last_v), overview=True)
     cell = max(texel, 1.0)
     stride = texel / cell
     first_u, first_v = (u + 0.5) / cell - 0.5, (v + 0.5) / cell - 0.5
     column, row = math.floor(first_u - FINE * stride) - 1, math.floor(first_v - FINE * stride) - 1
     side = min(math.ceil((TEXELS + 2 * FINE) * stride) + 5, PATCH)
-    samples = np.ascontiguousarray(raster.read_shown(int(math.log2(cell)), column, row, side, side))
+    level, first = int(math.log2(cell)), (first_u - column, first_v - row)
     last_u, last_v = math.ceil(raster.grid.width / cell) - 1, math.ceil(raster.grid.height / cell) - 1
     least, most = (-column, -row), (last_u - column, last_v - row)
-    return Patch(samples, (first_u - column, first_v - row), stride, least, most, cell > 1)
+    if closure is None:
+        samples = np.ascontiguousarray(raster.read_shown(level, column, row, side, side))
+        return Patch(samples, first, stride, least, most, cell > 1)
+    top = least[1] if closure.first_pole is None else -1e9
+    bottom = most[1] if closure.last_pole is None else (closure.last_pole + 0.5) / cell - 0.5 - row
+    samples = closed_window(raster, closure, level, column, row, side)
+    return Patch(samples, first, stride, (-1e9, top), (1e9, bottom), cell > 1)

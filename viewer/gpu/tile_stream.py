@@ -48,7 +48,7 @@ class TileStream(Owner):
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
         self._in_flight: _Batch | None = None
 
-    def restart(self, field: HeightField, detail: float, interpolation: str) -> None:
+    def restart(self, field: HeightField, detail: float, interpolation: str, is_round: bool = False) -> None:
         """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at.
 
         `detail` is the finest that layers have to show, in cells.
@@ -58,7 +58,7 @@ class TileStream(Owner):
         self._parameters = self._function.parameters if self._function else {}  # one tree, one set of values
         self._interpolation = interpolation
         self._inline = self._raster is None or self._raster.in_memory
-        layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail)
+        layout, weights = (_function_levels if self._function else _raster_levels)(field.grid, detail, is_round)
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
         self.exhausted, self.runaway = False, None
@@ -113,16 +113,16 @@ class TileStream(Owner):
         super().release()
 
 
-def _raster_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
+def _raster_levels(grid: Grid, detail: float, is_round: bool) -> tuple[Layout, list[float]]:
     """`detail` is the finest that there is to show, in cells."""
-    layout = Layout(grid, max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail)))))
+    layout = Layout(grid, max(_RASTER_LEVELS, int(np.ceil(np.log2(1 / FINE / detail)))), is_round)
     return layout, texel_weights(layout, detail, _SPENT, _AVERAGED)
 
 
-def _function_levels(grid: Grid, detail: float) -> tuple[Layout, list[float]]:
+def _function_levels(grid: Grid, detail: float, is_round: bool) -> tuple[Layout, list[float]]:
     """A function always has more detail, until materials take over and only the mesh's error splits a tile."""
     finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
-    layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)))  # a power of two must not round down
+    layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)), is_round)  # 2^n must not round down
     enough = min(_SHADED_TEXEL * FINE / grid.spacing[0], 1)
     weights = texel_weights(layout, detail, _ENDLESS)
     return layout, [_SPENT if layout.step(level) < enough else weight for level, weight in enumerate(weights)]

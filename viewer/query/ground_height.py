@@ -11,11 +11,14 @@ from viewer.tiles.quadtree import Quadtree
 
 def ground_height(tree: Quadtree, split: NDArray[np.bool_], u: float, v: float) -> float:
     """The higher of the bilinear patch and the drawn triangle at a grid position; NaN outside or in nodata."""
-    first_u, first_v, last_u, last_v = tree.layout.grid.extent
+    layout = tree.layout
+    first_u, first_v, last_u, last_v = layout.extent
+    if layout.closure:
+        u %= layout.closure.columns
     if not (first_u <= u <= last_u and first_v <= v <= last_v):
         return math.nan
-    span = SEGMENTS * tree.layout.step(0)
-    x, y, slot = min(max(u, 0.0), last_u - 1e-6) / span, min(max(v, 0.0), last_v - 1e-6) / span, 0
+    span, (origin_u, origin_v), slot = SEGMENTS * layout.step(0), layout.origin, 0
+    x, y = max(min(u, last_u - 1e-6) - origin_u, 0.0) / span, max(min(v, last_v - 1e-6) - origin_v, 0.0) / span
     while split[slot]:
         (right, x), (down, y) = divmod(2 * x, 1), divmod(2 * y, 1)
         slot = 4 * int(tree.family[slot]) + int(right + 2 * down)

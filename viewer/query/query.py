@@ -61,7 +61,7 @@ class Query:
         if snapshot is None:
             return Samples(np.full(count, np.nan), np.full((count, 3), np.nan), np.zeros(count, bool))
         result = Samples(np.empty(count), np.empty((count, 3)), np.empty(count, bool))
-        points = snapshot.grid.wrapped(points)
+        points = snapshot.wrapped(points)
         _shared_out(sample_points, snapshot.surface, points, result.elevation, result.normal, result.valid)
         true_normals(snapshot.grid, points, result.normal)
         return result

@@ -63,6 +63,26 @@ def cast_ray(
     dz: float,
 ) -> Hit:
     """One ray in map space. Ground is solid: a ray that starts or enters underground hits right there."""
+    return cast_span(heights, index, finest, frame, maxima, march, map_x, map_y, oz, map_dx, map_dy, dz, np.inf)
+
+
+@inlined
+def cast_span(
+    heights: Heights,
+    index: Index,
+    finest: int,
+    frame: Floats,
+    maxima: Heights,
+    march: bool,
+    map_x: float,
+    map_y: float,
+    oz: float,
+    map_dx: float,
+    map_dy: float,
+    dz: float,
+    last: float,
+) -> Hit:
+    """The same, up to a parameter."""
     miss = (np.inf, np.nan, np.nan, np.nan, np.nan, False)
     ox, oy = to_cells(frame, map_x - frame[ORIGIN], map_y - frame[ORIGIN + 1])
     dx, dy = to_cells(frame, map_dx, map_dy)
@@ -72,7 +92,7 @@ def cast_ray(
     dx, dy, dz = _unless_tiny(dx / length), _unless_tiny(dy / length), _unless_tiny(dz / length)
     ray = (ox, oy, oz, dx, dy, dz)
 
-    start, end = _clipped(ox, dx, frame[FIRST_X], frame[LAST_X], 0.0, np.inf)
+    start, end = _clipped(ox, dx, frame[FIRST_X], frame[LAST_X], 0.0, last * length)
     start, end = _clipped(oy, dy, frame[FIRST_Y], frame[LAST_Y], start, end)
     start, end = _clipped(oz, dz, frame[LOWEST] - _PAD, frame[HIGHEST] + _PAD, start, end)
     if oz < frame[LOWEST] and inside(frame, ox, oy) and surface_at(heights, index, finest, frame, ox, oy)[0] > oz:

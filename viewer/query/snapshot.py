@@ -27,17 +27,19 @@ class Snapshot:
     cell: float  # grid cells in a cell of the finest level
     extent: tuple[float, float, float, float]  # the grid positions that have answers
     last: tuple[float, float]  # the cell position of the last sample
+    turn: int = 0  # the columns after which it repeats, if it closes round a body
 
     @classmethod
     def of_leaves(cls, tree: Quadtree, leaves: Slots, drawn: Slots) -> "Snapshot":
         """Those that are `drawn` have the heights that they are drawn with, and the rest their own."""
-        grid, keys = tree.layout.grid, tree.keys[leaves]
-        cell = tree.layout.step(int(keys[:, 0].max()))
-        last = math.ceil((grid.width - 1) / cell), math.ceil((grid.height - 1) / cell)
+        layout, grid, keys = tree.layout, tree.layout.grid, tree.keys[leaves]
+        cell, turn = layout.step(int(keys[:, 0].max())), layout.closure.columns if layout.closure else 0
+        across, down = layout.reach if turn else (grid.width - 1, grid.height - 1)
+        last = math.ceil(across / cell), math.ceil(down / cell)
         meshes, blended = tree.heights[leaves], np.isin(leaves, drawn)
         meshes[blended] = tree.meshes[leaves[blended]]
         bounds = np.column_stack([end.reduce(meshes[:, 1:-1, 1:-1], axis=(1, 2)) for end in (np.fmin, np.fmax)])
-        return cls(grid, keys, meshes, bounds.astype(float), (0.0, 0.0), cell, grid.extent, last)
+        return cls(grid, keys, meshes, bounds.astype(float), layout.origin, cell, layout.extent, last, turn)
 
     @property
     def segments(self) -> int:
@@ -68,6 +70,14 @@ class Snapshot:
     @cached_property
     def maxima(self) -> NDArray[np.float32]:
         return build_maxima(self.heights)
+
+    def wrapped(self, map_xy: Floats) -> Floats:
+        """As `Grid.wrapped`, into the turn that the tiles cover."""
+        if not self.turn:
+            return self.grid.wrapped(map_xy)
+        first, width = self.grid.to_map(self.origin)[0], self.turn * self.grid.transform[0]
+        with np.errstate(invalid="ignore"):
+            return np.column_stack([first + (map_xy[:, 0] - first) % width, map_xy[:, 1]])
 
     def tile_boxes(self) -> Floats:
         """(N, 6): each tile's west, south, east, north, lowest and highest."""

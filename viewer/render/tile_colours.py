@@ -164,10 +164,9 @@ class TileColours(Owner):
 
     def _paint(self, drape: Drape, version: int, layout: Layout, key: Key) -> _Painted:
         """On a worker thread."""
-        level, x, y = key
-        span = SEGMENTS * layout.step(level)
+        span = SEGMENTS * layout.step(key[0])
         try:
-            return _Painted(version, drape.colours(x * span, y * span, span / COLOUR_TEXELS, _SIDE))
+            return _Painted(version, drape.colours(*layout.corner(key), span / COLOUR_TEXELS, _SIDE))
         except ViewerError:
             if version == self._version:
                 raise

@@ -83,3 +83,16 @@ def latitude_and_height(a: float, b: float, ring: Any, z: Any) -> tuple[Any, Any
     length = (out * out + up * up) ** 0.5
     cos, sin = out / length, up / length
     return cos, sin, ring * cos + z * sin - (a * a * cos * cos + b * b * sin * sin) ** 0.5
+
+
+@inlined
+def crossings(a: float, b: float, x: float, y: float, z: float, dx: float, dy: float, dz: float) -> tuple[float, float]:
+    """The parameters at which a line enters and leaves an ellipsoid with these radii; infinity and less for a miss."""
+    z, dz = z * a / b, dz * a / b
+    speed = dx * dx + dy * dy + dz * dz
+    nearest = -(x * dx + y * dy + z * dz) / speed
+    x, y, z = x + dx * nearest, y + dy * nearest, z + dz * nearest
+    room = (a * a - x * x - y * y - z * z) / speed
+    if not room > 0:
+        return math.inf, -math.inf
+    return nearest - math.sqrt(room), nearest + math.sqrt(room)

@@ -9,6 +9,7 @@ to; and so are the 3 x 3 tiles round each of its ancestors, which is where its s
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.tiles.curves import Curves
 from viewer.tiles.layout import SEGMENTS, SIDE, TEXELS, Key, Layout
 
 Slots = NDArray[np.intp]
@@ -21,10 +22,11 @@ BLOCKS = 8  # along a tile: squares whose lowest and highest vertex are kept, to
 FIRST_SLOTS = 256  # that textures start with
 # Idle tiles make way for new ones until a view needs this share of the room, which then grows to so many times that.
 _CRAMPED, _SPARE = 0.9, 1.4
-# The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that a hole's outline is off;
+# The rows of `facts` after the box: metres that the mesh strays, that a texel blurs and that an outline is off;
 # the tile's rise over its side; and how near the camera must be to stand on it.
 STRAY, BLUR, OUTLINE, RELIEF, UNDERFOOT = range(6, 11)
 _OUTLINE_CELLS = 0.6  # mesh cells by which a hole's outline is typically off
+_SAG_SHOWS = 4.0  # times over: a round world's outline is smooth, and no blending hides a change in its sag
 _UNDERFOOT_SIDES = 1 / 16  # of a tile's side: two mesh cells
 
 
@@ -52,10 +54,11 @@ class Quadtree:
         self.meshes = np.empty_like(self.heights)  # as they are drawn: blend.py mixes them with their parents'
         self.block_lows, self.block_highs = np.zeros((2, capacity, BLOCKS, BLOCKS), np.float32)
         self.bounds = np.zeros((count, BOUNDS))
-        # Its box in world space before exaggeration, and then what refinement needs, each as a row for speed.
+        # Its box in flat world space before exaggeration, and then what refinement needs, each as a row for speed.
         self.facts = np.ones((11, count))
         self.centre, self.half = self.facts[:3], self.facts[3:6]
         self.at_edge = np.zeros((count, 4), bool)  # whether its first u, first v, last u, last v are the terrain's
+        self.curves = Curves(layout, capacity) if layout.round else None
         self.revision = 0  # goes up whenever `ready` changes
 
         self._to_world = layout.world.linear.tolist()
@@ -93,7 +96,7 @@ class Quadtree:
         level, x, y = self.key(parent)
         self._parent[family], self._last_used[family], self.family[parent] = parent, self._clock, family
         self._count_dependant(parent, 1)
-        near = [self.slots.get((level, x + i, y + j), self.nowhere) for j in (-1, 0, 1) for i in (-1, 0, 1)]
+        near = [self.slots.get(key, self.nowhere) for key in self.layout.neighbours((level, x, y))]
         self.around[parent] = [-1 if slot == self.nowhere else slot for slot in near]
         slots = []
         for key in self.layout.children((level, x, y)):
@@ -108,7 +111,7 @@ class Quadtree:
         """Make whole families visible, with their heights and bounds, in one step."""
         self.heights[slots], self.meshes[slots], self.bounds[slots] = heights, heights, bounds
         self.block_lows[slots], self.block_highs[slots] = (_by_blocks(pick, heights) for pick in (np.fmin, np.fmax))
-        described = [self._describe(*both) for both in zip(self.keys[slots].tolist(), bounds.tolist(), strict=True)]
+        described = [self._describe(*both) for both in zip(slots.tolist(), bounds.tolist(), strict=True)]
         self.facts.T[slots], self.at_edge[slots] = zip(*described, strict=True)
         self.ready[slots] = True
         self.divided[self.needs[slots, 0]] = True
@@ -126,29 +129,32 @@ class Quadtree:
         level, x, y = self.keys[slot].tolist()
         return level, x, y
 
-    def _describe(self, key: Key, bounds: list[float]) -> tuple[tuple[float, ...], tuple[bool, ...]]:
+    def _describe(self, slot: int, bounds: list[float]) -> tuple[tuple[float, ...], tuple[bool, ...]]:
         """A tile's column of `facts` and its row of `at_edge`."""
-        (level, x, y), layout, grid = key, self.layout, self.layout.grid
-        span, (first_u, first_v, last_u, last_v) = SEGMENTS * layout.step(level), grid.extent
-        u0, v0 = x * span or first_u, y * span or first_v
-        u1, v1 = min((x + 1) * span, last_u), min((y + 1) * span, last_v)
+        key, layout, grid = self.key(slot), self.layout, self.layout.grid
+        (level, x, y), (u0, v0) = key, layout.corner(key)
+        span, (first_u, first_v, last_u, last_v) = SEGMENTS * layout.step(level), layout.extent
+        u1, v1 = min(u0 + span, last_u), min(v0 + span, last_v)
+        u0, v0 = u0 if x else first_u, v0 if y else first_v
         u, v, du, dv = (u0 + u1 - grid.width + 1) / 2, (v0 + v1 - grid.height + 1) / 2, (u1 - u0) / 2, (v1 - v0) / 2
         (a, b), (c, d) = self._to_world
         low, high = bounds[LOW], bounds[HIGH]  # NaN for a tile that is all nodata
-        side = span * max(grid.spacing)
+        side, sag = self.curves.lay(slot, key) if self.curves else (span * max(grid.spacing), 0.0)
         finer = level < layout.last_level
+        # A hole's outline is cut along mesh cells, so until the source's level those count as error too.
+        outline = bounds[RAGGED] * (level < layout.source_level) * _OUTLINE_CELLS * side / SEGMENTS
         facts = (
             *(a * u + b * v, (low + high) / 2, c * u + d * v),
             # Finer tiles may reach past this one's heights by its error.
             *(abs(a) * du + abs(b) * dv, (high - low) / 2 + bounds[ERROR], abs(c) * du + abs(d) * dv),
             bounds[ERROR] * finer,
             side / TEXELS * self.weights[level] * finer,
-            # A hole's outline is cut along mesh cells, so until the source's level those count as error too.
-            bounds[RAGGED] * (level < layout.source_level) * _OUTLINE_CELLS * side / SEGMENTS,
+            max(outline, _SAG_SHOWS * sag * finer),
             (high - low) / side,
             side * _UNDERFOOT_SIDES,
         )
-        return facts, (x == 0, y == 0, u1 == last_u, v1 == last_v)
+        outermost = x == 0, y == 0, u1 == last_u, v1 == last_v
+        return facts, tuple(map(all, zip(outermost, layout.open_sides, strict=True)))
 
     def _place(self, slot: int, key: Key, parent: int) -> None:
         self.slots[key], self.keys[slot], self.used = slot, key, max(self.used, slot + 1)

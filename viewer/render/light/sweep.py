@@ -33,10 +33,13 @@ class Sweep(Owner):
         self._again = False  # these heights have been swept before
 
     def restart(self, field: HeightField, layout: Layout) -> None:
-        """Functions and streamed files are not swept: getting all of their heights would hold up the picture."""
+        """Functions and streamed files are not swept: getting all of their heights would hold up the picture.
+
+        Nor is a round world, on which the way to the sun differs from place to place.
+        """
         self.disown(self._samples)
         self._samples, self._again, self.last_level = None, False, -1
-        if not isinstance(field, Raster) or not field.in_memory:
+        if not isinstance(field, Raster) or not field.in_memory or layout.round:
             return
         width, height, texel = field.grid.width, field.grid.height, 0.5
         while width * height > _MOST_TEXELS * texel**2 or max(width, height) > _LONGEST * texel:

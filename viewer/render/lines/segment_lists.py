@@ -54,8 +54,7 @@ def segment_lists(
 ) -> SegmentLists:
     from viewer.render.lines import line_kernels
 
-    level, x, y = key
-    span, pixel = SEGMENTS * layout.step(level), 2.0**-fineness.octave
+    span, pixel = SEGMENTS * layout.step(key[0]), 2.0**-fineness.octave
     cells = int(min(max(1 / (_CELL_PIXELS * pixel), _FEWEST_CELLS), _MOST_CELLS))
     apron, tolerance = min(cells, _APRON), 0.0 if fineness.exact else _STRAY * pixel
     room = int(min(_ROOM * max(1 / (cells * _CELL_PIXELS * pixel), 1), _MOST_ROOM))
@@ -64,7 +63,7 @@ def segment_lists(
     for strokes, ink in zip(reversed(layers), reversed(inks), strict=True):  # the top one has first call on the room
         each, beyond = strokes.pieces, min(apron / cells + (strokes.widest / 2 + 1) * pixel, _FARTHEST)
         rows = line_kernels.segments_near(
-            each.uv, each.first, each.last, each.boxes, ink, x * span, y * span, span, beyond, tolerance
+            each.uv, each.first, each.last, each.boxes, ink, *layout.corner(key), span, beyond, tolerance
         )
         if (is_dot := rows[:, 4] >= _DOT).any():
             dots.append(_thinned(on_tile(rows[is_dot][:, 2:], layout, key), pixel))
@@ -88,7 +87,7 @@ def segment_lists(
 def on_tile(dots: Floats, layout: Layout, key: Key) -> Floats:
     """Those that are the tile's own. The terrain's edge is a little before the first tiles, and inside the last."""
     corner, span = np.array(key[1:]), SEGMENTS * layout.step(key[0])
-    first, last = np.reshape(layout.grid.extent, (2, 2)) / span - corner
+    first, last = (np.reshape(layout.extent, (2, 2)) - layout.origin) / span - corner
     xy = dots[:, :2]
     return dots[((xy >= np.where(corner, 0, first)) & (xy < 1) & (xy <= last)).all(axis=1)]
 

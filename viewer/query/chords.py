@@ -1,0 +1,146 @@
+"""Straight rays over a round world. On the grid such a ray is a curve, so it is cut into chords that are traversed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.kernels import at_once, entry
+from viewer.query.cell_space import FIRST_X, LAST_X, ORIGIN, TO_CELLS
+from viewer.query.rays import cast_span
+from viewer.query.sampling import SURFACE
+from viewer.query.snapshot import Snapshot
+from viewer.sources.height_field import Heights
+from viewer.space.ellipsoid import Vector, crossings, latitude_and_height
+from viewer.space.grid import Floats
+from viewer.space.world import World
+from viewer.tiles.index import Index
+
+STRAY = 2e-5  # of the distance, by which a chord may miss the ray: a fiftieth of a pixel
+_LEAST_STRAY = 1e-4  # metres
+_AT_A_TIME = 64  # ends of chords that go to PROJ together
+_X, _Y, _ELEVATION, _METRES = range(4)  # the rows of those ends
+
+
+class CurvedHit(NamedTuple):
+    metres: float  # along the ray; infinite for a miss
+    x: float
+    y: float
+    elevation: float
+    east: float  # the normal, at the scale of the terrain's centre
+    north: float
+    up: float
+    buried: bool  # it met a wall, or began under the ground
+
+
+_MISS = CurvedHit(math.inf, math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, False)
+
+
+class Chords:
+    def __init__(self, world: World, snapshot: Snapshot, march: bool = False) -> None:
+        geodesy = self._geodesy = world.grid.geodesy
+        a, b = geodesy.ellipsoid.semi_major, geodesy.ellipsoid.semi_minor
+        self._shell = a, b, *snapshot.elevation_range, float(world.exaggeration)
+        turn = snapshot.turn * abs(world.grid.transform[0]) or geodesy.turn or 0.0
+        leap = geodesy.turn or a / (geodesy.unit or 1.0)
+        self._fixed = *snapshot.surface, snapshot.maxima, march, float(turn), float(leap)
+
+    def cast(self, start: Vector, direction: Vector, stray: float = 0.0) -> CurvedHit:
+        """`direction` is a unit. Chords keep within `stray` metres of the ray, if that is given."""
+        ends, metres, tolerance = np.empty((4, _AT_A_TIME)), 0.0, (stray or _LEAST_STRAY, 0.0 if stray else STRAY)
+        while count := at_once(cut_ray)(*self._shell, *start, *direction, metres, *tolerance, ends):
+            self._geodesy.project_in_place(ends[_X, :count], ends[_Y, :count])
+            hit = at_once(cast_chords)(*self._fixed, ends, count)
+            if hit[0] < math.inf:
+                return CurvedHit(*hit)
+            if count < _AT_A_TIME:
+                break
+            metres = ends.item(_METRES, -1)
+        return _MISS
+
+
+@entry(f"i8({'f8, ' * 14}f8[:, ::1])")
+def cut_ray(
+    a: float,
+    b: float,
+    lowest: float,
+    highest: float,
+    exaggeration: float,
+    ox: float,
+    oy: float,
+    oz: float,
+    dx: float,
+    dy: float,
+    dz: float,
+    t: float,
+    least_stray: float,
+    stray_per_metre: float,
+    ends: Floats,
+) -> int:
+    """Fills in ends of chords, in degrees, from `t` on and for as long as the ray is among the terrain's heights."""
+    # An ellipsoid with longer radii is within a hundredth of being that much higher.
+    top, bottom = highest * exaggeration, lowest * exaggeration
+    top, bottom = top + 0.01 * abs(top) + 1.0, max(bottom - 0.01 * abs(bottom) - 1.0, -0.99 * b)
+    enter, leave = crossings(a + top, b + top, ox, oy, oz, dx, dy, dz)
+    sunk, risen = crossings(a + bottom, b + bottom, ox, oy, oz, dx, dy, dz)
+    t = max(t, enter)
+    if risen > 0:
+        leave = max(sunk, 1.0)
+    if not t < leave:
+        return 0
+    spin = abs(ox * dy - oy * dx)  # how near to the axis it passes, times how fast
+    for count in range(ends.shape[1]):
+        x, y, z = ox + dx * t, oy + dy * t, oz + dz * t
+        ring = math.sqrt(x * x + y * y) + 1e-9
+        cos, sin, height = latitude_and_height(a, b, ring, z)
+        ends[_X, count], ends[_Y, count] = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(sin, cos))
+        ends[_ELEVATION, count], ends[_METRES, count] = height / exaggeration, t
+        if t >= leave:
+            return count + 1
+        # It bends down with the body and aside round the axis, and a chord's middle is off by bend * length² / 8.
+        climb = (x * dx + y * dy) / ring * cos + dz * sin
+        bend = 2 * math.sqrt(abs(1 - climb * climb)) / max(b + height, 0.01 * b) + 2 * spin / (ring * ring) + 1e-15
+        stray = least_stray + stray_per_metre * t
+        to_axis = ring / (math.sqrt(dx * dx + dy * dy) + 1e-12)
+        t = min(t + max(min(math.sqrt(8 * stray / bend), 0.25 * to_axis), stray), leave)
+    return ends.shape[1]
+
+
+@entry(f"({SURFACE}, f4[:, ::1], b1, f8, f8, f8[:, ::1], i8)")
+def cast_chords(
+    heights: Heights,
+    index: Index,
+    finest: int,
+    frame: Floats,
+    maxima: Heights,
+    march: bool,
+    turn: float,
+    leap: float,
+    ends: Floats,
+    count: int,
+) -> tuple[float, float, float, float, float, float, float, bool]:
+    """`turn` is the map's x once round the body, or 0. A chord longer than `leap` crosses a cut in the map."""
+    middle = (
+        frame[ORIGIN] + (frame[FIRST_X] + frame[LAST_X]) / 2 / frame[TO_CELLS] if frame[TO_CELLS] else frame[ORIGIN]
+    )
+    for n in range(count - 1):
+        x, y, z = ends[_X, n], ends[_Y, n], ends[_ELEVATION, n]
+        dx, dy, dz = ends[_X, n + 1] - x, ends[_Y, n + 1] - y, ends[_ELEVATION, n + 1] - z
+        if not math.isfinite(dx + dy):
+            continue
+        laps = 0.0
+        if turn:
+            x -= turn * math.floor((x - middle) / turn + 0.5)
+            dx -= turn * math.floor(dx / turn + 0.5)
+            laps = float(math.floor((x + dx - middle) / turn + 0.5))
+        if abs(dx) + abs(dy) > leap:
+            continue
+        for _ in range(2 if laps else 1):  # one that leaves by a side comes back by the other
+            t, elevation, east, north, up, buried = cast_span(
+                heights, index, finest, frame, maxima, march, x, y, z, dx, dy, dz, 1.0
+            )
+            if t < np.inf:
+                metres = ends[_METRES, n] + t * (ends[_METRES, n + 1] - ends[_METRES, n])
+                return metres, x + dx * t, y + dy * t, elevation, east, north, up, buried
+            x -= turn * laps
+    return np.inf, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, False
