@@ -1,6 +1,6 @@
 import pytest
 
-from tests.app.desktop import QUICK
+from tests.app.desktop import QUICK, wait_for
 from tests.sources.tile_server import TileServer, height_tile
 
 pytestmark = pytest.mark.slow
@@ -18,11 +18,11 @@ def test_the_window_answers_while_a_tile_server_is_silent_or_failing(desktop, de
 
         server.fault = lambda *_: "silent"
         window.click(*window.on_ground())
-        window.until("workspace.scene.points")
+        window.until("len(workspace.scene.points)")
         frames = window.ask("shell.frames")
         window.key("F1", "Escape")
-        assert window.ask("shell.frames") > frames and server.open_now
-        assert not window.ask("[app.readings.at(point.x, point.y) for point in workspace.scene.points]")[0]
+        assert window.ask("shell.frames") > frames and wait_for(lambda: server.open_now, "a request")
+        assert window.ask("[app.readings.at(point.x, point.y) is None for point in workspace.scene.points]") == [True]
 
         server.fault = lambda *_: b"garbage"
         server.closing.set()  # which hangs up on those that wait

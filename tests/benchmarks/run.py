@@ -239,6 +239,12 @@ def layers():
     row("longest wait of the window's thread meanwhile", ms(ours["stall"]), "", "", "100 ms", ours["stall"] < 0.1)
 
 
+def descent():
+    ours = work("descent.descend", 15, 300, 1280)
+    memory, found = ours["megabytes"], "{requests:,} requests; the last pick is off by {error:.2f} m".format(**ours)
+    row("peak memory from orbit to the ground, tiles to zoom 15", f"{memory:.0f} MB", "", found, "1 GB", memory < 1000)
+
+
 def geometry():
     print(
         "\n| view | ground | geometry | triangles | draw calls | frame | depth error, 95th percentile |\n"
@@ -264,6 +270,7 @@ SECTIONS = (
     huge,
     difference,
     layers,
+    descent,
     geometry,
 )
 
