@@ -33,6 +33,8 @@ WRITERS = [
     "profile ridge.tif --path -405,0 395,0 -o a.csv",
     *(f"points ridge.tif --points in.csv -o a.{suffix}" for suffix in ("csv", "geojson", "gpx")),
     *(f"render s.toml --resolution 48x32 -o a.{suffix}" for suffix in ("png", "jpg", "tif", "webp")),
+    *(f"figure s.toml --resolution 48x32 -o a.{suffix}" for suffix in ("png", "jpg", "pdf")),
+    *(f"profile ridge.tif --path -405,0 395,0 --resolution 90x40 -o a.{suffix}" for suffix in ("png", "pdf")),
     f"{FILM} -o a.mp4",
     f"{FILM} -o frames",
     "lab --resolution 48x16 -o a.png",

@@ -6,7 +6,7 @@ from functools import lru_cache
 from viewer.figure.inks import Inks
 from viewer.figure.legend_entries import Bar, LegendEntry
 from viewer.figure.lettering import shortened, text_width, wrapped
-from viewer.figure.shapes import Area, Block, Box, Ramp, Shape, Text, faded
+from viewer.figure.shapes import Area, Block, Box, Ramp, Shape, Stroke, Text, faded
 from viewer.layers.layer_keys import Swatch
 
 ROW = 19.0
@@ -49,7 +49,7 @@ def _swatch(swatch: Swatch, y: float, inks: Inks) -> list[Shape]:
 
 def _bar(bar: Bar, top: float, inks: Inks) -> list[Shape]:
     area = Area(0, top, _WIDTH, top + _BAR)
-    shapes: list[Shape] = [Box(area.inset(-0.6), faded(inks.muted, 0.7)), Ramp(area, bar.colours)]
+    shapes: list[Shape] = [Ramp(area, bar.colours), Stroke(area.corners, faded(inks.muted, 0.7), 0.6, closed=True)]
     for share, number in bar.ticks:
         text, x = number.replace("-", "−"), _WIDTH * share
         half = text_width(text, _TICK_SIZE) / 2

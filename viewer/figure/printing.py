@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import groupby
 from math import degrees
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from viewer.figure.fonts import reads_leftwards
 from viewer.figure.lettering import HALO_WIDTH, REFERENCE_SIZE, spans
-from viewer.figure.shapes import BASELINE, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text
+from viewer.figure.shapes import BASELINE, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text, texts
 from viewer.layers.layer_keys import Colour
 from viewer.space.grid import Floats
 
@@ -37,6 +38,7 @@ def as_pdf(
     """One page. The picture is kept without loss, and the fonts are embedded."""
     stream, facts = skia.DynamicMemoryWStream(), skia.PDF.Metadata()
     facts.fTitle, facts.fCreator = skia.String(title), skia.String("Terrain Viewer")
+    facts.fRasterDPI = dpi  # the page's size is rounded to these
     document, per_pixel = skia.PDF.MakeDocument(stream, facts), _POINTS / dpi
     canvas = document.beginPage(size[0] * per_pixel, size[1] * per_pixel)
     canvas.scale(per_pixel, per_pixel)
@@ -50,29 +52,38 @@ def as_pdf(
 
 
 def _paint(canvas: skia.Canvas, shapes: Iterable[Shape]) -> None:
-    for shape in shapes:
-        match shape:
-            case Box(area, colour, rounding):
-                canvas.drawRoundRect(skia.Rect(*area), rounding, rounding, _ink(colour))
-            case Ramp(area, colours):
-                ends = [skia.Point(area.left, 0), skia.Point(area.right, 0)]
-                shader = skia.GradientShader.MakeLinear(ends, [skia.Color(*colour) for colour in colours])
-                canvas.drawRect(skia.Rect(*area), skia.Paint(Shader=shader, AntiAlias=True))
-            case Disc(x, y, radius, colour, ring):
-                canvas.drawCircle(x, y, radius, _ink(colour, ring))
-            case Polygon(xy, colour):
-                canvas.drawPath(_path(xy, True), _ink(colour))
-            case Stroke(xy, colour, width, closed):
-                canvas.drawPath(_path(xy, closed), _ink(colour, width))
-            case Text():
-                _write(canvas, shape)
-            case Group():
-                canvas.save()
-                if shape.clip:
-                    canvas.clipRect(skia.Rect(*shape.clip))
-                canvas.translate(shape.x, shape.y)
-                _paint(canvas, shape.shapes)
-                canvas.restore()
+    for are_texts, run in groupby(shapes, lambda shape: isinstance(shape, Text)):
+        together = list(run)
+        for text in texts(together) if are_texts else ():  # all halos first, or a PDF reader finds each letter twice
+            if text.halo:
+                _write(canvas, text, _ink(text.halo, 2 * HALO_WIDTH * REFERENCE_SIZE))
+        for shape in together:
+            _paint_one(canvas, shape)
+
+
+def _paint_one(canvas: skia.Canvas, shape: Shape) -> None:
+    match shape:
+        case Box(area, colour, rounding):
+            canvas.drawRoundRect(skia.Rect(*area), rounding, rounding, _ink(colour))
+        case Ramp(area, colours):
+            ends = [skia.Point(area.left, 0), skia.Point(area.right, 0)]
+            shader = skia.GradientShader.MakeLinear(ends, [skia.Color(*colour) for colour in colours])
+            canvas.drawRect(skia.Rect(*area), skia.Paint(Shader=shader, AntiAlias=True))
+        case Disc(x, y, radius, colour, ring):
+            canvas.drawCircle(x, y, radius, _ink(colour, ring))
+        case Polygon(xy, colour):
+            canvas.drawPath(_path(xy, True), _ink(colour))
+        case Stroke(xy, colour, width, closed):
+            canvas.drawPath(_path(xy, closed), _ink(colour, width))
+        case Text():
+            _write(canvas, shape, _ink(shape.colour))
+        case Group():
+            canvas.save()
+            if shape.clip:
+                canvas.clipRect(skia.Rect(*shape.clip))
+            canvas.translate(shape.x, shape.y)
+            _paint(canvas, shape.shapes)
+            canvas.restore()
 
 
 def _ink(colour: Colour, width: float = 0.0) -> skia.Paint:
@@ -88,21 +99,19 @@ def _path(xy: Floats, closed: bool) -> skia.Path:
     return skia.Path.Polygon(list(map(skia.Point, *xy.T.tolist())), closed)
 
 
-def _write(canvas: skia.Canvas, text: Text) -> None:
+def _write(canvas: skia.Canvas, text: Text, ink: skia.Paint) -> None:
     """It is shaped at one size and then scaled, so that it is as wide as it was measured."""
     parts = spans(text.text, text.bold)
     canvas.save()
     canvas.translate(text.x, text.y)
     canvas.rotate(degrees(text.angle))
     canvas.scale(text.size / REFERENCE_SIZE, text.size / REFERENCE_SIZE)
-    halo = [_ink(text.halo, 2 * HALO_WIDTH * REFERENCE_SIZE)] if text.halo else []
-    for ink in (*halo, _ink(text.colour)):
-        x = -text.align * sum(part.width for part in parts)
-        for part in parts:
-            font = _font(part.font)
-            if blob := skia.TextBlob.MakeFromShapedText(part.text, font, not reads_leftwards(text.text)):
-                canvas.drawTextBlob(blob, x, BASELINE * REFERENCE_SIZE + font.getMetrics().fAscent, ink)
-            x += part.width
+    x = -text.align * sum(part.width for part in parts)
+    for part in parts:
+        font = _font(part.font)
+        if blob := skia.TextBlob.MakeFromShapedText(part.text, font, not reads_leftwards(text.text)):
+            canvas.drawTextBlob(blob, x, BASELINE * REFERENCE_SIZE + font.getMetrics().fAscent, ink)
+        x += part.width
     canvas.restore()
 
 
