@@ -15,7 +15,7 @@ LABELS = "[shape.text for shape in app.canvas.shapes if hasattr(shape, 'text')]"
 def shared(desktop, dem):
     with desktop.open(dem, "--print-picks", "--set", "exaggeration=0.5", *QUICK, size=(640, 420)) as window:
         window.ask("globals().update(first=workspace.copy()), setattr(workspace, 'retire', id)")
-        window.ask("globals().update(gestures=__import__('viewer.app.input.gestures', fromlist='_'))")
+        window.ask("globals().update(gestures=__import__('viewer.navigation.gestures', fromlist='_'))")
         yield window
 
 

@@ -9,10 +9,10 @@ import pytest
 import viewer
 from tests.terrains import hills, quick_view
 from viewer.app.actions.travel import Travel
-from viewer.app.cameras.map import ZOOM
-from viewer.app.cameras.mode import Thrust
-from viewer.app.cameras.rig import Rig
-from viewer.app.ground.probe import Probe
+from viewer.navigation.map import ZOOM
+from viewer.navigation.mode import Thrust
+from viewer.navigation.probe import Probe
+from viewer.navigation.rig import Rig
 
 PIXEL = 190.0, 120.0
 

@@ -7,9 +7,9 @@ import pytest
 from tests.app.desktop import wait_for
 from viewer.app.ground.readings import Readings
 from viewer.app.jobs import Jobs, Latest
-from viewer.app.pace import SCALES, Pace
 from viewer.errors import CancelledError, ViewerError
 from viewer.marks.kinds import Point
+from viewer.navigation.pace import SCALES, Pace
 
 
 @pytest.fixture

@@ -11,10 +11,8 @@ from viewer.app.actions.opening import Opening
 from viewer.app.actions.saving import Saving
 from viewer.app.actions.travel import Travel
 from viewer.app.areas import Areas
-from viewer.app.cameras.rig import Rig
 from viewer.app.commands import build_commands
 from viewer.app.dialogs.modal import Dialogs
-from viewer.app.ground.probe import Probe
 from viewer.app.ground.readings import Readings
 from viewer.app.hud.canvas import Canvas
 from viewer.app.hud.compass import compass
@@ -58,6 +56,8 @@ from viewer.app.windowing.window import Window
 from viewer.gpu.function_field import FunctionField
 from viewer.marks.kinds import XY, Track
 from viewer.marks.typed_positions import format_xy
+from viewer.navigation.probe import Probe
+from viewer.navigation.rig import Rig
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 from viewer.workspace.function_text import FunctionText
@@ -73,7 +73,8 @@ class App:
         self.messages, self.dialogs, self.areas, self.autosave = Messages(), Dialogs(), Areas(), Autosave()
         self.jobs = Jobs(window.wake, self.messages.complain)
         self.viewport = Viewport(window.device, workspace, window.size)
-        self.probe, self.redraw = Probe(self.viewport, self.jobs), Redraw(window, self.viewport, self.messages)
+        self.probe, self.redraw = Probe(self.viewport, self.jobs.wake), Redraw(window, self.viewport, self.messages)
+        self._warming = False
         self.painter = Painter(window)
         self.canvas, self.margin = (
             Canvas(self.viewport, self.probe, self.painter),
@@ -222,7 +223,7 @@ class App:
             window.close_requested = False
             self.steering.perform(self.commands.quit)
         if self.redraw.shown:
-            self.probe.warm_up()
+            self._warm_up()
             if not self._started:
                 self._started = True
                 self.opening.offer_recovery(partial(setattr, self, "_restored"))
@@ -308,6 +309,12 @@ class App:
 
     def _save(self, path: str) -> None:
         self.workspace.save(path, self.probe.pose(), self.readings.elevation)
+
+    def _warm_up(self) -> None:
+        """Load what latitudes and lengths need on a thread, once there is a picture on the screen."""
+        if not self._warming and (grid := self.viewport.world.grid).is_georeferenced:
+            self._warming = True
+            self.jobs.start(lambda _: grid.to_lonlat(grid.centre), lambda _: None)
 
     def _clicked(self, tool: Tool, xy: XY, stage: str) -> None:
         if self.printer and isinstance(tool, PointsTool):

@@ -12,7 +12,6 @@ from viewer.app.actions.opening import Opening
 from viewer.app.actions.saving import Saving
 from viewer.app.actions.travel import Travel
 from viewer.app.areas import Areas
-from viewer.app.cameras.rig import Rig
 from viewer.app.dialogs.help import Help
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.hud.surface_switch import FLIP_KEY
@@ -21,6 +20,7 @@ from viewer.app.panels.editor import Editor
 from viewer.app.tools.region import RegionTool
 from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import TOOLS, Toolbox
+from viewer.navigation.rig import Rig
 from viewer.sources.glsl_function import presets
 from viewer.workspace.recent import recent_files
 from viewer.workspace.workspace import Workspace

@@ -9,7 +9,6 @@ from imgui_bundle import imgui
 from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.hud.toasts import toasts
-from viewer.app.input.gestures import Gestures, Position
 from viewer.app.input.pointer import read_gestures
 from viewer.app.messages import Messages
 from viewer.app.widgets import theme
@@ -20,6 +19,7 @@ from viewer.app.widgets.theme import Rect, px
 from viewer.app.widgets.words import fitted, label, printable
 from viewer.app.windowing.window import Window, open_window
 from viewer.gpu.context import Device
+from viewer.navigation.gestures import Gestures, Position
 from viewer.render.materials.lab_planes import PLANES, Lab
 from viewer.render.materials.material_maps import BUILTIN_MATERIALS
 from viewer.render.materials.material_textures import material

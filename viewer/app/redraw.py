@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from imgui_bundle import imgui
 
 from viewer.app.messages import Messages
-from viewer.app.pace import Pace
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
 from viewer.layers.vectors.linework import strokes_of
+from viewer.navigation.pace import Pace
 from viewer.render.drawn_terrain import Drape, Paint, Subject
 from viewer.render.lines.strokes import Strokes
 from viewer.settings import Settings

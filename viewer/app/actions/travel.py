@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from viewer.app.areas import Areas
-from viewer.app.cameras.rig import Flight, Rig
 from viewer.app.dialogs.form import Entry, Form
 from viewer.app.dialogs.modal import Dialogs
-from viewer.app.ground.probe import Probe
 from viewer.app.jobs import Jobs
 from viewer.marks.kinds import XY, Bookmark, next_name
 from viewer.marks.typed_positions import parse_coordinate
+from viewer.navigation.probe import Probe
+from viewer.navigation.rig import Flight, Rig
 from viewer.sources.values.bulk import bulk_of
 from viewer.space.camera import Camera
 from viewer.space.flight import Tour

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from imgui_bundle import imgui
 
-from viewer.app.ground.probe import Probe
-from viewer.app.ground.projection import Projection
 from viewer.app.hud.painter import Painter
-from viewer.app.input.gestures import Position
 from viewer.app.tools.tool import Annotation, Grips
 from viewer.app.widgets import theme
 from viewer.app.widgets.theme import Rect, px
@@ -18,6 +15,9 @@ from viewer.figure.inks import WHITE, WINDOW
 from viewer.figure.mark_layout import MarkLayout, Projected, dot
 from viewer.figure.shapes import Area, Shape
 from viewer.marks.kinds import XY
+from viewer.navigation.gestures import Position
+from viewer.navigation.probe import Probe
+from viewer.navigation.projection import Projection
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 

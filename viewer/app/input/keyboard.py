@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from imgui_bundle import imgui
 
-from viewer.app.cameras.mode import Thrust
 from viewer.app.input.command import Command
+from viewer.navigation.mode import Thrust
 
 # For each field of `Thrust`, the keys that push it down and those that push it up.
 THRUST = {

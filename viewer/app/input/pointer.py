@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from imgui_bundle import imgui
 
-from viewer.app.input.gestures import Gesture, Gestures
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
+from viewer.navigation.gestures import Gesture, Gestures
 
 
 def read_gestures(window: Window, gestures: Gestures) -> Iterator[Gesture]:

@@ -9,12 +9,8 @@ from functools import partial
 from imgui_bundle import imgui
 
 from viewer.app.areas import Areas
-from viewer.app.cameras.mode import Pixel, Thrust
-from viewer.app.cameras.rig import Rig
-from viewer.app.ground.probe import Probe
 from viewer.app.hud.canvas import Canvas, Handle
 from viewer.app.input.command import Command
-from viewer.app.input.gestures import DOUBLE_CLICK, Gesture, Gestures, Position
 from viewer.app.input.keyboard import Keyboard
 from viewer.app.input.pointer import read_gestures
 from viewer.app.messages import Messages
@@ -22,6 +18,10 @@ from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import Toolbox
 from viewer.app.windowing.window import Window
 from viewer.marks.kinds import XY
+from viewer.navigation.gestures import DOUBLE_CLICK, Gesture, Gestures, Position
+from viewer.navigation.mode import Pixel, Thrust
+from viewer.navigation.probe import Probe
+from viewer.navigation.rig import Rig
 from viewer.query.pick import Pick
 from viewer.viewport import Viewport
 from viewer.workspace.history import History

@@ -13,13 +13,13 @@ import glfw
 import moderngl
 from imgui_bundle import imgui, implot
 
-from viewer.app.input.gestures import Pointer
 from viewer.app.widgets import scripts, theme
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.compose import captured, compose
 from viewer.app.windowing.glfw_window import create_window, interface_scale
 from viewer.gpu.context import Device, window_device
 from viewer.gpu.current_context import host_context_kept
+from viewer.navigation.gestures import Pointer
 
 _TICK = 0.2  # seconds between looks at watched files; it also lets Ctrl+C through
 _SETTLING_FRAMES = 2  # ImGui lays a new window out in one frame and shows it in the next

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from viewer.app.cameras.fly import FlyMode
-from viewer.app.cameras.mode import Thrust, clearance, level_step
+from viewer.navigation.fly import FlyMode
+from viewer.navigation.mode import Thrust, clearance, level_step
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from viewer.app.ground.probe import Probe
 from viewer.figure.mark_layout import Projected
+from viewer.navigation.probe import Probe
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from viewer.app.cameras.mode import (
+from viewer.navigation.mode import (
     MOST_NOTCHES,
     Ground,
     Mode,

@@ -2,15 +2,15 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.app.cameras.mode import Pixel
-from viewer.app.jobs import Jobs
 from viewer.figure.hiding import behind_ground
 from viewer.kernels import is_loaded
+from viewer.navigation.mode import Pixel
 from viewer.query.pick import Pick
 from viewer.query.rays import cast_rays
 from viewer.space.camera import Camera
@@ -24,9 +24,9 @@ _POSE_REACH = 1 / 4  # diagonals to the target of a camera that looks at the sky
 
 
 class Probe:
-    def __init__(self, viewport: Viewport, jobs: Jobs) -> None:
-        self._viewport, self._jobs = viewport, jobs
-        self._warming = False
+    def __init__(self, viewport: Viewport, wake: Callable[[], None]) -> None:
+        """`wake` asks for another frame."""
+        self._viewport, self._wake = viewport, wake
         self._spare = _LOOKING
 
     @property
@@ -35,12 +35,6 @@ class Probe:
 
     def begin_frame(self) -> None:
         self._spare = _LOOKING
-
-    def warm_up(self) -> None:
-        """Load what latitudes and lengths need on a thread, once there is a picture on the screen."""
-        if not self._warming and (grid := self._viewport.world.grid).is_georeferenced:
-            self._warming = True
-            self._jobs.start(lambda _: grid.to_lonlat(grid.centre), lambda _: None)
 
     def pick(self, camera: Camera, pixel: Pixel) -> Pick | None:
         return self._viewport.pick(*pixel, camera)
@@ -91,5 +85,5 @@ class Probe:
             )
             self._spare -= time.perf_counter() - start
         if len(found) < len(world_xyz):
-            self._jobs.wake()
+            self._wake()
         return found

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.app.cameras.mode import MOST_NOTCHES, Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
+from viewer.navigation.mode import MOST_NOTCHES, Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
 from viewer.space.camera import Camera
 
 _LOOK = 1.5  # the view turns this much faster than the pointer crosses it

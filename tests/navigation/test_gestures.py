@@ -1,4 +1,4 @@
-from viewer.app.input.gestures import DOUBLE_CLICK, Gestures, Pointer
+from viewer.navigation.gestures import DOUBLE_CLICK, Gestures, Pointer
 
 HERE, NEAR, FAR = (100, 100), (102, 101), (160, 100)
 

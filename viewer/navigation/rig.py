@@ -7,10 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from viewer.app.cameras.fly import FlyMode
-from viewer.app.cameras.map import MapMode
-from viewer.app.cameras.mode import Ground, Mode, Pixel, Thrust, kept_above
-from viewer.app.cameras.walk import WalkMode
+from viewer.navigation.fly import FlyMode
+from viewer.navigation.map import MapMode
+from viewer.navigation.mode import Ground, Mode, Pixel, Thrust, kept_above
+from viewer.navigation.walk import WalkMode
 from viewer.space.camera import Camera
 from viewer.space.flight import glide
 from viewer.space.grid import Floats

@@ -4,10 +4,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from viewer.app.cameras.map import ZOOM
-from viewer.app.cameras.mode import Thrust
-from viewer.app.cameras.rig import Rig
-from viewer.app.cameras.walk import EYE_HEIGHT
+from viewer.navigation.map import ZOOM
+from viewer.navigation.mode import Thrust
+from viewer.navigation.rig import Rig
+from viewer.navigation.walk import EYE_HEIGHT
 from viewer.space.camera import Camera
 
 PIXEL = (500.0, 420.0)
