@@ -40,9 +40,7 @@ class View:
 
     def set(self, name: str, value: object) -> None:
         """Any setting of docs/settings.md. A function's parameter changes the terrain, for all of its views."""
-        viewport = self._viewport
-        shared = viewport.workspace.settings
-        (shared if name in shared.parameters else viewport.settings).set(name, value)
+        self._viewport.set(name, value)
 
     def render(self, settle: bool = True) -> NDArray[np.uint8]:
         """(H, W, 3) sRGB: loaded, anti-aliased and labelled, or else exactly one frame as the window draws it."""

@@ -194,6 +194,11 @@ class Viewport(Owner):
         middle = 0.0, sum(self.bulk_range) / 2 * self._world.exaggeration, 0.0
         return max(math.dist(camera.eye, middle), self._world.near)
 
+    def set(self, name: str, value: object) -> None:
+        """A function's parameter belongs to the workspace, even if the other settings are this view's own."""
+        shared = self.workspace.settings
+        (shared if name in shared.parameters else self.settings).set(name, value)
+
     def resize(self, size: tuple[int, int], part: tuple[int, int, int, int] | None = None) -> None:
         if (size, part) != (self._camera.size, self._camera.part):
             self._camera = replace(self._camera, size=size, part=part)

@@ -39,7 +39,7 @@ def desk():
 @pytest.fixture(params=["oblique", "map"])
 def orthographic(desk, request):
     if request.param == "map":
-        desk.travel.toggle_map()
+        desk.travel.overview.toggle_map()
     else:
         desk.view.set("camera.projection", "orthographic")
     assert desk.rest().orthographic
@@ -48,27 +48,27 @@ def orthographic(desk, request):
 
 def test_one_command_goes_to_the_map_of_what_is_in_the_middle_and_back(desk):
     before, middle = desk.viewport.camera, desk.view.pick(160, 100)
-    desk.travel.toggle_map()
-    assert desk.travel.on_map
+    desk.travel.overview.toggle_map()
+    assert desk.travel.overview.on_map
     assert desk.rest().shows_map
     per_metre = before.focal / middle.distance
     north_east = middle.position + np.array([100, 50, 700])
     assert desk.view.project(north_east)[0] == pytest.approx((160 + 100 * per_metre, 100 - 50 * per_metre), abs=1e-3)
-    desk.travel.toggle_map()
+    desk.travel.overview.toggle_map()
     after = desk.rest()
-    assert not (after.orthographic or desk.travel.on_map)
+    assert not (after.orthographic or desk.travel.overview.on_map)
     assert (after.heading, after.pitch) == (before.heading, before.pitch)
     assert after.eye == pytest.approx(before.eye, abs=5)
 
 
 def test_home_stays_on_the_map_and_leaving_it_from_there_is_home_too(desk):
     home = desk.viewport.home()
-    desk.travel.toggle_map()
+    desk.travel.overview.toggle_map()
     desk.rest()
-    desk.travel.home()
+    desk.travel.overview.home()
     assert desk.rest().shows_map
     assert desk.view.project([(0, 0, 0), (2100, 1500, 0)])[:, 1] == pytest.approx((195, 5), abs=1)
-    desk.travel.toggle_map()
+    desk.travel.overview.toggle_map()
     assert desk.rest().eye == pytest.approx(home.eye)
 
 

@@ -87,8 +87,10 @@ def build_commands(
         camera("fly", "Fly", "F", "plane"),
         camera("walk", "Walk", "G", "person-walking"),
     )
-    from_above = Command("Map view, from above", "V", travel.toggle_map, "border-all", lambda: travel.on_map)
-    home = Command("Reset view", "R", travel.home, "house", also="Home")
+    from_above = Command(
+        "Map view, from above", "V", travel.overview.toggle_map, "border-all", lambda: travel.overview.on_map
+    )
+    home = Command("Reset view", "R", travel.overview.home, "house", also="Home")
     leave = Command("Quit", "Ctrl+Q", saving.quit, while_typing=True)
     # fmt: off
     menus: Menus = {

@@ -1,7 +1,6 @@
 """Decides whether this frame draws the terrain and how finely, and puts the latest picture on the screen."""
 
 import time
-from dataclasses import dataclass
 
 from imgui_bundle import imgui
 
@@ -9,31 +8,12 @@ from viewer.app.messages import Messages
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
-from viewer.layers.vectors.linework import strokes_of
-from viewer.navigation.pace import Pace
-from viewer.render.drawn_terrain import Drape, Paint, Subject
-from viewer.render.lines.strokes import Strokes
-from viewer.settings import Settings
-from viewer.space.camera import Camera
+from viewer.navigation.pace import REST, Pace
+from viewer.navigation.picture_inputs import PictureInputs, loading_delay
 from viewer.viewport import Viewport
 
-_REST = 0.2  # seconds without movement before the full picture is drawn
 _MOST_OVERHEAD = 0.06  # seconds; a longer frame without terrain was held up by something else
 _SMOOTHING = 0.2  # of the latest frame in the running mean
-_READBACK_POLL, _NETWORK_POLL, _TROUBLE_POLL = 0.004, 0.08, 0.4
-
-
-@dataclass(frozen=True)
-class _Inputs:
-    """What a picture depends on."""
-
-    camera: Camera
-    settings: tuple[Settings, int]  # with their revision
-    paint: Paint | None
-    drape: Drape | None
-    strokes: tuple[Strokes, ...]
-    subject: Subject
-    heights: int  # the field's revision
 
 
 class Redraw:
@@ -45,8 +25,8 @@ class Redraw:
         self.moving = False
         self.shown = False  # whether any terrain has reached the screen
         self.elevation_range = 0.0, 1.0  # that its colours are scaled to
-        self._drawn: _Inputs | None = None
-        self._failed: _Inputs | None = None
+        self._drawn: PictureInputs | None = None
+        self._failed: PictureInputs | None = None
         self._activity: object = None
         self._moved_at = 0.0
         self._overhead = 0.0  # seconds of a frame without terrain, which no lower resolution would save
@@ -54,12 +34,12 @@ class Redraw:
 
     @property
     def unfinished(self) -> bool:
-        return self._viewport.busy and self._failed != self._state()
+        return self._viewport.busy and self._failed != PictureInputs.of(self._viewport)
 
     @property
     def outdated(self) -> bool:
         """Whether the source has changed of its own accord, as when its overviews are ready."""
-        return self._state() != self._drawn or self._viewport.activity != self._activity
+        return PictureInputs.of(self._viewport) != self._drawn or self._viewport.activity != self._activity
 
     @property
     def trouble(self) -> ViewerError | None:
@@ -76,11 +56,11 @@ class Redraw:
                 self._pace.record(window.frame_seconds - self._overhead)
         elif self.shown and not self._tried:
             self._overhead += _SMOOTHING * (min(window.frame_seconds, _MOST_OVERHEAD) - self._overhead)
-        state, self._activity = self._state(), self._viewport.activity
+        state, self._activity = PictureInputs.of(self._viewport), self._viewport.activity
         changed = state != self._drawn
         # A switch thrown once is drawn in full straight away; a camera, a slider or a drag is followed.
         moved = changed and self.shown and (self._camera_moved(state) or imgui.is_mouse_down(0))
-        self.moving = moved or now < self._moved_at + _REST
+        self.moving = moved or now < self._moved_at + REST
         scale = self._pace.scale if self.moving and viewport.settings["lod.adaptive"] and not in_full else 1.0
         # Smoothing a finished picture can wait until the hand is still.
         wanted = changed or scale != self.scale or viewport.loading or (viewport.busy and not self.moving)
@@ -92,22 +72,16 @@ class Redraw:
             self._moved_at = time.perf_counter()
         self._paced = self._drew and moved and viewport.settings["lod.adaptive"]
         if self.moving:
-            window.again(_REST)
+            window.again(REST)
         if self.unfinished and (viewport.loading or not self.moving):
-            window.again(self._delay())
+            window.again(0.0 if self._drew else loading_delay(viewport))
         if viewport.renderer and (targets := viewport.renderer.targets) and targets.samples:
             window.present(targets.result.color_attachments[0], rect)  # type: ignore[arg-type]
 
-    def _state(self) -> _Inputs:
-        viewport = self._viewport
-        settings, subject = viewport.settings, viewport.subject
-        colours = viewport.paint, viewport.drape, strokes_of(viewport.workspace.stack)
-        return _Inputs(viewport.camera, (settings, settings.revision), *colours, subject, subject.field.revision)
-
-    def _camera_moved(self, state: _Inputs) -> bool:
+    def _camera_moved(self, state: PictureInputs) -> bool:
         return self._drawn is not None and state.camera != self._drawn.camera
 
-    def _draw(self, state: _Inputs, scale: float) -> None:
+    def _draw(self, state: PictureInputs, scale: float) -> None:
         self._drawn, self.scale, self._tried = state, scale, True
         try:
             self._drew = self._viewport.frame(scale, plain=scale < 1)
@@ -115,11 +89,3 @@ class Redraw:
         except ViewerError as error:
             self._failed = state
             self._messages.complain(error)
-
-    def _delay(self) -> float:
-        viewport = self._viewport
-        if self._drew or viewport.stats.dispatches or viewport.renderer is None:
-            return 0.0
-        if self.trouble:
-            return _TROUBLE_POLL
-        return _NETWORK_POLL if viewport.renderer.detail.stream.loader.busy else _READBACK_POLL

@@ -1,6 +1,7 @@
 """How much of its resolution a moving picture keeps, so that a slow driver still answers the hand."""
 
 SCALES = (1.0, 0.75, 0.56, 0.42, 0.32)
+REST = 0.2  # seconds without movement before the full picture is drawn
 
 _TARGET = 0.035  # seconds that the terrain may add to a frame
 _PATIENCE = 3  # frames that must agree, since one slow frame may only have compiled a shader

@@ -18,6 +18,7 @@ from viewer.space.grid import Floats
 MODES: dict[str, type[Mode]] = {"map": MapMode, "fly": FlyMode, "walk": WalkMode}
 GLIDE = 0.8  # seconds
 
+_FIRST_STEP, _LONGEST_STEP = 1 / 30, 0.25  # seconds of movement in one frame
 _LOOKING_DOWN = -0.4  # radians, at least, on a visit
 _NEAREST, _FARTHEST = 1 / 200, 1 / 6  # diagonals from the place visited
 
@@ -42,11 +43,17 @@ class Rig:
     def __init__(self, mount: Mount, ground: Ground) -> None:
         self._mount, self._ground = mount, ground
         self.flight: Flight | None = None
+        self._advanced_at: float | None = None
         self.use("map")
 
     @property
     def pivot(self) -> Floats | None:
         return self.mode.pivot if self.dragging else None
+
+    @property
+    def under_way(self) -> bool:
+        """Whether the last frame found the camera moving of its own accord."""
+        return self._advanced_at is not None
 
     def use(self, name: str) -> None:
         self.name, self.mode, self.dragging = name, MODES[name](self._ground), False
@@ -93,6 +100,12 @@ class Rig:
         if not (self.dragging and self.name == "map"):
             self.flight = None
             self._move(self.mode.wheel(self._mount.camera, pixel, notches))
+
+    def advance_to(self, now: float, thrust: Thrust) -> bool:
+        """`advance` by the time since the last frame."""
+        seconds = _FIRST_STEP if self._advanced_at is None else min(now - self._advanced_at, _LONGEST_STEP)
+        self._advanced_at = now if self.advance(thrust, seconds) else None
+        return self.under_way
 
     def advance(self, thrust: Thrust, seconds: float) -> bool:
         """Whether the camera is moving of its own accord."""

@@ -1,8 +1,6 @@
 """Takes the camera home, to a place, to a bookmark, or through all of them."""
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from viewer.app.areas import Areas
@@ -11,16 +9,15 @@ from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs
 from viewer.marks.kinds import XY, Bookmark, next_name
 from viewer.marks.typed_positions import parse_coordinate
+from viewer.navigation.overview import Overview
 from viewer.navigation.probe import Probe
 from viewer.navigation.rig import Flight, Rig
 from viewer.sources.values.bulk import bulk_of
-from viewer.space.camera import Camera
 from viewer.space.flight import Tour
 from viewer.space.framing import framed
 from viewer.viewport import Viewport
 
 _CLICK = 7  # pixels
-_OBLIQUE = math.radians(-35)  # the pitch on leaving a map view that nothing came before
 
 
 class Travel:
@@ -38,7 +35,7 @@ class Travel:
         self._jobs, self._dialogs, self._areas, self._mark = jobs, dialogs, areas, mark
         self.leg = 4.0  # seconds from one bookmark to the next
         self._tour: Flight | None = None
-        self._before_map: Camera | None = None
+        self.overview = Overview(viewport, rig)
 
     @property
     def can_tour(self) -> bool:
@@ -47,32 +44,6 @@ class Travel:
     @property
     def touring(self) -> Flight | None:
         return self._tour if self._tour is self._rig.flight else None
-
-    def home(self) -> None:
-        self._rig.use("map")
-        self._rig.glide_to(self._viewport.home(), self._viewport.go_home)
-
-    @property
-    def on_map(self) -> bool:
-        """Whether the map view shows, or the camera is on its way there."""
-        flight = self._rig.flight
-        return (flight.pose(1.0) if flight else self._viewport.camera).shows_map
-
-    def toggle_map(self) -> None:
-        """To the map view of what is in the middle, or back to the tilt and the projection from before it."""
-        viewport, at_home, leaving = self._viewport, self._viewport.at_home, self.on_map
-        self._rig.use("map")
-        now = viewport.camera = viewport.grounded(viewport.camera)
-        if leaving:
-            wanted = self._before_map or replace(now, pitch=_OBLIQUE, orthographic=False)
-        else:
-            self._before_map, wanted = now, replace(now, heading=0.0, pitch=-math.pi / 2, orthographic=True)
-        viewport.settings.set("camera.projection", "orthographic" if wanted.orthographic else "perspective")
-        wanted = replace(wanted, size=now.size, fov=now.fov).facing(now.target, now.reach)
-        if at_home:
-            self._rig.glide_to(framed(wanted, viewport.world, bulk_of(self._workspace.field)), viewport.go_home)
-        else:
-            self._rig.glide_to(wanted)
 
     def steer(self, name: str) -> None:
         """Hand the camera to a mode. Flying and walking are in perspective."""

@@ -1,11 +1,9 @@
 """The bar along the bottom: the ground under the cursor, and work or trouble in the background."""
 
-import math
 import time
 
 from imgui_bundle import imgui
 
-from viewer.analysis.slope import slope_aspect
 from viewer.app.areas import Areas
 from viewer.app.ground.readings import Readings
 from viewer.app.jobs import Jobs
@@ -16,30 +14,12 @@ from viewer.app.widgets.controls import icon_button
 from viewer.app.widgets.theme import px
 from viewer.app.windowing.window import Window
 from viewer.errors import SourceError
-from viewer.marks.typed_positions import format_latlon
+from viewer.navigation.read_out import ReadOut, read_out
 from viewer.query.pick import Pick
-from viewer.sources.height_field import HeightField, Raster
 from viewer.viewport import Viewport
 
 _BRIEF = 0.25  # seconds; shorter work is not worth a mention
-
-
-def read_out(field: HeightField, pick: Pick, surface: str = "") -> list[tuple[str, str]]:
-    """Icons and their texts. Where the source cannot answer at once, the drawn ground does, marked with a ~."""
-    (x, y, elevation), grid = pick.position.tolist(), field.grid
-    parts = [(theme.icon("crosshairs"), f"{x:.6f}, {y:.6f}" if grid.is_geographic else f"{x:.1f}, {y:.1f}")]
-    if pick.stage == "bounds":
-        return parts
-    if isinstance(field, Raster) and field.in_memory:
-        rough, elevation = "", float(field.elevation(pick.position[None, :2])[0])
-        slope = float(slope_aspect(field, (x, y))[0])
-    else:
-        rough, slope = "~", math.degrees(math.acos(min(pick.normal[2], 1.0)))
-    parts += [(theme.icon("mountain"), f"{rough}{words.elevation(elevation)} {surface.lower()}".rstrip())]
-    parts += [(theme.icon("arrow-trend-up"), f"{rough}{words.angle(slope)} slope")]
-    if not grid.is_geographic and (place := format_latlon((x, y), grid)):
-        parts.append((theme.icon("globe"), place))
-    return parts
+_ICONS = ReadOut("crosshairs", "mountain", "arrow-trend-up", "globe")
 
 
 class StatusBar:
@@ -56,7 +36,9 @@ class StatusBar:
         """`hint` shows while there is no ground under the cursor."""
         field, surface = self._viewport.subject.field, self._viewport.workspace.surface
         if pick is not self._pick or surface != self._surface:
-            self._pick, self._surface, self.parts = pick, surface, read_out(field, pick, surface) if pick else []
+            self._pick, self._surface = pick, surface
+            texts = read_out(field, pick, surface) if pick else ReadOut("")
+            self.parts = [(theme.icon(icon), text) for icon, text in zip(_ICONS, texts, strict=True) if text]
         with docked("status", self._areas.status, theme.BAR, (12, 6)), theme.font(size=13.5):
             end = self._background() - px(16)
             imgui.set_cursor_pos((px(12), px(6)))

@@ -19,14 +19,12 @@ from viewer.app.tools.toolbox import Toolbox
 from viewer.app.windowing.window import Window
 from viewer.marks.kinds import XY
 from viewer.navigation.gestures import DOUBLE_CLICK, Gesture, Gestures, Position
-from viewer.navigation.mode import Pixel, Thrust
+from viewer.navigation.mode import Pixel
 from viewer.navigation.probe import Probe
 from viewer.navigation.rig import Rig
 from viewer.query.pick import Pick
 from viewer.viewport import Viewport
 from viewer.workspace.history import History
-
-_FIRST_STEP, _LONGEST_STEP = 1 / 30, 0.25  # seconds of movement in one frame
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,6 @@ class Steering:
         self._open: _OpenClick | None = None
         self._held: _Hold | None = None
         self._hovered_for: tuple[object, ...] = ()
-        self._advanced_at: float | None = None
 
     @property
     def undecided(self) -> bool:
@@ -102,9 +99,10 @@ class Steering:
         over_terrain = not io.want_capture_mouse and self._areas.view.holds(*position)
         if over_terrain and io.mouse_wheel:
             rig.wheel(self._pixel(position), io.mouse_wheel)
-        self._advance(self.keyboard.thrust())
+        if rig.advance_to(time.perf_counter(), self.keyboard.thrust()):
+            self._window.again()
         self._release()
-        self._look(position if over_terrain and not rig.dragging and self._advanced_at is None else None)
+        self._look(position if over_terrain and not rig.dragging and not rig.under_way else None)
 
     def _pixel(self, position: Position) -> Pixel:
         """The centre of the picture's pixel that the cursor is on."""
@@ -142,14 +140,6 @@ class Steering:
             handle, (dx, dy) = self._held.handle, self._held.offset
             if pick := self._probe.pick(camera, self._pixel((x + dx, y + dy))):
                 handle.grips.move(handle.index, _xy(pick))
-
-    def _advance(self, thrust: Thrust) -> None:
-        now = time.perf_counter()
-        seconds = _FIRST_STEP if self._advanced_at is None else min(now - self._advanced_at, _LONGEST_STEP)
-        moving = self._rig.advance(thrust, seconds)
-        self._advanced_at = now if moving else None
-        if moving:
-            self._window.again()
 
     def _release(self) -> None:
         if self._open and self._open.gesture is self._gestures.open_click:

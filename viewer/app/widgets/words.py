@@ -6,6 +6,8 @@ from imgui_bundle import imgui
 
 from viewer.app.widgets import scripts, theme
 from viewer.app.widgets.theme import px
+from viewer.text.quantities import angle as angle
+from viewer.text.quantities import elevation as elevation
 
 _WINDS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
@@ -70,10 +72,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def elevation(metres: float) -> str:
-    return "–" if math.isnan(metres) else f"{metres:,.2f} m"
-
-
 def length(metres: float) -> str:
     return f"{metres / 1000:,.3f} km" if metres >= 10_000 else f"{metres:,.1f} m"
 
@@ -87,10 +85,6 @@ def volumes(*cubic_metres: float) -> list[str]:
     if (largest := max(map(abs, cubic_metres))) >= 1e9:
         return [f"{each / 1e9:,.4f} km³" for each in cubic_metres]
     return [f"{each:,.{0 if largest >= 1000 else 2}f} m³" for each in cubic_metres]
-
-
-def angle(degrees: float) -> str:
-    return "–" if math.isnan(degrees) else f"{degrees:.1f}°"
 
 
 def direction(degrees: float) -> str:
