@@ -22,7 +22,11 @@ from tests.oracles import Oracle
 from tests.terrains import hills
 from viewer import viewport
 from viewer.gpu.context import current_device
+from viewer.kernels import compiled
+from viewer.query.rays import cast_ray, cast_rays
+from viewer.query.sampling import sample_points
 from viewer.settings import AUTO
+from viewer.tiles.index import build_index
 
 _KINDS = ("Buffer", "Texture", "Framebuffer", "VertexArray")
 
@@ -111,6 +115,8 @@ def usage():
 def main(folder, frames):
     # With few slots they run out often, and the released textures that a driver holds on to for a while weigh little.
     viewport._SLOTS, viewport._MORE_SLOTS = 96, 128
+    for kernel in (build_index, sample_points, cast_ray, cast_rays):  # or numba would load midway, and look like a leak
+        compiled(kernel)
     random, openers, marks = np.random.default_rng(7), sources(folder), []
     stint = min(frames // 15, 167)
     for _ in range(5):
