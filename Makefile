@@ -11,7 +11,7 @@ run: .venv/.base
 		echo "There is no display for the window, so the picture is in terrain.png."; \
 	else $(BIN)/terrain-viewer $(SOURCE); fi
 
-test: .venv/.dev
+test: .venv/.browser
 	@sh .ci/system-packages test
 	$(BIN)/pytest -n 2 --dist loadfile
 
@@ -45,6 +45,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
+.venv/.dev .venv/.browser .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@ .venv/.base

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from viewer.exports.export import ExportReport
     from viewer.layers.change.change import Change
     from viewer.marks.kinds import Point
+    from viewer.notebook.widget import TerrainWidget
 
 
 def open(source: Any = None, *, overlay: str | os.PathLike[str] | None = None, **options: Any) -> "Terrain":
@@ -62,7 +63,7 @@ class Terrain:
         self._folder = Path()  # that its relative paths count from
         with suppress(OSError):  # the working folder may have been deleted
             self._folder = Path.cwd()
-        self._views: weakref.WeakSet[View] = weakref.WeakSet()
+        self._views: weakref.WeakSet[View | TerrainWidget] = weakref.WeakSet()
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -234,8 +235,19 @@ class Terrain:
         finally:
             self._workspace.take_function(shown)
 
+    def widget(self, size: tuple[int, int] | None = None) -> "TerrainWidget":
+        """The map in a notebook, to move over and click; `.points` are as `show` returns them.
+
+        It is as wide as its cell unless it has a `size`, and needs the extra `[notebook]`.
+        """
+        from viewer.notebook.widget import TerrainWidget
+
+        widget = TerrainWidget(self._open, size)
+        self._views.add(widget)
+        return widget
+
     def close(self) -> None:
-        """Release its files, threads and views. Queries already made keep working."""
+        """Release its files, threads, views and widgets. Queries already made keep working."""
         self._closed = True
         for view in list(self._views):
             view.close()

@@ -1,0 +1,1 @@
+"""The terrain in a Jupyter notebook. Only `widget.py` knows Jupyter."""
