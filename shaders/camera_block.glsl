@@ -61,6 +61,10 @@ vec3 place(ivec2 units, float elevation) {
     return vec3(xz.x, elevation * exaggeration - eye.y, xz.y);
 }
 
+#if !ROUND
+float rise_at(vec3 position) { return position.y; }  // how much higher than the eye it is
+#endif
+
 // From a position to units, counted from eye_units.
 vec2 units_from_eye(vec3 position) { return inverse(mat2(unit_u, unit_v)) * position.xz + eye_fraction; }
 

@@ -21,7 +21,7 @@ _WORDS = {"true": True, "on": True, "yes": True, "1": True, "false": False, "off
 class Setting:
     name: str
     label: str
-    default: Value  # its type is the setting's type, except that AUTO stands for a float
+    default: Value  # its type is the setting's type, except that AUTO with no choices stands for a float
     help: str
     limits: tuple[float, float] | None = None
     unit: str = ""
@@ -36,7 +36,7 @@ class Setting:
             if (word := str(value).strip().lower()) not in _WORDS:
                 raise ViewerError(f"{self.name} is on or off, not {value!r}")
             return _WORDS[word]
-        if self.default == AUTO:
+        if self.default == AUTO and not self.choices:
             return AUTO if str(value).strip().lower() == AUTO else self._number(value)
         if isinstance(self.default, str):
             if not self.choices:
@@ -68,6 +68,9 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
   "Shape": (
     Setting("exaggeration", "Exaggeration", 1.0, "Stretches heights in the picture. Numbers stay true.",
             (0.01, 1000), "×", logarithmic=True),
+    Setting("shape", "World", "auto",
+            "`round` lays terrain that has coordinates on its planet. `auto` does past 200 km, except in the map view.",
+            choices=("auto", "flat", "round"), choice_labels=("By size", "Flat", "Round")),
   ), "Detail": (
     Setting("lod.pixel_error", "Coarseness", 2.0, "How far the mesh may stray on screen; a lone crag, twice that.",
             (0.25, 16), "px", logarithmic=True),

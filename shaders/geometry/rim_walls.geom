@@ -1,6 +1,12 @@
 // The walls where ground ends at nodata. A triangle with one corner in a hole is not drawn as ground, so the side
 // between its other two is an edge of the ground, and a wall hangs from it. The mesh's own vertices leave no gap.
 #include "camera_block.glsl"
+#include "globe/globe_block.glsl"
+#if ROUND
+vec3 foot_of(vec3 top) { return top + up_at(top) * (wall_base - rise_at(top)); }
+#else
+vec3 foot_of(vec3 top) { return vec3(top.x, wall_base, top.z); }
+#endif
 
 layout(triangles) in;
 layout(triangle_strip, max_vertices = 4) out;
@@ -21,8 +27,8 @@ void main() {
     vec3 a = from_eye[first], b = from_eye[second];
     if (a.xz == b.xz) return;  // folded away beside a coarser tile, or at the terrain's edge
     float direction = atan(b.z - a.z, b.x - a.x);
-    emit(gl_in[first].gl_Position, direction, a.y);
-    emit(gl_in[second].gl_Position, direction, b.y);
-    emit(to_clip * vec4(a.x, wall_base, a.z, 1.0), direction, a.y);
-    emit(to_clip * vec4(b.x, wall_base, b.z, 1.0), direction, b.y);
+    emit(gl_in[first].gl_Position, direction, rise_at(a));
+    emit(gl_in[second].gl_Position, direction, rise_at(b));
+    emit(to_clip * vec4(foot_of(a), 1.0), direction, rise_at(a));
+    emit(to_clip * vec4(foot_of(b), 1.0), direction, rise_at(b));
 }

@@ -20,7 +20,7 @@ void fold(ivec2 vertex, inout ivec2 units, inout float elevation) {
     float before, after = texelFetch(meshes, ivec3(vertex + odd + 1, tile_slot), 0).r;
     ivec2 joined = stitched(first, before);
     float stray = abs(0.5 * (before + after) - elevation) * exaggeration;
-    if (stray < fold_angle * apparent(length(place(units, elevation))) && all(lessThanEqual(beyond, far_corner)))
+    if (stray < fold_angle * apparent(length(vertex_at(units, elevation, false))) && all(lessThanEqual(beyond, far_corner)))
         units = joined, elevation = before;
 }
 #endif
@@ -32,14 +32,19 @@ void main() {
 #ifdef SMALL_TRIANGLES
     fold(vertex, units, elevation);
 #endif
-    bool hole = is_nodata(elevation);
-    vec3 position = place(units, elevation);
-    if (hole) position.y = wall_base;
+    bool hole = is_nodata(elevation) || is_off_the_body(units);
+    vec3 position = vertex_at(units, elevation, hole);
     in_tile = vec2(min(units, far_corner) - (tile * SEGMENTS << unit_shift)) / float(SEGMENTS << unit_shift);
     in_hole = float(hole);
     slot = float(tile_slot);
     from_eye = position;
-#ifdef ABOVE_WATER
+#if defined(ABOVE_WATER) && ROUND
+    // Mirrored in the curved water and back in its tangent plane, which is what the camera was mirrored in.
+    float level = (surface_height + eye.y) / exaggeration;
+    position = vertex_at(units, 2.0 * level - elevation, hole);
+    position.y = 2.0 * surface_height - position.y;
+    gl_ClipDistance[0] = hole ? -1.0 : elevation - level;
+#elif defined(ABOVE_WATER)
     gl_ClipDistance[0] = position.y - surface_height;
 #endif
     gl_Position = to_clip * vec4(position, 1.0);

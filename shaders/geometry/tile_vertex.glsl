@@ -1,6 +1,7 @@
 // A vertex of a drawn tile.
 #include "camera_block.glsl"
 #include "tiles/tile.glsl"
+#include "globe/placing.glsl"
 
 layout(binding = 20) uniform sampler2DArray meshes;  // heights with their ring, blended between levels
 
@@ -12,6 +13,24 @@ in ivec3 coarser;   // 1 for a coarser tile beside, above or below, and across t
 in int side;        // of a wall: west, north, east, south
 
 invariant gl_Position;  // ground and walls are separate programs, and must round their shared edge alike
+
+#if ROUND
+ivec4 words_at(ivec2 units) { return lattice_at((units >> unit_shift) - tile * SEGMENTS, tile_slot); }
+bool is_off_the_body(ivec2 units) { return words_at(units).w >= OFF_THE_BODY; }
+
+vec3 vertex_at(ivec2 units, float elevation, bool at_base) {
+    return place_on_body(words_at(units), at_base ? (wall_base + eye.y) / exaggeration : elevation);
+}
+#else
+bool is_off_the_body(ivec2 units) { return false; }
+
+// `at_base` is for the foot of a wall.
+vec3 vertex_at(ivec2 units, float elevation, bool at_base) {
+    vec3 position = place(units, elevation);
+    if (at_base) position.y = wall_base;
+    return position;
+}
+#endif
 
 // Where a coarser tile adjoins, odd vertices fold onto even ones and take the parent's heights. The parent is of the
 // neighbour's level, so the two edges are the same line and nothing can crack.

@@ -16,8 +16,8 @@ void main() {
     float base = (wall_base + eye.y) / exaggeration;
     bool hole = is_nodata(elevation) && water_level <= base;  // water lies over nodata too
     elevation = max(elevation, base);
-    vec3 position = place(units, max(elevation, water_level));
-    if ((gl_VertexID & 1) == 1 || hole) position.y = wall_base;
+    hole = hole || is_off_the_body(units);
+    vec3 position = vertex_at(units, max(elevation, water_level), (gl_VertexID & 1) == 1 || hole);
     in_tile = vec2(side & 1, elevation);
     in_hole = float(hole);
     slot = EDGE_WALL;

@@ -10,3 +10,5 @@ layout(std140, binding = 1) uniform Daylight {
     vec3 glow;        // round the sun
     vec3 backdrop;    // below the horizon
 };
+
+#include "globe/local_sun.glsl"

@@ -16,6 +16,15 @@ layout(binding = 14) uniform isampler2D routes;  // a row for each job: nine slo
 uniform vec2 root_extent;  // the terrain's far corner, in texels of level 0
 uniform float ceiling;     // nothing is higher
 
+#include "globe/round_rays.glsl"
+#if ROUND
+uniform float root_turn;   // texels of level 0 once round the body, or 0 if the terrain does not close
+float drop;                // of the ray in hand
+float fallen(float t) { return drop * t * t; }
+#else
+float fallen(float t) { return 0.0; }
+#endif
+
 const float NUDGE = 0.01;  // texels along a ray, so that a point on a border counts in the square ahead
 const int MOST_STEPS = 2048, MOST_MARCHED = 8192;  // within a driver's patience
 
@@ -34,6 +43,9 @@ Origin origin_at(int job, ivec2 texel) {
 float reach(Origin origin, vec2 direction) {
     vec2 before = vec2(origin.tile * TEXELS) + origin.position;
     vec2 room = mix(before, root_extent * float(1 << origin.level) - before, greaterThan(direction, vec2(0.0)));
+#if ROUND
+    if (root_turn > 0.0) room.x = 0.5 * root_turn * float(1 << origin.level);
+#endif
     room /= max(abs(direction), 1e-9);
     return min(room.x, room.y);
 }
@@ -59,17 +71,17 @@ float horizon(Origin origin, vec2 direction, float least, float most, float spre
     float end = reach(origin, direction), steepest = least, t = 1.0;
     vec2 forward = step(0.0, direction), per_texel = 1.0 / max(abs(direction), 1e-9);
     int mip = 1;
-    for (int n = 0; n < MOST_STEPS && t <= end && steepest < most && origin.height + steepest * t < ceiling; ++n) {
+    for (int n = 0; n < MOST_STEPS && t <= end && steepest < most && origin.height + steepest * t + fallen(t) < ceiling; ++n) {
         int slot, coarser;
         vec2 p = locate(origin, direction, t, slot, coarser);
-        steepest = max(steepest, (ground(p, slot) - origin.height) / t);
+        steepest = max(steepest, (ground(p, slot) - fallen(t) - origin.height) / t);
 
         float side = float(1 << mip), texel = float(1 << coarser);
         vec2 square = clamp(floor((p + direction * NUDGE) / side), 0.0, float((TEXELS >> mip) - 1));
         float top = texelFetch(maxima, ivec3(mip_corner(mip) + ivec2(square), max(slot, 0)), 0).r;
         vec2 to_edge = abs((square + forward) * side - p) * per_texel;
         float leave = t + min(to_edge.x, to_edge.y) * texel;
-        bool clear = top <= origin.height + steepest * (steepest < 0.0 ? leave : t);
+        bool clear = top - fallen(t) <= origin.height + steepest * (steepest < 0.0 ? leave : t);
         t = max(t + max(texel, floor(t * spread)), clear ? ceil(leave - NUDGE) : 0.0);
         mip = clear ? min(mip + 1, 7) : max(mip - 1, 1);
     }
@@ -81,10 +93,10 @@ float horizon_by_marching(Origin origin, vec2 direction, float least, float most
     float end = reach(origin, direction), steepest = least;
     float span = least > 0.0 ? min(end, (ceiling - origin.height) / least) : end;
     float stride = ceil(span / float(MOST_MARCHED) + 1e-3);
-    for (float t = 1.0; t <= end && steepest < most && origin.height + steepest * t < ceiling; t += max(stride, 1.0)) {
+    for (float t = 1.0; t <= end && steepest < most && origin.height + steepest * t + fallen(t) < ceiling; t += max(stride, 1.0)) {
         int slot, coarser;
         vec2 p = locate(origin, direction, t, slot, coarser);
-        steepest = max(steepest, (ground(p, slot) - origin.height) / t);
+        steepest = max(steepest, (ground(p, slot) - fallen(t) - origin.height) / t);
     }
     return steepest;
 }

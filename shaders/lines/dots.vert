@@ -1,6 +1,7 @@
 // A dot stands on the drawn ground and faces the eye. It shows whole or not at all, as its place does.
 #include "shading/noted_pixel.glsl"
 #include "tiles/tile.glsl"
+#include "globe/placing.glsl"
 
 layout(binding = 0) uniform sampler2DArray heights;
 layout(binding = 13) uniform sampler2D depths;
@@ -28,9 +29,13 @@ bool open_at(vec2 pixel, float ahead) {
 
 void main() {
     float elevation = textureLod(heights, tile_coordinate(clamp(in_tile, 0.0, 1.0), float(tile_slot), TEXELS), 0.0).r;
+#if ROUND
+    vec3 position = place_on_body(in_tile, tile_slot, elevation);
+#else
     vec2 units = vec2((tile * SEGMENTS << unit_shift) - eye_units) - eye_fraction + in_tile * float(SEGMENTS << unit_shift);
     vec2 xz = mat2(unit_u, unit_v) * units;
     vec3 position = vec3(xz.x, elevation * exaggeration - eye.y, xz.y);
+#endif
     vec4 clip = to_clip * vec4(position, 1.0);
     float ahead = dot(position, forward);
     dot_pixel = (0.5 + 0.5 * clip.xy / apparent(max(ahead, near_plane))) * vec2(textureSize(depths, 0));

@@ -1,6 +1,8 @@
 // The cells of segments that a pen at a pixel may touch, found from the place that the geometry pass noted for it.
 #include "shading/noted_pixel.glsl"
 #include "tiles/tile.glsl"
+#include "globe/globe_block.glsl"
+#include "globe/metric.glsl"
 
 // As viewer/render/lines/ fills them.
 layout(binding = 16) uniform usampler2D tiles;
@@ -48,8 +50,13 @@ Walk walk_from(vec2 pixel, float least_radius) {
     walk.here = (noted.in_tile + vec2(ivec2(tile.y & 0xFFFFu, tile.y >> 16))) / float(1 << (tile.z >> 8 & 255u));
     mat2 to_tile = inverse(mat2(unit_u, unit_v)) / float(SEGMENTS << (tile.z >> 16));
     walk.recession = vec2(recession(pixel, vec2(1, 0), noted.ahead), recession(pixel, vec2(0, 1), noted.ahead));
-    walk.footprint = to_tile * apparent(noted.ahead)
-        * (mat2(ray_per_x.xz, ray_per_y.xz) + outerProduct(way_through(pixel).xz, walk.recession));
+    mat2x3 steps = mat2x3(ray_per_x, ray_per_y) + outerProduct(way_through(pixel), walk.recession);
+#if ROUND
+    vec3 up = up_at(position_at(pixel, noted.ahead));
+    steps = mat2x3(levelled(steps[0], up), levelled(steps[1], up));
+    to_tile *= inverse(compass_at(up) * metric_at(noted.in_tile, max(noted.slot, 0.0), 1e-6));
+#endif
+    walk.footprint = to_tile * apparent(noted.ahead) * mat2(steps[0].xz, steps[1].xz);
     if (orthographic()) walk.recession = vec2(0.0);  // nothing shrinks with distance
 
     mat2 spread = walk.footprint * transpose(walk.footprint);

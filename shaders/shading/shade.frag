@@ -22,10 +22,13 @@ vec3 scaled(float value) {
 
 // How much of the pixel the contour lines cover. They thin out before they crowd together.
 float contour_ink(Ground g) {
-    vec3 ray = way_through(gl_FragCoord.xy);
+    vec3 ray = way_through(gl_FragCoord.xy), per_x = ray_per_x, per_y = ray_per_y;
+#if ROUND
+    ray = levelled(ray, g.up), per_x = levelled(per_x, g.up), per_y = levelled(per_y, g.up);
+#endif
     float facing = min(dot(ray, g.normal), -0.02);
-    vec3 across = ray_per_x - ray * dot(ray_per_x, g.normal) / facing;
-    vec3 down = ray_per_y - ray * dot(ray_per_y, g.normal) / facing;
+    vec3 across = per_x - ray * dot(per_x, g.normal) / facing;
+    vec3 down = per_y - ray * dot(per_y, g.normal) / facing;
     float per_pixel = max(length(vec2(dot(across.xz, g.slope), dot(down.xz, g.slope))) * apparent(g.ahead), 1e-9);
     vec2 interval = contour_interval * vec2(1.0, 5.0), apart = interval / per_pixel;
     vec2 off = abs(fract(g.elevation / interval + 0.5) - 0.5) * apart;
@@ -34,22 +37,23 @@ float contour_ink(Ground g) {
     return max(ink.x, ink.y) * smoothstep(1e-4, 1e-3, length(g.slope));  // a lake at a round height is no line
 }
 
-bool is_rim(Ground g) { return g.slot == RIM_WALL; }  // water can cover it
+bool is_rim(Ground g) { return g.slot == RIM_WALL; }
+bool holds_water(Ground g) { return g.slot == EDGE_WALL && ROUND == 0; }  // a round world's sea goes all round
 
 // Dark stone, darker towards its base, so that it frames the ground and does not compete with it.
 vec3 wall_light(Ground g) {
     float way = g.in_tile.x, top = g.in_tile.y;
-    vec2 along = way < 0.5 ? unit_v : unit_u;
+    vec2 along = g.compass * (way < 0.5 ? unit_v : unit_u);
     if (is_rim(g)) along = vec2(cos(way), sin(way));
     vec3 normal = normalize(vec3(along.y, 0.0, -along.x));
     normal = faceforward(normal, g.view, normal);
-    float up = (g.position.y - wall_base) / max(top * exaggeration - eye.y - wall_base, 1e-6);
+    float up = (rise_at(g.position) - wall_base) / max(top * exaggeration - eye.y - wall_base, 1e-6);
     vec3 albedo = vec3(0.085, 0.078, 0.075) * (0.55 + 0.45 * clamp(up, 0.0, 1.0));
     float sunny = max(dot(normal, sun), 0.0);
     if (is_rim(g)) sunny = 0.1 + 0.4 * sunny;  // it goes in steps along the cells, which full contrast would stripe
     vec3 light = albedo * (skylight + sunlight * (0.1 + 0.6 * sunny));
 #if WATER
-    if (g.elevation > top && !is_rim(g)) light = deep_water() * (0.8 + 1.2 / (1.0 + (water_level - g.elevation) * murkiness));
+    if (g.elevation > top && holds_water(g)) light = deep_water() * (0.8 + 1.2 / (1.0 + (water_level - g.elevation) * murkiness));
 #endif
     return light;
 }
@@ -107,17 +111,24 @@ void main() {
     if (wall) light = wall_light(g);
 
     float distance_ = g.distance_;
+    vec3 view = g.view, point = g.position;  // of what the air is in front of
 #if WATER
     float depth = water_level - g.elevation;
     Shore shore = shore_at(g);
     if (!wall) light *= 1.0 - 0.4 * shore.wet;
-    if (depth > 0.0 && (!wall || is_rim(g))) {
+    if (depth > 0.0 && !holds_water(g)) {
         light = through_water(light, depth * slant(g.view));
         if (over_water()) {
+#if ROUND
+            vec3 start = position_at(gl_FragCoord.xy, 0.0), ray = normalize(way_through(gl_FragCoord.xy));
+            float along = min(to_level(start, ray, water_level * exaggeration), dot(g.position - start, ray));
+            point = start + ray * along, distance_ = apparent(along), view = stand_at(point, ray);
+#else
             float under = max((g.position.y - water_height()) / min(g.view.y, -1e-6), 0.0);  // metres of the ray
             distance_ = apparent(min(distance_, water_height() / min(g.view.y, -1e-6)));
-            vec3 point = orthographic() ? g.position - g.view * under : g.view * distance_;
-            light = mix(light, water_surface(light, point, g.view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
+            point = orthographic() ? g.position - g.view * under : g.view * distance_;
+#endif
+            light = mix(light, water_surface(light, point, view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
             if (!wall) light = mix(light, foam_light(sunlit), shore.foam);
         }
     }
@@ -128,7 +139,7 @@ void main() {
     light = mix(light, light * vec3(0.22, 0.14, 0.09), contour_ink(g));  // sepia
 #endif
 #if PAINT
-    vec3 on_map = vec3(eye.xz + g.position.xz, 1.0);
+    vec3 on_map = vec3(ROUND == 1 ? g.in_root : eye.xz + g.position.xz, 1.0);
     vec2 in_mask = vec2(dot(paint_u, on_map), dot(paint_v, on_map));
     float seen = all(equal(floor(in_mask), vec2(0.0))) ? textureLod(paint, in_mask, 0.0).r : 0.0;
     // What is in the mask turns amber, and the rest dull.
@@ -136,6 +147,6 @@ void main() {
     light = mix(mix(light, vec3(grey), 0.6) * 0.55, vec3(1.3, 0.62, 0.06) * (0.16 + 0.8 * grey), 0.85 * seen);
 #endif
     if (wall) light = plain;
-    light = through_air(light, g.view, distance_, eye.y, eye.y + g.view.y * distance_);
+    light = through_air(light, view, distance_, eye.y, eye.y + (ROUND == 1 ? rise_at(point) : view.y * distance_));
     colour = dithered(to_display(light), gl_FragCoord.xy);
 }

@@ -1,6 +1,7 @@
 // Gives each pixel the depth of the pass that will shade it. See viewer/render/shading/pixel_kinds.py.
 #include "camera_block.glsl"
 #include "shading/look_block.glsl"
+#include "globe/globe_block.glsl"
 
 layout(binding = 13) uniform sampler2D depths;
 uniform float parallax_end, textures_end;  // depths
@@ -15,8 +16,12 @@ void main() {
     float kind = depth < parallax_end ? PARALLAX : depth < textures_end ? TEXTURED : depth < 1.0 ? FAR : SKY;
 #if WATER
     float ahead = ahead_of(depth), surface = water_level * exaggeration - eye.y;
-    float height = position_at(gl_FragCoord.xy, ahead).y - LEEWAY * pixel_size * apparent(ahead);
+    float height = rise_at(position_at(gl_FragCoord.xy, ahead)) - LEEWAY * pixel_size * apparent(ahead);
     bool low = height < surface + SPLASH * exaggeration;
+#if ROUND  // a ray comes out of the sea again
+    vec3 ray = normalize(way_through(gl_FragCoord.xy));
+    if (depth == 1.0) low = to_level(position_at(gl_FragCoord.xy, 0.0), ray, water_level * exaggeration) < NEVER;
+#endif
     if (low || (surface > 0.0 && !orthographic())) kind = depth < textures_end ? WET_NEAR : depth < 1.0 ? WET_FAR : WET_SKY;
 #endif
     gl_FragDepth = kind;

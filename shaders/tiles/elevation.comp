@@ -41,7 +41,12 @@ float mottle(ivec2 texel, int level) {
     for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.8, per_texel *= 2.0) {
         int shift = level + 7 - octave;
         ivec2 moved = texel + ((ivec2(37, 11) * octave & 63) << shift >> 6);
-        sum += weight * value_noise(moved >> shift, vec2(moved & ((1 << shift) - 1)) * per_texel, uint(octave));
+        vec2 within = vec2(moved & ((1 << shift) - 1)) * per_texel;
+#if CLOSED  // the root goes once round a body
+        sum += weight * closed_noise(moved >> shift, within, 1 << octave, uint(octave));
+#else
+        sum += weight * value_noise(moved >> shift, within, uint(octave));
+#endif
     }
     return sum;
 }

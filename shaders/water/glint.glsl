@@ -8,6 +8,7 @@ const int SHADE_STEPS = 20;
 
 // How much of the sun a point of the water sees. The baked shadows are the bed's, so this looks over the root tile.
 float sun_on_water(vec3 position, bool wanted) {
+    if (ROUND == 1) return 1.0;  // there the root's texels are too coarse to cast a shadow
     int side = 1 << (findMSB(max(far_corner.x, far_corner.y) - 1) + 1);  // of the root, in units
     vec2 start = (units_from_eye(position) + vec2(eye_units)) / float(side), end = vec2(far_corner) / float(side);
     vec2 per_metre = inverse(mat2(unit_u, unit_v)) * sun.xz / float(side);

@@ -54,7 +54,7 @@ def offsets(dtype, prefix="", start=0):
 @pytest.mark.parametrize(("file", "name"), BLOCKS)
 def test_a_uniform_block_is_laid_out_as_the_driver_has_it(file, name):
     ours = offsets(Block(file, name).dtype)
-    source = shader_source(file) + "layout(local_size_x = 1) in; void main() {}"
+    source = shader_source(file, ROUND=file.startswith("globe/")) + "layout(local_size_x = 1) in; void main() {}"
     assert ours and ask_driver(source, UNIFORM, ours) == ours
 
 

@@ -36,6 +36,7 @@ def test_version_1_reads_as_it_always_has(project):
         options={"z_unit": "ft", "height_range": [0, 800]},
         overlay=str(data / "photo.tif"),
         settings={
+            "shape": "flat",
             "exaggeration": 1.5,
             "sun.azimuth": 120,
             "shadows.enabled": False,
@@ -64,7 +65,8 @@ def test_version_2_reads_as_it_always_has(project):
 def test_saving_loses_nothing_and_the_folder_can_move(project):
     save_scene(load_scene(project / "scene.toml"), project / "again.toml")
     text = (project / "again.toml").read_text("utf-8")
-    assert tomllib.loads(text) == tomllib.loads(FIXTURE.read_text("utf-8")) | {"format": 2}
+    before = tomllib.loads(FIXTURE.read_text("utf-8"))
+    assert tomllib.loads(text) == before | {"format": 2, "settings": before["settings"] | {"shape": "flat"}}
     assert "eye = [400100.0, 3799000.0, 2500.0]" in text
     moved = project.rename(project.with_name("moved"))
     assert load_scene(moved / "again.toml").sources[0] == str(moved / "data" / "dem.tif")
@@ -87,7 +89,7 @@ def test_any_name_and_numpy_numbers_survive(tmp_path):
 
 
 def test_settings_as_typed_in_an_editor(tmp_path):
-    text = "format = 1\r\n[settings]\r\nsun.azimuth = 90\r\nsun.time = 2026-06-21T18:30:00-07:00\r\n"
+    text = "format = 2\r\n[settings]\r\nsun.azimuth = 90\r\nsun.time = 2026-06-21T18:30:00-07:00\r\n"
     (tmp_path / "s.toml").write_bytes(text.encode("utf-16"))
     assert load_scene(tmp_path / "s.toml").settings == {"sun.azimuth": 90, "sun.time": "2026-06-21T18:30:00-07:00"}
 

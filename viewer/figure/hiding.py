@@ -15,5 +15,5 @@ _IN_FRONT = 0.01  # of a marker's distance: ground that is met this much sooner 
 def behind_ground(viewport: Viewport, world_xyz: Floats, scale: float = 1.0) -> NDArray[np.bool_]:
     camera, world = viewport.camera, viewport.world
     lifted = np.nan_to_num(world_xyz)
-    lifted[:, 1] += camera.apparent_distance(lifted) * _SLACK * scale / camera.focal
+    lifted = lifted + world.up(lifted) * (camera.apparent_distance(lifted) * _SLACK * scale / camera.focal)[:, None]
     return hidden_from(camera, world, Query(viewport.snapshot), lifted, _IN_FRONT)

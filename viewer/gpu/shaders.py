@@ -21,10 +21,14 @@ UPLOADS = moderngl.TEXTURE_UPDATE_BARRIER_BIT
 
 
 def shader_source(name: str, **defines: int | str) -> str:
-    """A number becomes a `#define`. A text is GLSL, which takes the place of `#include KEY`."""
+    """A number becomes a `#define`. A text is GLSL, which takes the place of `#include KEY`.
+
+    The files of globe/ are left out unless it is `ROUND`, which is always defined.
+    """
+    defines = {"ROUND": False} | defines
     header = "".join(f"#define {key} {int(value)}\n" for key, value in defines.items() if not isinstance(value, str))
     text = re.sub(r"#include ([A-Z]+)", lambda match: str(defines[match[1]]), _text(name))
-    return VERSION + header + _with_includes(text, {name})
+    return VERSION + header + _with_includes(text, {name} if defines["ROUND"] else {name, *_round_files()})
 
 
 def expanded(name: str, seen: set[str]) -> str:
@@ -74,6 +78,11 @@ def set_uniforms(shader: moderngl.Program | moderngl.ComputeShader, /, **values:
         uniform: Any = shader.get(name, None)
         if uniform is not None:
             uniform.value = value
+
+
+@cache
+def _round_files() -> list[str]:
+    return [f"globe/{path.name}" for path in (SHADERS / "globe").iterdir()]
 
 
 @cache

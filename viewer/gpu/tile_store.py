@@ -66,7 +66,8 @@ class TileStore(Owner):
             function.fill(self._patches, count, self.results, count * RECORD)
             self.ctx.memory_barrier(TEXTURES)
 
-        elevation = kernel(self.device, "tiles/elevation.comp", ON_SAMPLES=function is not None)
+        variant = {"ON_SAMPLES": function is not None, "CLOSED": layout.closure is not None}
+        elevation = kernel(self.device, "tiles/elevation.comp", **variant)
         root_texel = layout.step(0) / FINE
         root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
         set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])

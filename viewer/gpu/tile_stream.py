@@ -29,6 +29,7 @@ _FINEST_TEXEL, _SHADED_TEXEL = 0.08, 0.5  # metres, for a function; under the se
 # and so blurs by more than its texel.
 _SPENT, _ENDLESS, _AVERAGED = 0.1, 0.5, 1.5
 _FLOAT_CELLS = 1 << 18  # across a function: any finer, and float32 positions would show in the normals
+_PLANET_CELLS = 1 << 21  # round a planet, whose positions are only a radius long
 
 
 class _Batch(NamedTuple):
@@ -121,7 +122,7 @@ def _raster_levels(grid: Grid, detail: float, is_round: bool) -> tuple[Layout, l
 
 def _function_levels(grid: Grid, detail: float, is_round: bool) -> tuple[Layout, list[float]]:
     """A function always has more detail, until materials take over and only the mesh's error splits a tile."""
-    finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / _FLOAT_CELLS)
+    finest = max(_FINEST_TEXEL / grid.spacing[0], grid.width / (_PLANET_CELLS if grid.crs else _FLOAT_CELLS))
     layout = Layout(grid, max(0, int(np.log2(1 / FINE / finest) + 0.01)), is_round)  # 2^n must not round down
     enough = min(_SHADED_TEXEL * FINE / grid.spacing[0], 1)
     weights = texel_weights(layout, detail, _ENDLESS)

@@ -11,12 +11,13 @@ from viewer.query.rays import cast_span
 from viewer.query.sampling import SURFACE
 from viewer.query.snapshot import Snapshot
 from viewer.sources.height_field import Heights
+from viewer.space.camera import Camera
 from viewer.space.ellipsoid import Vector, crossings, latitude_and_height
 from viewer.space.grid import Floats
 from viewer.space.world import World
 from viewer.tiles.index import Index
 
-STRAY = 2e-5  # of the distance, by which a chord may miss the ray: a fiftieth of a pixel
+_STRAY = 2e-5  # of the distance, by which a chord may miss the ray: a fiftieth of a pixel
 _LEAST_STRAY = 1e-4  # metres
 _AT_A_TIME = 64  # ends of chords that go to PROJ together
 _X, _Y, _ELEVATION, _METRES = range(4)  # the rows of those ends
@@ -36,10 +37,17 @@ class CurvedHit(NamedTuple):
 _MISS = CurvedHit(math.inf, math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, False)
 
 
+def stray_for(camera: Camera) -> float:
+    """For `Chords.cast`: an orthographic camera needs the same precision at any distance."""
+    return _STRAY * camera.reach * camera.orthographic
+
+
 class Chords:
     def __init__(self, world: World, snapshot: Snapshot, march: bool = False) -> None:
         geodesy = self._geodesy = world.grid.geodesy
         a, b = geodesy.ellipsoid.semi_major, geodesy.ellipsoid.semi_minor
+        self.radius, self._grid = a, world.grid
+        self._centre_x, self._metric = world.grid.centre.item(0), world.grid.metric.tolist()
         self._shell = a, b, *snapshot.elevation_range, float(world.exaggeration)
         turn = snapshot.turn * abs(world.grid.transform[0]) or geodesy.turn or 0.0
         leap = geodesy.turn or a / (geodesy.unit or 1.0)
@@ -47,7 +55,7 @@ class Chords:
 
     def cast(self, start: Vector, direction: Vector, stray: float = 0.0) -> CurvedHit:
         """`direction` is a unit. Chords keep within `stray` metres of the ray, if that is given."""
-        ends, metres, tolerance = np.empty((4, _AT_A_TIME)), 0.0, (stray or _LEAST_STRAY, 0.0 if stray else STRAY)
+        ends, metres, tolerance = np.empty((4, _AT_A_TIME)), 0.0, (stray or _LEAST_STRAY, 0.0 if stray else _STRAY)
         while count := at_once(cut_ray)(*self._shell, *start, *direction, metres, *tolerance, ends):
             self._geodesy.project_in_place(ends[_X, :count], ends[_Y, :count])
             hit = at_once(cast_chords)(*self._fixed, ends, count)
@@ -57,6 +65,24 @@ class Chords:
                 break
             metres = ends.item(_METRES, -1)
         return _MISS
+
+    def first_ground(self, start: Vector, direction: Vector, stray: float = 0.0) -> float:
+        """Metres to the terrain, or to the body where there is none."""
+        a, b, lowest, _, exaggeration = self._shell
+        bare, _ = crossings(a + lowest * exaggeration, b + lowest * exaggeration, *start, *direction)
+        return min(self.cast(start, direction, stray).metres, bare if bare > 0 else math.inf)
+
+    def position_and_normal(self, hit: CurvedHit) -> tuple[Floats, Floats]:
+        """As a flat world's pick has them. This is `true_normals` in plain arithmetic, for the time that it saves."""
+        x, east, north, turn = hit.x, hit.east, hit.north, self._geodesy.turn
+        if turn:
+            x = self._centre_x + math.remainder(x - self._centre_x, turn)
+        if self._grid.scale_varies:
+            ((p, q), (r, s)), (a, b, c, d) = self._metric, self._geodesy.metric_of_one(x, hit.y)
+            along_x, along_y, area = east * p + north * r, east * q + north * s, a * d - b * c
+            east, north = (along_x * d - along_y * c) / area, (along_y * a - along_x * b) / area
+        length = math.hypot(east, north, hit.up)
+        return np.array((x, hit.y, hit.elevation)), np.array((east / length, north / length, hit.up / length))
 
 
 @entry(f"i8({'f8, ' * 14}f8[:, ::1])")

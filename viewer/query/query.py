@@ -91,6 +91,10 @@ class Query:
         return result
 
 
+def snapshot_of(query: Query) -> Snapshot | None:
+    return query._snapshot
+
+
 def true_normals(grid: Grid, map_xy: Floats, normals: Floats) -> None:
     """Correct normals, made with the centre's scale, for the scale where they stand."""
     if grid.scale_varies and len(normals):

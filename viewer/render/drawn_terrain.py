@@ -14,6 +14,7 @@ class Subject:
     field: HeightField
     detail: float = 1.0  # in cells: tiles are refined until their texels are this small
     interpolation: str = "catmull-rom"
+    round: bool = False  # whether its tiles are laid on its body
 
 
 class Drape(Protocol):

@@ -13,7 +13,9 @@ from viewer.gpu.tile_stream import TileStream
 from viewer.render.blend_textures import BlendTextures
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Subject
+from viewer.render.globe.globe_inputs import GlobeInputs
 from viewer.render.light.bakes import Light, Sun
+from viewer.render.light.round_sun import fixed_sun
 from viewer.render.tile_colours import TileColours
 from viewer.settings import Settings
 from viewer.sources.height_field import Raster
@@ -61,6 +63,7 @@ class Detail(Owner):
         self.light = self.own(Light(device, capacity))
         self.colours = self.own(TileColours(device, capacity))
         self.blended = self.own(BlendTextures(device, capacity))
+        self.globe: GlobeInputs | None = None  # for as long as the world is round
         self.selection: Selection | None = None  # until there is something to draw
         self.complete = False
         self.coarsening = 1.0  # the pixel error is raised by this much while the slots would not suffice
@@ -108,7 +111,7 @@ class Detail(Owner):
         return self.stream.loader.trouble(tries) or self.colours.loader.trouble(tries)
 
     def base(self, world: World) -> float:
-        """The Y at which the walls end."""
+        """The height, as drawn, at which the walls end."""
         return self.relief.base(world, self.bulk_range[0])
 
     def behind(self, subject: Subject) -> bool:
@@ -128,7 +131,10 @@ class Detail(Owner):
             self.relief = bulk_of(subject.field)
         self._begun = now
         self._subject, self.selection, self._latest, self.complete, self.coarsening = subject, None, None, False, 1.0
-        self.stream.restart(subject.field, subject.detail, subject.interpolation)
+        self.stream.restart(subject.field, subject.detail, subject.interpolation, subject.round)
+        if subject.round != (self.globe is not None):
+            self.disown(self.globe)
+            self.globe = self.own(GlobeInputs(self.device, self.tree.capacity)) if subject.round else None
         self.light.swept.restart(subject.field, self.tree.layout)
         self.blend = Blend(self.tree)
         return True
@@ -187,6 +193,8 @@ class Detail(Owner):
             self.light.inherit(self.tree, slots)
             self.blend.landed(slots)
             self.blended.write_meshes(self.tree, slots)
+            if self.globe and self.tree.curves:
+                self.globe.write_tiles(self.tree.curves, slots)
         return slots is not None
 
     def _reselect(self, world: World, settings: Settings) -> None:
@@ -220,9 +228,12 @@ class Detail(Owner):
         high = self.elevation_range[1]
         ceiling = max(high, tree.bounds.item(0, HIGH) + tree.bounds.item(0, ERROR))  # `high` if the other is NaN
         behind = 0
+        if self.globe:
+            self.globe.use()
         if settings["shadows.enabled"]:
             marched = settings["shadows.method"] == "march"
-            sun = Sun(settings["sun.azimuth"], settings["sun.elevation"], settings["shadows.softness"], marched)
+            angles = settings["sun.azimuth"], settings["sun.elevation"], settings["shadows.softness"]
+            sun = Sun(*angles, marched, fixed_sun(settings, world))
             light.sweep(tree, world, ceiling, sun)
             stale = light.sun.stale(showing[~light.coarse(tree)[showing]], (sun, world.exaggeration))
             if stale.size:

@@ -27,6 +27,13 @@ class Ellipsoid:
         ring, z = (across + height) * np.cos(latitude), (across * self._squash + height) * np.sin(latitude)
         return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), z], axis=-1)
 
+    def point(self, longitude: float, latitude: float) -> Vector:
+        """`cartesian` for one position on its surface."""
+        longitude, sin = math.radians(longitude), math.sin(math.radians(latitude))
+        across = self.semi_major / math.sqrt(1 - (1 - self._squash) * sin * sin)
+        ring = across * math.cos(math.radians(latitude))
+        return ring * math.cos(longitude), ring * math.sin(longitude), across * self._squash * sin
+
     def geodetic(self, xyz: Floats) -> tuple[Floats, Floats]:
         """The inverse of `cartesian`: degrees, and heights."""
         x, y, z = np.moveaxis(xyz, -1, 0)

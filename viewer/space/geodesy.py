@@ -29,6 +29,7 @@ _UTM_REACH = (7e5, 1e7)  # metres from (500 km, 0) within which every zone is th
 _REFRACTED = 0.85714  # the earth's air gives back a seventh of its curvature, as in GDAL
 _EARTH_LIKE = 0.005  # every ellipsoid and sphere in use for the earth is this near WGS 84's radius; Venus is 5% off
 _PROBE = 1e-5  # radii between the points from which a scale is measured: 64 m on the earth
+_NUDGE = 0.001  # degrees
 _COMPASS = {"east": (1.0, 0.0), "west": (-1.0, 0.0), "north": (0.0, 1.0), "south": (0.0, -1.0)}
 _METRES_UP = {"name": "Gravity-related height", "abbreviation": "H", "direction": "up", "unit": "metre"}
 _DEGREE = math.radians(1)
@@ -94,7 +95,11 @@ class Geodesy:
     @cached_property
     def is_body_degrees(self) -> bool:
         """Whether `to_body` changes nothing."""
-        return self._is_plain_degrees and self.turn == 360 and bool((self.compass == np.eye(2)).all())
+        return self._is_plain_degrees and self.turn == 360 and self._is_hung_north_up
+
+    @cached_property
+    def _is_hung_north_up(self) -> bool:
+        return bool((self.compass == np.eye(2)).all())
 
     @cached_property
     def vertical(self) -> Vertical | None:
@@ -187,6 +192,23 @@ class Geodesy:
             degrees = self._degrees_per_unit
             return self.ellipsoid.metres_per_degree(xy[..., 1] * degrees)[..., None] * degrees * self.compass
         return self._measured_metric(xy)
+
+    def metric_of_one(self, x: float, y: float) -> tuple[float, ...]:
+        """`metric` row by row, in the few microseconds that a pick can spare."""
+        if self.is_body_degrees:
+            (ax, ay, az), (bx, by, bz) = (self.ellipsoid.point(0.0, y + north) for north in (-_NUDGE, _NUDGE))
+            ring = max(abs(ax + bx) / 2, _NUDGE * _DEGREE * self.ellipsoid.semi_major)
+            return ring * _DEGREE, 0.0, 0.0, math.dist((ax, ay, az), (bx, by, bz)) / (2 * _NUDGE)
+        if self.unit is None or not self._is_hung_north_up:
+            return tuple(self.metric(np.array([x, y])).ravel().tolist())
+        half = _PROBE * self.ellipsoid.semi_major / self.unit / 2
+        lonlat = self._to_body.transform([x + half, x - half, x, x], [y, y, y + half, y - half])
+        if not math.isfinite(sum(lonlat[0])):
+            return self.unit, 0.0, 0.0, self.unit
+        east, west, north, south = map(self.ellipsoid.point, *lonlat)
+        width, length = math.dist(east, west), math.dist(north, south)
+        shear = sum((e - w) * (n - s) for e, w, n, s in zip(east, west, north, south, strict=True)) / width
+        return width / (2 * half), shear / (2 * half), 0.0, math.sqrt(abs(length**2 - shear**2)) / (2 * half)
 
     def legs(self, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
         """Bearing and length of each geodesic; not finite off the globe. With no globe, from the map's north."""

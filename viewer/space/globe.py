@@ -14,6 +14,7 @@ from viewer.space.grid import Floats, Grid
 from viewer.space.world import World
 
 ROUND_PAST = 200_000.0  # metres from corner to corner
+_NEARLY = 0.99
 
 
 @dataclass(frozen=True)
@@ -65,5 +66,7 @@ def can_be_round(grid: Grid) -> bool:
 
 def world_of(grid: Grid, exaggeration: float, shape: str, map_view: bool = False) -> World:
     """For the setting `shape`. A terrain that lies on no body is flat whatever that says."""
-    wanted = shape == "round" or (shape == "auto" and not map_view and grid.diagonal > ROUND_PAST)
+    west, _, east, _ = grid.bounds
+    large = grid.diagonal > ROUND_PAST or east - west >= _NEARLY * (grid.geodesy.turn or math.inf)  # or a small planet
+    wanted = shape == "round" or (shape == "auto" and large and not map_view)
     return (Globe if wanted and can_be_round(grid) else World)(grid, exaggeration)

@@ -63,6 +63,7 @@ class Curves:
         self._surface, self._normals = np.zeros((2, 2, 3, capacity))  # the least and most along those
         self._outward = np.zeros((3, capacity))  # with the body stretched to a sphere
         self.spread = np.zeros(capacity)  # radians from that to its farthest vertex
+        self.cells = np.zeros(capacity)  # metres along the longest side of a mesh cell
         self._crowded = np.zeros(capacity, bool)
         self._columns = np.ones((2, capacity))  # its middle's u, and its width
         self._to_sphere = np.array([1.0, 1.0, self.body.semi_major / self.body.semi_minor])
@@ -93,6 +94,7 @@ class Curves:
         self._crowded[slot] = width < _SLIVER * length and latitude > _POLAR
         self._columns[:, slot] = self.layout.corner(key)[0] + span / 2, span
         longer = max(width, length)
+        self.cells[slot] = longer / SEGMENTS
         # A narrow tile has texels to spare one way, so it may be somewhat short of them the other.
         return Size(max(math.sqrt(width * length), longer / 2), sag)
 

@@ -24,7 +24,8 @@ def to_tables(scene: Scene) -> dict[str, Any]:
 
 def from_tables(tables: dict[str, Any]) -> Scene:
     values = _table(tables, "", _SCENE, required=("format",))
-    del values["format"]
+    if values.pop("format") == 1:  # it knew only a flat world, and its cameras were placed on one
+        values["settings"] = {"shape": "flat"} | values.get("settings", {})
     return Scene(**values)
 
 

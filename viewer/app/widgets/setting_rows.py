@@ -90,5 +90,5 @@ def _spoken(setting: Setting, value: Value) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, str):
-        return "automatic" if value == AUTO else _labels(setting).get(value, value or "none")
+        return _labels(setting).get(value, "automatic" if value == AUTO else value or "none")
     return f"{value:.4g} {setting.unit}".strip()

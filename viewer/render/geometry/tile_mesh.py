@@ -33,8 +33,9 @@ def grid_triangles(cells: int) -> np.ndarray:
 
 
 class TileMesher(Owner):
-    def __init__(self, device: Device, capacity: int) -> None:
+    def __init__(self, device: Device, capacity: int, is_round: bool = False) -> None:
         super().__init__(device)
+        self.round = is_round
         self.triangles = self.draw_calls = 0
         self._indices = self.own(self.ctx.buffer(grid_triangles(SEGMENTS).astype("u2")))
         self._tiles, self._edge_tiles, self._rim_tiles = (
@@ -106,8 +107,8 @@ class TileMesher(Owner):
         if selection.mirrored is None or not selection.mirrored.size:
             return
         if self._mirrored is None:
-            clipped = program(self.device, "geometry/tile_mesh.vert", "geometry/geometry.frag", ABOVE_WATER=True)
-            self._mirrored = self.own(_INSTANCES.array(clipped, self._tiles, self._indices))
+            stages = "geometry/tile_mesh.vert", "geometry/geometry.frag"
+            self._mirrored = self._array(self._tiles, self._indices, *stages, ABOVE_WATER=True)
         count = _fill(self._tiles, tree, selection, selection.mirrored)
         set_uniforms(self._mirrored.program, surface_height=surface_height)
         targets.geometry.use()
@@ -127,8 +128,8 @@ class TileMesher(Owner):
 
     def _draw_small(self, fragment: str, **uniforms: object) -> None:
         if fragment not in self._small:
-            shader = program(self.device, "geometry/tile_mesh.vert", fragment, SMALL_TRIANGLES=True)
-            self._small[fragment] = self.own(_INSTANCES.array(shader, self._tiles, self._indices))
+            stages = "geometry/tile_mesh.vert", fragment
+            self._small[fragment] = self._array(self._tiles, self._indices, *stages, SMALL_TRIANGLES=True)
         array = self._small[fragment]
         set_uniforms(array.program, fold_angle=self._fold_angle, **uniforms)
         for run in range(self._run_count):
@@ -136,14 +137,18 @@ class TileMesher(Owner):
                 self._flush()
             array.render_indirect(self._runs, moderngl.TRIANGLES, count=1, first=run)
 
-    def _array(self, instances: moderngl.Buffer, indices: moderngl.Buffer | None, *stages: str) -> moderngl.VertexArray:
-        return self.own(_INSTANCES.array(program(self.device, *stages), instances, indices))
+    def _array(
+        self, instances: moderngl.Buffer, indices: moderngl.Buffer | None, *stages: str, **defines: bool
+    ) -> moderngl.VertexArray:
+        return self.own(
+            _INSTANCES.array(program(self.device, *stages, ROUND=self.round, **defines), instances, indices)
+        )
 
 
 def _small_triangles(tree: Quadtree, slots: Slots, distance: Floats, exaggeration: float) -> NDArray[np.bool_]:
     """Which tiles have no holes, and no triangle that is large beside its distance."""
     east, up, south = tree.half[:, slots]
-    cell = 2 * np.maximum(east, south) / SEGMENTS
+    cell = tree.curves.cells[slots] if tree.curves else 2 * np.maximum(east, south) / SEGMENTS
     holes = tree.bounds[:, RAGGED] > 0
     small = (distance > _FAR_CELLS * cell) & (distance > _FAR_RISES * up * exaggeration)
     return small & ~holes[slots] & ~holes[tree.needs[slots, 0]]  # an edge may take the parent's heights

@@ -15,7 +15,9 @@ from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.gpu.tile_store import BATCH
 from viewer.render.change_tracking import Task
+from viewer.render.globe.globe_inputs import squash
 from viewer.render.light.sweep import Sweep
+from viewer.space.camera import Vector
 from viewer.space.world import World
 from viewer.tiles.layout import FINE, MAX_LEVEL, TEXELS
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -30,6 +32,7 @@ class Sun(NamedTuple):
     elevation: float
     width: float
     marched: bool  # by fixed steps
+    fixed: Vector | None = None  # over a round world: its direction in space, if it has but one
 
 
 class Bake(Owner):
@@ -122,18 +125,29 @@ class Light(Owner):
         self.sky.inherit(tree, slots)
 
     def sun_kernel(self, tree: Quadtree, world: World, ceiling: float, sun: Sun) -> moderngl.ComputeShader:
-        direction, rise = _towards(tree, world, sun)
-        shader = kernel(self.device, "light/sunlight.comp", MARCH=sun.marched)
-        set_uniforms(shader, direction=direction, root_rise=rise)
-        return _bounded(shader, tree, ceiling)
+        variant = {"MARCH": sun.marched, "ROUND": tree.layout.round, "FIXED": sun.fixed is not None}
+        shader = kernel(self.device, "light/sunlight.comp", **variant)
+        if curves := tree.curves:
+            (east, south), rise = _bearing(math.radians(sun.azimuth)), math.radians(sun.elevation)
+            local = east * math.cos(rise), math.sin(rise), south * math.cos(rise)
+            set_uniforms(shader, sun=sun.fixed or local, half_width=math.radians(sun.width) / 2)
+            set_uniforms(shader, north=tuple(curves.north), squash=squash(curves))
+        else:
+            direction, rise_of_limbs = _towards(tree, world, sun)
+            set_uniforms(shader, direction=direction, root_rise=rise_of_limbs)
+        return _bounded(shader, tree, world, ceiling)
 
     def sky_kernel(self, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
         # A quarter of a step round, so that none runs along a north-up grid.
-        steps = [_step(tree, world, (n + 0.25) * math.tau / _SKY_DIRECTIONS) for n in range(_SKY_DIRECTIONS)]
-        shader = kernel(self.device, "light/skylight.comp")
-        slopes = [world.exaggeration / metres for _, _, metres in steps]
-        set_uniforms(shader, directions=[(dx, dy) for dx, dy, _ in steps], root_slopes=slopes)
-        return _bounded(shader, tree, ceiling)
+        azimuths = [(n + 0.25) * math.tau / _SKY_DIRECTIONS for n in range(_SKY_DIRECTIONS)]
+        shader = kernel(self.device, "light/skylight.comp", ROUND=tree.layout.round)
+        if tree.layout.round:
+            set_uniforms(shader, directions=list(map(_bearing, azimuths)))
+        else:
+            steps = [_step(tree, world, azimuth) for azimuth in azimuths]
+            slopes = [world.exaggeration / metres for _, _, metres in steps]
+            set_uniforms(shader, directions=[(dx, dy) for dx, dy, _ in steps], root_slopes=slopes)
+        return _bounded(shader, tree, world, ceiling)
 
 
 def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.void]:
@@ -149,16 +163,25 @@ def _towards(tree: Quadtree, world: World, sun: Sun) -> tuple[tuple[float, float
     return (dx, dy), tuple(math.tan(math.radians(limb)) * metres / world.exaggeration for limb in limbs)
 
 
+def _bearing(azimuth: float) -> tuple[float, float]:
+    """A unit step east and south."""
+    return math.sin(azimuth), -math.cos(azimuth)
+
+
 def _step(tree: Quadtree, world: World, azimuth: float) -> tuple[float, float, float]:
     """A step of one texel along the longer axis, and its length in metres at level 0."""
     (a, b), (c, d) = world.inverse.tolist()
-    x, z = math.sin(azimuth), -math.cos(azimuth)
+    x, z = _bearing(azimuth)
     du, dv = a * x + b * z, c * x + d * z
     longer = max(abs(du), abs(dv))
     return du / longer, dv / longer, tree.layout.step(0) / FINE / longer
 
 
-def _bounded(shader: moderngl.ComputeShader, tree: Quadtree, ceiling: float) -> moderngl.ComputeShader:
-    texel = tree.layout.step(0) / FINE
-    set_uniforms(shader, root_extent=tuple(last / texel for last in tree.layout.grid.extent[2:]), ceiling=ceiling)
+def _bounded(shader: moderngl.ComputeShader, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
+    layout = tree.layout
+    texel = layout.step(0) / FINE
+    set_uniforms(shader, root_extent=tuple(last / texel for last in layout.reach), ceiling=ceiling)
+    if body := world.body:
+        set_uniforms(shader, to_root=tuple(world.inverse.T.ravel() / texel), exaggeration=world.exaggeration)
+        set_uniforms(shader, curvature=0.5 / body.semi_major, root_turn=layout.tiles_round(0) * TEXELS)
     return shader

@@ -22,10 +22,10 @@ class TileDots(NamedTuple):
 
 
 class DotPass(Owner):
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, is_round: bool = False) -> None:
         super().__init__(device)
         self._count, self._buffer = 0, self.own(self.ctx.buffer(reserve=_ROWS.dtype.itemsize))
-        self._program = program(device, "lines/dots.vert", "lines/dots.frag", "lines/dots.geom")
+        self._program = program(device, "lines/dots.vert", "lines/dots.frag", "lines/dots.geom", ROUND=is_round)
         self._array = self.own(_ROWS.array(self._program, self._buffer))
         self._targets: Targets | None = None
         self._framebuffer: moderngl.Framebuffer | None = None

@@ -29,13 +29,14 @@ class FineRelief(Owner):
         maps = np.array([_neutral(name) for name in _MATERIALS], order="C")
         self._maps = layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(maps)), 4, "f1", TILED_MIPMAPS, maps)
 
-    def draw(self, end: float, depth: float, strength: float, water: bool) -> None:
+    def draw(self, end: float, depth: float, strength: float, water: bool, is_round: bool = False) -> None:
         """Lighten and darken the picture in use, wherever the depth test passes. `depth` is that of `end`."""
         self._maps.use(_MAPS)
-        set_uniforms(program(self.device, "screen/screen.vert", _SHADER), end=end, strength=strength, water=water)
+        shader = program(self.device, "screen/screen.vert", _SHADER, ROUND=is_round)
+        set_uniforms(shader, end=end, strength=strength, water=water)
         self.ctx.enable(moderngl.BLEND)
         self.ctx.blend_func = moderngl.DST_COLOR, moderngl.SRC_COLOR  # twice the product
-        draw_screen(self.device, _SHADER, depth)
+        draw_screen(self.device, _SHADER, depth, ROUND=is_round)
         self.ctx.disable(moderngl.BLEND)
 
 

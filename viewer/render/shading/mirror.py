@@ -14,10 +14,10 @@ _MIRROR = 34  # a texture unit
 
 
 class Mirror(Owner):
-    def __init__(self, device: Device, capacity: int, size: tuple[int, int]) -> None:
+    def __init__(self, device: Device, capacity: int, size: tuple[int, int], is_round: bool = False) -> None:
         super().__init__(device)
         self.targets = self.own(Targets(device, size))
-        self._tiles = self.own(TileMesher(device, capacity))
+        self._tiles = self.own(TileMesher(device, capacity, is_round))
 
     @contextmanager
     def drawing(self, tree: Quadtree, selection: Selection, level: float) -> Iterator[Targets]:

@@ -26,14 +26,16 @@ class Kind(float, Enum):
     SKY = 1.0
 
 
-def sort_pixels(device: Device, targets: Targets, parallax_end: float, textures_end: float, water: bool) -> None:
+def sort_pixels(
+    device: Device, targets: Targets, parallax_end: float, textures_end: float, water: bool, is_round: bool = False
+) -> None:
     """The ends are depths. Leaves the picture in use, ready for a pass at each kind's depth."""
     targets.sorting.use()
     targets.depth.use(SCRATCH_UNIT)
     device.ctx.enable_only(moderngl.DEPTH_TEST)
     device.ctx.depth_func = "1"  # always
-    shader = program(device, "screen/screen.vert", _SORT, WATER=water)
+    shader = program(device, "screen/screen.vert", _SORT, WATER=water, ROUND=is_round)
     set_uniforms(shader, parallax_end=parallax_end, textures_end=textures_end)
-    draw_screen(device, _SORT, WATER=water)
+    draw_screen(device, _SORT, WATER=water, ROUND=is_round)
     targets.sorted_shading.use()
     device.ctx.depth_func = "=="

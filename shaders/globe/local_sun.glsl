@@ -1,0 +1,24 @@
+// On a round world `sun` is in the frame of the place that is being shaded. Until one is named, that is the eye's.
+#include "globe/globe_block.glsl"
+#include "light/daylight.glsl"
+
+layout(std140, binding = 14) uniform GlobeSun {
+    vec3 eye_sun;
+    float sun_is_fixed;  // 1 if it has one direction in space, and 0 if it has the same bearing and height everywhere
+};
+
+vec3 local_sun = eye_sun;
+
+void stand_at(vec3 up, mat2 compass) {
+    vec2 level = compass * sun.xz;
+    local_sun = sun_is_fixed > 0.0 ? levelled(eye_sun, up) : vec3(level.x, sun.y, level.y);
+}
+
+// The same, for a position. It returns a ray as that place has it.
+vec3 stand_at(vec3 position, vec3 ray) {
+    vec3 up = up_at(position);
+    stand_at(up, compass_at(up));
+    return levelled(ray, up);
+}
+
+#define sun local_sun

@@ -1,0 +1,1 @@
+"""What drawing needs besides on a round world."""

@@ -1,0 +1,62 @@
+"""Fills what shaders/globe/ reads: each tile's vertices and scale, and the body as the eye has it."""
+
+import numpy as np
+
+from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Uniforms
+from viewer.gpu.slot_layers import SlotLayers
+from viewer.gpu.textures import EXACT, SMOOTH
+from viewer.render.globe.station import Station
+from viewer.space.camera import Camera, Vector
+from viewer.space.grid import Floats
+from viewer.tiles.curves import METRIC_CELLS, Curves, Slots, lattice_step
+from viewer.tiles.layout import SEGMENTS
+
+_LATTICES, _METRICS = 28, 29  # texture units
+_FARTHEST = 2**30  # steps
+
+
+class GlobeInputs(Owner):
+    def __init__(self, device: Device, capacity: int) -> None:
+        super().__init__(device)
+        self._lattices = self.own(SlotLayers(device, (SEGMENTS + 1, SEGMENTS + 1, capacity), 4, "i4", EXACT))
+        self._metrics = self.own(SlotLayers(device, (METRIC_CELLS + 1, METRIC_CELLS + 1, capacity), 4, "f4", SMOOTH))
+        self._globe = self.own(Uniforms(device, "globe/globe_block.glsl", "Globe"))
+        self._placing = self.own(Uniforms(device, "globe/placing.glsl", "Placing"))
+        self._sun = self.own(Uniforms(device, "globe/local_sun.glsl", "GlobeSun"))
+
+    def write_tiles(self, curves: Curves, slots: Slots) -> None:
+        for layers, tiles in ((self._lattices, curves.lattices), (self._metrics, curves.metrics)):
+            for slot in slots.tolist():
+                layers.holding(slot).write(tiles[slot], (0, 0, slot, *tiles.shape[1:3], 1))
+
+    def use(self) -> None:
+        self._lattices.use(_LATTICES)
+        self._metrics.use(_METRICS)
+
+    def write_view(self, curves: Curves, camera: Camera, station: Station, sun: Floats, fixed: Vector | None) -> None:
+        """`sun` is its direction from the eye, in world space."""
+        body, axes, step = curves.body, station.axes, lattice_step(curves.body)
+        foot = camera.eye - axes[1] * camera.height
+        self._globe.write(
+            north_pole=axes[:, 2],
+            body_radius=body.semi_major,
+            north=axes @ curves.north,
+            squash=squash(curves),
+            outward=np.linalg.norm(foot * (1, 1, 1 + squash(curves))),
+        )
+        exact = np.divide(camera.eye, step)
+        whole = np.clip(np.floor(exact), -_FARTHEST, _FARTHEST)
+        self._placing.write(
+            eye_steps=whole,
+            eye_rest=exact - whole,
+            step_metres=step,
+            body_squash=squash(curves),
+            **dict(zip(("body_x", "body_y", "body_z"), axes.T, strict=True)),
+        )
+        self._sun.write(eye_sun=axes @ sun, sun_is_fixed=fixed is not None)
+        self.use()
+
+
+def squash(curves: Curves) -> float:
+    return (curves.body.semi_major / curves.body.semi_minor) ** 2 - 1

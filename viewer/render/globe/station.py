@@ -1,0 +1,36 @@
+"""The frame that a round world is drawn in. Y is up at the eye, so near things are shaded as on a flat one."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.space.camera import Camera
+from viewer.space.grid import Floats
+
+_ANCHORS = 8  # to a radian, about. Within the reach of one, its map is true to a third of a percent
+_PERIOD = 98_304.0  # metres in which materials and their grain all repeat
+
+
+class Station(NamedTuple):
+    axes: Floats  # the frame's X, Y and Z in world space, as rows
+    camera: Camera  # the same view, in that frame
+
+
+def station_of(camera: Camera) -> Station:
+    """Its X and Z are those of a stereographic map round an anchor near by, so textures lie still on the ground.
+
+    No one map serves a whole sphere: they shift in one step, every few hundred kilometres.
+    """
+    assert camera.body is not None
+    body, (east, up, south) = camera.body, np.array(camera.compass)
+    x, y, z = (np.round(up * _ANCHORS) * body.semi_major / _ANCHORS).tolist()
+    anchor_east, anchor_up, anchor_south = np.array(body.compass_at((x, y, z)))
+    nearness = 1 + up @ anchor_up
+    along = anchor_east - (anchor_up + up) * (up @ anchor_east) / nearness
+    foot = camera.eye - up * camera.height
+    x, z = (math.remainder(2 * foot @ axis / nearness, _PERIOD) for axis in (anchor_east, anchor_south))
+    heading = camera.heading - math.atan2(along @ south, along @ east)
+    levelled = replace(camera, body=None, eye=(x, camera.height, z), heading=heading)
+    return Station(np.array([along, up, np.cross(along, up)]), levelled)
