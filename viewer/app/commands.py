@@ -1,6 +1,5 @@
 """Every command and its keys. The menus, the tool strip, the keyboard and the help all read this table."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +21,7 @@ from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import TOOLS, Toolbox
 from viewer.navigation.rig import Rig
 from viewer.sources.glsl_function import presets
+from viewer.urls import display_name
 from viewer.workspace.recent import recent_files
 from viewer.workspace.workspace import Workspace
 
@@ -71,7 +71,7 @@ def build_commands(
         return Command(label, keys, lambda: settings.set(name, not settings[name]), checked=lambda: settings[name])
 
     def recent(sources: tuple[str, ...]) -> Command:
-        name = os.path.basename(sources[0]) + (f" and {len(sources) - 1} more" if sources[1:] else "")
+        name = display_name(sources[0]) + (f" and {len(sources) - 1} more" if sources[1:] else "")
         return Command(name, "", partial(opening.open, list(sources)), hint=sources[0])
 
     def preset(name: str) -> Command:

@@ -60,7 +60,7 @@ def test_a_failed_request_gives_no_number_and_leaves_nothing_behind(world, fault
 @pytest.mark.parametrize("dated", [False, True])
 def test_retry_after_is_waited_out(world, dated):
     with viewer.open(world.template, max_zoom=10) as terrain:
-        pause = formatdate(time.time() + 2.5, usegmt=True) if dated else "1"
+        pause = formatdate(time.time() + 2.2, usegmt=True) if dated else "1"
         refusals = [(429, {"Retry-After": pause})]
         world.fault = lambda *_: refusals.pop() if refusals else None
         assert terrain.elevation(HERE) == TRUTH
@@ -177,7 +177,8 @@ def test_an_archive_on_a_server(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_frames_go_on_while_a_server_fails_and_the_picture_then_mends(world):
     (x, y), truth = HERE[0], waves(*HERE[0])
-    with viewer.open(world.template, max_zoom=10) as terrain, terrain.view((96, 54)) as view:
+    with viewer.open(world.template, max_zoom=10) as terrain, terrain.view((48, 28)) as view:
+        view.set("antialias.samples", 1)
         view.look_at((x, y, truth + 900), (x, y + 1, truth))
         world.fault = lambda *_: (500, {})
         for _ in range(5):
@@ -186,4 +187,4 @@ def test_frames_go_on_while_a_server_fails_and_the_picture_then_mends(world):
             view.render()
         world.fault = lambda *_: None
         view.render()
-        assert view.pick(48, 27).position[2] == pytest.approx(truth, abs=0.5)
+        assert view.pick(24, 14).position[2] == pytest.approx(truth, abs=0.5)
