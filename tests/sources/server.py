@@ -9,7 +9,25 @@ from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 
-class RangeServer:
+class LoopbackServer:
+    """Answers while in a `with` block. Its handler finds it as `self.server.owner`."""
+
+    def __init__(self, handler):
+        self.closing = threading.Event()
+        self._http = ThreadingHTTPServer(("127.0.0.1", 0), handler)
+        self._http.owner = self
+
+    def __enter__(self):
+        threading.Thread(target=self._http.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self._http.shutdown()
+        self._http.server_close()
+
+
+class RangeServer(LoopbackServer):
     """Serves a folder while in a `with` block. Its attributes may be changed at any time.
 
     delay   seconds before each answer
@@ -28,9 +46,7 @@ class RangeServer:
         self.delay, self.fault, self.ranges = 0.0, None, True
         self.head, self.busy, self.etags, self.query, self.headers = None, {}, True, None, {}
         self.requests = self.bytes_sent = 0
-        self.closing = threading.Event()
-        self._http = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
-        self._http.owner = self
+        super().__init__(_Handler)
         self._scheme = "https" if certificate else "http"
         if certificate:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -39,15 +55,6 @@ class RangeServer:
 
     def url(self, name):
         return f"{self._scheme}://127.0.0.1:{self._http.server_port}/{quote(name)}"
-
-    def __enter__(self):
-        threading.Thread(target=self._http.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self.closing.set()
-        self._http.shutdown()
-        self._http.server_close()
 
 
 class _Handler(BaseHTTPRequestHandler):

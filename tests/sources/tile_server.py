@@ -7,10 +7,12 @@ import threading
 import time
 from collections import namedtuple
 from contextlib import suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 
 import numpy as np
 from PIL import Image
+
+from tests.sources.server import LoopbackServer
 
 HALF = 20037508.342789244
 Seen = namedtuple("Seen", "path agent time")
@@ -46,7 +48,7 @@ def height_tile(zoom, x, y, encoding="terrarium", side=256, kind="PNG", surface=
     return encoded(packed(surface(*centres(zoom, x, y, side)) + np.zeros((side, side)), encoding), kind)
 
 
-class TileServer:
+class TileServer(LoopbackServer):
     """Serves /Z/X/Y.png, and `documents` by path, while in a `with` block.
 
     tile    (zoom, x, y) -> bytes, or None for 404
@@ -56,9 +58,8 @@ class TileServer:
     def __init__(self, tile=height_tile):
         self.tile, self.fault, self.documents, self.headers, self.delay = tile, lambda *_: None, {}, {}, 0.0
         self.seen, self.open_now, self.most_at_once = [], 0, 0
-        self.lock, self.closing = threading.Lock(), threading.Event()
-        self._http = ThreadingHTTPServer(("127.0.0.1", 0), _TileHandler)
-        self._http.owner = self
+        self.lock = threading.Lock()
+        super().__init__(_TileHandler)
         self.root = f"http://127.0.0.1:{self._http.server_port}"
         self.template = self.root + "/{z}/{x}/{y}.png"
 
@@ -66,15 +67,6 @@ class TileServer:
     def tiles(self):
         """Those that were asked for, in order."""
         return [address for each in self.seen if (address := _address(each.path))]
-
-    def __enter__(self):
-        threading.Thread(target=self._http.serve_forever, args=(0.01,), daemon=True).start()
-        return self
-
-    def __exit__(self, *_):
-        self.closing.set()
-        self._http.shutdown()
-        self._http.server_close()
 
 
 def _address(path):
