@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import struct
 import tempfile
 import warnings
@@ -36,7 +37,22 @@ def write_contours(path: Path, grid: Grid, lines: Iterable[Contour]) -> int:
 
 
 def _write_layer(path: Path, grid: Grid, lines: Iterable[Contour], driver: str, options: dict[str, str]) -> int:
-    from pyogrio import errors, raw  # slow to import
+    """pyogrio would cut a path short at a `!` or a `;`, so such a file is made elsewhere and moved."""
+    from pyogrio.util import vsi_path  # slow to import
+
+    if vsi_path(whole := str(path.absolute())) == whole:
+        return _write_batches(Path(whole), grid, lines, driver, options)
+    with tempfile.TemporaryDirectory() as folder:
+        if vsi_path(made := os.path.join(folder, "contours" + path.suffix)) != made:
+            raise OSError(f"GDAL cannot be given a path in {os.path.dirname(folder)}; set TMPDIR to another folder")
+        count = _write_batches(Path(made), grid, lines, driver, options)
+        for part in Path(folder).iterdir():
+            shutil.move(part, path.with_suffix(part.suffix))
+        return count
+
+
+def _write_batches(path: Path, grid: Grid, lines: Iterable[Contour], driver: str, options: dict[str, str]) -> int:
+    from pyogrio import errors, raw
 
     crs, count = written_crs(grid.crs, heights=False).to_wkt() if grid.crs else None, 0
     for batch in _batches(lines):
