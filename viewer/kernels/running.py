@@ -9,12 +9,12 @@ import time
 from collections import defaultdict
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from viewer.errors import CancelledError
+from viewer.kernels.children import python_child
 from viewer.kernels.recipes import Function
 
 _WORTH_COMPILING = 0.05  # seconds spent in a kernel as plain Python; a script that picks once never loads numba
@@ -81,16 +81,8 @@ def _built(function: Function) -> Function:
 
 def _compile_elsewhere(function: Function) -> None:
     """Have another process fill the cache. Whatever goes wrong there, this one can still do the compiling."""
-    if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
-        return  # the executable is a host program
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-c", _CHILD, function.__module__, function.__name__],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *map(str, sys.path)])},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
+    if (child := python_child(_CHILD, function.__module__, function.__name__)) is None:
+        return
     _children.add(child)
     if _ending.is_set():
         child.kill()

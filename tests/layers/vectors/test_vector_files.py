@@ -128,6 +128,26 @@ def test_bad_geometries_are_skipped_and_counted(tmp_path, terrain):
         terrain.add_layer(geojson(tmp_path / "none.geojson", *shapes[:-1]))
 
 
+def test_a_polygon_is_repaired_only_if_its_meaning_is_plain(tmp_path, terrain):
+    looped = shapely.Polygon([(100, 100), (910, 100), (900, 90), (900, 900), (100, 900)])
+    bow = shapely.Polygon([(1000, 1000), (2500, 2000), (2500, 1000), (1000, 1300)])
+    terrain.add_layer(write(tmp_path / "fields.gpkg", [looped, bow], name=["looped", "bow"]))
+    assert found(terrain, at(500, 500)) == {"name": "looped"}
+    assert found(terrain, at(2300, 1500)) is None
+    assert "repaired 1 invalid polygon," in (listed := str(terrain._workspace.assumptions))
+    assert "skipped 1 " in listed
+
+
+@pytest.mark.parametrize("name", ["at last!/a.gpkg", "at last!/a.shp", "a;b.gpkg", "a!b;c.shp"])
+def test_contours_are_written_to_an_odd_path_and_read_from_it(tmp_path, terrain, name, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (path := tmp_path / name).parent.mkdir(exist_ok=True)
+    terrain.export(path, interval=50)
+    assert {each.stem for each in tmp_path.rglob("*") if each.is_file()} == {path.stem}
+    terrain.add_layer(path)
+    assert found(terrain, at(1000, 700)) == {"elevation": "200"}
+
+
 def test_a_track_survives_a_segment_of_one_fix_and_an_odd_name(tmp_path, terrain):
     to_degrees = Transformer.from_crs(UTM, 4326, always_xy=True).transform
     fixes = ['<trkpt lon="{}" lat="{}"/>'.format(*to_degrees(*at(x, 500))) for x in (100, 200, 900)]

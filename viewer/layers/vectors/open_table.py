@@ -55,7 +55,9 @@ def _shapes(sheet: Sheet, terrain: HeightField, note: Note) -> tuple[Sheet, Runs
     if len(systems := {prefix.upper().replace("SRID=", "EPSG:") for prefix, _, text in parts if text}) > 1:
         raise SourceError(f"{sheet.name} mixes coordinate systems; export it in one")
     geometries = shapely.from_wkt(np.array([text for _, _, text in parts], object), on_invalid="ignore")
-    system = system_of(Sublayer("", next(iter(systems), None), geometries, {}), sheet.name, terrain.grid)
+    system = system_of(
+        Sublayer("", next(iter(systems), None), shapely.to_wkb(geometries), {}), sheet.name, terrain.grid
+    )
     geometries = sound(geometries, system.crs)
     if system.guess:
         note(system.guess.text)

@@ -1,6 +1,7 @@
 """Brings geometries from their own CRS onto a terrain's map."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,8 +19,11 @@ from viewer.space.grid import Floats, Grid
 _LATTICE = 17  # positions along each side of the terrain, to find where it lies in another CRS
 _SURROUND = 0.5  # of the terrain's size: what is kept round it. Farther off, its projection may break down
 _STRAY = 0.01  # cells by which a reprojected segment may miss its true curve
+_UNMOVED = 1e-6  # metres or feet
 _LEAP = 0.75  # of a turn: a longer step is one across 180°
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+_MENDING = 0.01  # of its area: the most by which a repair may change a polygon
 _STEP = 200_000  # vertices
 
 
@@ -84,11 +88,33 @@ def sound(geometries: Geometries, crs: Any) -> Geometries:
     return geometries
 
 
+def mended(geometries: Geometries, crs: Any) -> Geometries:
+    """Of invalid geometries, the polygons whose meaning is plain, such as with a spike or a small loop; else None."""
+    boxes, repaired = shapely.bounds(geometries), np.full(len(geometries), None)
+    chosen = np.isin(shapely.get_type_id(geometries), _POLYGONS) & np.isfinite(boxes).all(axis=1)
+    chosen[chosen] = boxes[chosen, 2] - boxes[chosen, 0] < _LEAP * (geodesy(crs).turn or np.inf)
+    for index in np.flatnonzero(chosen):
+        with suppress(shapely.errors.GEOSException):
+            valid = shapely.make_valid(geometries[index], method="structure", keep_collapsed=False)
+            if abs(valid.area - geometries[index].area) < _MENDING * valid.area:
+                repaired[index] = valid
+    return repaired
+
+
+def on_the_map(crs: Any, grid: Grid) -> bool:
+    """Whether positions in this CRS need neither moving nor wrapping. Files describe one CRS in many ways."""
+    own, target = geodesy(crs), grid.geodesy
+    if own.turn or target.turn:
+        return False
+    lattice = _lattice(grid, target)
+    return own is target or bool(np.abs(own.to_other(target, lattice) - lattice).max() < _UNMOVED)
+
+
 def placed(geometries: Geometries, crs: Any, grid: Grid, clip: bool = True) -> Runs:
     """In the terrain's map space. With `clip`, only what is on it or round it, wherever a turn of the globe puts it."""
     own, target = geodesy(crs), grid.geodesy
     features = np.flatnonzero(shapely.is_geometry(geometries))
-    geometries, same = geometries[features], own is target
+    geometries, same = geometries[features], own is target or on_the_map(crs, grid)
     if not same:
         own.check_reaches(target)
     elif not (clip and own.turn):

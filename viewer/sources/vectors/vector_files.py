@@ -1,10 +1,13 @@
 """Reads a vector file through pyogrio, within limits and in steps short enough for a window to stay alive."""
 
 import os
+import threading
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +16,11 @@ import pyogrio
 import shapely
 from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
+from pyogrio.util import vsi_path
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.vectors.attribute_table import Attributes, Column, stacked
+from viewer.sources.vectors.reading_apart import read_apart
 from viewer.sources.vectors.vector_names import FORMATS, TEXT_ENDINGS, archived, ending_of
 from viewer.urls import display_name, is_url
 
@@ -25,10 +30,12 @@ MAX_TEXT_BYTES = 256 << 20  # GeoJSON, KML and GPX are parsed before their featu
 MAX_BYTES = 2 << 30
 
 _STEP = 20_000  # features
+_LONG_TEXT = 6 << 20  # bytes that take a tenth of a second to parse
 _MOST_FAILURES = 200  # of reads, in a damaged file
 _BYTES_PER_VERTEX = 16
 _SEVERAL_LINES, _WKB_HEAD = b"\x01\x05\0\0\0", 9  # how a MultiLineString starts; bytes of order, type and count
 _STEPPED = (".shp", ".gpkg", ".fgb")  # the others would be parsed anew for each step
+_ARCHIVES = (".zip", ".shz", ".kmz")
 _ONE_LAYER = (".shp", ".fgb", ".geojson", ".json", ".geojsonl", ".geojsons")
 _SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3", ".fgb": b"fgb"}
 _ROOTS = {".kml": b"kml", ".gpx": b"gpx"}
@@ -42,8 +49,13 @@ Geometries = NDArray[np.object_]
 class Sublayer:
     name: str
     crs: str | None
-    geometries: Geometries  # shapely's; None for one that is missing or cannot be made
+    shapes: NDArray[np.object_]  # as well-known binary, or None
     attributes: Attributes
+
+    @cached_property
+    def geometries(self) -> Geometries:
+        """shapely's; None for one that is missing or cannot be made."""
+        return _geometries(self.shapes)
 
 
 class VectorFile(NamedTuple):
@@ -62,6 +74,9 @@ def read_vectors(
 ) -> VectorFile:
     """Every layer of the file, unless one is named."""
     name = display_name(location)
+    stalls = threading.current_thread() is not threading.main_thread() and _text_bytes(location) > _LONG_TEXT
+    if stalls and (file := read_apart(read_vectors, [location, sublayer], lambda: progress(0.0))):
+        return file
     try:
         with warnings.catch_warnings(action="ignore"):  # of heights and measures that are dropped, and the like
             places = dict(_places(location, name))
@@ -83,12 +98,22 @@ def read_vectors(
     return VectorFile(read, tuple(places))
 
 
+def _text_bytes(location: str) -> int:
+    with suppress(OSError, ValueError, zipfile.BadZipFile):  # reading it will say what is wrong
+        if ending_of(location) in TEXT_ENDINGS:
+            return os.path.getsize(location)
+        if ending_of(location) in _ARCHIVES:
+            with zipfile.ZipFile(location) as archive:
+                return sum(each.file_size for each in archive.infolist() if ending_of(each.filename) in TEXT_ENDINGS)
+    return 0
+
+
 def _places(location: str, name: str) -> Iterator[tuple[str, _Place]]:
     if is_url(location):
         raise SourceError(f"{name} is on a server, and vectors are read only from files; download it first")
     path, ending = os.path.abspath(location), ending_of(location)
     files = {}
-    if ending in (".zip", ".shz", ".kmz"):
+    if ending in _ARCHIVES:
         with zipfile.ZipFile(path) as archive:
             members = archived(path)
             for member in members:
@@ -100,7 +125,7 @@ def _places(location: str, name: str) -> Iterator[tuple[str, _Place]]:
             _check(name, os.path.getsize(path), stream.read(4096), name)
         if ending == ".shp" and not any(Path(path).with_suffix(each).exists() for each in (".shx", ".SHX")):
             raise SourceError(f"{name} lacks its .shx; keep a Shapefile's .shp, .shx, .dbf and .prj together")
-        files[f"/vsisubfile/0,{path}" if "!" in path else path] = name  # pyogrio takes ! for a step into an archive
+        files[path if vsi_path(path) == path else f"/vsisubfile/0,{path}"] = name  # pyogrio cuts paths at ! and ;
     taken: set[str] = set()
     for inner, member in files.items():
         kind = ending_of(member)
@@ -147,11 +172,11 @@ class _Reader:
             self._progress(self._done / self._layers)
             batches.append(self._batch(place))
         self._done += 1
-        if not sum(counts := [len(each.geometries) for each in batches]):
+        if not sum(counts := [len(each.shapes) for each in batches]):
             return None
         crs = next((each.crs for each in batches if each.crs), None)
-        geometries = np.concatenate([each.geometries for each in batches])
-        return Sublayer(title, crs, geometries, stacked([each.attributes for each in batches], counts))
+        shapes = np.concatenate([each.shapes for each in batches])
+        return Sublayer(title, crs, shapes, stacked([each.attributes for each in batches], counts))
 
     def _salvaged(self, place: _Place, start: int, count: int) -> list[Sublayer]:
         """pyogrio gives up on a batch with one damaged record in it, so that is searched for by halves."""
@@ -178,7 +203,7 @@ class _Reader:
         self._bytes += sum(map(len, filter(None, shapes)))
         self._within_limits(self._features)
         attributes = _attributes(about, [column[:end] for column in values], place.ending)
-        return Sublayer("", about["crs"], _geometries(shapes), attributes)
+        return Sublayer("", about["crs"], shapes, attributes)
 
     def _within_limits(self, features: int) -> None:
         if features > MAX_FEATURES or self._bytes > MAX_VERTICES * _BYTES_PER_VERTEX:
