@@ -3,18 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.kernels import inlined, typed
+from viewer.kernels import inlined, prefetch, trailing_zeros, typed
 from viewer.render.lines.strokes import RADIUS_STEPS, Pieces
 from viewer.space.grid import Floats, Grid
 
-PIECE = 32  # segments, at most
+PIECE = 32  # segments, at most: one for each bit of `Pieces.corners`
+_AHEAD = 6  # pieces by which their vertices are fetched early
 _WHOLE = float(1 << 22)  # a stored position counts in these parts of a tile, from 1.5 tiles before it
 
 
 def load() -> None:
     """So that no frame has to wait for the kernels."""
-    none, whole = np.empty((0, 5)), np.empty(0, np.int64)
-    segments_near(none, whole, whole, none, np.empty(0, np.uint32), 0.0, 0.0, 1.0, 0.0, 0.0)
+    none, whole, words = np.empty((0, 5)), np.empty(0, np.int64), np.empty(0, np.uint32)
+    _segments_near(none, whole, whole, none, words, words, 0.0, 0.0, 1.0, 0.0, 0.0)
     sort_into_cells(none, 1, 0, 1.0, np.empty((0, 1), np.int32), whole)
     pack(none, np.empty((0, 1), np.int32), whole, whole, np.empty((0, 4), np.uint32))
 
@@ -66,58 +67,81 @@ def _within(start: float, step: float, low: float, high: float, enter: float, le
     return max(enter, min(one, other)), min(leave, max(one, other))
 
 
-@typed("f8[:, ::1](f8[:, ::1], i8[::1], i8[::1], f8[:, ::1], u4[::1], f8, f8, f8, f8, f8)")
+@inlined
+def _corners_of(uv: Floats, first: int, last: int, tolerance: float) -> int:
+    """By the method of Douglas and Peucker."""
+    start, ahead, kept = first, 1 << max(last - first - 1, 0), 0
+    while ahead:
+        end = min(first + trailing_zeros(ahead) + 1, last)
+        x, y = uv[start, 0], uv[start, 1]
+        dx, dy = uv[end, 0] - x, uv[end, 1] - y
+        worst, split, inverse = tolerance**2, -1, 1 / max(dx * dx + dy * dy, 1e-300)
+        for vertex in range(start + 1, end):
+            apart = _apart2(uv[vertex, 0] - x, uv[vertex, 1] - y, dx, dy, inverse)
+            worst, split = max(apart, worst), vertex if apart > worst else split
+        if split >= 0:
+            ahead |= 1 << split - first - 1
+        else:
+            start, kept, ahead = end, kept | ahead & -ahead, ahead & ahead - 1
+    return kept
+
+
 def segments_near(
+    pieces: Pieces, inks: NDArray[np.uint32], u: float, v: float, span: float, beyond: float, tolerance: float
+) -> Floats:
+    """Rows of x, y, x, y and ink, simplified and clipped to `beyond` outside a tile.
+
+    The tile starts at the grid position (u, v) and is `span` cells wide. All other lengths are in tiles.
+    """
+    if (cells := tolerance * span) not in pieces.corners:
+        pieces.corners[cells] = np.zeros(len(inks), np.uint32)
+    arrays = pieces.uv, pieces.first, pieces.last, pieces.boxes, inks, pieces.corners[cells]
+    return _segments_near(*arrays, u, v, span, beyond, cells)
+
+
+@typed("f8[:, ::1](f8[:, ::1], i8[::1], i8[::1], f8[:, ::1], u4[::1], u4[::1], f8, f8, f8, f8, f8)")
+def _segments_near(
     uv: Floats,
     first: NDArray[np.int64],
     last: NDArray[np.int64],
     boxes: Floats,
     inks: NDArray[np.uint32],
+    corners: NDArray[np.uint32],
     u: float,
     v: float,
     span: float,
     beyond: float,
     tolerance: float,
 ) -> Floats:
-    """Rows of x, y, x, y and ink, simplified (Douglas and Peucker) and clipped to `beyond` outside a tile.
-
-    The tile starts at the grid position (u, v) and is `span` cells wide. All other lengths are in tiles.
-    """
     low, high = -beyond * span, (1 + beyond) * span
-    near = np.empty(len(first), np.int64)
+    near = np.empty(len(first) + 1, np.int64)
     found = most = 0
-    for piece in range(len(first)):
-        across = boxes[piece, 0] <= u + high and boxes[piece, 2] >= u + low
-        if across and boxes[piece, 1] <= v + high and boxes[piece, 3] >= v + low and inks[piece] & 255:
-            near[found] = piece
-            found += 1
-            most += max(last[piece] - first[piece], 1)
-    rows = np.empty((most, 5))
-    ends = np.empty(PIECE + 1, np.int64)
-    count = 0
+    for piece in range(len(first)):  # with no branch, since lines come in no order
+        across = (boxes[piece, 0] <= u + high) & (boxes[piece, 2] >= u + low)
+        near[found] = piece
+        found += across & (boxes[piece, 1] <= v + high) & (boxes[piece, 3] >= v + low) & (inks[piece] & 255 > 0)
     for piece in near[:found]:
-        start, ends[0] = first[piece], last[piece]
-        depth = 0
-        while depth >= 0:
-            end = ends[depth]
+        if not corners[piece]:
+            corners[piece] = _corners_of(uv, first[piece], last[piece], tolerance)
+        most += max(last[piece] - first[piece], 1)
+    rows = np.empty((most, 5))
+    count, flat = 0, uv.reshape(-1)
+    for number, piece in enumerate(near[:found]):
+        coming = near[min(number + _AHEAD, found - 1)]
+        for vertex in range(first[coming], last[coming] + 4, 4):  # four to a line of the cache
+            prefetch(flat, 2 * min(vertex, last[coming]))
+        start, left = first[piece], np.int64(corners[piece])
+        whole = min(boxes[piece, 0] - u, boxes[piece, 1] - v) >= low
+        whole &= max(boxes[piece, 2] - u, boxes[piece, 3] - v) <= high
+        while left:
+            end = min(first[piece] + trailing_zeros(left) + 1, last[piece])
             x, y = uv[start, 0], uv[start, 1]
             dx, dy = uv[end, 0] - x, uv[end, 1] - y
-            worst = (tolerance * span) ** 2
-            inverse = 1 / max(dx * dx + dy * dy, 1e-300)
-            split = -1
-            for vertex in range(start + 1, end):
-                apart = _apart2(uv[vertex, 0] - x, uv[vertex, 1] - y, dx, dy, inverse)
-                if apart > worst:
-                    worst = apart
-                    split = vertex
-            if split >= 0:
-                depth += 1
-                ends[depth] = split
-                continue
-            start = end
-            depth -= 1
-            enter, leave = _within(x - u, dx, low, high, 0.0, 1.0)
-            enter, leave = _within(y - v, dy, low, high, enter, leave)
+            start, left = end, left & left - 1
+            enter, leave = 0.0, 1.0
+            if not whole:
+                enter, leave = _within(x - u, dx, low, high, enter, leave)
+                enter, leave = _within(y - v, dy, low, high, enter, leave)
             if enter <= leave:
                 rows[count, 0], rows[count, 1] = (x - u + enter * dx) / span, (y - v + enter * dy) / span
                 rows[count, 2], rows[count, 3] = (x - u + leave * dx) / span, (y - v + leave * dy) / span

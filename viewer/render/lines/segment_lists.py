@@ -17,7 +17,7 @@ _FEWEST_CELLS, _MOST_CELLS, _CELL_PIXELS = 4, 64, 4
 _ROOM = 24  # segments of one layer in a cell of `_CELL_PIXELS`: by then it is solid ink
 _MOST_ROOM = 400
 _FARTHEST = 1.4  # tiles beyond the tile, which is what an entry can hold
-_DOT = 1 << 24  # in an ink
+DOT = 1 << 24  # in an ink
 _DOTS_APART = 2.0  # pixels; of dots that are closer than this, one hides the others
 _STRAY = 0.15  # pixels by which a simplified line may be off
 _MOST_ENTRIES = (1 << 32 - _COUNT_BITS) - 1  # in one tile
@@ -46,7 +46,7 @@ def inks_of(strokes: Strokes, rank: int) -> NDArray[np.uint32]:
     """A byte each, from the lowest: the radius, the colour, the layer's rank, and whether it is a dot."""
     radius = np.clip(np.ceil(strokes.width * (RADIUS_STEPS / 2)), 0, 255).astype(np.uint32)
     dot = (strokes.pieces.first == strokes.pieces.last).astype(np.uint32)
-    return radius | strokes.colour.astype(np.uint32) << 8 | np.uint32(rank << 16) | dot * np.uint32(_DOT)
+    return radius | strokes.colour.astype(np.uint32) << 8 | np.uint32(rank << 16) | dot * np.uint32(DOT)
 
 
 def segment_lists(
@@ -61,11 +61,9 @@ def segment_lists(
     total, sorted_layers = np.zeros((cells + 2 * apron) ** 2, np.int64), []
     dots = [np.empty((0, 3))]
     for strokes, ink in zip(reversed(layers), reversed(inks), strict=True):  # the top one has first call on the room
-        each, beyond = strokes.pieces, min(apron / cells + (strokes.widest / 2 + 1) * pixel, _FARTHEST)
-        rows = line_kernels.segments_near(
-            each.uv, each.first, each.last, each.boxes, ink, *layout.corner(key), span, beyond, tolerance
-        )
-        if (is_dot := rows[:, 4] >= _DOT).any():
+        beyond = min(apron / cells + (strokes.widest / 2 + 1) * pixel, _FARTHEST)
+        rows = line_kernels.segments_near(strokes.pieces, ink, *layout.corner(key), span, beyond, tolerance)
+        if (is_dot := rows[:, 4] >= DOT).any():
             dots.append(_thinned(on_tile(rows[is_dot][:, 2:], layout, key), pixel))
             rows = rows[~is_dot]
         if len(rows):

@@ -1,6 +1,6 @@
 """Lines and dots as the renderer takes them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,8 @@ class Pieces:
     last: NDArray[np.int64]
     run: NDArray[np.int64]  # that it was cut from
     boxes: Floats  # (P, 4): least u and v, then greatest
+    # By tolerance: a bit for each vertex after a piece's first that simplifying keeps; 0 until a tile has asked.
+    corners: dict[float, NDArray[np.uint32]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
