@@ -293,9 +293,11 @@ class Viewport(Owner):
         self._finish(renderer, before)
 
     def picture(self) -> NDArray[np.uint8]:
-        if self.renderer is None or self.renderer.targets is None:
-            return np.zeros((*self._camera.size[::-1], 3), np.uint8)
-        return self.renderer.targets.read_picture()
+        """(H, W, 3), or (H, W, 4) with straight alpha if the background is transparent."""
+        transparent = self.settings["background"] == "transparent"
+        if self.renderer is None or (targets := self.renderer.targets) is None:
+            return np.zeros((*self._camera.size[::-1], 3 + transparent), np.uint8)
+        return targets.read_with_alpha() if transparent else targets.read_picture()
 
     def distances(self) -> NDArray[np.float32]:
         """Of the last frame, if the view is still as it was then."""

@@ -1,11 +1,13 @@
 // Pixels with no ground, where the sun or water may be in view.
 #include "shading/water.glsl"
 
+uniform vec4 background;  // premultiplied; with PLAIN it takes the sky's place
 layout(location = 0) out vec4 colour;
 
 void main() {
     vec3 view = normalize(ray_through(gl_FragCoord.xy));
     vec3 light = sky(view) + sun_disc(view);
+    bool dry = true;
 #if WATER
     if (orthographic()) view = forward;
     vec3 start = position_at(gl_FragCoord.xy, 0.0);
@@ -13,11 +15,14 @@ void main() {
     vec3 point = start + view * along;
     vec2 within = inset(point);
     if (!over_water()) {
-        light = dived(light, view, 1e6);
+        light = dived(light, view, 1e6), dry = !under_water();
     } else if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {
         light = water_surface(deep_water(), point, view, distance_, 1.0, 1.0);
-        light = through_air(light, view, distance_, eye.y, eye.y + water_height());
+        light = through_air(light, view, distance_, eye.y, eye.y + water_height()), dry = false;
     }
 #endif
     colour = dithered(to_display(light), gl_FragCoord.xy);
+#if PLAIN
+    if (dry) colour = background;
+#endif
 }

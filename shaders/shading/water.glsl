@@ -29,12 +29,15 @@ vec3 through_water(vec3 bottom, float depth) {
 // The bed fades sooner when it is seen at a graze.
 float slant(vec3 view) { return 0.85 + 0.25 / (abs(view.y) + 0.08); }
 
+bool under_water() {
+    vec2 within = inset(vec3(0.0));
+    return min(water_height(), min(within.x, within.y)) > 0.0 && !orthographic();
+}
+
 // For an eye under the water: what is left of `light` from this far away.
 vec3 dived(vec3 light, vec3 view, float distance_) {
     float to_surface = water_height() / max(view.y, 1e-6);
-    vec2 within = inset(vec3(0.0));
-    bool under = min(water_height(), min(within.x, within.y)) > 0.0 && !orthographic();
-    return under ? through_water(light, min(distance_, to_surface)) : light;
+    return under_water() ? through_water(light, min(distance_, to_surface)) : light;
 }
 
 // Schlick's, raised from above so that land shows in it, and held down at a graze as ripples would.

@@ -26,6 +26,7 @@ COMMANDS = {
     "viewshed": "map what can be seen from a place",
     "difference": "subtract an earlier DEM, and add up gain and loss",
     "volume": "measure cut and fill inside a closed path",
+    "relief": "write the shaded map from straight above as a GeoTIFF",
     "export": "write heights, a set for a game engine, a mesh, a print, slope or contours",
     "lab": "compare ways of showing a material's relief",
     "settings": "list what --set can change",

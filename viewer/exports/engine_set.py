@@ -15,7 +15,8 @@ from viewer.exports.heightmap import record_of, write_png, write_r16
 from viewer.exports.heights_on_disk import Spool
 from viewer.exports.png import PngWriter
 from viewer.files import RECORD_SUFFIX, atomic_files, write_failure
-from viewer.render.materials.cover_maps import Appearance, CoverBand, cover_bands
+from viewer.render.materials.cover_maps import CoverBand, cover_bands
+from viewer.render.top_down import Appearance
 from viewer.render.materials.material_textures import GROUND_MATERIALS
 from viewer.space.grid import Grid
 

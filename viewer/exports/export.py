@@ -26,7 +26,7 @@ from viewer.exports.stl import write_stl
 from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
 from viewer.query.user_numbers import Progress
 from viewer.render.drawn_terrain import Subject
-from viewer.render.materials.cover_maps import Appearance
+from viewer.render.top_down import Appearance
 from viewer.render.styles.colormaps import contour_interval
 from viewer.settings import Settings
 from viewer.sources.gdal.geotiff_writer import create_geotiff

@@ -32,7 +32,7 @@ def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, defau
     origin, pitch = corners.min(axis=0), np.linalg.norm(compass @ source.linear, axis=1)
     low, high = origin, corners.max(axis=0)
     if bounds is not None:
-        wanted_low, wanted_high = np.sort(np.array(_region(source, bounds)) @ compass.T, axis=0)
+        wanted_low, wanted_high = np.sort(np.array(checked_region(source, bounds)) @ compass.T, axis=0)
         low, high = np.maximum(low, wanted_low), np.minimum(high, wanted_high)
     if size is None:
         first, last = np.ceil((low - origin) / pitch - ON_SAMPLE), np.floor((high - origin) / pitch + ON_SAMPLE)
@@ -44,7 +44,7 @@ def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, defau
         thinning = min(1.0, (default_side - 1) / cells.max()) if default_side else 1.0
         width, height = (max(1, round(count * thinning)) + 1 for count in cells.tolist())
     else:
-        width, height = _sides(size)
+        width, height = checked_sides(size)
     if max(width, height) > MAX_SIDE:
         raise LimitError(f"an export has at most {MAX_SIDE:,} samples a side, not {width} x {height}; give less")
     dx, dy = ((high - low) / (width - 1, height - 1)).tolist()
@@ -114,7 +114,7 @@ def _offset(field: HeightField, grid: Grid) -> list[int] | None:
     return whole.astype(int).tolist() if isinstance(field, Raster) and np.abs(shifts - whole).max() < _ALIGNED else None
 
 
-def _region(source: Grid, bounds: ArrayLike) -> tuple[Floats, Floats]:
+def checked_region(source: Grid, bounds: ArrayLike) -> tuple[Floats, Floats]:
     low, high = coordinates(bounds, (4,), "bounds are (west, south, east, north)").reshape(2, 2)
     if (high <= low).any():
         raise ViewerError("bounds are (west, south, east, north), with west less than east and south less than north")
@@ -123,7 +123,7 @@ def _region(source: Grid, bounds: ArrayLike) -> tuple[Floats, Floats]:
     return low + turn, high + turn
 
 
-def _sides(size: Any) -> tuple[int, int]:
+def checked_sides(size: Any) -> tuple[int, int]:
     try:
         width, height = map(operator.index, (size, size) if np.ndim(size) == 0 else size)
     except (TypeError, ValueError):

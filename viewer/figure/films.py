@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import ViewerError
-from viewer.figure.stills import Picture, Progress, encoded, flattened, still
+from viewer.figure.flattening import flattened
+from viewer.figure.stills import Picture, Progress, encoded, still
 from viewer.files import atomic_path, write_failure
 from viewer.settings import Setting
 from viewer.space.flight import Tour

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from viewer.errors import ViewerError
+from viewer.figure.flattening import flattened
 from viewer.figure.labelled import with_labels
 from viewer.files import atomic_raster
 from viewer.layers.vectors.linework import labelled_layers
@@ -32,14 +33,6 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return kind
 
 
-def flattened(picture: Picture) -> Picture:
-    """Over white, for a format that has no transparency."""
-    if picture.shape[2] == 3:
-        return picture
-    image = Image.fromarray(picture)
-    return np.asarray(Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB"))
-
-
 def encoded(picture: Picture, kind: str, dpi: float | None = None) -> bytes:
     """In memory: given a file, Pillow does not notice that its last write fell short."""
     stream = io.BytesIO()
@@ -55,7 +48,7 @@ def save_picture(picture: Picture, path: str | os.PathLike[str]) -> None:
 
 
 def still(viewport: Viewport, size: tuple[int, int], progress: Progress = None, part: int = _PART) -> Picture:
-    """What the viewport's camera sees, at any size."""
+    """What the viewport's camera sees, at any size. It is RGBA if the background is transparent."""
     labelled = bool(labelled_layers(viewport.workspace.stack))
     return with_labels(unlabelled(viewport, size, progress, part, whole=labelled), viewport)
 
@@ -68,7 +61,8 @@ def unlabelled(
     viewport.resize(size)
     across, down = (1, 1) if width * height <= _LEEWAY * part**2 else (-(-width // part), -(-height // part))
     each = -(-width // across), -(-height // down)
-    picture = np.empty((each[1] * down, each[0] * across, 3), np.uint8)
+    channels = 4 if viewport.settings["background"] == "transparent" else 3
+    picture = np.empty((each[1] * down, each[0] * across, channels), np.uint8)
     for number, (row, column) in enumerate(np.ndindex(down, across)):
         if progress:
             progress(number / (across * down))

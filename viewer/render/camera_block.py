@@ -54,16 +54,15 @@ def camera_values(
     unit = layout.step(layout.last_level)
     exact = [cells / unit for cells in world.grid_position(camera.eye[0], camera.eye[2])]
     whole = [min(max(math.floor(value), -_FARTHEST), _FARTHEST) for value in exact]
-    right, up, forward = camera.axes
-    pixel = 1 / camera.focal
-    left, top = (jitter[0] - camera.centre[0]) * pixel, (camera.centre[1] - jitter[1]) * pixel
+    forward, (per_x, per_y) = camera.axes[2], camera.pixel_steps
+    left, top = jitter[0] - camera.centre[0], jitter[1] - camera.centre[1]
     unit_u, unit_v = world.linear.T * unit
     return {
         "to_clip": camera.clip_matrix(near, jitter, far),
-        "first_ray": [f + r * left + u * top for r, u, f in zip(right, up, forward, strict=True)],
-        "pixel_size": pixel,
-        "ray_per_x": [r * pixel for r in right],
-        "ray_per_y": [-u * pixel for u in up],
+        "first_ray": [f + x * left + y * top for x, y, f in zip(per_x, per_y, forward, strict=True)],
+        "pixel_size": 1 / camera.focal,
+        "ray_per_x": per_x,
+        "ray_per_y": per_y,
         "near_plane": near,
         "depth_length": far - near,
         "per_reach": 1 / camera.reach,

@@ -7,6 +7,7 @@ import moderngl
 from viewer.gpu.context import Device
 from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
+from viewer.render.framebuffers import OVER
 from viewer.space.camera import Camera
 from viewer.tiles.quadtree import Quadtree, Slots
 
@@ -37,4 +38,4 @@ def draw_boxes(device: Device, tree: Quadtree, slots: Slots, camera: Camera, exa
 
 def _blend(ctx: moderngl.Context) -> None:
     ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
-    ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
+    ctx.blend_func = OVER

@@ -1,8 +1,10 @@
-"""The framebuffers for one size of picture. Row 0 is the picture's top."""
+"""The framebuffers for one size of picture. Row 0 is the picture's top, and colours are premultiplied."""
 
+import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import moderngl
 import numpy as np
@@ -15,6 +17,9 @@ from viewer.render.camera_block import DEPTH_OCTAVES
 from viewer.space.camera import Camera
 
 SCRATCH_UNIT = 13
+# The blend function that lays a colour with straight alpha over a picture.
+OVER: Any = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+_WEIGHED = 0x8003, 0x8004  # GL_CONSTANT_ALPHA and one minus it, which moderngl does not name
 _REMAINDERS_UNIT = 26
 _SLOT_BITS, _WALL_KINDS, _TILE_STEPS = 12, 2, 65535  # as in shaders/geometry/notes.glsl
 
@@ -41,6 +46,7 @@ class Targets(Owner):
         self._blank = self.own(self.ctx.framebuffer([self._remainders], self.depth))
         self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
         self.shading = self._over(self.depth)
+        self._set_blend_colour = device.function("glBlendColor", None, *[ctypes.c_float] * 4)
         self.samples = 0  # frames in the average
 
     @cached_property
@@ -86,12 +92,22 @@ class Targets(Owner):
     def _average_in(self, weight: float) -> None:
         self._average.use()
         self.ctx.enable_only(moderngl.BLEND)
-        self.ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
-        copy(self.device, self.picture, (1 / self.size[0], 1 / self.size[1]), weight=weight)
+        self.ctx.blend_func = _WEIGHED
+        self._set_blend_colour(0.0, 0.0, 0.0, weight)
+        copy(self.device, self.picture, (1 / self.size[0], 1 / self.size[1]))
 
     def read_picture(self) -> NDArray[np.uint8]:
         pixels = np.empty((self.size[1], self.size[0], 3), np.uint8)
         self.result.read_into(pixels, components=3)
+        return pixels
+
+    def read_with_alpha(self) -> NDArray[np.uint8]:
+        """(H, W, 4), with straight alpha. What is wholly transparent is black."""
+        stored = np.empty((self.size[1], self.size[0], 4), np.uint16)
+        self.result.read_into(stored, components=4, dtype="nu2")
+        pixels = ((stored + np.uint32(128)) // 257).astype(np.uint8)
+        edge = (pixels[..., 3] > 0) & (pixels[..., 3] < 255)
+        pixels[edge, :3] = np.minimum(np.rint(stored[edge, :3] / stored[edge, 3:] * 255), 255)
         return pixels
 
     def read_places(self) -> NDArray[np.float32]:
@@ -129,10 +145,9 @@ def copy(
     picture: moderngl.Texture,
     per_pixel: tuple[float, float],
     origin: tuple[float, float] = (0, 0),
-    weight: float = 1.0,
+    chequered: bool = False,
 ) -> None:
     picture.use(SCRATCH_UNIT)
-    set_uniforms(
-        program(device, "screen/screen.vert", "screen/copy.frag"), per_pixel=per_pixel, origin=origin, weight=weight
-    )
-    draw_screen(device, "screen/copy.frag")
+    shader = program(device, "screen/screen.vert", "screen/copy.frag", CHEQUERED=chequered)
+    set_uniforms(shader, per_pixel=per_pixel, origin=origin)
+    draw_screen(device, "screen/copy.frag", CHEQUERED=chequered)

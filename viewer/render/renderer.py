@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 
+import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Uniforms
+from viewer.gpu.shaders import draw_screen
 from viewer.render.camera_block import Heights, camera_values, depth_span
 from viewer.render.change_tracking import Task
 from viewer.render.debug_lines import draw_boxes, draw_wireframe
 from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
+from viewer.render.geometry.plan_pass import PlanPass
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.render.level_of_detail import Detail
@@ -21,6 +24,7 @@ from viewer.render.shading.mirror import Mirror
 from viewer.render.shading.passes import Shader, Water
 from viewer.settings import Settings
 from viewer.space.camera import Camera
+from viewer.space.plan import Plan
 from viewer.space.world import World
 from viewer.tiles.blend import apparent_motion
 from viewer.tiles.quadtree import HIGH, LOW
@@ -51,7 +55,8 @@ class Renderer(Owner):
         self.detail = self.own(Detail(device, capacity))
         self._tiles = self.own(TileMesher(device, capacity))
         self._slices: SliceMesher | None = None
-        self.mesher: TileMesher | SliceMesher = self._tiles
+        self._plan: PlanPass | None = None
+        self.mesher: TileMesher | SliceMesher | PlanPass = self._tiles
         self._shader = self.own(Shader(device))
         self._mirror: Mirror | None = None
         self._lines: LinePass | None = None
@@ -102,6 +107,17 @@ class Renderer(Owner):
                 draw_boxes(self.device, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
         return True
 
+    def draw_by(self, fragment: str, shot: Shot, outputs: moderngl.Framebuffer) -> None:
+        """Run another shader than the picture's over the ground at the pixels' very centres."""
+        targets = self._prepared(shot, moving=False)
+        self.detail.light.use()
+        self.detail.colours.use()
+        self._draw_geometry(shot, targets, (0.0, 0.0), exact_depth=True)
+        self._shader.use(targets)
+        outputs.use()
+        self.ctx.enable_only(moderngl.NOTHING)
+        draw_screen(self.device, fragment, OVERLAY=self.detail.draped)
+
     def distances(self, shot: Shot) -> NDArray[np.float32]:
         """The depth buffer for rays through the pixels' very centres."""
         targets = self._prepared(shot, self._moving and self.shows(shot))
@@ -144,6 +160,10 @@ class Renderer(Owner):
         targets.samples, self._shot, self._revision = 0, shot, settings.revision
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
         self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
+        if isinstance(camera, Plan):
+            self.mesher = self._plan = self._plan or self.own(PlanPass(self.device, self.capacity))
+            self._plan.prepare(detail.tree, selection, camera.level)
+            return targets
         if settings["geometry"] == "tiles" or camera.orthographic:  # slices thin out with distance
             self.mesher = self._tiles
             self._tiles.prepare(detail.tree, selection, shot.world, settings["lod.pixel_error"] / camera.focal * moving)
@@ -167,7 +187,7 @@ class Renderer(Owner):
         level = shot.settings["water.level"] * shot.world.exaggeration
         if selection.mirrored is None:  # the eye is under it or sees none, unless the selection is another camera's
             return Water.PLAIN if not over_water(shot.camera, level) or shot.settings["debug.freeze"] else Water.NONE
-        if shot.plain:
+        if shot.plain or shot.camera.shows_map:  # from straight above it mirrors no land
             return Water.PLAIN
         camera = shot.camera.mirrored(level)
         if self._mirror is None or self._mirror.targets.size != camera.size:
@@ -184,7 +204,8 @@ class Renderer(Owner):
         self, shot: Shot, targets: Targets, camera: Camera, gap: float, water: Water, from_sheet: bool = False
     ) -> None:
         tree, draped = self.detail.tree, self.detail.draped
-        self._shader.draw(targets, shot.settings, camera, shot.world, tree, draped, gap, water, from_sheet)
+        background = shot.settings["background"] if targets is self.targets else "sky"  # water mirrors the sky still
+        self._shader.draw(targets, shot.settings, camera, shot.world, tree, draped, gap, water, background, from_sheet)
 
     def _heights(self, shot: Shot) -> Heights:
         base, (low, high) = self.detail.base(shot.world), self.detail.elevation_range

@@ -1,92 +1,112 @@
-"""The ground from straight above, on any grid of the terrain's own system, a block of pixels at a time.
+"""The ground from straight above, on any grid of the terrain's own system, a piece at a time.
 
-It bakes tiles as a picture does, so a shader sees the same ground. All blocks share a level, so there is no seam.
+It is the picture's own renderer under a `Plan`. All pieces share a level, and a tile's light does not depend on the
+view, so there is no seam.
 """
 
 import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
+import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.gpu.context import Device, Owner
-from viewer.gpu.function_field import FunctionField
-from viewer.gpu.patches import read_patch
-from viewer.gpu.shaders import draw_screen
-from viewer.gpu.textures import EXACT, SMOOTH, layers, texture
-from viewer.gpu.tile_store import BATCH, Job, TileStore
+from viewer.gpu.context import Device, Owner, current_device
+from viewer.gpu.textures import EXACT, texture
 from viewer.render.drawn_terrain import Drape, Subject
-from viewer.sources.height_field import Heights, Raster
-from viewer.space.grid import Floats, Grid
-from viewer.tiles.layout import FINE, MAX_LEVEL, TEXELS, Layout
+from viewer.render.lines.strokes import Strokes
+from viewer.render.renderer import Renderer, Shot
+from viewer.settings import TABLE, Settings
+from viewer.space.grid import Grid
+from viewer.space.plan import Plan
+from viewer.space.world import World
+from viewer.tiles.layout import FINE
 
-SIDE = 256  # the most pixels along a block
+PIECE = 512  # pixels along one
 
-_DRAPE, _PLACES = 3, 15  # texture units; the second is free once the tiles are baked
-_CAPACITY = 100  # tiles: a pixel is under two texels each way, so a block reaches across nine at most
+_CAPACITY = 2048  # tiles, at most; a piece needs a few hundred
+_MARGIN, _PEN_MARGIN = 4, 36  # pixels drawn round a piece: for ground beside nodata, and for the widest dot
 
 
-class _Patient(Raster):
-    """A raster that waits for its overviews, and never shows a rough stand-in."""
-
-    def __init__(self, raster: Raster) -> None:
-        self._raster, self.grid = raster, raster.grid
-
-    @property
-    def elevation_range(self) -> tuple[float, float]:
-        return self._raster.elevation_range
-
-    def read(self, level: int, column: int, row: int, width: int, height: int) -> Heights:
-        return self._raster.read(level, column, row, width, height)
+class Appearance(NamedTuple):
+    subject: Subject
+    settings: Settings
+    drape: Drape | None = None
+    strokes: tuple[Strokes, ...] = ()
 
 
 class TopDown(Owner):
-    def __init__(self, device: Device, subject: Subject, drape: Drape | None, grid: Grid, outputs: int) -> None:
-        """`outputs` is how many colours the shader writes."""
+    """Its methods take the device themselves, so that it is free between pieces."""
+
+    def __init__(self, device: Device, appearance: Appearance, grid: Grid, texels_per_pixel: int, piece: int) -> None:
         super().__init__(device)
-        field = subject.field
-        self._subject, self._grid, self._layout = subject, grid, Layout(field.grid, 0)
-        self._raster = (field if field.in_memory else _Patient(field)) if isinstance(field, Raster) else None
-        self._parameters = field.parameters if isinstance(field, FunctionField) else {}
-        pixel = np.linalg.norm(np.linalg.inv(field.grid.linear) @ grid.linear, axis=0).max()  # in the source's cells
-        self._level = min(max(math.ceil(math.log2(self._layout.step(0) / FINE / pixel) - 1e-6), 0), MAX_LEVEL)
-        self._store = self.own(TileStore(device, _CAPACITY))
-        self._drape = drape
-        self._colours = layers(self, (TEXELS + 1, TEXELS + 1, _CAPACITY if drape else 1), 4, "f1", SMOOTH)
-        self._places = texture(self, (SIDE, SIDE), 4, "f4", EXACT)
-        self._outputs = [texture(self, (SIDE, SIDE), 4, "f1", EXACT) for _ in range(outputs)]
-        self._target = self.own(self.ctx.framebuffer(self._outputs))
+        self._appearance, self._grid = appearance, grid
+        self._settings = settings = appearance.settings.copy()
+        settings.set("camera.projection", "orthographic")
+        for setting in TABLE:
+            if setting.name.startswith("debug."):
+                settings.set(setting.name, False)
+        source = appearance.subject.field.grid
+        self._world = World(source, settings["exaggeration"])
+        self._renderer = self.own(Renderer(device, min(_CAPACITY, device.array_layers)))
+        detail = self._renderer.detail
+        detail.colours.follow(appearance.drape)
+        detail.follow(appearance.subject)
 
-    def bake(self, column: int, row: int) -> None:
-        """Make ready the block that begins at this pixel."""
-        source, last = self._layout.grid, (self._grid.width - 1, self._grid.height - 1)
-        pixels = np.stack(np.meshgrid(column + np.arange(SIDE), row + np.arange(SIDE)), axis=-1).reshape(-1, 2)
-        uv = np.clip(source.to_grid(self._grid.to_map(np.minimum(pixels, last))), 0, source.extent[2:])
-        texel = self._layout.step(self._level) / FINE
-        in_tiles = uv / (TEXELS * texel)
-        tiles = np.maximum(np.ceil(in_tiles) - 1, 0).astype(np.int64)
-        codes, slots = np.unique(tiles[:, 1] << 32 | tiles[:, 0], return_inverse=True)
-        keys = [(self._level, code & 0xFFFFFFFF, code >> 32) for code in codes.tolist()]
-        subject, field = self._subject, self._subject.field
-        jobs = [Job(n, key, read_patch(self._raster, self._layout, key)) for n, key in enumerate(keys)]
-        function = field.bound(self.device, self._parameters) if isinstance(field, FunctionField) else None
-        for start in range(0, len(jobs), BATCH):
-            self._store.compute(self._layout, jobs[start : start + BATCH], function, subject.interpolation)
-        for slot, (_, x, y) in enumerate(keys):
-            if self._drape:
-                side = TEXELS + 1
-                colours = self._drape.colours(x * TEXELS * texel, y * TEXELS * texel, texel, side)
-                data = bytes(4 * side**2) if colours is None else colours.tobytes()
-                self._colours.write(data, (0, 0, slot, side, side, 1))
-        places: Floats = np.column_stack([in_tiles - tiles, slots, np.zeros(len(slots))])
-        self._places.write(places.astype(np.float32))
+        narrow, wide = sorted(np.linalg.norm(np.linalg.inv(source.linear) @ grid.linear, axis=0).tolist())
+        layout, texel = detail.tree.layout, max(narrow, wide / 2) / texels_per_pixel  # in the source's cells
+        self._level = min(max(round(math.log2(layout.step(0) / FINE / texel)), 1), layout.last_level)
+        self.texel = layout.step(self._level) / FINE
+        self._margin = _PEN_MARGIN if appearance.strokes else _MARGIN
+        self._size = min(piece, grid.width) + 2 * self._margin, min(piece, grid.height) + 2 * self._margin
+        self._outputs: moderngl.Framebuffer | None = None
 
-    def shade(self, fragment: str) -> list[NDArray[np.uint8]]:
-        """Each of the shader's outputs, (SIDE, SIDE, 4). Past the grid's edge they repeat it."""
-        self._store.use()
-        self._colours.use(_DRAPE)
-        self._places.use(_PLACES)
-        self._target.use()
-        self.ctx.enable_only(0)
-        draw_screen(self.device, fragment, OVERLAY=self._drape is not None)
-        self.device.rest.use()
-        return [np.frombuffer(output.read(), np.uint8).reshape(SIDE, SIDE, 4) for output in self._outputs]
+    def picture(self, column: int, row: int) -> NDArray[np.uint8]:
+        """(rows, columns, 3): the finished picture of the piece that begins at this pixel. Nodata has a colour too."""
+        with self.device:
+            shot, renderer = self._settled(column, row), self._renderer
+            while renderer.draw(shot):
+                pass
+            assert renderer.targets is not None
+            return self._cropped(renderer.targets.read_picture(), column, row)
+
+    def shaded_by(self, fragment: str, outputs: int, column: int, row: int) -> NDArray[np.uint8]:
+        """(outputs, rows, columns, 4): the colours that a shader of the caller's writes for the piece's ground."""
+        with self.device:
+            shot = self._settled(column, row)
+            if self._outputs is None:
+                colours = [texture(self, self._size, 4, "f1", EXACT) for _ in range(outputs)]
+                self._outputs = self.own(self.ctx.framebuffer(colours))
+            self._renderer.draw_by(fragment, shot, self._outputs)
+            self.device.rest.use()
+            written = [np.frombuffer(each.read(), np.uint8) for each in self._outputs.color_attachments]  # type: ignore[union-attr]
+        return np.array([self._cropped(each.reshape(*self._size[::-1], 4), column, row) for each in written])
+
+    def _settled(self, column: int, row: int) -> Shot:
+        detail, first = self._renderer.detail, (column - self._margin, row - self._margin)
+        middle = (detail.relief.low + detail.relief.high) / 2
+        plan = Plan.over(self._world, self._grid, first, self._size, middle, self._level)
+        detail.settle(plan, self._world, self._settings)
+        return Shot(plan, self._world, self._settings, strokes=self._appearance.strokes)
+
+    def _cropped(self, pixels: NDArray[np.uint8], column: int, row: int) -> NDArray[np.uint8]:
+        inner = slice(self._margin, -self._margin)
+        return pixels[inner, inner][: self._grid.height - row, : self._grid.width - column]
+
+
+@contextmanager
+def top_down(appearance: Appearance, grid: Grid, texels_per_pixel: int, piece: int = PIECE) -> Iterator[TopDown]:
+    """For the length of one job. A tile's shadows have half as many texels as its slopes."""
+    while (activity := appearance.subject.field.activity) is not None and activity.progress is not None:
+        time.sleep(0.05)  # overviews are being built
+    owner = Owner(device := current_device())
+    try:
+        with device:
+            ground = owner.own(TopDown(device, appearance, grid, texels_per_pixel, piece))
+        yield ground
+    finally:
+        with device:
+            owner.release()

@@ -85,6 +85,13 @@ class Camera:
         left, top, width, height = self.part or (0, 0, *self.size)
         return width / 2 - left, height / 2 - top
 
+    @cached_property
+    def pixel_steps(self) -> tuple[Vector, Vector]:
+        """From a pixel to the next one on its right and to the one below it, one metre ahead."""
+        (rx, ry, rz), (ux, uy, uz), _ = self.axes
+        pixel = 1 / self.focal
+        return (rx * pixel, ry * pixel, rz * pixel), (-ux * pixel, -uy * pixel, -uz * pixel)
+
     def ray(self, px: float, py: float) -> Vector:
         """The unit direction through a pixel. Plain arithmetic, because a pick has only microseconds."""
         (rx, ry, rz), (ux, uy, uz), (fx, fy, fz) = self.axes

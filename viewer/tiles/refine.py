@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
+from viewer.space.plan import Plan
 from viewer.tiles.layout import FINE, Layout
 from viewer.tiles.quadtree import BLUR, HIGH, OUTLINE, RAGGED, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
 from viewer.tiles.ridges import pixels_hidden
@@ -149,6 +150,8 @@ def _urgency(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: f
     blur = facts[BLUR] * facing * (pixel_error / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL))
     stray = facts[STRAY] * (exaggeration - _HIDDEN_FROM_ABOVE * exaggeration * gap2[1] / distance2)
     urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
+    if isinstance(camera, Plan):
+        urgency = np.where(tree.keys[: tree.used, 0] < camera.level, _FORCED, 0.0)
     # The camera needs true ground below it, in view or not.
     underfoot = ready & (distance < facts[UNDERFOOT]) & (not camera.orthographic)
     return np.where((seen > 0) | underfoot, urgency, 0.0), distance, seen

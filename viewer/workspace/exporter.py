@@ -8,16 +8,30 @@ from numpy.typing import ArrayLike
 from viewer.exports.choices import Choices
 from viewer.exports.export import ExportReport, export
 from viewer.exports.export_grid import Size
+from viewer.exports.relief import relief_grid, write_relief
 from viewer.layers.composite import composite_of
+from viewer.layers.vectors.linework import strokes_of
 from viewer.query.user_numbers import Progress
-from viewer.render.materials.cover_maps import Appearance
+from viewer.render.top_down import Appearance
 from viewer.workspace.workspace import Workspace
 
 
 def exporter(
     workspace: Workspace, size: Size | None, bounds: ArrayLike | None, choices: Choices
 ) -> Callable[[str | os.PathLike[str], Progress], ExportReport]:
-    subject, settings, is_read = workspace.subject, workspace.settings.copy(), workspace.scene.reads
+    field, appearance, is_read = workspace.subject.field, appearance_of(workspace), workspace.scene.reads
+    return lambda path, progress: export(field, path, size, bounds, progress, choices, appearance, is_read)
+
+
+def relief_writer(
+    workspace: Workspace, size: Size | None, bounds: ArrayLike | None
+) -> Callable[[str | os.PathLike[str], Progress], None]:
+    appearance, is_read = appearance_of(workspace), workspace.scene.reads
+    grid = relief_grid(appearance.subject.field.grid, size, bounds)
+    return lambda path, progress: write_relief(appearance, path, grid, progress, is_read)
+
+
+def appearance_of(workspace: Workspace) -> Appearance:
+    settings = workspace.settings.copy()
     drape = composite_of(workspace.stack.with_overlay_at(settings["overlay.opacity"]).shown)
-    appearance = Appearance(subject, settings, drape)
-    return lambda path, progress: export(subject.field, path, size, bounds, progress, choices, appearance, is_read)
+    return Appearance(workspace.subject, settings, drape, strokes_of(workspace.stack))

@@ -85,10 +85,10 @@ class Exporting:
         self.ask_and_write("points", list(WRITERS), write, lambda _: then())
 
     def terrain(self, region: Sequence[float] | None, draw_region: Callable[[], object]) -> None:
-        from viewer.app.dialogs.export_dialog import ExportDialog, Product
+        from viewer.app.dialogs.export_dialog import RELIEF, ExportDialog, Product
         from viewer.exports.choices import Choices
         from viewer.exports.export import planned_grid
-        from viewer.workspace.exporter import exporter
+        from viewer.workspace.exporter import exporter, relief_writer
 
         def chosen(product: Product, choices: Choices, size_text: str, region: str) -> None:
             size = typed_size(size_text) if size_text else None
@@ -96,6 +96,8 @@ class Exporting:
                 bounds = [float(part) for part in region.replace(",", " ").split()] or None
             except ValueError:
                 raise ViewerError(f"the region is four numbers: west, south, east, north; not {region!r}") from None
+            if product is RELIEF:
+                return self.ask_and_write(product.name, product.suffixes, relief_writer(self._workspace, size, bounds))
             kind = choices.format_of(Path(product.name + product.suffixes[0]))
             planned_grid(self._workspace.grid, kind, size, bounds, choices)  # a mistake shows while the form is open
             write = exporter(self._workspace, size, bounds, choices)

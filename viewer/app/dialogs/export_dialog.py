@@ -29,8 +29,10 @@ def _for_engine(name: str) -> Product:
 
 
 _MESH, _TIFF = (".glb", ".gltf"), (".tif", ".tiff")
+RELIEF = Product("relief", "The present style, shadows and layers from straight above, as a GeoTIFF for a GIS.", _TIFF)
 PRODUCTS = {
     "Heights": Product("export", "A GeoTIFF, or a 16-bit heightmap as PNG or .r16.", (*_TIFF, ".png", ".r16", ".raw")),
+    "Shaded relief": RELIEF,
     **{f"Terrain for {engine.name}": _for_engine(name) for name, engine in ENGINES.items()},
     "Mesh": Product("mesh", "A glTF mesh, in metres.", _MESH, ("max_error",)),
     "Mesh with colours": Product(

@@ -97,7 +97,7 @@ class FigureDialog(Owner):
             printed = f"{across:.0f} × {down:.0f} mm"
         row("On paper")
         label(printed)
-        self._rows(*{"background"} & self._viewport.settings.declared.keys())
+        self._rows("background")
         for setting in SECTIONS["Figure"]:
             self._rows.one(setting.name, Fit(hint=credit_of(self._viewport) * (setting.name == "figure.credit_text")))
 

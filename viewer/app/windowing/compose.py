@@ -30,7 +30,7 @@ def compose(
         smooth = texture.filter
         if texture.size == (width, height):  # the same picture, and quicker on a software driver
             texture.filter = moderngl.NEAREST, moderngl.NEAREST
-        copy(device, texture, (1 / width, -1 / height), (-left / width, (bottom + height) / height))
+        copy(device, texture, (1 / width, -1 / height), (-left / width, (bottom + height) / height), chequered=True)
         texture.filter = smooth
     imgui.backends.opengl3_render_draw_data(layers)
 

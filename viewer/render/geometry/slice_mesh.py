@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
-from viewer.gpu.textures import EXACT, texture
 from viewer.render.framebuffers import SCRATCH_UNIT, Targets
+from viewer.render.geometry.leaf_lookup import LeafLookup
 from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS
@@ -27,7 +27,6 @@ _BANDS = 18
 _CHUNKS = 4  # runs of rows in a band that are culled on their own
 _SPLIT = math.tan(math.radians(22.5))
 _FIRST_BAND = 1.4  # times the camera's altitude that it reaches, at most
-_TREE_UNIT = 14
 # Each takes a wedge's (x, y) to a grid step, as two columns.
 _TURNS = np.array([m for a in (1, -1) for b in (1, -1) for m in ((a, 0, 0, b), (0, a, b, 0))])
 
@@ -75,7 +74,7 @@ class SliceMesher(Owner):
         self._vertices, self._indices = self.own(self.ctx.buffer(vertices)), self.own(self.ctx.buffer(triangles))
         self._ground, self._wires = self._array("geometry/geometry.frag"), self._array("debug/debug_lines.frag")
         self._rims: moderngl.VertexArray | None = None
-        self._first_children = texture(self, (capacity + 1, 1), 1, "i4", EXACT)
+        self._leaves = self.own(LeafLookup(device, capacity))
         self._slices: list[_Run] = []
         self._rim_runs: list[_Run] = []  # the parts of them that may cross an edge of nodata
         self._uniforms: dict[str, int] = {}
@@ -90,7 +89,7 @@ class SliceMesher(Owner):
         self, tree: Quadtree, selection: Selection, camera: Camera, world: World, heights: tuple[float, float]
     ) -> None:
         """`heights` are the lowest and highest Y."""
-        self._first_children.write(np.where(selection.split, 4 * tree.family, -1).astype(np.int32))
+        self._leaves.write(tree, selection)
         layout, leaves = tree.layout, selection.leaves
         unit = layout.step(layout.last_level)
         stretch = np.array([[1.0], [world.exaggeration], [1.0]])
@@ -166,7 +165,7 @@ class SliceMesher(Owner):
         return runs
 
     def _draw_slices(self, array: moderngl.VertexArray, runs: list[_Run]) -> None:
-        self._first_children.use(_TREE_UNIT)
+        self._leaves.use()
         set_uniforms(array.program, **self._uniforms)
         for turn, first, count in runs:
             mirrored = turn[0] * turn[3] - turn[1] * turn[2] < 0

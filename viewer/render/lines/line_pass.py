@@ -10,7 +10,7 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.change_tracking import Task
-from viewer.render.framebuffers import SCRATCH_UNIT, Targets
+from viewer.render.framebuffers import OVER, SCRATCH_UNIT, Targets
 from viewer.render.lines.dot_pass import DotPass, TileDots
 from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, on_tile, segment_lists
 from viewer.render.lines.strokes import PALETTE_SIZE, Strokes
@@ -20,7 +20,6 @@ from viewer.tiles.layout import SEGMENTS, Key
 from viewer.tiles.quadtree import Quadtree, Slots
 
 _TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
-_OVER = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE  # it keeps the picture's alpha
 _ROW = 2048  # texels, as in shaders/lines/line_cells.glsl
 _BLOCK = 8  # pixels, as in shaders/lines/line_blocks.vert
 _MOST_ROWS = 8192
@@ -128,7 +127,7 @@ class LinePass(Owner):
         if self._palettes is None:
             return
         self._palettes.use(_PALETTES)
-        self.ctx.blend_func = _OVER  # type: ignore[assignment]
+        self.ctx.blend_func = OVER
         if self._any:
             self._draw_lines(targets, pen)
         if self._dots:

@@ -37,6 +37,7 @@ _SWITCHES = "MATERIALS", "WATER", "MIRROR", "CONTOURS", "OVERLAY", "PAINT", "LEV
 _OFF = dict.fromkeys((*_SWITCHES, "NEAR", "PARALLAX", "SINGLE_SAMPLE", "BRANCHLESS", "FOR_SHEET", "FROM_SHEET"), False)
 _SKY_CELL, _SKY_COLUMNS = 24, 20  # pixels; the sky changes slowly across the picture, so cells may be wider
 _GLARE = 0.2  # radians round the sun
+_PLAIN_BACKGROUNDS = {"white": (1, 1, 1, 1), "black": (0, 0, 0, 1), "transparent": (0, 0, 0, 0)}
 
 
 class Water(Enum):
@@ -114,6 +115,7 @@ class Shader(Owner):
         draped: bool,
         gap: float,
         water: Water,
+        background: str,
         from_sheet: bool = False,
     ) -> None:
         """`gap` is the least distance to any ground. `from_sheet` is for when `light_tiles` has just said yes."""
@@ -128,12 +130,7 @@ class Shader(Owner):
             "PAINT": self._paint is not None,
             "LEVELS": settings["debug.levels"],
         }
-        self._use_look()
-        targets.ground.use(_GEOMETRY)
-        if self._materials:
-            self._materials.use()
-        if self._paint:
-            self._paint.use(_PAINT)
+        self.use(targets)
         if settings["debug.levels"]:
             self._use_levels(tree)
 
@@ -149,13 +146,13 @@ class Shader(Owner):
             parallax_end = depth_within(camera, world, self._parallax_end) if parallax else 0.0
             textures_end = depth_within(camera, world, self._textures_end) if near else 0.0
             sort_pixels(self.device, targets, parallax_end, textures_end, wet)
-            self._draw_sky(targets, glare or wet)
+            self._draw_sky(targets, background, glare or wet)
             self._draw_ground(Kind.FAR, dry | {"FROM_SHEET": from_sheet})
         else:
             targets.shading.use()
             self.ctx.enable_only(moderngl.DEPTH_TEST)
             self.ctx.depth_func = "<="
-            self._draw_sky(targets, glare)
+            self._draw_sky(targets, background, glare)
             self.ctx.depth_func = ">"
             self._draw_ground(Kind.SKY, dry | {"FROM_SHEET": from_sheet})
         if near:
@@ -163,7 +160,7 @@ class Shader(Owner):
         if parallax:
             self._draw_ground(Kind.PARALLAX, dry | closest)
         if wet:
-            draw_screen(self.device, "shading/sky.frag", Kind.WET_SKY, WATER=True, MIRROR=variant["MIRROR"])
+            self._draw_beyond(Kind.WET_SKY, background, water)
             self._draw_ground(Kind.WET_FAR, variant)
         if wet and near:
             self._draw_ground(Kind.WET_NEAR, variant | closest)
@@ -176,14 +173,30 @@ class Shader(Owner):
                 self._fine_relief.draw(end, depth_within(camera, world, end), strength, water is not Water.NONE)
         self.ctx.depth_func = "<"
 
+    def use(self, targets: Targets) -> None:
+        """Bind what a shader of the noted ground reads."""
+        self._use_look()
+        targets.ground.use(_GEOMETRY)
+        if self._materials:
+            self._materials.use()
+        if self._paint:
+            self._paint.use(_PAINT)
+
     def _use_look(self) -> None:
         self._daylight.use()
         self._look.use()
         self._colour_map.use(_COLOUR_MAP)
 
-    def _draw_sky(self, targets: Targets, by_pixel: bool) -> None:
-        if by_pixel:
-            draw_screen(self.device, "shading/sky.frag", WATER=False, MIRROR=False)
+    def _draw_beyond(self, depth: float, background: str, water: Water) -> None:
+        """Shade each pixel that has no ground."""
+        variant = {"WATER": water is not Water.NONE, "MIRROR": water is Water.MIRRORING, "PLAIN": background != "sky"}
+        if colour := _PLAIN_BACKGROUNDS.get(background):
+            set_uniforms(program(self.device, "screen/screen.vert", "shading/sky.frag", **variant), background=colour)
+        draw_screen(self.device, "shading/sky.frag", depth, **variant)
+
+    def _draw_sky(self, targets: Targets, background: str, by_pixel: bool) -> None:
+        if by_pixel or background != "sky":
+            self._draw_beyond(Kind.SKY, background, Water.NONE)
         else:
             cells = max(targets.size[0] // _SKY_COLUMNS, _SKY_CELL), _SKY_CELL
             set_uniforms(self._sky_grid.program, size=targets.size, cell=cells)

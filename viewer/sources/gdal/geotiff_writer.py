@@ -1,10 +1,13 @@
-"""Write a one-band GeoTIFF a window at a time."""
+"""Write a GeoTIFF a window at a time."""
 
 import io
+import math
 import os
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,15 @@ from viewer.space.geodesy import Vertical, geodesy
 from viewer.space.grid import Grid
 
 BLOCK = 256
+
+_COG = {
+    "blocksize": BLOCK,
+    "compress": "deflate",
+    "level": 3,
+    "predictor": "yes",
+    "overviews": "force_use_existing",
+    "bigtiff": "if_safer",
+}
 
 WriteWindow = Callable[[NDArray[Any], int, int], None]  # values, column, row
 
@@ -50,65 +62,111 @@ class _WatchedFile(io.FileIO):
             self._failures.append(error)
 
 
+class _Watch:
+    """Opens GDAL's files for it, and keeps what went wrong with them."""
+
+    def __init__(self) -> None:
+        self._failures: list[OSError] = []
+
+    def __call__(self, name: str, mode: str = "rb") -> _WatchedFile:
+        try:
+            return _WatchedFile(name, mode, self._failures)
+        except OSError as error:
+            if "w" in mode:
+                self._failures.append(error)
+            raise
+
+    def check(self) -> None:
+        if self._failures:
+            raise self._failures[0]
+
+
+@contextmanager
+def _tiled(scratch: Path, grid: Grid, watch: _Watch, **profile: Any) -> Iterator[Any]:
+    """A new dataset, through whose name GDAL may write other files that are watched too."""
+    import rasterio  # slow to import
+
+    # A system that GeoTIFF's keys cannot hold goes into a side file, which GDAL calls PAM.
+    with rasterio.Env(GDAL_PAM_ENABLED="YES", GDAL_TIFF_INTERNAL_MASK="YES"):
+        try:
+            with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
+                dataset = rasterio.open(
+                    scratch,
+                    "w+",
+                    opener=watch,
+                    driver="GTiff",
+                    width=grid.width,
+                    height=grid.height,
+                    transform=rasterio.Affine(*grid.transform),
+                    tiled=True,
+                    blockxsize=BLOCK,
+                    blockysize=BLOCK,
+                    compress="deflate",
+                    zlevel=1,
+                    bigtiff="if_safer",
+                    **profile,
+                )
+            with dataset:
+                yield dataset
+        finally:
+            watch.check()  # the cause of whatever else went wrong
+
+
 @contextmanager
 def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str, unit: str = "metre") -> Iterator[WriteWindow]:
     """The file appears when the block ends. Floats have the unit, and NaN for nodata; in metres they are elevations.
 
     Masked arrays give the file a mask, which also covers all that is never written.
     """
-    import rasterio  # slow to import
     from rasterio.windows import Window
 
-    floats = dtype == "float32"
-    failures: list[OSError] = []
-
-    def opener(name: str, mode: str = "rb") -> _WatchedFile:
-        try:
-            return _WatchedFile(name, mode, failures)
-        except OSError as error:
-            if "w" in mode:
-                failures.append(error)
-            raise
+    floats, watch = dtype == "float32", _Watch()
 
     def write(values: NDArray[Any], column: int, row: int) -> None:
         window = Window(column, row, *values.shape[::-1])
         dataset.write(np.ma.getdata(values), 1, window=window)
         if np.ma.isMaskedArray(values):
             dataset.write_mask(~np.ma.getmaskarray(values), window=window)
-        if failures:
-            raise failures[0]
+        watch.check()
 
-    # A system that GeoTIFF's keys cannot hold goes into a side file, which GDAL calls PAM.
-    with atomic_raster(path) as scratch, rasterio.Env(GDAL_PAM_ENABLED="YES", GDAL_TIFF_INTERNAL_MASK="YES"):
-        try:
-            with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-                dataset = rasterio.open(
-                    scratch,
-                    "w",
-                    opener=opener,
-                    driver="GTiff",
-                    width=grid.width,
-                    height=grid.height,
-                    count=1,
-                    dtype=dtype,
-                    crs=written_crs(grid.crs, floats and unit == "metre"),
-                    transform=rasterio.Affine(*grid.transform),
-                    nodata=float("nan") if floats else None,
-                    tiled=True,
-                    blockxsize=BLOCK,
-                    blockysize=BLOCK,
-                    compress="deflate",
-                    zlevel=1,
-                    predictor=3 if floats else 1,
-                    bigtiff="if_safer",
-                )
-            with dataset:
-                if floats:
-                    dataset.units = (unit,)
-                yield write
-        finally:
-            if failures:  # the cause of whatever else went wrong
-                raise failures[0]
+    crs = written_crs(grid.crs, floats and unit == "metre")
+    numbers = {"nodata": float("nan"), "predictor": 3} if floats else {}
+    with atomic_raster(path) as scratch, _tiled(scratch, grid, watch, count=1, dtype=dtype, crs=crs, **numbers) as dataset:
+        if floats:
+            dataset.units = (unit,)
+        yield write
+
+
+@contextmanager
+def create_cog(path: str | os.PathLike[str], grid: Grid) -> Iterator[WriteWindow]:
+    """A cloud-optimised RGBA picture, from (rows, columns, 4) bytes. The file appears when the block ends.
+
+    Such a file begins with its overviews, so the pixels go to a draft beside it, which is then copied in that order.
+    """
+    import rasterio.shutil
+    from rasterio.enums import Resampling
+    from rasterio.windows import Window
+
+    watch = _Watch()
+
+    def write(pixels: NDArray[Any], column: int, row: int) -> None:
+        draft.write(np.moveaxis(pixels, -1, 0), window=Window(column, row, pixels.shape[1], pixels.shape[0]))
+        watch.check()
+
+    colours = {"count": 4, "dtype": "uint8", "photometric": "rgb", "alpha": "yes", "predictor": 2}
+    with (
+        atomic_raster(path) as scratch,
+        tempfile.TemporaryDirectory(".part", ".draft.", scratch.parent, ignore_cleanup_errors=True) as folder,
+    ):
+        with _tiled(Path(folder, "draft.tif"), grid, watch, crs=written_crs(grid.crs, False), **colours) as draft:
+            yield write
+            halvings = math.ceil(math.log2(max(grid.width, grid.height) / BLOCK))
+            draft.build_overviews([2 << n for n in range(halvings)], Resampling.average)
+            watch.check()
+            rasterio.shutil.copy(draft, draft.name.removesuffix("draft.tif") + "cog.tif", "COG", **_COG)
+        for ending in ("", ".aux.xml"):
+            if (made := Path(folder, f"cog.tif{ending}")).exists():
+                made.replace(f"{scratch}{ending}")
 
 
 def written_crs(crs: Any, heights: bool) -> Any:
