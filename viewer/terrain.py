@@ -195,6 +195,18 @@ class Terrain:
         choices = Choices(values, engine, max_error, colors, print_size, base, interval)
         return exporter(self._open, resolution, bounds, choices)(path, None)
 
+    def relief(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        resolution: int | tuple[int, int] | None = None,
+        bounds: Sequence[float] | None = None,
+    ) -> None:
+        """Write the shaded map from straight above, with its layers, as an RGBA GeoTIFF on the source's grid."""
+        from viewer.workspace.exporter import relief_writer
+
+        relief_writer(self._open, resolution, bounds)(path, None)
+
     @property
     def layers(self) -> tuple[TerrainLayer, ...]:
         """Bottom first, beginning with the overlay if there is one."""

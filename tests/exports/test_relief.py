@@ -94,7 +94,9 @@ def test_layers_land_on_their_own_pixels(grid, tmp_path):
 @pytest.mark.parametrize("source", ["raster", "canyon"])
 def test_pieces_equal_the_picture_made_whole(source, tmp_path):
     settings = {"sun.elevation": 9, "contours.enabled": True, "water.enabled": True, "water.level": 200}
-    with opened(written(tmp_path / "dem.tif", hills(), "rotated") if source == "raster" else source, settings) as terrain:
+    with opened(
+        written(tmp_path / "dem.tif", hills(), "rotated") if source == "raster" else source, settings
+    ) as terrain:
         whole, pieces = assembled(terrain, 512), assembled(terrain, 110)
     assert whole[..., :3].std() > 20
     assert np.abs(whole - pieces).max() <= 3  # the dither starts afresh in each
@@ -147,6 +149,9 @@ def test_a_resolution_and_a_region_keep_their_ground(tmp_path):
     ],
 )
 def test_mistakes_are_refused_and_leave_nothing(name, options, words, tmp_path):
-    with viewer.open(written(tmp_path / "dem.tif", hills(20, 20))) as terrain, pytest.raises(viewer.ViewerError, match=words):
+    with (
+        viewer.open(written(tmp_path / "dem.tif", hills(20, 20))) as terrain,
+        pytest.raises(viewer.ViewerError, match=words),
+    ):
         terrain.relief(tmp_path / name, **options)
     assert [file.name for file in tmp_path.iterdir()] == ["dem.tif"]

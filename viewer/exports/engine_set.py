@@ -16,8 +16,8 @@ from viewer.exports.heights_on_disk import Spool
 from viewer.exports.png import PngWriter
 from viewer.files import RECORD_SUFFIX, atomic_files, write_failure
 from viewer.render.materials.cover_maps import CoverBand, cover_bands
-from viewer.render.top_down import Appearance
 from viewer.render.materials.material_textures import GROUND_MATERIALS
+from viewer.render.top_down import Appearance
 from viewer.space.grid import Grid
 
 NOTES = "import.txt"

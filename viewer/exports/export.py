@@ -26,8 +26,8 @@ from viewer.exports.stl import write_stl
 from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
 from viewer.query.user_numbers import Progress
 from viewer.render.drawn_terrain import Subject
-from viewer.render.top_down import Appearance
 from viewer.render.styles.colormaps import contour_interval
+from viewer.render.top_down import Appearance
 from viewer.settings import Settings
 from viewer.sources.gdal.geotiff_writer import create_geotiff
 from viewer.sources.height_field import HeightField, Heights

@@ -6,7 +6,7 @@ view, so there is no seam.
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from viewer.gpu.textures import EXACT, texture
 from viewer.render.drawn_terrain import Drape, Subject
 from viewer.render.lines.strokes import Strokes
 from viewer.render.renderer import Renderer, Shot
-from viewer.settings import TABLE, Settings
+from viewer.settings import TABLE, Settings, Value
 from viewer.space.grid import Grid
 from viewer.space.plan import Plan
 from viewer.space.world import World
@@ -29,6 +29,9 @@ PIECE = 512  # pixels along one
 
 _CAPACITY = 2048  # tiles, at most; a piece needs a few hundred
 _MARGIN, _PEN_MARGIN = 4, 36  # pixels drawn round a piece: for ground beside nodata, and for the widest dot
+_AS_A_MAP: dict[str, Value] = {"camera.projection": "orthographic"} | {
+    each.name: False for each in TABLE if each.name.startswith("debug.")
+}
 
 
 class Appearance(NamedTuple):
@@ -37,6 +40,11 @@ class Appearance(NamedTuple):
     drape: Drape | None = None
     strokes: tuple[Strokes, ...] = ()
 
+    def overridden(self, values: Mapping[str, Value]) -> "Appearance":
+        settings = Settings()
+        settings.adopt({setting.name: self.settings[setting.name] for setting in TABLE} | dict(values))
+        return self._replace(settings=settings)
+
 
 class TopDown(Owner):
     """Its methods take the device themselves, so that it is free between pieces."""
@@ -44,11 +52,7 @@ class TopDown(Owner):
     def __init__(self, device: Device, appearance: Appearance, grid: Grid, texels_per_pixel: int, piece: int) -> None:
         super().__init__(device)
         self._appearance, self._grid = appearance, grid
-        self._settings = settings = appearance.settings.copy()
-        settings.set("camera.projection", "orthographic")
-        for setting in TABLE:
-            if setting.name.startswith("debug."):
-                settings.set(setting.name, False)
+        self._settings = settings = appearance.overridden(_AS_A_MAP).settings
         source = appearance.subject.field.grid
         self._world = World(source, settings["exaggeration"])
         self._renderer = self.own(Renderer(device, min(_CAPACITY, device.array_layers)))

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.render.top_down import Appearance, top_down
+from viewer.settings import Value
 from viewer.space.grid import Grid
 
-_UNLIT = {"style": "natural", "shadows.enabled": False, "light.occlusion": 0}
+_UNLIT: dict[str, Value] = {"style": "natural", "shadows.enabled": False, "light.occlusion": 0}
 _PIECE = 256  # a whole band of them is in memory at once
 
 
@@ -21,10 +22,7 @@ class CoverBand(NamedTuple):
 
 def cover_bands(appearance: Appearance, grid: Grid) -> Generator[CoverBand, None, None]:
     """From the grid's first row to its last."""
-    settings = appearance.settings.copy()
-    for name, value in _UNLIT.items():
-        settings.set(name, value)
-    with top_down(appearance._replace(settings=settings, strokes=()), grid, 1, _PIECE) as ground:
+    with top_down(appearance.overridden(_UNLIT)._replace(strokes=()), grid, 1, _PIECE) as ground:
         for row in range(0, grid.height, _PIECE):
             pieces = [
                 ground.shaded_by("materials/cover_map.frag", len(CoverBand._fields), column, row)

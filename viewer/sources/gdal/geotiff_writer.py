@@ -131,7 +131,10 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str, unit: s
 
     crs = written_crs(grid.crs, floats and unit == "metre")
     numbers = {"nodata": float("nan"), "predictor": 3} if floats else {}
-    with atomic_raster(path) as scratch, _tiled(scratch, grid, watch, count=1, dtype=dtype, crs=crs, **numbers) as dataset:
+    with (
+        atomic_raster(path) as scratch,
+        _tiled(scratch, grid, watch, count=1, dtype=dtype, crs=crs, **numbers) as dataset,
+    ):
         if floats:
             dataset.units = (unit,)
         yield write
