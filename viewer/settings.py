@@ -154,6 +154,9 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
             choices=("maxmip", "march"), choice_labels=("Fast", "Fixed steps"),
             only_with={"shadows.enabled": (True,)}),
   ), "Air": (
+    Setting("background", "Background", "sky",
+            "What shows where there is no ground. The window draws `transparent` as a chequerboard.",
+            choices=("sky", "white", "black", "transparent"), choice_labels=("Sky", "White", "Black", "Transparent")),
     Setting("light.occlusion", "Valley shade", 1.0, "How much valleys and gullies are cut off from the sky.", (0, 2)),
     Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
     Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
+from viewer.figure.flattening import flattened
 from viewer.figure.labelled import with_labels
 from viewer.gpu.context import current_device
 from viewer.query.pick import Pick
@@ -43,14 +44,17 @@ class View:
         self._viewport.set(name, value)
 
     def render(self, settle: bool = True) -> NDArray[np.uint8]:
-        """(H, W, 3) sRGB: loaded, anti-aliased and labelled, or else exactly one frame as the window draws it."""
+        """(H, W, 3) sRGB: loaded, anti-aliased and labelled, or else exactly one frame as the window draws it.
+
+        A transparent background comes out white; `figure` keeps it.
+        """
         viewport = self._viewport
         with viewport.device:
             if not settle:
                 viewport.frame()
-                return viewport.picture()
+                return flattened(viewport.picture())
             viewport.settle()
-            return with_labels(viewport.picture(), viewport)
+            return flattened(with_labels(viewport.picture(), viewport))
 
     def figure(self, title: str | None = None) -> "Image":
         """The picture with its marks, legend, scale bar and north arrow, as the `figure.` settings say. RGBA."""
