@@ -32,7 +32,7 @@ def contour_labels(
     from contourpy import contour_generator
 
     def places(xy: Floats) -> Floats:
-        map_xy = under_pixels(camera, world, xy * scale, contours.level)
+        map_xy = under_pixels(camera, world, xy * scale)
         return np.column_stack([map_xy, ground.sample(map_xy).elevation])
 
     left, top, right, bottom = board.within

@@ -8,7 +8,7 @@ import numpy as np
 
 from viewer.figure.inks import HALO, LABEL, Inks
 from viewer.figure.lettering import text_width
-from viewer.figure.map_view import is_map_view, level, under_pixels
+from viewer.figure.map_view import is_map_view, under_pixels
 from viewer.figure.shapes import Area, Block, Box, Group, Polygon, Shape, Stroke, Text, segment
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
@@ -46,10 +46,10 @@ def gauge(viewport: Viewport, frame: Area, scale: float, marks: Floats | None = 
                 return Gauge(pick.position, (x, y), float(across) * scale, False)
         return None
     places = np.vstack([places, frame.corners])
-    xy = under_pixels(camera, world, places * scale, level(viewport))
+    xy = under_pixels(camera, world, places * scale)
     if not len(rows := np.flatnonzero(grid.contains(grid.to_grid(xy)))):
         return None
-    xyz = np.column_stack([xy[rows], np.full(len(rows), level(viewport))])
+    xyz = np.pad(xy[rows], ((0, 0), (0, 1)))
     metres = np.array([_metres_per_pixel(camera, world, xyz, way) for way in camera.basis[:2]])
     if not (here := float(metres[0, 0])) > 0:
         return None
@@ -102,8 +102,7 @@ def north_arrow(camera: Camera, world: World, map_xyz: Floats, inks: Inks) -> Bl
     """To true north from that position. In a slanting view it lies on the ground, within a ring."""
     here = world.from_map(map_xyz)
     north = world.from_map([*_northwards(world, map_xyz[:2]), map_xyz[2]]) - here
-    up = world.from_map(map_xyz + np.array([0, 0, 1])) - here
-    up, right = up / np.linalg.norm(up), camera.basis[0]
+    up, right = world.up(here), camera.basis[0]
     turn = math.atan2(north @ right, north @ np.cross(up, right))
     squash = max(abs(float(up @ camera.basis[2])), _FLATTEST)
 

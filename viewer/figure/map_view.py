@@ -22,7 +22,6 @@ class Contours(NamedTuple):
 
     interval: float
     lowest: float  # that is not under water
-    level: float  # for `under_pixels`
 
     @classmethod
     def to_label(cls, viewport: Viewport) -> "Contours | None":
@@ -30,7 +29,7 @@ class Contours(NamedTuple):
         if not (settings["contours.enabled"] and is_map_view(viewport)):
             return None
         lowest = settings["water.level"] if settings["water.enabled"] else -math.inf
-        return cls(contour_interval(settings, viewport.bulk_range), lowest, level(viewport))
+        return cls(contour_interval(settings, viewport.bulk_range), lowest)
 
 
 def is_map_view(viewport: Viewport) -> bool:
@@ -38,28 +37,24 @@ def is_map_view(viewport: Viewport) -> bool:
     return viewport.camera.orthographic and viewport.camera.pitch < _STRAIGHT_DOWN
 
 
-def to_pixels(camera: Camera, world: World, map_xy: Floats, elevation: float) -> Floats:
-    return camera.project(world.from_map(np.column_stack([map_xy, np.full(len(map_xy), elevation)])))
+def to_pixels(camera: Camera, world: World, map_xy: Floats) -> Floats:
+    return camera.project(world.from_map(np.pad(map_xy, ((0, 0), (0, 1)))))
 
 
-def under_pixels(camera: Camera, world: World, pixels: Floats, elevation: float) -> Floats:
+def under_pixels(camera: Camera, world: World, pixels: Floats) -> Floats:
     """The map positions that `to_pixels` takes there; NaN where there is none."""
     grid = world.grid
-    xy, cell = np.tile(grid.centre, (len(pixels), 1)), np.abs(grid.linear).max()
+    start = world.to_map(camera.eye)[:2] if world.body else grid.centre
+    xy, cell = np.tile(start, (len(pixels), 1)), np.abs(grid.linear).max()
     with np.errstate(all="ignore"):
         for _ in range(_ROUNDS):
-            at = to_pixels(camera, world, xy, elevation)
+            at = to_pixels(camera, world, xy)
             if (arrived := np.abs(pixels - at).max(axis=1) < _CLOSE).all():
                 break
-            (a, c), (b, d) = ((to_pixels(camera, world, xy + step, elevation) - at).T for step in np.eye(2) * cell)
+            (a, c), (b, d) = ((to_pixels(camera, world, xy + step) - at).T for step in np.eye(2) * cell)
             across, down = (pixels - at).T
             xy = xy + cell * np.column_stack([d * across - b * down, a * down - c * across]) / (a * d - b * c)[:, None]
     return np.where(arrived[:, None], xy, np.nan)
-
-
-def level(viewport: Viewport) -> float:
-    """An elevation that is in front of the camera, if any ground is."""
-    return viewport.elevation_range[0]
 
 
 def terrain_area(viewport: Viewport, scale: float) -> Area | None:
@@ -67,5 +62,5 @@ def terrain_area(viewport: Viewport, scale: float) -> Area | None:
     grid = viewport.world.grid
     u0, v0, u1, v1 = grid.extent
     uv = np.stack(np.meshgrid(np.linspace(u0, u1, _ALONG_AN_EDGE), np.linspace(v0, v1, _ALONG_AN_EDGE)), axis=-1)
-    xy = to_pixels(viewport.camera, viewport.world, grid.to_map(uv.reshape(-1, 2)), level(viewport)) / scale
+    xy = to_pixels(viewport.camera, viewport.world, grid.to_map(uv.reshape(-1, 2))) / scale
     return Area(*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist()) if np.isfinite(xy).all() else None

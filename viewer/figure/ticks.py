@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.figure.inks import Inks
 from viewer.figure.lettering import text_width
-from viewer.figure.map_view import level, under_pixels
+from viewer.figure.map_view import under_pixels
 from viewer.figure.shapes import Area, Shape, Stroke, Text, segment
 from viewer.render.styles.colormaps import round_step
 from viewer.space.grid import Floats, Grid
@@ -45,7 +45,7 @@ def map_frame(viewport: Viewport, frame: Area, scale: float, inks: Inks) -> list
     """Numbers stand below it and to its left. The other two sides have the ticks alone."""
     corners = frame.corners
     lines = np.linspace(corners[[3, 0, 0, 1]], corners[[2, 1, 3, 2]], _ALONG_A_SIDE, axis=1)
-    values = under_pixels(viewport.camera, viewport.world, lines.reshape(-1, 2) * scale, level(viewport))
+    values = under_pixels(viewport.camera, viewport.world, lines.reshape(-1, 2) * scale)
     bottom, top, left, right = map(_Side, lines, values.reshape(lines.shape))
     (x_across, y_across), (x_down, y_down) = bottom.rates, left.rates
     across = int(y_across * x_down > x_across * y_down)  # the coordinate that runs along the bottom
