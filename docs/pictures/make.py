@@ -5,19 +5,21 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from viewer.app.lab import run_lab
 
 import viewer
+from docs.pictures.example_figures import examples
 from tests.app import desktop
-from viewer.marks.kinds import Point, Scene, Track
+from viewer.cli.main import main as command
+from viewer.marks.kinds import Point, Track
+from viewer.workspace.scene import Pose, Scene
 from viewer.workspace.scene_file import save_scene
 
 HERE = Path(__file__).parent
 PANE = (640, 360)
 
 
-def save(picture: Image.Image, name: str) -> None:
-    picture.convert("RGB").save(HERE / f"{name}.jpg", quality=88, optimize=True)
+def save(picture: Image.Image, name: str, quality: int = 88) -> None:
+    picture.convert("RGB").save(HERE / f"{name}.jpg", quality=quality, optimize=True)
     print(HERE / f"{name}.jpg")
 
 
@@ -39,7 +41,7 @@ def sheet(*panes: np.ndarray) -> Image.Image:
 def window(folder: Path) -> None:
     points = Point("Shore", 800, -3700), Point("Hut", 1300, -1200), Point("Meadow", -350, -700)
     path = Track("To the hut", ((800, -3700), (1150, -3300), (950, -2200), (1300, -1200)))
-    scene = Scene(("alpine",), eye=(-700, -7400, 2100), target=(500, 0, 650), points=points, paths=(path,))
+    scene = Scene(("alpine",), camera=Pose((-700, -7400, 2100), (500, 0, 650)), points=points, paths=(path,))
     scene.settings.update({"sun.azimuth": 255.0, "sun.elevation": 30.0})
     save_scene(scene, folder / "valley.toml")
     desktop.PATIENCE = 180
@@ -51,10 +53,19 @@ def window(folder: Path) -> None:
         save(opened.grab(), "window")
 
 
+def figures(folder: Path) -> None:
+    for name, picture in examples(folder).items():
+        if name == "figure-profile":  # line art, which JPEG would smudge
+            picture.quantize(64).save(HERE / f"{name}.png", optimize=True)
+        else:
+            save(picture, name, quality=80)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
+        figures(Path(scratch))
         window(Path(scratch))
-        run_lab({}, Path(scratch, "lab.png"), (1280, 520))
+        command(["lab", "--resolution", "1280x520", "-o", f"{scratch}/lab.png"])
         save(Image.open(Path(scratch, "lab.png")), "lab")
     mapped = {"water__enabled": False, "sun__azimuth": 315, "sun__elevation": 40}
     over = (-1500, -7900, 4500), (0, -2000, 0)
