@@ -39,6 +39,12 @@ class View:
         """Both in map space, with true elevations. Looking straight down, north is at the top."""
         self._viewport.look_at(*checked_pose(eye_xyz, target_xyz))
 
+    def show_map(self) -> None:
+        """Look straight down, orthographically, with the whole terrain fitted into a figure's frame."""
+        from viewer.figure.page import frame_map
+
+        frame_map(self._viewport)
+
     def set(self, name: str, value: object) -> None:
         """Any setting of docs/settings.md. A function's parameter changes the terrain, for all of its views."""
         self._viewport.set(name, value)

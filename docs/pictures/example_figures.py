@@ -53,7 +53,7 @@ def landslide() -> Image.Image:
     heights, place = placed("island", 8000)
     y, x = np.mgrid[: len(heights), : len(heights)] * CELL
     moved = sum(
-        depth * np.exp(-(((x - east) / wide) ** 2 + ((y - south) / long) ** 2) ** 1.5)
+        depth * np.exp(-((((x - east) / wide) ** 2 + ((y - south) / long) ** 2) ** 1.5))
         for depth, east, south, wide, long in ((-90, 4100, 4500, 420, 520), (40, 4250, 5600, 650, 700))
     )
     with viewer.open(heights, **place) as before, viewer.open(heights + moved, **place) as after:
@@ -74,7 +74,10 @@ def examples(folder: Path) -> dict[str, Image.Image]:
         view = terrain.view(SIZE)
         view.look_at((413_500, 5_113_000, 15_500), (407_000, 5_136_000, 400))
         pictures = {"figure-view": view.figure("Survey of the valley")}
-        ends = ((x, y, terrain.elevation((x, y))[0] + up) for x, y, up in ((412_500, 5_133_500, 30), (405_000, 5_140_500, 2)))
+        ends = (
+            (x, y, terrain.elevation((x, y))[0] + up)
+            for x, y, up in ((412_500, 5_133_500, 30), (405_000, 5_140_500, 2))
+        )
         terrain.save_profile(terrain.sight_profile(*ends), folder / "profile.png")
         pictures["figure-profile"] = Image.open(folder / "profile.png").copy()
     with from_scene(folder, MAST) as terrain:

@@ -9,8 +9,8 @@ from viewer.figure.lettering import shortened, text_width, wrapped
 from viewer.figure.shapes import Area, Block, Box, Ramp, Shape, Stroke, Text, faded
 from viewer.layers.layer_keys import Swatch
 
-ROW = 19.0
-_WIDTH, _SWATCH, _BAR, _GAP = 192.0, 24.0, 9.0, 5.0
+ROW, WIDEST_LEGEND = 19.0, 192.0
+_SWATCH, _BAR, _GAP = 24.0, 9.0, 5.0
 _SIZE, _TICK_SIZE = 12.0, 11.0
 _SWATCHES = {"area": (8, 5, 1), "line": (8, 1.5, 1), "point": (4, 4, 4)}  # half width, half height and rounding
 
@@ -21,14 +21,14 @@ def legend_block(entries: Sequence[LegendEntry], inks: Inks) -> Block:
     y = 0.0
     for entry in entries:
         y += _GAP * bool(entry.title and shapes)
-        for line in wrapped(entry.title, _SIZE, _WIDTH, 2):
+        for line in wrapped(entry.title, _SIZE, WIDEST_LEGEND, 2):
             shapes.append(Text(0, y + ROW / 2, line, _SIZE, inks.text))
             y += ROW
         if entry.bar:
             shapes += _bar(entry.bar, y + 2, inks)
             y += _BAR + ROW + 3
         for swatch in entry.swatches:
-            text = shortened(swatch.text, _SIZE, _WIDTH - _SWATCH)
+            text = shortened(swatch.text, _SIZE, WIDEST_LEGEND - _SWATCH)
             shapes += _swatch(swatch, y + ROW / 2, inks)
             shapes.append(Text(_SWATCH, y + ROW / 2, text, _SIZE, inks.muted if entry.title else inks.text))
             y += ROW
@@ -36,7 +36,7 @@ def legend_block(entries: Sequence[LegendEntry], inks: Inks) -> Block:
             shapes.append(Text(0, y + ROW / 2, entry.remark, _SIZE, inks.muted))
             y += ROW
     ends = [shape.x + text_width(shape.text, shape.size) for shape in shapes if isinstance(shape, Text)]
-    return Block(_WIDTH if any(entry.bar for entry in entries) else max(ends, default=0), y, shapes)
+    return Block(WIDEST_LEGEND if any(entry.bar for entry in entries) else max(ends, default=0), y, shapes)
 
 
 def _swatch(swatch: Swatch, y: float, inks: Inks) -> list[Shape]:
@@ -48,13 +48,13 @@ def _swatch(swatch: Swatch, y: float, inks: Inks) -> list[Shape]:
 
 
 def _bar(bar: Bar, top: float, inks: Inks) -> list[Shape]:
-    area = Area(0, top, _WIDTH, top + _BAR)
+    area = Area(0, top, WIDEST_LEGEND, top + _BAR)
     shapes: list[Shape] = [Ramp(area, bar.colours), Stroke(area.corners, faded(inks.muted, 0.7), 0.6, closed=True)]
     for share, number in bar.ticks:
-        text, x = number.replace("-", "−"), _WIDTH * share
+        text, x = number.replace("-", "−"), WIDEST_LEGEND * share
         half = text_width(text, _TICK_SIZE) / 2
         shapes.append(Box(Area(x - 0.5, area.bottom, x + 0.5, area.bottom + 4), inks.muted))
         shapes.append(
-            Text(min(max(x, half - 4), _WIDTH - half + 4), area.bottom + 12, text, _TICK_SIZE, inks.muted, 0.5)
+            Text(min(max(x, half - 4), WIDEST_LEGEND - half + 4), area.bottom + 12, text, _TICK_SIZE, inks.muted, 0.5)
         )
     return shapes

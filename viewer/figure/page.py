@@ -14,7 +14,7 @@ from viewer.figure.hiding import behind_ground
 from viewer.figure.inks import ON_BLACK, ON_WHITE, Inks
 from viewer.figure.labels import Label, chosen_labels, label_shapes
 from viewer.figure.legend_entries import LegendEntry, legend_entries
-from viewer.figure.legend_layout import ROW, legend_block
+from viewer.figure.legend_layout import ROW, WIDEST_LEGEND, legend_block
 from viewer.figure.map_view import Contours, is_map_view, terrain_area
 from viewer.figure.mark_layout import MarkLayout, Projected
 from viewer.figure.page_words import small_print, title_block
@@ -29,6 +29,8 @@ from viewer.viewport import Viewport
 _SIDE, _LEAST_SIDE = 760.0, 420.0
 _EDGE, _PADDING, _GAP = 14.0, 8.0, 20.0
 _ARROW_ROOM, _WIDEST_NOTE = 90.0, 0.6  # beside the title; a share of the picture
+_COLUMN = 30.0  # that the margin needs, besides the legend's width
+_LEAST_ZOOM = 0.7  # a map gives up no more of its size to have the legend beside it
 _SMALLEST_FRAME = 120.0
 _TALLEST_LEGEND = 0.6  # of the frame
 
@@ -45,6 +47,28 @@ class Page:
 def page_scale(size: tuple[int, int], text_size: float = 1.0) -> float:
     """Pixels to a unit. Pictures of one shape have one layout, whatever their size."""
     return min(math.sqrt(size[0] * size[1]) / _SIDE, min(size) / _LEAST_SIDE) * text_size
+
+
+def frame_map(viewport: Viewport) -> None:
+    """Turn to the map view, with all of the terrain in its frame, and room for a line of title and for the legend."""
+    viewport.show_map()
+    camera, settings = viewport.camera, viewport.settings
+    scale = page_scale(camera.size, settings["figure.text_size"])
+    sheet, ground = Area(0, 0, camera.size[0] / scale, camera.size[1] / scale), terrain_area(viewport, scale)
+    words = title_block("Title", sheet.width, ON_WHITE), small_print(viewport, True, sheet.width / 2, ON_WHITE)
+    room = _between(sheet, *words).inset(1)
+    if ground is None or min(room.width, room.height) <= 0:
+        return
+    column = WIDEST_LEGEND + _COLUMN if any(settings[f"figure.{part}"] for part in ("legend", "scale_bar")) else 0
+    alone, beside = (
+        min(width / ground.width, room.height / ground.height) for width in (room.width, room.width - column)
+    )
+    zoom, column = (beside, column) if beside > _LEAST_ZOOM * alone else (alone, 0)
+    now, wanted = (area.corners.mean(axis=0) - sheet.corners.mean(axis=0) for area in (ground, room))
+    across, down = (now - (wanted - (column / 2, 0)) / zoom) * scale * camera.reach / camera.focal
+    viewport.camera = camera.facing(
+        camera.target + across * camera.basis[0] - down * camera.basis[1], camera.reach / zoom
+    )
 
 
 def laid_out(
@@ -125,20 +149,24 @@ def _frame(viewport: Viewport, sheet: Area, scale: float, title: str, inks: Inks
     left = max(MARGIN + _PADDING, ground.left)
     width = sheet.right - _EDGE - left
     above, below = title_block(title, width, inks), small_print(viewport, True, width, inks)
-    top, bottom = (block.height + _PADDING if block else 0 for block in (above, below))
+    room = _between(sheet, above, below)
     frame = Area(
         math.ceil(left * scale) / scale,
-        math.ceil(max(_EDGE + top, ground.top) * scale) / scale,
-        math.floor(min(sheet.right - _EDGE, ground.right) * scale) / scale,
-        math.floor(min(sheet.bottom - MARGIN - max(bottom, _PADDING) - 2, ground.bottom) * scale) / scale,
+        math.ceil(max(room.top, ground.top) * scale) / scale,
+        math.floor(min(room.right, ground.right) * scale) / scale,
+        math.floor(min(room.bottom, ground.bottom) * scale) / scale,
     )
     if min(frame.width, frame.height) <= 0 or max(frame.width, frame.height) < _SMALLEST_FRAME:
         return None
-    words = ((above, frame.top - top - 2), (below, frame.bottom + MARGIN + 2))
-    return frame, [
-        *map_frame(viewport, frame, scale, inks),
-        *(Group(each.shapes, left, y) for each, y in words if each),
-    ]
+    shapes = map_frame(viewport, frame, scale, inks)
+    shapes += [Group(above.shapes, left, frame.top - above.height - _PADDING - 2)] if above else []
+    return frame, [*shapes, *([Group(below.shapes, left, frame.bottom + MARGIN + 2)] if below else [])]
+
+
+def _between(sheet: Area, above: Block | None, below: Block | None) -> Area:
+    """The largest frame that leaves room for these words and its own numbers."""
+    top, bottom = (block.height + _PADDING if block else 0 for block in (above, below))
+    return Area(MARGIN + _PADDING, _EDGE + top, sheet.right - _EDGE, sheet.bottom - MARGIN - max(bottom, _PADDING) - 2)
 
 
 def _beside(frame: Area, sheet: Area, north: Block | None, legend: Block | None, bar: Block | None) -> list[Shape]:

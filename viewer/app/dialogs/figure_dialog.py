@@ -12,12 +12,14 @@ from viewer.app.jobs import Jobs, Latest, Progress
 from viewer.app.option_words import in_plain_words
 from viewer.app.widgets import theme
 from viewer.app.widgets.containers import row
+from viewer.app.widgets.controls import switch
 from viewer.app.widgets.setting_rows import Fit, SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import label, paragraph
 from viewer.errors import ViewerError
 from viewer.figure.credits import credit_of
 from viewer.figure.figures import Figure, figure
+from viewer.figure.page import frame_map
 from viewer.figure.scene_marks import SceneMarks
 from viewer.figure.stills import Picture
 from viewer.gpu.context import Owner
@@ -46,9 +48,10 @@ class FigureDialog(Owner):
 
     def begin(self) -> None:
         """The size and the dpi stay as they were last left."""
-        self._marks, self._camera, self._error = SceneMarks(self._viewport.workspace), self._viewport.camera, ""
+        viewport = self._viewport
+        self._marks, self._camera, self._error = SceneMarks(viewport.workspace), viewport.camera, ""
         self._rows = SettingRows(self._viewport.settings, self._refuse)
-        self._shape = self._camera.size
+        self._shape, self._whole_map = self._camera.size, self._camera.shows_map and self._viewport.at_home
         self.preview.clear()
 
     def draw(self) -> bool:
@@ -78,18 +81,22 @@ class FigureDialog(Owner):
         """Of things as they are now, for another thread."""
         workspace, camera, marks = self._viewport.workspace.copy(), self._camera, self._marks
 
+        whole_map = self._whole_map
+
         def drawn(progress: Progress) -> Figure:
             with off_screen(workspace, size) as viewport:
                 viewport.camera = camera
+                if whole_map:
+                    frame_map(viewport)
                 return figure(viewport, size, marks=marks, progress=progress)
 
         return drawn
 
     def _draw_choices(self) -> None:
         row("Pixels", f"Up to {MAX_SIDE} to a side. A width alone keeps the window's shape.")
-        resized, self._size = imgui.input_text("##Pixels", self._size)
+        resized, self._size = imgui.input_text_with_hint("##Pixels", "2400x1600", self._size)
         row("Dots an inch", "With the pixels, this sets its size on paper.")
-        refined, self._dpi = imgui.input_text("##Dots an inch", self._dpi)
+        refined, self._dpi = imgui.input_text_with_hint("##Dots an inch", "300", self._dpi)
         self._error, printed = "" if resized or refined else self._error, "–"
         with suppress(ViewerError):  # it may be half typed
             self._shape = self._typed_size()
@@ -97,6 +104,8 @@ class FigureDialog(Owner):
             printed = f"{across:.0f} × {down:.0f} mm"
         row("On paper")
         label(printed)
+        row("Whole map", "All of the terrain from straight above, in place of the window's view.")
+        self._whole_map ^= switch("Whole map", self._whole_map)
         self._rows("background")
         for setting in SECTIONS["Figure"]:
             self._rows.one(setting.name, Fit(hint=credit_of(self._viewport) * (setting.name == "figure.credit_text")))
@@ -108,7 +117,8 @@ class FigureDialog(Owner):
         fit = min(width / self._shape[0], height / self._shape[1]) * density
         size = max(round(self._shape[0] * fit), 1), max(round(self._shape[1] * fit), 1)
         drawing = self._drawing(size)
-        self.preview.want((size, self._viewport.settings.revision), lambda progress: drawing(progress).pixels())
+        asked = size, self._viewport.settings.revision, self._whole_map
+        self.preview.want(asked, lambda progress: drawing(progress).pixels())
         draw = imgui.get_window_draw_list()
         draw.add_rect_filled((left, top), (left + width, top + height), theme.BAR, px(4))
         if (picture := self.preview.value) is not None:
