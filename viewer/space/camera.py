@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.space.ellipsoid import Ellipsoid
+from viewer.space.ellipsoid import Vector as Vector
 from viewer.space.grid import Floats
 
-Vector = tuple[float, float, float]
-
 _MIRROR_MARGIN = 0.025  # of the picture's height: as far as ripples move a reflection
+_FLAT_COMPASS = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+_ROUNDING = 1e-7  # metres, of a position counted from a body's centre
+_UPRIGHT = 1e-6  # the cosine of a pitch at which an eye and a target no longer tell the heading
 _SET_BACK = 100.0  # terrains' widths behind its eye, where an orthographic camera's rays begin
 
 
@@ -28,13 +31,16 @@ class Camera:
     # An orthographic camera has the scale that perspective has at its target, and sees what is behind its eye too.
     orthographic: bool = False
     reach: float = 1.0  # metres to the target
+    body: Ellipsoid | None = None  # of a round world, whose horizon and north are those under the eye
 
     def looking(self, eye: ArrayLike, target: ArrayLike) -> "Camera":
         """Straight up or down, north is at the top."""
         start = _floats(eye)
         x, y, z = (to - at for at, to in zip(start, _floats(target), strict=True))
+        if self.body:
+            x, y, z = (a * x + b * y + c * z for a, b, c in self.body.compass_at(start))
         level = math.hypot(x, z)
-        heading = math.atan2(x, -z) if level > 1e-9 * abs(y) else 0.0
+        heading = math.atan2(x, -z) if level > 1e-9 * abs(y) + (_ROUNDING if self.body else 0.0) else 0.0
         return replace(self, eye=start, heading=heading, pitch=math.atan2(y, level), reach=math.hypot(level, y))
 
     def at(self, eye: ArrayLike) -> "Camera":
@@ -42,7 +48,26 @@ class Camera:
 
     def facing(self, target: ArrayLike, reach: float) -> "Camera":
         """Turned as it is, with this target so far ahead."""
-        return replace(self, eye=_floats(target - self.basis[2] * reach), reach=float(reach))
+        moved = replace(self, eye=_floats(target - self.basis[2] * reach), reach=float(reach))
+        if self.body is None:
+            return moved
+        aimed = moved.looking(moved.eye, target)
+        east, _, south = np.array(moved.compass) @ self.basis[0]
+        return aimed if abs(math.cos(aimed.pitch)) > _UPRIGHT else replace(aimed, heading=math.atan2(south, east))
+
+    @cached_property
+    def compass(self) -> tuple[Vector, Vector, Vector]:
+        """East, up and south at the eye."""
+        return self.body.compass_at(self.eye) if self.body else _FLAT_COMPASS
+
+    @property
+    def up(self) -> Vector:
+        return self.compass[1]
+
+    @cached_property
+    def height(self) -> float:
+        """The eye's elevation, as drawn."""
+        return self.body.height(self.eye) if self.body else self.eye[1]
 
     @property
     def target(self) -> Floats:
@@ -54,20 +79,29 @@ class Camera:
         return self.orthographic and abs(self.pitch + math.pi / 2) + abs(math.remainder(self.heading, math.tau)) < 1e-6
 
     def mirrored(self, level: float) -> "Camera":
-        """The camera that sees, upside down and with a margin all round, what a level mirror at this Y shows."""
+        """The camera that sees, upside down and with a margin all round, what a level mirror this high shows."""
         (x, y, z), (width, height) = self.eye, self.size
         left, top, whole_width, whole_height = self.part or (0, 0, width, height)
         margin = math.ceil(_MIRROR_MARGIN * whole_height) + 1
         part = left - margin, whole_height - top - height - margin, whole_width, whole_height
         size = width + 2 * margin, height + 2 * margin
-        return replace(self, eye=(x, 2 * level - y, z), pitch=-self.pitch, size=size, part=part)
+        eye = (
+            _floats(self.eye + np.multiply(self.up, 2 * (level - self.height))) if self.body else (x, 2 * level - y, z)
+        )
+        return replace(self, eye=eye, pitch=-self.pitch, size=size, part=part)
 
     @cached_property
     def axes(self) -> tuple[Vector, Vector, Vector]:
         """Right, up and forward."""
         sin_h, cos_h = math.sin(self.heading), math.cos(self.heading)
         sin_p, cos_p = math.sin(self.pitch), math.cos(self.pitch)
-        return (cos_h, 0.0, sin_h), (-sin_h * sin_p, cos_p, cos_h * sin_p), (sin_h * cos_p, sin_p, -cos_h * cos_p)
+        axes = (cos_h, 0.0, sin_h), (-sin_h * sin_p, cos_p, cos_h * sin_p), (sin_h * cos_p, sin_p, -cos_h * cos_p)
+        if self.body is None:
+            return axes
+        right, up, forward = (
+            _floats(e * x + u * y + s * z for e, u, s in zip(*self.compass, strict=True)) for x, y, z in axes
+        )
+        return right, up, forward
 
     @cached_property
     def basis(self) -> Floats:
@@ -114,7 +148,9 @@ class Camera:
 
     def set_back(self, diagonal: float) -> float:
         """How far before its origin a ray begins, so as to meet all that it shows of a terrain this wide."""
-        return math.hypot(*self.eye) + self.reach + _SET_BACK * diagonal if self.orthographic else 0.0
+        if not self.orthographic:
+            return 0.0
+        return math.hypot(*self.eye) + self.reach + (4 * self.body.semi_major if self.body else _SET_BACK * diagonal)
 
     def viewpoints(self, world: Floats, diagonal: float) -> Floats:
         """(N, 3): where the ray to each of these points begins."""
