@@ -100,7 +100,7 @@ class Renderer(Owner):
             from_sheet = moving and self._shader.light_tiles(detail, settings, camera, shot.world, gap)
             self._shade(shot, targets, camera, gap, water, from_sheet)
             if self._lines:
-                self._lines.draw(targets, shot.pen)
+                self._lines.draw(targets, shot.pen, moving and self.mesher is self._tiles)
             if settings["debug.wireframe"]:
                 draw_wireframe(self.device, self.mesher.draw_lines)
             if settings["debug.boxes"]:

@@ -10,6 +10,8 @@ from scipy.spatial import KDTree
 
 from tests.layers.vectors.vector_inputs import CELL, INK, SIDE, at, ink, opened, plain_view, terrain_of, write
 from viewer.layers.layer import Texels
+from viewer.render import renderer
+from viewer.render.lines.line_pass import LinePass
 
 
 def hills(x, y):
@@ -73,6 +75,40 @@ def test_a_ridge_hides_lines_and_dots(tmp_path):
         assert ink(view.render()).max() < 0.1
         view.look_at(at(1500, 300, 2500), at(1500, 1900, 100))
         assert (ink(view.render()) > 0.9).sum() > 1000
+
+
+def moving_and_at_rest(view, eye, target, monkeypatch):
+    """The ink of both. The moving frame has to do without looking lines up."""
+    view.look_at(np.add(eye, (0, 0, 0.01)), target)
+    view.render()
+    view.look_at(eye, target)
+    with monkeypatch.context() as patch:
+        patch.setattr(renderer, "_BRISK", 0)
+        if view._viewport.device.software:
+            patch.delattr(LinePass, "_draw_lines")
+        moving = ink(view.render(settle=False))
+    return moving, ink(view.render())
+
+
+@pytest.mark.parametrize(("width", "projection"), [(1, "perspective"), (4, "perspective"), (2, "orthographic")])
+def test_lines_in_motion_are_those_at_rest(tmp_path, monkeypatch, width, projection):
+    lines = shapely.linestrings(np.random.default_rng(2).uniform(-500, SIDE + 500, (5, 3, 2)))
+    with terrain_of(lambda x, y: np.where(np.hypot(x - 1500, y - 1200) < 300, np.nan, hills(x, y))) as terrain:
+        terrain.add_layer(write(tmp_path / "lines.fgb", lines), color=INK, width=width)
+        view = plain_view(terrain, (480, 300))
+        view.set("camera.projection", projection)
+        moving, resting = moving_and_at_rest(view, at(300, -1800, 2500), at(1500, 1300, 100), monkeypatch)
+    assert moving.sum() == pytest.approx(resting.sum(), rel=0.1)
+    for one, other in ((moving, resting), (resting, moving)):
+        assert binary_dilation(other > 0.2, np.ones((3, 3)))[one > 0.5].mean() > 0.99
+
+
+def test_a_ridge_hides_lines_in_motion(tmp_path, monkeypatch):
+    lines = shapely.linestrings([[(0, y), (3000, y)] for y in (1600, 1700, 1900)])
+    with terrain_of(lambda x, y: 300 * np.exp(-(((y - 1500) / 150) ** 2))) as terrain:
+        terrain.add_layer(write(tmp_path / "behind.gpkg", lines), color=INK, width=4)
+        moving, _ = moving_and_at_rest(plain_view(terrain), at(1500, -2000, 700), at(1500, 1500, 300), monkeypatch)
+    assert moving.max() < 0.1
 
 
 def test_dots_are_round_and_where_they_belong(tmp_path):

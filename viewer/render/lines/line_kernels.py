@@ -130,7 +130,7 @@ def _segments_near(
         coming = near[min(number + _AHEAD, found - 1)]
         for vertex in range(first[coming], last[coming] + 4, 4):  # four to a line of the cache
             prefetch(flat, 2 * min(vertex, last[coming]))
-        start, left = first[piece], np.int64(corners[piece])
+        start, left = first[piece], int(np.int64(corners[piece]))
         whole = min(boxes[piece, 0] - u, boxes[piece, 1] - v) >= low
         whole &= max(boxes[piece, 2] - u, boxes[piece, 3] - v) <= high
         while left:

@@ -1,6 +1,8 @@
 """Keeps segment lists for the tiles in view, and inks the picture from them."""
 
+import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import moderngl
 import numpy as np
@@ -11,12 +13,13 @@ from viewer.gpu.shaders import draw_screen, program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import OVER, SCRATCH_UNIT, Targets
+from viewer.render.lines.dash_pass import DashedTile, DashPass, can_be_dashed, is_distant
 from viewer.render.lines.dot_pass import DotPass, TileDots
 from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, on_tile, segment_lists
 from viewer.render.lines.strokes import PALETTE_SIZE, Strokes
 from viewer.space.camera import Camera
 from viewer.space.world import World
-from viewer.tiles.layout import SEGMENTS, Key
+from viewer.tiles.layout import SEGMENTS, Key, Layout
 from viewer.tiles.quadtree import Quadtree, Slots
 
 _TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
@@ -26,8 +29,10 @@ _MOST_ROWS = 8192
 _KEPT_BYTES = 64 << 20  # of lists for tiles that are out of view
 _KEPT_TILES = 4096
 _REFINING, _FILLING = 0.006, 0.04  # seconds of a frame, for tiles that have lists to make do with, and for the rest
+_THREADS = min(os.cpu_count() or 1, 4)
 _UNDER_THE_EYE = 3  # how many times farther a tile's far end is than its near end
 _DEEPEST_STAND_IN = 15  # levels
+_DASHED_ENTRIES = 0.75  # to each pixel of the picture; with more, looking lines up is the quicker way
 
 
 class _Pool(Owner):
@@ -82,6 +87,8 @@ class LinePass(Owner):
             for fragment in ("lines/note_sky.frag", "lines/lines.frag")
         )
         self._dots: DotPass | None = None
+        self._dashes: DashPass | None = None
+        self._distant: frozenset[DashedTile] | None = None  # the tiles in view, if dashes would do for them all
         self._survey: _Survey | None = None
         self._palettes: moderngl.Texture | None = None
         self._lists: dict[Key, SegmentLists] = {}  # the longest unused first
@@ -101,17 +108,19 @@ class LinePass(Owner):
     ) -> None:
         """`pen` is as `draw` will have it. In a `hurry` it leaves what a frame has no time for."""
         if self._layers_task.due(layers, tree.layout):
-            self._restart(layers)
+            self._restart(layers, tree.layout)
         moved = self._view_task.due(layers, tree, tree.keys[drawn].tobytes(), drawn.tobytes(), camera, world, pen)
         if self.complete and not moved:
             return
         keys: list[Key] = list(map(tuple, tree.keys[drawn].tolist()))
         began, self.complete = time.perf_counter(), True
-        sources = {}
-        for slot, key, fineness in zip(drawn.tolist(), keys, _fineness(tree, drawn, camera, world, pen), strict=True):
+        sources, wanted = {}, dict(zip(keys, _fineness(tree, drawn, camera, world, pen), strict=True))
+        if not hurry:
+            self._make_all(layers, tree.layout, wanted)
+        for slot, (key, fineness) in zip(drawn.tolist(), wanted.items(), strict=True):
             source = self._nearest(key)
             if source != key or self._lists[key].fineness != fineness:
-                if hurry and time.perf_counter() - began > (_REFINING if source else _FILLING):
+                if time.perf_counter() - began > (_REFINING if source else _FILLING):
                     self.complete = False
                 else:
                     self._lists[key], source = segment_lists(layers, self._inks, tree.layout, key, fineness), key
@@ -121,14 +130,17 @@ class LinePass(Owner):
                 sources[slot] = key, source
         self._place_dots(tree, sources)
         self._publish(tree, sources)
+        self._distant = self._dashed(sources, camera) if self._dashes and self._any else None
 
-    def draw(self, targets: Targets, pen: float) -> None:
+    def draw(self, targets: Targets, pen: float, brisk: bool = False) -> None:
         """Over the shaded picture, whose pixels are `pen` to each of those that widths count in."""
         if self._palettes is None:
             return
         self._palettes.use(_PALETTES)
         self.ctx.blend_func = OVER
-        if self._any:
+        if brisk and self._dashes and self._distant:
+            self._dashes.draw(self._distant, targets, pen)
+        elif self._any:
             self._draw_lines(targets, pen)
         if self._dots:
             self._dots.draw(targets, pen)
@@ -164,12 +176,22 @@ class LinePass(Owner):
         draw_screen(self.device, "lines/line_survey.frag")
         return self._survey.inked
 
-    def _restart(self, layers: tuple[Strokes, ...]) -> None:
+    def _restart(self, layers: tuple[Strokes, ...], layout: Layout) -> None:
         self._inks = [inks_of(strokes, rank) for rank, strokes in enumerate(layers)]
         self._lists.clear()
+        self.disown(self._dashes)
+        dashed = self.device.software and can_be_dashed(layers)
+        self._dashes = self.own(DashPass(self.device, layers, self._inks, layout)) if dashed else None
         self.disown(self._palettes)
         colours = np.stack([strokes.palette for strokes in layers])
         self._palettes = texture(self, (PALETTE_SIZE, len(layers)), 4, "f1", EXACT, colours.tobytes())
+
+    def _make_all(self, layers: tuple[Strokes, ...], layout: Layout, wanted: dict[Key, Fineness]) -> None:
+        due = [key for key in wanted if key not in self._lists or self._lists[key].fineness != wanted[key]]
+        with ThreadPoolExecutor(_THREADS) as threads:
+            made = threads.map(lambda key: segment_lists(layers, self._inks, layout, key, wanted[key]), due)
+            self._lists.update(zip(due, made, strict=True))
+        self.revision += len(due)
 
     def _nearest(self, key: Key) -> Key | None:
         """The tile itself if it has lists, or else its nearest ancestor that has."""
@@ -178,6 +200,17 @@ class LinePass(Owner):
             if (above := (level - up, x >> up, y >> up)) in self._lists:
                 return above
         return None
+
+    def _dashed(self, sources: dict[int, tuple[Key, Key]], camera: Camera) -> frozenset[DashedTile] | None:
+        """None if the eye is near the lines, or they are crowded."""
+        tiles, entries = set(), 0
+        for slot, (key, source) in sources.items():
+            if len((lists := self._lists[source]).entries):
+                if not is_distant(lists.fineness):
+                    return None
+                tiles.add(DashedTile(slot, key, max(lists.fineness.octave - (key[0] - source[0]), 0)))
+                entries += len(lists.entries)
+        return frozenset(tiles) if entries < _DASHED_ENTRIES * camera.size[0] * camera.size[1] else None
 
     def _place_dots(self, tree: Quadtree, sources: dict[int, tuple[Key, Key]]) -> None:
         tiles = []
