@@ -130,7 +130,7 @@ class LinePass(Owner):
                 sources[slot] = key, source
         self._place_dots(tree, sources)
         self._publish(tree, sources)
-        self._distant = self._dashed(sources, camera) if self._dashes and self._any else None
+        self._distant = self._dashed(sources, camera) if self._dashes and world.body is None else None
 
     def draw(self, targets: Targets, pen: float, brisk: bool = False) -> None:
         """Over the shaded picture, whose pixels are `pen` to each of those that widths count in."""
