@@ -1,35 +1,38 @@
-"""The figures of docs/figures.md, on presets that are given a place on the earth."""
+"""The figures of docs/figures.md, on the alpine preset, which is given a place on the earth."""
 
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 
 import viewer
 
 SIZE = (1500, 1000)
 WEST, SOUTH, CELL = 400_000, 5_130_000, 20  # in UTM 32N
 
+SIGHT = (410_400, 5_140_900, 30), (401_600, 5_138_600, 2)  # as in the scene below
+
 VALLEY = """
 format = 2
 sources = ["alpine.tif"]
-points = [{name = "Gauge", x = 408_800, y = 5_134_300}, {name = "Upper hut", x = 409_300, y = 5_136_800}]
-paths = [{name = "Seismic line", xy = [[404_000, 5_133_000], [408_000, 5_137_500], [411_500, 5_141_500]]}]
-sight = {observer = [412_500, 5_133_500], target = [405_000, 5_140_500], height = 30}
+points = [{name = "Gauge", x = 407_800, y = 5_133_300}, {name = "Upper hut", x = 413_300, y = 5_138_800}]
+paths = [{name = "Seismic line", xy = [[402_000, 5_136_000], [406_500, 5_134_800], [412_500, 5_134_500]]}]
+sight = {observer = [410_400, 5_140_900], target = [401_600, 5_138_600], height = 30}
 settings = {background = "white", exaggeration = 1.3, "figure.credit_text" = "Elevations: the alpine preset"}
 """
 MAST = """
 format = 2
 sources = ["alpine.tif"]
 points = [{name = "Gauge", x = 408_800, y = 5_134_300}]
-viewshed = {observer = [409_300, 5_136_800], height = 40, radius = 2500}
+viewshed = {observer = [409_300, 5_136_800], height = 40, radius = 2600}
 
 [settings]
 background = "white"
 "contours.enabled" = true
 "contours.interval" = 50
 "shadows.enabled" = false
-"sun.elevation" = 50
+"sun.elevation" = 45
 "camera.projection" = "orthographic"
 "figure.credit_text" = "Elevations: the alpine preset"
 """
@@ -48,22 +51,18 @@ def from_scene(folder: Path, text: str) -> viewer.Terrain:
     return viewer.open(folder / "scene.toml")
 
 
-def landslide() -> Image.Image:
-    """A scar high on a flank, and its debris below."""
-    heights, place = placed("island", 8000)
-    y, x = np.mgrid[: len(heights), : len(heights)] * CELL
-    moved = sum(
-        depth * np.exp(-((((x - east) / wide) ** 2 + ((y - south) / long) ** 2) ** 1.5))
-        for depth, east, south, wide, long in ((-90, 4100, 4500, 420, 520), (40, 4250, 5600, 650, 700))
-    )
-    with viewer.open(heights, **place) as before, viewer.open(heights + moved, **place) as after:
-        after.add_layer(after.difference(before), name="Change")
-        view = after.view(SIZE)
-        for name, value in {"background": "black", "style": "hillshade", "shadows.enabled": False}.items():
+def thinning(heights: np.ndarray, place: dict) -> Image.Image:
+    """As if ice had left the high hollows, and its debris lay in the low ones."""
+    hollow = np.clip(gaussian_filter(heights, 30) - gaussian_filter(heights, 3) - 25, 0, None) ** 0.8
+    change = hollow * np.interp(heights, (900, 1300, 1600, 2100), (0.35, 0.25, -0.4, -0.9))
+    with viewer.open(heights, **place) as before, viewer.open(heights + change, **place) as after:
+        after.add_layer(after.difference(before), name="Elevation change")
+        view = after.view((1500, 1130))
+        for name, value in {"background": "white", "style": "hillshade", "shadows.enabled": False}.items():
             view.set(name, value)
-        view.set("figure.credit_text", "Elevations: the island preset, with an invented slide")
+        view.set("figure.credit_text", "Elevations: the alpine preset, with invented change")
         view.show_map()
-        return view.figure("Elevation change after a landslide")
+        return view.figure("Ice loss and valley fill")
 
 
 def examples(folder: Path) -> dict[str, Image.Image]:
@@ -72,16 +71,13 @@ def examples(folder: Path) -> dict[str, Image.Image]:
         terrain.export(folder / "alpine.tif")
     with from_scene(folder, VALLEY) as terrain:
         view = terrain.view(SIZE)
-        view.look_at((413_500, 5_113_000, 15_500), (407_000, 5_136_000, 400))
+        view.look_at((411_600, 5_119_000, 12_800), (407_500, 5_135_700, 300))
         pictures = {"figure-view": view.figure("Survey of the valley")}
-        ends = (
-            (x, y, terrain.elevation((x, y))[0] + up)
-            for x, y, up in ((412_500, 5_133_500, 30), (405_000, 5_140_500, 2))
-        )
+        ends = ((x, y, terrain.elevation((x, y))[0] + up) for x, y, up in SIGHT)
         terrain.save_profile(terrain.sight_profile(*ends), folder / "profile.png")
         pictures["figure-profile"] = Image.open(folder / "profile.png").copy()
     with from_scene(folder, MAST) as terrain:
         view = terrain.view(SIZE)
-        view.look_at((409_000, 5_136_300, 9_000), (409_000, 5_136_300, 1000))
+        view.look_at((408_500, 5_136_700, 9_400), (408_500, 5_136_700, 1000))
         pictures["figure-map"] = view.figure("Ground seen from a 40 m mast")
-    return pictures | {"figure-change": landslide()}
+    return pictures | {"figure-change": thinning(heights, place)}

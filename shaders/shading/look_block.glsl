@@ -6,6 +6,7 @@ layout(std140, binding = 3) uniform Look {
     float lowest;          // elevation
     float per_range;       // 1 / the range of elevations
     float contour_interval;
+    float contour_pen;     // how many times wider its lines are than on a screen
     float steepening;      // of slopes, for a map style's shading
     vec2 ramp_below;       // from (value, 1) to a position on the colour map, up to 0
     vec2 ramp_above;
@@ -20,4 +21,5 @@ layout(std140, binding = 3) uniform Look {
     float warmth;
     vec3 paint_u;          // from (X, Z, 1) to the painted mask
     vec3 paint_v;
+    float paint_dulling;   // of the ground outside it: 0 or 1
 };

@@ -33,7 +33,8 @@ float contour_ink(Ground g) {
     vec2 interval = contour_interval * vec2(1.0, 5.0), apart = interval / per_pixel;
     vec2 off = abs(fract(g.elevation / interval + 0.5) - 0.5) * apart;
     // For plain lines and every fifth: half the width in pixels, the spacing at which they fade, and the darkness.
-    vec2 ink = clamp(vec2(0.95, 1.3) - off, 0.0, 1.0) * smoothstep(2.0, 5.0, apart) * vec2(0.6, 0.85);
+    vec2 reach = vec2(0.45, 0.8) * contour_pen + 0.5;
+    vec2 ink = clamp(reach - off, 0.0, 1.0) * smoothstep(2.0, 5.0, apart / contour_pen) * vec2(0.6, 0.85);
     return max(ink.x, ink.y) * smoothstep(1e-4, 1e-3, length(g.slope));  // a lake at a round height is no line
 }
 
@@ -142,9 +143,11 @@ void main() {
     vec3 on_map = vec3(ROUND == 1 ? g.in_root : eye.xz + g.position.xz, 1.0);
     vec2 in_mask = vec2(dot(paint_u, on_map), dot(paint_v, on_map));
     float seen = all(equal(floor(in_mask), vec2(0.0))) ? textureLod(paint, in_mask, 0.0).r : 0.0;
-    // What is in the mask turns amber, and the rest dull.
+    // What is in the mask turns amber: a brighter one, unless the rest turns dull.
     float grey = dot(light, vec3(0.3, 0.55, 0.15));
-    light = mix(mix(light, vec3(grey), 0.6) * 0.55, vec3(1.3, 0.62, 0.06) * (0.16 + 0.8 * grey), 0.85 * seen);
+    vec3 rest = mix(light, mix(light, vec3(grey), 0.6) * 0.55, paint_dulling);
+    vec3 amber = mix(vec3(2.1, 0.72, 0.05), vec3(1.3, 0.62, 0.06), paint_dulling) * (0.16 + 0.8 * grey);
+    light = mix(rest, amber, 0.85 * seen);
 #endif
     if (wall) light = plain;
     light = through_air(light, view, distance_, eye.y, eye.y + (ROUND == 1 ? rise_at(point) : view.y * distance_));

@@ -88,8 +88,7 @@ def laid_out(
     board, room = Board(frame), frame.inset(_PADDING)
 
     projected = [_projected(viewport, mark, scale) for mark in marks]
-    spots = [each.xy for mark, each in zip(marks, projected, strict=True) if isinstance(mark.drawn, Markers)]
-    measure = gauge(viewport, board.within, scale, np.vstack([np.empty((0, 2)), *spots]))
+    measure = gauge(viewport, frame, scale, np.vstack([np.empty((0, 2)), *(each.xy for each in projected)]))
     legend = north = bar = None
     if settings["figure.legend"]:
         seen = [mark for mark, each in zip(marks, projected, strict=True) if len(each.rows_in(board.within))]

@@ -28,14 +28,14 @@ def title_block(title: str, width: float, inks: Inks) -> Block | None:
 
 
 def small_print(viewport: Viewport, framed: bool, width: float, inks: Inks) -> Block | None:
-    """What a frame's numbers are, any exaggeration, and the credit."""
+    """What a frame's numbers are, any exaggeration, and the credit. With no frame it keeps to the right."""
     settings, notes = viewport.settings, []
     if framed:
         notes.append(_coordinates(viewport.world.grid.geodesy))
     if settings["figure.exaggeration"] and settings["exaggeration"] != 1:
         notes.append(f"Vertical exaggeration {settings['exaggeration']:.4g}×")
     credit = credit_of(viewport) if settings["figure.credit"] else ""
-    return _block([". ".join(filter(None, notes)), credit], _SMALL, width, inks.muted)
+    return _block([". ".join(filter(None, notes)), credit], _SMALL, width, inks.muted, align=float(not framed))
 
 
 def _coordinates(geodesy: Geodesy) -> str:
@@ -44,9 +44,11 @@ def _coordinates(geodesy: Geodesy) -> str:
     return f"{name or 'Coordinates'}{',' * bool(name)} in {unit}" if unit else name
 
 
-def _block(paragraphs: list[str], kind: _Type, width: float, colour: Colour) -> Block | None:
+def _block(paragraphs: list[str], kind: _Type, width: float, colour: Colour, align: float = 0) -> Block | None:
     lines = [line for text in paragraphs for line in wrapped(text, kind.size, width, kind.most_lines, kind.bold)]
-    height = _LEADING * kind.size
-    texts = [Text(0, (row + 0.5) * height, line, kind.size, colour, bold=kind.bold) for row, line in enumerate(lines)]
-    widths = [text_width(line, kind.size, kind.bold) for line in lines]
-    return Block(max(widths), len(lines) * height, texts) if lines else None
+    height, widest = _LEADING * kind.size, max((text_width(line, kind.size, kind.bold) for line in lines), default=0)
+    texts = [
+        Text(align * widest, (row + 0.5) * height, line, kind.size, colour, align, kind.bold)
+        for row, line in enumerate(lines)
+    ]
+    return Block(widest, len(lines) * height, texts) if lines else None

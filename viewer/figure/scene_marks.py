@@ -1,5 +1,6 @@
 """A scene's points, paths, sight line and viewshed, as a figure shows them."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -28,6 +29,7 @@ from viewer.space.grid import Floats
 from viewer.workspace.workspace import Workspace
 
 _FINENESS = 8  # times the window's positions along a path, so that the largest picture shows no corners
+_ROUND_A_CIRCLE = 1441  # positions
 _RADIUS, _WIDTH = 3.5, 2.2
 
 
@@ -46,8 +48,7 @@ class SceneMarks:
         """From the back to the front."""
         marks = self._paths if settings["figure.paths"] else []
         marks = marks + (self._sight if settings["figure.sight"] else [])
-        if settings["figure.viewshed"] and (at := self._scene.viewshed):
-            marks.append(Mark(self._standing(on_ground(at.observer), SEEN, "Viewpoint")))
+        marks += self._viewpoint if settings["figure.viewshed"] else []
         return marks + (self._points if settings["figure.points"] else [])
 
     def paint(self, settings: Settings) -> Paint | None:
@@ -58,7 +59,7 @@ class SceneMarks:
         if (at := self._scene.viewshed) is None:
             return None
         shed = viewshed(self._field, at.observer, at.height, at.radius, at.curvature, at.target_height)
-        return Paint(shed.visible, shed.column, shed.row, shed.level)
+        return Paint(shed.visible, shed.column, shed.row, shed.level, dulls=False)
 
     @cached_property
     def _points(self) -> list[Mark]:
@@ -92,6 +93,22 @@ class SceneMarks:
             Mark(self._standing(on_ground(line.target), CLEAR if result.sight.visible else BLOCKED, "Target")),
             Mark(Markers(result.blocked[:1], BLOCKED, ["Obstacle"], radius=_RADIUS - 1)),
         ]
+
+    @cached_property
+    def _viewpoint(self) -> list[Mark]:
+        """With its radius, or ground that was never looked at would pass for hidden."""
+        if (at := self._scene.viewshed) is None:
+            return []
+        marks = [Mark(self._standing(on_ground(at.observer), SEEN, "Viewpoint"))]
+        if at.radius:
+            turn, to_map = (
+                np.linspace(0, math.tau, _ROUND_A_CIRCLE),
+                np.linalg.inv(self._field.grid.metric_at(at.observer)),
+            )
+            xy = at.observer + at.radius * np.column_stack([np.cos(turn), np.sin(turn)]) @ to_map.T
+            limit = Line(np.column_stack([xy, self._field.elevation(xy)]), SEEN, _WIDTH * 0.7)
+            marks.insert(0, Mark(limit, Swatch(f"Viewshed's limit, {at.radius:,.0f} m", rgba(SEEN), "line")))
+        return marks
 
     def _standing(self, xyz: Floats, colour: str, name: str) -> Markers:
         return Markers(np.column_stack([xyz[:, :2], self._field.elevation(xyz[:, :2])]), colour, [name], _RADIUS)

@@ -15,7 +15,7 @@ from viewer.viewport import Viewport
 
 MARGIN = 24.0  # that the numbers need, left of the frame and below it
 _SIZE, _LENGTH, _WEIGHT = 11.0, 5.0, 1.0
-_APART = 105.0  # at least
+_APART = 80.0  # at least
 _ALONG_A_SIDE = 129  # positions
 
 

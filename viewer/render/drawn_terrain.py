@@ -32,3 +32,4 @@ class Paint:
     column: int = 0
     row: int = 0
     level: int = 0
+    dulls: bool = True  # the ground outside it, whose colours then differ from the legend's

@@ -31,7 +31,7 @@ from viewer.tiles.quadtree import Quadtree
 _GEOMETRY, _COLOUR_MAP, _PAINT, _LEVELS = 6, 11, 12, 14  # texture units
 _TEXTURES_END = 0.16  # metres per pixel at which a material's textures have become its mean colour
 _LARGEST_PAINT = 4096
-_NO_PAINT = {"paint_u": 0, "paint_v": 0}
+_NO_PAINT = {"paint_u": 0, "paint_v": 0, "paint_dulling": 0}
 _SHEET_PIXELS = 2.0  # lit tiles serve while no sample of the source spans more than this
 _SWITCHES = "MATERIALS", "WATER", "MIRROR", "CONTOURS", "OVERLAY", "PAINT", "LEVELS"
 _OFF = dict.fromkeys((*_SWITCHES, "NEAR", "PARALLAX", "SINGLE_SAMPLE", "BRANCHLESS", "FOR_SHEET", "FROM_SHEET"), False)
@@ -72,15 +72,17 @@ class Shader(Owner):
         focal: float,
         paint: Paint | None,
         plain: bool,
+        pen: float = 1.0,
     ) -> None:
-        """`plain` leaves out the parallax, for speed."""
+        """`plain` leaves out the parallax, for speed. A `pen` of over 1 widens the contours."""
+        pen = max(pen, 1.0)
         if self._paint_task.due(paint, world.grid):
             self._upload(paint, world)
-        if not self._look_task.due(settings, settings.revision, world, elevation_range, focal, paint, plain):
+        if not self._look_task.due(settings, settings.revision, world, elevation_range, focal, paint, plain, pen):
             return
         style = style_named(settings["style"])
         self._daylight.write(**daylight(settings, style.light))
-        self._look.write(**terrain_look(settings, world, elevation_range), **self._paint_rows)
+        self._look.write(**terrain_look(settings, world, elevation_range), **self._paint_rows, contour_pen=pen)
         self._textures_end = self._parallax_end = 0.0
         if scale := scale_of(settings, elevation_range):
             self._colour_map.write(scale.colours)
@@ -224,4 +226,4 @@ class Shader(Owner):
         rows = (
             np.column_stack([world.inverse, world.middle - first]) / (np.array(mask.shape[::-1]) * skip * cell)[:, None]
         )
-        self._paint_rows = {"paint_u": rows[0], "paint_v": rows[1]}
+        self._paint_rows = {"paint_u": rows[0], "paint_v": rows[1], "paint_dulling": float(paint.dulls)}
