@@ -99,6 +99,9 @@ def test_a_click_gives_an_exact_point_with_a_marker_and_a_read_out(hand, terrain
 
     hand.click(THERE)
     hand.click((2, 2))  # the sky
+    legend = 160, 140
+    assert hand.ground(legend) is not None
+    hand.click(legend)
     hand.click((HERE[0] + 3, HERE[1]))  # on the first marker, which selects it
     hand.send("key_down", key="Delete")
     assert [each.name for each in hand.session.points.read()] == ["2"]
@@ -133,6 +136,11 @@ def test_on_a_dense_screen_it_draws_more_pixels_and_a_click_lands_in_the_same_pl
     assert tuple(hand.rest()[2 * HERE[1], 2 * HERE[0]]) == MARKER
     hand.send("resize", width=9, height=3, ratio=1)
     assert hand.rest().shape == (3, 9, 3)
+
+
+def test_a_transparent_background_is_sent_as_white(hand):
+    hand.viewport.set("background", "transparent")
+    assert tuple(hand.rest()[2, 2]) == (255, 255, 255)
 
 
 def test_it_follows_the_layers_of_its_terrain(hand, terrain, tmp_path):

@@ -49,6 +49,7 @@ class Annotator:
         self._projected_points = self._projection(self._markers)
         self._point_xy = np.empty((0, 2))
         self._labels: list[Label] = []
+        self._covered: list[Area] = []  # by cards
 
     def follow_scene(self) -> None:
         """Its paths, sight line and viewshed. What raises is left out, and not tried again until something changes."""
@@ -100,6 +101,11 @@ class Annotator:
         apart = np.nan_to_num(np.hypot(*(self._point_xy - position).T), nan=np.inf)
         return self._points[int(apart.argmin())] if apart.min(initial=np.inf) <= _REACH else None
 
+    def covers(self, position: tuple[float, float]) -> bool:
+        """Whether a card hides the ground there."""
+        x, y = position
+        return any(left <= x < right and top <= y < bottom for left, top, right, bottom in self._covered)
+
     def _projection(self, mark: Line | Markers) -> Projection:
         return Projection(self._viewport, self._probe, mark.xyz, drop=isinstance(mark, Markers))
 
@@ -115,11 +121,13 @@ class Annotator:
         viewport, settings, sheet = self._viewport, self._viewport.settings, board.within
         room, world = sheet.inset(_EDGE), viewport.world
         shapes: list[Shape] = []
+        self._covered = []
 
         def card(block: Block, on_left: bool, bottom: float) -> Area:
             width, height = block.width + 2 * _PADDING, block.height + 2 * _PADDING
             left = room.left if on_left else room.right - width
             board.cover(area := Area(left, bottom - height, left + width, bottom))
+            self._covered.append(area)
             shapes.append(Box(area, WINDOW.card, WINDOW.rounding))
             shapes.append(Group(block.shapes, left + _PADDING, area.top + _PADDING))
             return area

@@ -6,6 +6,7 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.figure.flattening import flattened
 from viewer.navigation.pace import REST, Pace
 from viewer.navigation.picture_inputs import PictureInputs, loading_delay
 from viewer.space.camera import Camera
@@ -63,7 +64,7 @@ class Frames:
             self._unread |= self._drew
             due = urgent or not self.shows_view or not viewport.busy or now >= self._read_at + _IMPROVEMENTS
             if fresh := self._unread and due:
-                self.picture, self._unread, self._read_at = viewport.picture(), False, now
+                self.picture, self._unread, self._read_at = flattened(viewport.picture()), False, now
                 self._pictured = viewport.camera
         self.failed = False
         if moved:

@@ -51,13 +51,15 @@ class Session:
     @property
     def status(self) -> str:
         """The selected point, and then the ground under the cursor or else what is going on."""
-        viewport, parts = self.viewport, []
+        viewport = self.viewport
+        parts: list[str] = []
         if self._problem:
             return self._problem
         if viewport.renderer and (trouble := viewport.renderer.detail.trouble()):
             return f"Retrying: {trouble}" if isinstance(trouble, SourceError) else str(trouble)
         still = viewport.stats.tiles and not (self.rig.dragging or self.rig.under_way)
-        if still and self._cursor and (pick := viewport.pick(*self._pixel(self._cursor))):
+        pick = viewport.pick(*self._pixel(self._cursor)) if still and self._cursor else None
+        if pick:
             parts += filter(None, read_out(viewport.subject.field, pick, viewport.workspace.surface))
         elif activity := viewport.activity:
             parts.append(activity.text)
@@ -68,7 +70,7 @@ class Session:
         point = self.points.all[self.points.selected]
         named = f"Point {point.name}: {quantities.elevation(point.elevation)}"
         if parts:
-            return _GAP.join([named, "|", *parts])
+            return _GAP.join([named, "| Cursor:" if pick else "|", *parts])
         return f"{named} at {format_xy((point.x, point.y), viewport.workspace.grid)}"
 
     def handle(self, event: Mapping[str, Any]) -> None:
@@ -168,7 +170,7 @@ class Session:
                 rig.approach(point)
         elif gesture.kind == "click":
             self._before_click = points.all, points.selected
-            if self.viewport.stats.tiles and not self.frames.failed:
+            if self.viewport.stats.tiles and not (self.frames.failed or self.annotator.covers(gesture.position)):
                 self._click(gesture.position)
 
     def _click(self, position: Position) -> None:
