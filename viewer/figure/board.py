@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from viewer.figure.shapes import Area
+from viewer.space.grid import Floats
 
 CELL, _CLEARANCE = 4.0, 2.0
+_ALONG_A_LEG = 6  # positions
 
 
 class Board:
@@ -22,6 +24,12 @@ class Board:
 
     def cover(self, area: Area) -> None:
         self.mark((area.left + area.right) / 2, (area.top + area.bottom) / 2, area.width / 2, area.height / 2)
+
+    def trace(self, xy: Floats) -> None:
+        """Along a line, which is broken where a row has NaN."""
+        steps = np.linspace(xy[:-1], xy[1:], _ALONG_A_LEG).reshape(-1, 2) / CELL
+        columns, rows = steps[((steps >= 0) & (steps < self._taken.shape[::-1])).all(axis=1)].astype(int).T
+        self._taken[rows, columns] = True
 
     def take(self, x: float, y: float, angle: float, width: float, height: float) -> bool:
         """Whether a box round (x, y) was free and wholly on the board. A leaning one is taken in pieces."""

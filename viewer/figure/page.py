@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.figure.annotations import Markers
+from viewer.figure.annotations import Line, Markers
 from viewer.figure.board import Board
 from viewer.figure.contour_labels import contour_labels
 from viewer.figure.gauges import cross, gauge, north_arrow, scale_bar
@@ -92,7 +92,7 @@ def laid_out(
     legend = north = bar = None
     if settings["figure.legend"]:
         seen = [mark for mark, each in zip(marks, projected, strict=True) if len(each.rows_in(board.within))]
-        own = [LegendEntry(swatches=(mark.swatch,)) for mark in seen if mark.swatch]
+        own = [LegendEntry(swatches=(mark.swatch,)) for mark in reversed(seen) if mark.swatch]
         if entries := (*own, *legend_entries(viewport, max(room.height * _TALLEST_LEGEND // ROW - len(own), 4))):
             legend = legend_block(entries, inks)
     if settings["figure.north"]:
@@ -119,7 +119,13 @@ def laid_out(
     layout = MarkLayout(board, inks)
     for mark, each in zip(marks, projected, strict=True):
         layout.add(mark.drawn, each)
-    names, labels = (layout.names(), _labels(viewport, scale, board, before)) if settings["figure.labels"] else ([], [])
+    names, labels = list[Shape](), list[Label]()
+    if settings["figure.labels"]:
+        names = layout.names()
+        for mark, each in zip(marks, projected, strict=True):
+            if isinstance(mark.drawn, Line):
+                board.trace(each.xy)
+        labels = _labels(viewport, scale, board, before)
     on_ground = Group([*label_shapes(labels, camera, world, scale), *layout.shapes, *names], clip=frame)
     return Page([on_ground, *shapes], scale, board.within, inks, [each for each in labels if each.place])
 

@@ -87,8 +87,8 @@ class SceneMarks:
             return []
         result = traced(self._field, line)
         return [
-            Mark(Line(result.clear, CLEAR, _WIDTH), Swatch("Line of sight, clear", rgba(CLEAR), "line")),
             Mark(Line(result.blocked, BLOCKED, _WIDTH), Swatch("Line of sight, blocked", rgba(BLOCKED), "line")),
+            Mark(Line(result.clear, CLEAR, _WIDTH), Swatch("Line of sight, clear", rgba(CLEAR), "line")),
             Mark(self._standing(on_ground(line.observer), CLEAR, "Observer")),
             Mark(self._standing(on_ground(line.target), CLEAR if result.sight.visible else BLOCKED, "Target")),
             Mark(Markers(result.blocked[:1], BLOCKED, ["Obstacle"], radius=_RADIUS - 1)),
