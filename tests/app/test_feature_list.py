@@ -1,5 +1,6 @@
 import csv
 
+import numpy as np
 import pytest
 
 import viewer
@@ -49,3 +50,15 @@ def test_a_table_is_labelled_searched_and_exported_and_own_points_share_the_list
         window.press("Delete")
         assert window.ask("[point.name[-1] for point in workspace.scene.points]") == list("02456789")
         assert window.ask("gl_error") == "GL_NO_ERROR"
+
+
+def test_lines_and_dots_grow_with_the_display(desktop, dem, tmp_path):
+    with viewer.open(dem) as terrain:
+        west, south, east, north = terrain.bounds
+    (table := tmp_path / "well.csv").write_text(f"x,y\n{(west + east) / 2},{(south + north) / 2}\n")
+    flags = "--layer", table, "--style", "color=#f0f", "--style", "width=20", *QUICK
+    with desktop.open(dem, *flags, size=(1400, 900), TERRAIN_VIEWER_SCALE="2") as window:
+        window.settle()
+        x, y = map(round, window.on_ground(0.5, 0.5))
+        around = np.asarray(window.grab())[y - 40 : y + 40, x - 40 : x + 40, :3]
+    assert (around == (255, 0, 255)).all(axis=-1).sum(axis=1).max() == pytest.approx(2 * 14, abs=2)  # inside its ring

@@ -52,7 +52,7 @@ def many_lines(side, count):
     """From adding lines of 20 vertices to a frame that has them all, with imports and kernels already loaded."""
     with tempfile.TemporaryDirectory() as folder, viewer.open(dem(side)) as terrain:
         path = written(Path(folder, "lines.gpkg"), wandering(terrain, count, 20, 0.005), terrain)
-        few = terrain.add_layer(written(Path(folder, "few.gpkg"), wandering(terrain, 3, 20, 0.1), terrain))
+        few = terrain.add_layer(written(Path(folder, "few.gpkg"), wandering(terrain, 3000, 20, 0.005), terrain))
         view = terrain.view(SIZE)
         view.set("antialias.samples", 1)
         view.render()

@@ -51,7 +51,7 @@ from viewer.app.tools.tool import Kit, Tool
 from viewer.app.tools.toolbox import Toolbox
 from viewer.app.widgets import words
 from viewer.app.widgets.setting_rows import SettingRows
-from viewer.app.widgets.theme import px
+from viewer.app.widgets.theme import px, scale
 from viewer.app.windowing.window import Window
 from viewer.gpu.function_field import FunctionField
 from viewer.marks.kinds import XY, Track
@@ -211,6 +211,7 @@ class App:
             self._build(workspace)
             then()
         self.viewport.resize(self.window.pixels(self.areas.view))
+        self.viewport.pen = scale() * self.window.density
 
     def _collect(self) -> None:
         """What has come from outside since the last frame."""
