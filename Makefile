@@ -45,6 +45,10 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-.venv/.dev .venv/.browser .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
+.venv/.browser: .venv/.dev
+	$(BIN)/pip install --quiet --editable '.[notebook,browser]'
+	@touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@ .venv/.base

@@ -69,7 +69,7 @@ class Notebook:
 @contextmanager
 def notebook(folder, cells, density=1):
     if not all(map(importlib.util.find_spec, ("jupyterlab", "jupyter_rfb", "playwright"))):
-        lacking("the extra [browser]")
+        lacking("the extras [notebook,browser]")
     chromium = need_program("chromium", "chromium")
     from playwright.sync_api import sync_playwright
 

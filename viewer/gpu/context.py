@@ -133,7 +133,10 @@ def window_device(ctx: moderngl.Context) -> Iterator[Device]:
 
 def no_opengl(cause: object) -> GraphicsError:
     if sys.platform == "darwin":
-        remedy = "macOS stops at OpenGL 4.1, so use Linux or Windows, or a Linux virtual machine with Mesa"
+        remedy = (
+            "macOS stops at OpenGL 4.1, so use Linux or Windows, or a Linux virtual machine with Mesa, "
+            "or terrain.widget() in a notebook that runs on one of those"
+        )
     elif sys.platform == "win32":
         remedy = "update the graphics driver; in a virtual machine or over Remote Desktop, use Mesa's opengl32.dll"
     else:

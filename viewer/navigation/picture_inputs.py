@@ -21,13 +21,14 @@ class PictureInputs:
     paint: Paint | None
     drape: Drape | None
     strokes: tuple[Strokes, ...]
+    pen: float
     subject: Subject
     heights: int  # the field's revision
 
     @classmethod
     def of(cls, viewport: Viewport) -> "PictureInputs":
         settings, subject = viewport.settings, viewport.subject
-        colours = viewport.paint, viewport.drape, strokes_of(viewport.workspace.stack)
+        colours = viewport.paint, viewport.drape, strokes_of(viewport.workspace.stack), viewport.pen
         return cls(viewport.camera, (settings, settings.revision), *colours, subject, subject.field.revision)
 
 

@@ -144,7 +144,7 @@ class Session:
         if min(width, height) > 0:
             self._ratio, self._density = ratio, min(ratio, _DENSEST, MAX_SIDE / max(width, height))
             self.viewport.resize((max(round(width * self._density), 1), max(round(height * self._density), 1)))
-            self._stale = True
+            self.viewport.pen, self._stale = self._density, True
 
     def _point(self, event: Mapping[str, Any]) -> None:
         """By the browser's clock, so that neither a slow frame nor a slow link can split a double click."""
