@@ -26,7 +26,10 @@ layout(std140, binding = 0) uniform Camera {
 const float DEPTH_OCTAVES = 40.0;
 const float EDGE_WALL = -1.0, RIM_WALL = -2.0;  // noted in place of a slot: at the terrain's edge, and round nodata
 
-bool orthographic() { return ortho_reach > 0.0; }
+#ifndef PERSPECTIVE
+#define PERSPECTIVE 0  // 1 in a variant for such cameras alone, which has less to do for each pixel
+#endif
+bool orthographic() { return PERSPECTIVE == 0 && ortho_reach > 0.0; }
 
 // In perspective it is logarithmic, so that 24 bits tell apart two millionths of any distance and need no clip control.
 float depth_of(float ahead) {

@@ -166,7 +166,8 @@ class Renderer(Owner):
             return targets
         if settings["geometry"] == "tiles" or camera.orthographic:  # slices thin out with distance
             self.mesher = self._tiles
-            self._tiles.prepare(detail.tree, selection, shot.world, settings["lod.pixel_error"] / camera.focal * moving)
+            error_angle = settings["lod.pixel_error"] / camera.focal * moving
+            self._tiles.prepare(detail.tree, selection, shot.world, error_angle, not camera.orthographic)
             return targets
         reach = SliceMesher.reach_for(camera, settings["lod.pixel_error"])
         if self._slices is None or self._slices.reach != reach:

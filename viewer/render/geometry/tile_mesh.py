@@ -1,5 +1,7 @@
 """Tile geometry: the leaves in view as instances of one mesh, near to far, and the walls under the ground's edges."""
 
+from collections.abc import Hashable
+
 import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +24,7 @@ _FAR_CELLS, _FAR_RISES = 16, 4
 _FOLD = 0.375  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
 _RUN = 24  # tiles that a software driver sets up on one thread before its others start to fill them in
 _COMMAND_BYTES = 20  # of an indirect draw
+_MESH, _EXACT = "geometry/tile_mesh.vert", "geometry/geometry.frag"
 _INSTANCES = Instances("geometry/tile_vertex.glsl")
 
 
@@ -46,15 +49,14 @@ class TileMesher(Owner):
         self._large_count = self._run_count = 0  # the tiles with large triangles come first, then runs of the rest
         self._fold_angle = 0.0
         self._flush = device.function("glFlush", None)
-        self._small: dict[str, moderngl.VertexArray] = {}  # by fragment shader
-        self._ground = self._array(self._tiles, self._indices, "geometry/tile_mesh.vert", "geometry/geometry.frag")
-        self._walls = self._array(self._edge_tiles, None, "geometry/walls.vert", "geometry/geometry.frag")
-        self._rims: moderngl.VertexArray | None = None
-        self._mirrored: moderngl.VertexArray | None = None
-        self._wires: moderngl.VertexArray | None = None
+        self._perspective = False  # until `prepare` says so; the other variant serves any camera
+        self._arrays: dict[Hashable, moderngl.VertexArray] = {}
 
-    def prepare(self, tree: Quadtree, selection: Selection, world: World, error_angle: float) -> None:
+    def prepare(
+        self, tree: Quadtree, selection: Selection, world: World, error_angle: float, perspective: bool
+    ) -> None:
         """`error_angle` is the pixel error in radians, or 0 to draw every vertex."""
+        self._perspective = perspective
         # A wall reaches far below its tile, so it may be in view when the tile is not.
         outer, side = np.nonzero(tree.at_edge[selection.leaves])
         self._edge_count = _fill(self._edge_tiles, tree, selection, selection.leaves[outer], side)
@@ -79,23 +81,18 @@ class TileMesher(Owner):
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
         self.ctx.front_face = "cw" if world.handed else "ccw"
         if self._edge_count:
-            set_uniforms(self._walls.program, water_level=water_level)
-            self._walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=self._edge_count)
+            walls = self._array(self._edge_tiles, "geometry/walls.vert", _EXACT)
+            set_uniforms(walls.program, water_level=water_level)
+            walls.render(moderngl.TRIANGLE_STRIP, vertices=_WALL_VERTICES, instances=self._edge_count)
         if self._large_count:
-            self._ground.render(instances=self._large_count)
+            self._array(self._tiles, _MESH, _EXACT).render(instances=self._large_count)
         if self._run_count:
             (targets.geometry if exact_depth else targets.geometry_in_brief).use()
-            self._draw_small("geometry/geometry.frag" if exact_depth else "geometry/small_triangles.frag")
+            self._draw_small(_EXACT if exact_depth else "geometry/small_triangles.frag")
             targets.geometry.use()
         if self._rim_count:
-            self._rims = self._rims or self._array(
-                self._rim_tiles,
-                self._indices,
-                "geometry/tile_mesh.vert",
-                "geometry/rim_walls.frag",
-                "geometry/rim_walls.geom",
-            )
-            self._rims.render(moderngl.TRIANGLES, instances=self._rim_count)
+            rims = self._array(self._rim_tiles, _MESH, "geometry/rim_walls.frag", "geometry/rim_walls.geom")
+            rims.render(moderngl.TRIANGLES, instances=self._rim_count)
         self.triangles = self._tile_count * _TRIANGLES
         self.draw_calls = bool(self._large_count) + self._run_count + bool(self._edge_count) + bool(self._rim_count)
 
@@ -106,43 +103,37 @@ class TileMesher(Owner):
         """
         if selection.mirrored is None or not selection.mirrored.size:
             return
-        if self._mirrored is None:
-            stages = "geometry/tile_mesh.vert", "geometry/geometry.frag"
-            self._mirrored = self._array(self._tiles, self._indices, *stages, ABOVE_WATER=True)
+        mirrored = self._array(self._tiles, _MESH, _EXACT, ABOVE_WATER=True)
         count = _fill(self._tiles, tree, selection, selection.mirrored)
-        set_uniforms(self._mirrored.program, surface_height=surface_height)
+        set_uniforms(mirrored.program, surface_height=surface_height)
         targets.geometry.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self.ctx.enable_direct(_CLIP_DISTANCE)
-        self._mirrored.render(instances=count)
+        mirrored.render(instances=count)
         self.ctx.disable_direct(_CLIP_DISTANCE)
 
     def draw_lines(self, ink: tuple[float, ...]) -> None:
-        self._wires = self._wires or self._array(
-            self._tiles, self._indices, "geometry/tile_mesh.vert", "debug/debug_lines.frag"
-        )
         if self._large_count:
-            set_uniforms(self._wires.program, ink=ink)
-            self._wires.render(instances=self._large_count)
+            wires = self._array(self._tiles, _MESH, "debug/debug_lines.frag")
+            set_uniforms(wires.program, ink=ink)
+            wires.render(instances=self._large_count)
         self._draw_small("debug/debug_lines.frag", ink=ink)
 
     def _draw_small(self, fragment: str, **uniforms: object) -> None:
-        if fragment not in self._small:
-            stages = "geometry/tile_mesh.vert", fragment
-            self._small[fragment] = self._array(self._tiles, self._indices, *stages, SMALL_TRIANGLES=True)
-        array = self._small[fragment]
+        array = self._array(self._tiles, _MESH, fragment, SMALL_TRIANGLES=True)
         set_uniforms(array.program, fold_angle=self._fold_angle, **uniforms)
         for run in range(self._run_count):
             if run:
                 self._flush()
             array.render_indirect(self._runs, moderngl.TRIANGLES, count=1, first=run)
 
-    def _array(
-        self, instances: moderngl.Buffer, indices: moderngl.Buffer | None, *stages: str, **defines: bool
-    ) -> moderngl.VertexArray:
-        return self.own(
-            _INSTANCES.array(program(self.device, *stages, ROUND=self.round, **defines), instances, indices)
-        )
+    def _array(self, instances: moderngl.Buffer, *stages: str, **defines: bool) -> moderngl.VertexArray:
+        key = *stages, *defines.items(), self._perspective
+        if key not in self._arrays:
+            shader = program(self.device, *stages, ROUND=self.round, PERSPECTIVE=self._perspective, **defines)
+            indices = self._indices if stages[0] == _MESH else None
+            self._arrays[key] = self.own(_INSTANCES.array(shader, instances, indices))
+        return self._arrays[key]
 
 
 def _small_triangles(tree: Quadtree, slots: Slots, distance: Floats, exaggeration: float) -> NDArray[np.bool_]:
