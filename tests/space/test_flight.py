@@ -19,8 +19,8 @@ def test_a_glide_ends_where_it_should_without_a_jump(seed):
 
 
 def test_a_tour_passes_its_stops_smoothly_and_clears_a_ridge_between_them():
-    def ridge(xz):
-        return 500 * np.exp(-(((xz[:, 0] - 1000) / 200) ** 2))
+    def ridge(xyz):
+        return 500 * np.exp(-(((xyz[:, 0] - 1000) / 200) ** 2))
 
     stops = [Camera((0, 50, 0), 3.0, -0.2), Camera((2000, 80, 0), -3.0, -0.4), Camera((2500, 300, 900), 0.0, -0.1)]
     tour = Tour(stops, ridge)
@@ -28,6 +28,6 @@ def test_a_tour_passes_its_stops_smoothly_and_clears_a_ridge_between_them():
         assert tour.at(share).eye == pytest.approx(stop.eye, abs=1e-6)
         np.testing.assert_allclose(tour.at(share).basis, stop.basis, atol=1e-9)
     eyes = np.array([tour.at(share).eye for share in np.linspace(0, 1, 400)])
-    assert (eyes[:, 1] > ridge(eyes[:, ::2])).all()
+    assert (eyes[:, 1] > ridge(eyes)).all()
     assert np.abs(np.diff(eyes, 2, axis=0)).max() < 1
     assert np.cos(tour.at(0.25).heading) < -0.98  # the short way round

@@ -51,9 +51,9 @@ class World:
         map_xy = self.grid.from_ground(xyz[..., ::2] * (1.0, -1.0))
         return np.concatenate([map_xy, xyz[..., 1:2] / self.exaggeration], axis=-1)
 
-    def ground(self, elevation: Callable[[Floats], Floats], world_xz: Floats) -> Floats:
-        """The Y under each (X, Z), from a source's elevations in map space."""
-        return elevation(self.grid.from_ground(world_xz * (1, -1))) * self.exaggeration
+    def ground(self, elevation: Callable[[Floats], Floats], world: Floats) -> Floats:
+        """The `height` of the ground under (N, 3) positions, from a source's elevations in map space."""
+        return elevation(self.to_map(world)[:, :2]) * self.exaggeration
 
     @cached_property
     def linear(self) -> Floats:
