@@ -14,8 +14,12 @@ from viewer.space.grid import Floats, Grid
 MAX_SAMPLES = 4_000_000
 
 _STRAIGHT = 2000.0  # metres over which a map's scale counts as constant
+_EARTH_SIZED = 6.3e6  # metres of radius; on a smaller body that is less in proportion
 _MAX_PIECES = 256
 _DETOUR = 1.0001  # a straight line on the map this much longer than the geodesic gives way to it
+_FAR = 100  # times `_STRAIGHT`: a longer leg always follows the geodesic
+_STRAY_CELLS, _STRAY_SHARE = 0.02, 1e-6  # how far its pieces may then stray: in cells, or of its length if that is more
+_RECUTS, _MOST_PARTS = 7, 16
 _FUNCTION_SAMPLES = 1024  # a function has detail between its grid lines
 _BATCH = 65_536
 SAME_PLACE = 1e-6  # metres
@@ -78,7 +82,7 @@ def lay(grid: Grid, xy: Floats) -> Course:
     """The course through checked vertices. Each leg is as long as the geodesic between its ends."""
     lengths = legs(grid, xy[:-1], xy[1:])[1]
     starts, ends, steps = xy[:-1], xy[1:], lengths
-    if grid.scale_varies and lengths.max() > _STRAIGHT:
+    if grid.scale_varies and (lengths.max() > _straight(grid) or _is_long_way_round(grid, starts, ends)):
         pieces = [_divided(grid, *leg) for leg in zip(xy[:-1], xy[1:], lengths, strict=True)]
         starts, ends, steps = (np.concatenate(part) for part in zip(*pieces, strict=True))
     return Course(starts, ends, np.concatenate([[0.0], np.cumsum(steps)]))
@@ -109,18 +113,46 @@ def subdivided(distance: Floats, parts: int) -> Floats:
     return np.append(inner, distance[-1])
 
 
+def _straight(grid: Grid) -> float:
+    return _STRAIGHT * min(grid.geodesy.ellipsoid.semi_major / _EARTH_SIZED, 1.0)
+
+
 def _divided(grid: Grid, start: Floats, end: Floats, length: float) -> tuple[Floats, Floats, Floats]:
-    count = min(int(length // _STRAIGHT) + 1, _MAX_PIECES)
-    if count == 1:
-        return start[None], end[None], np.array([length])
+    count = min(int(length // _straight(grid)) + 1, _MAX_PIECES)
     knots = np.linspace(start, end, count + 1)
-    steps = legs(grid, knots[:-1], knots[1:])[1]
-    if steps.sum() > _DETOUR * length:
-        knots[1:-1] = grid.wrapped(grid.geodesy.between(start, end, count - 1))
-        if turn := grid.geodesy.turn:
-            knots[:, 0] = np.unwrap(knots[:, 0], period=turn)
-        steps = np.ones(count)
+    if count == 1 and not _is_long_way_round(grid, start, end):
+        return knots[:1], knots[1:], np.array([length])
+    steps = grid.geodesy.legs(knots[:-1], knots[1:])[1]
+    if length > _FAR * _straight(grid) or not steps.sum() <= _DETOUR * length or count == 1:
+        return _geodesic(grid, start, end, length, count)
     return knots[:-1], knots[1:], steps * (length / steps.sum())
+
+
+def _is_long_way_round(grid: Grid, starts: Floats, ends: Floats) -> bool:
+    """For short legs: whether the ends of any lie either side of the map's seam, or of a pole."""
+    return bool(np.linalg.norm((ends - starts) @ grid.metric.T, axis=-1).max() > _FAR * _straight(grid))
+
+
+def _geodesic(grid: Grid, start: Floats, end: Floats, length: float, count: int) -> tuple[Floats, Floats, Floats]:
+    """In pieces, which are cut shorter where it bends on the map, as it does near a pole."""
+    geodesy, allowed = grid.geodesy, max(_STRAY_CELLS * min(grid.spacing), _STRAY_SHARE * length)
+    knots, steps, parts = np.array([start, end]), np.array([length]), np.array([count])
+    for _ in range(_RECUTS):
+        inner = [geodesy.between(*knots[n : n + 2], parts[n] - 1) for n in np.flatnonzero(parts > 1)]
+        before = np.repeat(np.arange(1, len(knots)), parts - 1)
+        knots = np.insert(knots, before, np.concatenate([np.empty((0, 2)), *inner]), axis=0)
+        steps = np.repeat(steps / parts, parts)
+        if turn := geodesy.turn:
+            knots[:, 0] = np.unwrap(knots[:, 0], period=turn)
+        middles = (knots[:-1] + knots[1:]) / 2
+        there, onward = geodesy.legs(knots[:-1], middles)[1], geodesy.legs(middles, knots[1:])[1]
+        stray = np.sqrt(np.nan_to_num((there**2 + onward**2) / 2 - steps**2 / 4, nan=0.0, posinf=0.0).clip(0))
+        parts = np.ceil(np.sqrt(stray / allowed)).clip(1, _MOST_PARTS).astype(np.int64)
+        if (parts == 1).all():
+            break
+    # What still strays is a hair's breadth that leaps from one edge of the map to the other.
+    leaps = stray > np.maximum(steps, allowed)
+    return knots[:-1], np.where(leaps[:, None], knots[:-1], knots[1:]), steps
 
 
 def _enumerated(counts: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

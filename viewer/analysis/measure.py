@@ -38,13 +38,14 @@ def measure(field: HeightField, path_xy: ArrayLike, closed: bool = False, progre
     gap = run[np.isnan(rise)].sum()
     rise = np.nan_to_num(rise)
     towards = xy[1:2] if np.array_equal(xy[0], xy[-1]) else xy[-1:]
+    ring = xy if not grid.geodesy.turn else np.column_stack([np.unwrap(xy[:, 0], period=grid.geodesy.turn), xy[:, 1]])
     return Measurement(
         horizontal=course.length,
         surface=float(np.hypot(run, rise).sum()),
         ascent=float(rise[rise > 0].sum()),
         descent=abs(float(rise[rise < 0].sum())),
         bearing=float(legs(grid, xy[:1], towards)[0][0]),
-        area=grid.geodesy.area(xy) if closed and not _crosses_itself(xy) else None,
+        area=grid.geodesy.area(xy) if closed and not _crosses_itself(ring) else None,
         gap=float(gap),
     )
 

@@ -68,7 +68,16 @@ def traced(field: HeightField, line: SightLine) -> TracedSight:
     target = above_ground(field, line.target, line.target_height, "the target")
     sight, along = look_along(field, eye, target, line.curvature)
     feet, base = np.subtract(eye, (0, 0, line.height)), np.subtract(target, (0, 0, line.target_height))
-    clear = np.vstack([feet, np.linspace(eye, sight.obstacle or target, _ALONG_A_SIGHT_LINE)])
+    course = lay(field.grid, field.grid.wrapped([eye[:2], target[:2]]))
+    sag = field.grid.geodesy.curvature * line.curvature
+
+    def stretch(first: float, last: float) -> Floats:
+        distance = np.linspace(first, last, _ALONG_A_SIGHT_LINE)
+        level = np.interp(distance, (0, course.length), (eye[2], target[2]))
+        return np.column_stack([course.at(distance), level - sag * distance * (course.length - distance)])
+
+    reach = course.length if sight.obstacle_distance is None else sight.obstacle_distance
+    clear = np.vstack([feet, stretch(0, reach)])
     if sight.obstacle is None:
         return TracedSight(sight, np.vstack([clear, base]), np.empty((0, 3)), along)
-    return TracedSight(sight, clear, np.vstack([np.linspace(sight.obstacle, target, _ALONG_A_SIGHT_LINE), base]), along)
+    return TracedSight(sight, clear, np.vstack([stretch(reach, course.length), base]), along)
