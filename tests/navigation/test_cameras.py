@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from viewer.navigation.map import ZOOM
-from viewer.navigation.mode import Thrust
+from viewer.navigation.mode import EYE_HEIGHT, Thrust
 from viewer.navigation.rig import Rig
-from viewer.navigation.walk import EYE_HEIGHT
 from viewer.space.camera import Camera
 
 PIXEL = (500.0, 420.0)
@@ -17,8 +16,10 @@ class Waves:
     """Ten kilometres of gentle hills."""
 
     diagonal = 14_142.0
+    middle = np.array([0.0, 200.0, 0.0])
 
-    def height(self, x, z):
+    def height(self, position):
+        x, _, z = position
         return 200 + 150 * math.sin(x / 700) * math.cos(z / 900) if max(abs(x), abs(z)) <= 5000 else math.nan
 
     def under(self, camera, pixel):
@@ -26,7 +27,7 @@ class Waves:
 
         def buried(reach):
             x, y, z = eye + ray * reach
-            return y < self.height(x, z)
+            return y < self.height((x, y, z))
 
         for far in np.geomspace(0.1, 40_000, 600):
             if buried(far):
@@ -57,7 +58,7 @@ def seen_at(camera, point):
 
 
 def above_ground(camera):
-    return camera.eye[1] - GROUND.height(camera.eye[0], camera.eye[2])
+    return camera.eye[1] - GROUND.height(camera.eye)
 
 
 @pytest.mark.parametrize(("eye", "pitch"), [((0, 2500, 3000), -40), ((0, 3000, 0), -89), ((0, 420, 3000), 7)])

@@ -1,9 +1,10 @@
 """Free flight: a drag turns the head, the keys fly where it points, and the speed grows with the height."""
 
-import numpy as np
+import math
 
 from viewer.navigation.mode import MOST_NOTCHES, Ground, Mode, Pixel, Thrust, altitude, clearance, turned_by
 from viewer.space.camera import Camera
+from viewer.space.moves import stepped
 
 _LOOK = 1.5  # the view turns this much faster than the pointer crosses it
 _HURRY = 4.0
@@ -40,6 +41,6 @@ class FlyMode(Mode):
     def advance(self, camera: Camera, thrust: Thrust, seconds: float) -> Camera:
         if not thrust:
             return camera
-        way = camera.basis[0] * thrust.right + camera.basis[2] * thrust.forward + (0.0, thrust.up, 0.0)
+        way = thrust.right, thrust.up + thrust.forward * math.sin(camera.pitch), thrust.forward * math.cos(camera.pitch)
         metres = self.speed(camera) * (_HURRY if thrust.fast else 1.0) * seconds
-        return camera.at(camera.eye + way * metres / max(float(np.linalg.norm(way)), 1.0))
+        return stepped(camera, *(part * metres / max(math.hypot(*way), 1.0) for part in way))

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from viewer.figure.hiding import behind_ground
 from viewer.kernels import is_loaded
-from viewer.navigation.mode import Pixel
+from viewer.navigation.mode import Pixel, altitude
 from viewer.query.pick import Pick
 from viewer.query.rays import cast_rays
-from viewer.space.camera import Camera
+from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 from viewer.workspace.scene import Pose
@@ -43,21 +43,24 @@ class Probe:
         hit = self.pick(camera, pixel)
         return None if hit is None else self._viewport.world.from_map(hit.position)
 
-    def height(self, x: float, z: float) -> float:
-        return self._viewport.ground(x, z)
+    def height(self, position: Vector) -> float:
+        return self._viewport.ground(position[0], position[2])
+
+    @property
+    def middle(self) -> Floats:
+        return self.on_ground(*self._viewport.world.grid.centre.tolist())
 
     def on_ground(self, x: float, y: float) -> Floats:
         """The world position of the drawn ground at a map position; half way up the range where there is none."""
-        position = self._viewport.world.from_map((x, y, sum(self._viewport.elevation_range) / 2))
-        if not math.isnan(height := self.height(position[0], position[2])):
-            position[1] = height
-        return position
+        world = self._viewport.world
+        elevation = self.height(world.point(x, y, 0.0)) / world.exaggeration
+        return world.from_map((x, y, sum(self._viewport.elevation_range) / 2 if math.isnan(elevation) else elevation))
 
     def draped(self, map_xy: Floats) -> Floats:
         """(N, 3) map positions on the drawn ground; NaN elevations where there is none."""
         world = self._viewport.world
         flat = world.from_map(np.pad(map_xy, ((0, 0), (0, 1))))
-        return np.column_stack([map_xy, [self.height(x, z) / world.exaggeration for x, _, z in flat.tolist()]])
+        return np.column_stack([map_xy, [self.height(place) / world.exaggeration for place in flat.tolist()]])
 
     def pose(self) -> Pose:
         """The camera as a scene keeps it."""
@@ -66,7 +69,9 @@ class Probe:
             camera = self._viewport.grounded(camera)
         else:
             hit = self.pick(camera, camera.centre)
-            camera = replace(camera, reach=max(hit.distance, 1.0) if hit else self.diagonal * _POSE_REACH)
+            # On a body a far target might have no map position.
+            sky = altitude(camera, self) / 2 if camera.body else self.diagonal * _POSE_REACH
+            camera = replace(camera, reach=max(hit.distance if hit else sky, 1.0))
         eye, target = world.to_map(np.array([camera.eye, camera.target])).tolist()
         return Pose(tuple(eye), tuple(target))
 

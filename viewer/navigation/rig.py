@@ -1,26 +1,26 @@
 """The camera's one owner: it passes input to the mode, plays glides and tours, and keeps the eye above ground."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
-import numpy as np
-
 from viewer.navigation.fly import FlyMode
 from viewer.navigation.map import MapMode
-from viewer.navigation.mode import Ground, Mode, Pixel, Thrust, kept_above
+from viewer.navigation.mode import LOOKING_DOWN, Ground, Mode, Pixel, Thrust, kept_above
 from viewer.navigation.walk import WalkMode
 from viewer.space.camera import Camera
 from viewer.space.flight import glide
 from viewer.space.grid import Floats
+from viewer.space.moves import aimed_at, placed
 
 MODES: dict[str, type[Mode]] = {"map": MapMode, "fly": FlyMode, "walk": WalkMode}
 GLIDE = 0.8  # seconds
 
 _FIRST_STEP, _LONGEST_STEP = 1 / 30, 0.25  # seconds of movement in one frame
-_LOOKING_DOWN = -0.4  # radians, at least, on a visit
 _NEAREST, _FARTHEST = 1 / 200, 1 / 6  # diagonals from the place visited
+_NEAR_ENOUGH = 5000.0  # metres: a visit backs away no further, however large the terrain
 
 
 class Mount(Protocol):
@@ -72,17 +72,21 @@ class Rig:
         camera = self._mount.camera
         if self.name == "walk":
             return self.approach(point)
-        camera = replace(camera, pitch=min(camera.pitch, _LOOKING_DOWN))
+        camera = replace(camera, pitch=min(camera.pitch, LOOKING_DOWN))
         reach = min(float(camera.apparent_distance(point)), self._ground.diagonal * _FARTHEST)
-        self.glide_to(camera.facing(point, max(reach, self._ground.diagonal * _NEAREST)))
+        self.glide_to(aimed_at(camera, point, max(reach, min(self._ground.diagonal * _NEAREST, _NEAR_ENOUGH))))
 
     def face_north(self) -> None:
         camera = self._mount.camera
         north = replace(camera, heading=0.0)
         if self.name == "map":
             ahead = self._ground.under(camera, camera.centre)
-            pivot = np.zeros(3) if ahead is None else ahead
-            north = north.at(pivot - camera.basis @ (pivot - camera.eye) @ north.basis)
+            if camera.body is None:
+                pivot = self._ground.middle if ahead is None else ahead
+                north = north.at(pivot - camera.basis @ (pivot - camera.eye) @ north.basis)
+            elif ahead is not None:
+                there = replace(placed(camera, ahead, camera.basis), heading=0.0)
+                north = aimed_at(there, ahead, camera.reach if camera.orthographic else math.dist(camera.eye, ahead))
         self.glide_to(north)
 
     def grab(self, pixel: Pixel, primary: bool) -> None:
@@ -125,5 +129,7 @@ class Rig:
         return True
 
     def _move(self, camera: Camera) -> None:
-        if (camera := kept_above(camera, self._ground)) is not self._mount.camera:
+        if camera.body != self._mount.camera.body:  # the world has changed its shape under a drag or a flight
+            self.flight, self.dragging = None, False
+        elif (camera := kept_above(camera, self._ground)) is not self._mount.camera:
             self._mount.camera = camera

@@ -10,6 +10,7 @@ from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 
 STEEPEST = math.radians(89.9)  # short of the vertical, where an eye and a target would not tell the heading
+_SPACE = 0.05  # radii
 
 
 def unit(vector: ArrayLike) -> Floats:
@@ -88,3 +89,8 @@ def apparent_radius(camera: Camera, height: float) -> float:
 def tilt_scale(camera: Camera, height: float) -> float:
     """What is left of a tilt away from straight down, on rising to a height. So the globe comes to the middle."""
     return (apparent_radius(camera, height) / (math.pi / 2)) ** 2
+
+
+def in_space(camera: Camera) -> bool:
+    """Whether it is so high that the world is a ball, and no longer a landscape."""
+    return camera.body is not None and camera.height > _SPACE * camera.body.semi_major
