@@ -81,10 +81,11 @@ class DashPass(Owner):
 
         (level, x, y), pixel, layers = tile.key, 2.0**-tile.octave, []
         span, longest = SEGMENTS * self._layout.step(level), min(_LONGEST_CELLS / SEGMENTS, _LONGEST_PIXELS * pixel)
-        right, bottom = np.minimum(np.divide(self._layout.grid.extent[2:], span) - (x, y), 1).tolist()
+        corner = self._layout.corner(tile.key)
+        right, bottom = np.minimum(np.subtract(self._layout.grid.extent[2:], corner) / span, 1).tolist()
         place = {"tile": (x, y), "unit_shift": self._layout.last_level - level, "tile_slot": tile.slot}
         for pieces, inks in self._layers:
-            rows = segments_near(pieces, inks, x * span, y * span, span, 0.0, _STRAY * pixel)
+            rows = segments_near(pieces, inks, *corner, span, 0.0, _STRAY * pixel)
             dashes = chopped(rows, right, bottom, longest)
             ends = {"before": dashes[:, :2], "start": dashes[:, 2:4], "end": dashes[:, 4:6]}
             layers.append(_ROWS.rows(len(dashes), ink=dashes[:, 6], **ends, **place))

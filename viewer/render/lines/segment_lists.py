@@ -13,6 +13,7 @@ from viewer.tiles.layout import SEGMENTS, Key, Layout
 
 _COUNT_BITS = 10  # of a cell's header, under the place of its list; as in shaders/lines/line_cells.glsl
 _APRON = 12  # cells beyond the tile, since a pixel seen edge on reaches far
+_CROWDED, _CROWDED_APRON = 6, 3  # with so many segments to a cell, such a pixel finds ink within this many cells
 _FEWEST_CELLS, _MOST_CELLS, _CELL_PIXELS = 4, 64, 4
 _ROOM = 24  # segments of one layer in a cell of `_CELL_PIXELS`: by then it is solid ink
 _MOST_ROOM = 400
@@ -61,8 +62,11 @@ def segment_lists(
     total, sorted_layers = np.zeros((cells + 2 * apron) ** 2, np.int64), []
     dots = [np.empty((0, 3))]
     for strokes, ink in zip(reversed(layers), reversed(inks), strict=True):  # the top one has first call on the room
-        beyond = min(apron / cells + (strokes.widest / 2 + 1) * pixel, _FARTHEST)
-        rows = line_kernels.segments_near(strokes.pieces, ink, *layout.corner(key), span, beyond, tolerance)
+        for depth in sorted({min(apron, _CROWDED_APRON), apron}):
+            beyond = min(depth / cells + (strokes.widest / 2 + 1) * pixel, _FARTHEST)
+            rows = line_kernels.segments_near(strokes.pieces, ink, *layout.corner(key), span, beyond, tolerance)
+            if np.count_nonzero(rows[:, 4] < DOT) > _CROWDED * max(1 / (_CELL_PIXELS * pixel), cells) ** 2:
+                break
         if (is_dot := rows[:, 4] >= DOT).any():
             dots.append(_thinned(on_tile(rows[is_dot][:, 2:], layout, key), pixel))
             rows = rows[~is_dot]
