@@ -11,14 +11,14 @@ import viewer
 SIZE = (1500, 1000)
 WEST, SOUTH, CELL = 400_000, 5_130_000, 20  # in UTM 32N
 
-SIGHT = (410_400, 5_140_900, 30), (401_600, 5_138_600, 2)  # as in the scene below
+SIGHT = (410_000, 5_140_900, 30), (401_500, 5_137_300, 2)  # as in the scene below
 
 VALLEY = """
 format = 2
 sources = ["alpine.tif"]
 points = [{name = "Gauge", x = 407_800, y = 5_133_300}, {name = "Upper hut", x = 413_300, y = 5_138_800}]
 paths = [{name = "Seismic line", xy = [[402_000, 5_136_000], [406_500, 5_134_800], [412_500, 5_134_500]]}]
-sight = {observer = [410_400, 5_140_900], target = [401_600, 5_138_600], height = 30}
+sight = {observer = [410_000, 5_140_900], target = [401_500, 5_137_300], height = 30}
 settings = {background = "white", exaggeration = 1.3, "figure.credit_text" = "Elevations: the alpine preset"}
 """
 MAST = """
@@ -71,7 +71,7 @@ def examples(folder: Path) -> dict[str, Image.Image]:
         terrain.export(folder / "alpine.tif")
     with from_scene(folder, VALLEY) as terrain:
         view = terrain.view(SIZE)
-        view.look_at((411_600, 5_119_000, 12_800), (407_500, 5_135_700, 300))
+        view.look_at((411_500, 5_119_700, 12_300), (407_500, 5_135_700, 400))
         pictures = {"figure-view": view.figure("Survey of the valley")}
         ends = ((x, y, terrain.elevation((x, y))[0] + up) for x, y, up in SIGHT)
         terrain.save_profile(terrain.sight_profile(*ends), folder / "profile.png")

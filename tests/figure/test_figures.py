@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pypdfium2
 import pytest
+import rasterio
 from PIL import Image
 
 import viewer
@@ -13,6 +14,7 @@ from tests.terrains import quick_view
 from viewer.cli.main import main
 from viewer.figure.figures import Figure, figure
 from viewer.figure.inks import LABEL
+from viewer.figure.legend_entries import legend_entries
 from viewer.figure.lettering import text_width, wrapped
 from viewer.figure.shapes import Disc, Text, texts
 
@@ -110,6 +112,18 @@ def test_the_legend_leaves_out_marks_that_are_not_in_the_picture(terrain):
     view = quick_view(terrain, SIZE)
     view.look_at((800, 200, 100), (800, 200, 0))
     assert {"Near", "Point"} <= words(view) and not {"Track", "Line of sight, clear"} & words(view)
+
+
+def test_the_legend_has_the_layers_in_view_and_points_an_end_that_data_passes(folder):
+    place = {"transform": rasterio.Affine(10, 0, 0, 0, -10, 200), "dtype": "float32", "crs": "EPSG:3857"}
+    with rasterio.open(folder / "rain.tif", "w", "GTiff", 20, 20, 1, **place) as file:
+        file.write(np.linspace(0, 99.5, 400).reshape(20, 20), 1)
+    with viewer.open(np.eye(100), crs="EPSG:3857", extent=(0, 0, 1000, 1000)) as terrain:
+        terrain.add_layer(folder / "rain.tif", name="Rain", range=(0, 50))
+        view = quick_view(terrain, SIZE)
+        assert "Rain" in words(view) and legend_entries(view._viewport)[0].bar.overrun == (False, True)
+        view.look_at((800, 800, 400), (800, 800, 0))
+        assert "Rain" not in words(view)
 
 
 def test_a_larger_figure_is_the_same_but_finer(terrain, view):

@@ -26,7 +26,7 @@ PLACES = {
 @pytest.fixture(scope="module", params=PLACES)
 def terrain(request):
     crs, extent = PLACES[request.param]
-    with viewer.open(hills(50, 70), crs=crs, extent=extent) as terrain:
+    with viewer.open(hills(50, 70), crs=crs, extent=extent, z_unit="m") as terrain:
         yield terrain
 
 
@@ -114,3 +114,26 @@ def test_a_contours_number_is_the_elevation_under_it():
             east, north, _ = view.pick(text.x * drawn.scale, text.y * drawn.scale).position - 1000
             assert 600 - math.hypot(east, north) / 2 == pytest.approx(float(text.text.replace("−", "-")), abs=1)
             assert abs(math.cos(text.angle + math.atan2(north, east))) < 0.05  # it runs along the line
+
+
+@pytest.mark.parametrize("size", [(480, 360), (300, 500), (900, 300)])
+def test_a_whole_map_has_the_terrains_bounds_for_its_frame(size):
+    with viewer.open(hills(50, 70), spacing=30) as terrain:
+        view = quick_view(terrain, size, background="transparent")
+        view.show_map()
+        drawn = figure(view._viewport, size, "One line")
+        corners = view.project([(0, 1500, 0), (2100, 0, 0)]).ravel()
+        np.testing.assert_allclose(np.multiply(drawn.shapes[0].clip, drawn.scale), corners, atol=1)
+        alpha, (left, top, right, bottom) = drawn.picture[..., 3], corners.round().astype(int)
+        assert alpha[top + 1 : bottom - 1, left + 1 : right - 1].min() == 255 and not alpha[: top - 1].any()
+
+
+def test_contours_widen_with_the_picture():
+    with viewer.open(np.tile(np.arange(100.0), (100, 1)), spacing=10) as terrain:
+        shares = []
+        for size in ((760, 760), (1400, 1400)):
+            view = quick_view(terrain, size, style="hillshade", contours__enabled=True, contours__interval=5)
+            view.show_map()
+            row = figure(view._viewport, size).picture[size[1] // 2, size[0] // 5 : size[0] // 2, 2].astype(float)
+            shares.append(np.mean(np.median(row) - row))
+        assert shares[1] == pytest.approx(shares[0], rel=0.2)

@@ -1,11 +1,13 @@
 """What the colours and the contour lines mean, as data: exactly what a legend shows, from the top down."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from viewer.figure.annotations import SEEN
+from viewer.layers.layer import Bounds
 from viewer.layers.layer_keys import Key, Swatch
 from viewer.render.styles.colormaps import Scale, contour_interval, round_step
 from viewer.render.styles.style import scale_of
@@ -15,6 +17,7 @@ _BANDS = 24
 _HIDDEN = 0.9  # of the terrain, by what lies above, past which colours cannot be read
 _MOST_SWATCHES = 12  # of one layer
 _FEWEST_SWATCHES = 3  # that a layer is cut down to, before any is left out
+_OVERRUN = 0.01  # of a scale; less is rounding
 _BAR_ROWS = 1.5
 _TICK_CHARACTERS = 30  # that fit along a bar
 
@@ -28,6 +31,7 @@ class Tick(NamedTuple):
 class Bar:
     colours: tuple[tuple[int, int, int], ...]  # evenly spread from end to end, and blended in between
     ticks: tuple[Tick, ...]
+    overrun: tuple[bool, bool] = (False, False)  # whether data goes on below it, and above
 
 
 @dataclass(frozen=True)
@@ -45,21 +49,25 @@ class LegendEntry:
         return bool(self.title) + _BAR_ROWS * bool(self.bar) + len(self.swatches) + bool(self.remark)
 
 
-def legend_entries(viewport: Viewport, most_rows: float = math.inf) -> tuple[LegendEntry, ...]:
-    """What does not fit into that many lines is counted in a remark."""
+def legend_entries(
+    viewport: Viewport, most_rows: float = math.inf, in_view: Callable[[Bounds], bool] = lambda _: True
+) -> tuple[LegendEntry, ...]:
+    """What does not fit into that many lines is counted in a remark. `in_view` is asked of each layer's bounds."""
     settings, heights = viewport.settings, viewport.bulk_range
     keys: list[tuple[str, Key]] = []
     if viewport.paint:
         red, green, blue = bytes.fromhex(SEEN[1:])
         keys.append(("Seen from the viewpoint", Key(swatches=(Swatch("", (red, green, blue, 255)),))))
     for laid in reversed(viewport.stack.shown):
-        if key := laid.layer.key(laid.style):
+        if (key := laid.layer.key(laid.style)) and in_view(laid.layer.bounds):
             keys.append((laid.name, key))
         if laid.layer.coverage * laid.style.opacity > _HIDDEN:
             break
     else:
         if scale := scale_of(settings, heights):
-            keys.append(("", Key(scale)))
+            keys.append(
+                ("", Key(scale, extremes=viewport.elevation_range if settings["style"] == "elevation" else None))
+            )
     contours = []
     if settings["contours.enabled"]:
         contours.append(LegendEntry(remark=f"Contours every {contour_interval(settings, heights):g} m"))
@@ -81,11 +89,11 @@ def _entry(name: str, key: Key, most_swatches: int) -> LegendEntry:
         return LegendEntry(swatches=(Swatch(name, swatches[0].colour, swatches[0].shape),))
     shown = swatches if len(swatches) <= most_swatches else swatches[: most_swatches - 1]
     remark = f"and {len(swatches) - len(shown):,} more" if len(shown) < len(swatches) else ""
-    return LegendEntry(title, _bar_of(scale) if scale else None, shown, remark)
+    return LegendEntry(title, _bar_of(scale, key.extremes) if scale else None, shown, remark)
 
 
 @lru_cache(maxsize=64)
-def _bar_of(scale: Scale) -> Bar:
+def _bar_of(scale: Scale, extremes: tuple[float, float] | None) -> Bar:
     span = scale.high - scale.low or 1e-6
     colours = tuple(scale.colour(scale.low + span * band / _BANDS) for band in range(_BANDS + 1))
     if scale.bearings:
@@ -98,4 +106,5 @@ def _bar_of(scale: Scale) -> Bar:
         ticks = tuple(Tick((value - scale.low) / span, f"{value:,.{digits}g}") for value in values)
         if sum(len(tick.text) + 1 for tick in ticks) <= _TICK_CHARACTERS:
             break
-    return Bar(colours, ticks)
+    least, most = extremes or (scale.low, scale.high)
+    return Bar(colours, ticks, (least < scale.low - _OVERRUN * span, most > scale.high + _OVERRUN * span))

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from viewer.figure.inks import Inks
 from viewer.figure.legend_entries import Bar, LegendEntry
 from viewer.figure.lettering import shortened, text_width, wrapped
-from viewer.figure.shapes import Area, Block, Box, Ramp, Shape, Stroke, Text, faded
+from viewer.figure.shapes import Area, Block, Box, Polygon, Ramp, Shape, Stroke, Text, faded
 from viewer.layers.layer_keys import Swatch
 
 ROW, WIDEST_LEGEND = 19.0, 192.0
@@ -48,13 +50,18 @@ def _swatch(swatch: Swatch, y: float, inks: Inks) -> list[Shape]:
 
 
 def _bar(bar: Bar, top: float, inks: Inks) -> list[Shape]:
-    area = Area(0, top, WIDEST_LEGEND, top + _BAR)
-    shapes: list[Shape] = [Ramp(area, bar.colours), Stroke(area.corners, faded(inks.muted, 0.7), 0.6, closed=True)]
+    """An end is pointed if the data goes on past it."""
+    below, above = (_BAR * overrun for overrun in bar.overrun)
+    area, middle = Area(below, top, WIDEST_LEGEND - above, top + _BAR), top + _BAR / 2
+    outline = np.insert(area.corners, (2, 4), [(WIDEST_LEGEND, middle), (0, middle)], axis=0)
+    ends = ((outline[[0, 4, 5]], bar.colours[0], below), (outline[1:4], bar.colours[-1], above))
+    shapes: list[Shape] = [Polygon(corners, (*colour, 255)) for corners, colour, pointed in ends if pointed]
+    shapes += [Ramp(area, bar.colours), Stroke(outline, faded(inks.muted, 0.7), 0.6, closed=True)]
     for share, number in bar.ticks:
-        text, x = number.replace("-", "−"), WIDEST_LEGEND * share
-        half = text_width(text, _TICK_SIZE) / 2
+        text, x = number.replace("-", "−"), area.left + area.width * share
+        half = text_width(text, _TICK_SIZE) / 2 - 4  # it may reach into the card's padding
         shapes.append(Box(Area(x - 0.5, area.bottom, x + 0.5, area.bottom + 4), inks.muted))
         shapes.append(
-            Text(min(max(x, half - 4), WIDEST_LEGEND - half + 4), area.bottom + 12, text, _TICK_SIZE, inks.muted, 0.5)
+            Text(min(max(x, half), WIDEST_LEGEND - half), area.bottom + 12, text, _TICK_SIZE, inks.muted, 0.5)
         )
     return shapes

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from viewer.figure.page_words import small_print, title_block
 from viewer.figure.scene_marks import Mark
 from viewer.figure.shapes import Area, Block, Box, Group, Shape
 from viewer.figure.ticks import MARGIN, map_frame
+from viewer.layers.layer import Bounds
 from viewer.layers.vectors.linework import labelled_layers
 from viewer.query.query import Query
 from viewer.viewport import Viewport
@@ -93,7 +96,8 @@ def laid_out(
     if settings["figure.legend"]:
         seen = [mark for mark, each in zip(marks, projected, strict=True) if len(each.rows_in(board.within))]
         own = [LegendEntry(swatches=(mark.swatch,)) for mark in reversed(seen) if mark.swatch]
-        if entries := (*own, *legend_entries(viewport, max(room.height * _TALLEST_LEGEND // ROW - len(own), 4))):
+        rows = max(room.height * _TALLEST_LEGEND // ROW - len(own), 4)
+        if entries := (*own, *legend_entries(viewport, rows, partial(_may_show, viewport, frame, scale))):
             legend = legend_block(entries, inks)
     if settings["figure.north"]:
         north = north_arrow(camera, world, measure.position if measure else np.append(world.grid.centre, 0), inks)
@@ -128,6 +132,17 @@ def laid_out(
         labels = _labels(viewport, scale, board, before)
     on_ground = Group([*label_shapes(labels, camera, world, scale), *layout.shapes, *names], clip=frame)
     return Page([on_ground, *shapes], scale, board.within, inks, [each for each in labels if each.place])
+
+
+def _may_show(viewport: Viewport, frame: Area, scale: float, bounds: Bounds) -> bool:
+    """Not if the box that these bounds make with the terrain's heights lies wholly to one side of the frame."""
+    world, own = viewport.world, viewport.world.grid.bounds
+    if world.body:  # its corners do not bound it
+        return True
+    sides = np.clip(np.reshape(bounds, (2, 2)), own[:2], own[2:]).T
+    corners = world.from_map(list(product(*sides, viewport.elevation_range)))
+    xy = viewport.camera.project(corners) / scale
+    return not (np.isnan(xy).all() or (xy < frame[:2]).all(axis=0).any() or (xy > frame[2:]).all(axis=0).any())
 
 
 def _projected(viewport: Viewport, mark: Mark, scale: float) -> Projected:

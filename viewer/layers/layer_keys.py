@@ -21,3 +21,4 @@ class Key:
 
     scale: Scale | None = None
     swatches: tuple[Swatch, ...] = ()
+    extremes: tuple[float, float] | None = None  # of the data, as far as they are known; they may lie past the scale

@@ -159,7 +159,7 @@ class Renderer(Owner):
         self._moving = moving
         targets.samples, self._shot, self._revision = 0, shot, settings.revision
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
-        self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain)
+        self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain, shot.pen)
         if isinstance(camera, Plan):
             self.mesher = self._plan = self._plan or self.own(PlanPass(self.device, self.capacity))
             self._plan.prepare(detail.tree, selection, camera.level)

@@ -37,6 +37,7 @@ class DifferenceLayer(Layer):
         self.bounds = west, south, east, north
         self.coverage = shared.width * shared.height / (grid.width * grid.height)
         self._reach = _reach(difference.sample)
+        self._extremes = difference.elevation_range
 
     @property
     def revision(self) -> int:  # type: ignore[override]
@@ -65,7 +66,7 @@ class DifferenceLayer(Layer):
         return self.difference.elevation(map_xy)
 
     def key(self, style: LayerStyle) -> Key:
-        return Key(self._scale(style))
+        return Key(self._scale(style), extremes=self._extremes)
 
     def close(self) -> None:
         if self._owned:

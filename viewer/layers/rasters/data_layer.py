@@ -37,6 +37,7 @@ class DataLayer(Layer):
         self._range = self._automatic_range()
         self._classes = self._class_colours()
         low, high = sorted(self._true(np.array([band.low, band.high])).tolist())
+        self._extremes = low, high
         values = f"{'Values' if band.complete else 'Values seen'} from {low:.7g} to {high:.7g} {stored.unit}".strip()
         self.notes = (f"{stored.width:,} × {stored.height:,} cells", values)
         if self._classes and stored.palette is None:
@@ -85,7 +86,7 @@ class DataLayer(Layer):
     def key(self, style: LayerStyle) -> Key:
         if self._in_classes(style):
             return Key(swatches=tuple(Swatch(f"{code:.0f}", rgba) for code, rgba in self._classes.items() if rgba[3]))
-        return Key(self._scale(style))
+        return Key(self._scale(style), extremes=self._extremes)
 
     def suggested(self, taken: Collection[str]) -> dict[str, Any]:
         return {} if self._classes else {"colormap": first_free(FRESH_COLOUR_MAPS, taken)}
