@@ -126,6 +126,8 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
     Setting("materials.beach", "Beach", 0.0, "Sand also reaches this far above the water level; 0 for no beach.",
             (0, 200), "m", logarithmic=True),
     Setting("materials.warmth", "Warmth", 0.0, "Turns rock and sand from grey to banded desert red.", (0, 1)),
+    Setting("materials.climate", "Climate", 0.0,
+            "On a round world, brings snow down to the sea towards the poles, and dries the subtropics.", (0, 1)),
   ), "Close up": (
     Setting("pom.mode", "Relief", "pom", "How a material's height map shows up close.",
             choices=("flat", "parallax", "pom"), choice_labels=("Flat", "Simple depth", "Full depth")),
@@ -158,7 +160,9 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
             "What shows where there is no ground. The window draws `transparent` as a chequerboard.",
             choices=("sky", "white", "black", "transparent"), choice_labels=("Sky", "White", "Black", "Transparent")),
     Setting("light.occlusion", "Valley shade", 1.0, "How much valleys and gullies are cut off from the sky.", (0, 2)),
-    Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5)),
+    Setting("light.air", "Air", True, "Without it the sky is black and nothing is hazy. Off on bodies but the earth."),
+    Setting("light.haze", "Haze", 1.0, "Strength of aerial perspective.", (0, 5),
+            only_with={"light.air": (True,)}),
     Setting("light.exposure", "Exposure", 0.0, "Brightens or darkens the picture.", (-3, 3), "EV"),
   ), "Camera": (
     Setting("camera.projection", "Projection", "perspective",

@@ -19,6 +19,7 @@ layout(std140, binding = 3) uniform Look {
     float grass_line;      // as a share of the range
     float snow_line;
     float warmth;
+    float climate;
     vec3 paint_u;          // from (X, Z, 1) to the painted mask
     vec3 paint_v;
     float paint_dulling;   // of the ground outside it: 0 or 1

@@ -16,6 +16,12 @@ _SEA_SHARE = 0.05  # of the range below 0 m, before it is taken for a sea floor
 _LEAST_SEA = 10.0  # metres deep
 _LAKE = 0.15  # of the range, where water starts on ground that has no sea level
 _COAST = 20_000.0  # metres across, past which a lowest elevation of exactly 0 is taken for the sea
+_BARREN: dict[str, Value] = {  # another body has no blue sky, no sea, no grass and no snow
+    "light.air": False,
+    "colormap": "grey",
+    "materials.grass_line": -0.5,
+    "materials.snow_line": 1.5,
+}
 
 
 class TerrainSettings(Settings):
@@ -86,6 +92,8 @@ def _raster_defaults(field: HeightField) -> dict[str, Value]:
             "materials.grass_line": (_GRASS_LINE - low) / span,
             "materials.snow_line": (_SNOW_LINE - low) / span,
         }
+        if not field.grid.geodesy.is_earth:
+            defaults |= _BARREN
     limits = {setting.name: setting.limits for setting in TABLE if setting.limits}
     return defaults | {
         name: min(max(value, limits[name][0]), limits[name][1])

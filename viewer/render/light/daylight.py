@@ -22,6 +22,7 @@ _AIR = {
     "skylight": ((0.04, 0.055, 0.11), (0.24, 0.3, 0.46), (0.4, 0.5, 0.72), (0.37, 0.5, 0.74), (0.31, 0.42, 0.64)),
 }
 _EXTINCTION = np.array([0.018, 0.048, 0.108])  # for each air mass
+_AIRLESS_SHADE = (-2.0, 12.0), (0.03, 0.25)  # by the sun's elevation; more than is true, so that shadows can be read
 
 
 def natural_light(sunlight: Floats, skylight: Floats, rise: float) -> tuple[Floats, Floats]:
@@ -52,16 +53,25 @@ def sun_direction(settings: Settings) -> tuple[float, float, float]:
 
 
 def daylight(settings: Settings, balance: Balance) -> dict[str, Any]:
-    degrees, sun = settings["sun.elevation"], sun_direction(settings)
-    air = {
-        name: np.array([np.interp(degrees, _SUN_ELEVATIONS, channel) for channel in zip(*colours, strict=True)])
-        for name, colours in _AIR.items()
-    }
-    rise = max(sun[1], 0.0)
-    air_mass = 1 / (rise + 0.025 * math.exp(-11 * rise))  # Rozenberg's formula
+    sun = {"sun": sun_direction(settings), "shadows": settings["shadows.enabled"]}
+    return colours_at(settings, balance, settings["sun.elevation"]) | sun | {"occlusion": settings["light.occlusion"]}
+
+
+def colours_at(settings: Settings, balance: Balance, degrees: float) -> dict[str, Floats]:
+    """With the sun so high."""
+    rise = max(math.sin(math.radians(degrees)), 0.0)
     risen = min(max(degrees + 1.0, 0.0) / 2, 1.0)  # it sets over two degrees
-    sunlight = np.exp(-_EXTINCTION * (air_mass - 0.3)) * risen  # less 0.3, so that a high sun is nearly white
+    if settings["light.air"]:
+        air = {
+            name: np.array([np.interp(degrees, _SUN_ELEVATIONS, channel) for channel in zip(*colours, strict=True)])
+            for name, colours in _AIR.items()
+        }
+        air_mass = 1 / (rise + 0.025 * math.exp(-11 * rise))  # Rozenberg's formula
+        sunlight = np.exp(-_EXTINCTION * (air_mass - 0.3)) * risen  # less 0.3, so that a high sun is nearly white
+        air["backdrop"] = 0.13 * air["horizon"] + 0.02 * air["horizon"].mean()  # dark, and a little greyer
+    else:
+        air = dict.fromkeys(("zenith", "horizon", "glow"), np.zeros(3))
+        air["skylight"] = np.full(3, np.interp(degrees, *_AIRLESS_SHADE))
+        sunlight, air["backdrop"] = np.full(3, risen), 0.03 * air["skylight"]
     air["sunlight"], air["skylight"] = balance(sunlight, air["skylight"], rise)
-    air["backdrop"] = 0.13 * air["horizon"] + 0.02 * air["horizon"].mean()  # dark, and a little greyer
-    colours = {name: colour * 2.0 ** settings["light.exposure"] for name, colour in air.items()}
-    return colours | {"sun": sun, "shadows": settings["shadows.enabled"], "occlusion": settings["light.occlusion"]}
+    return {name: colour * 2.0 ** settings["light.exposure"] for name, colour in air.items()}

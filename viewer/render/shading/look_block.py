@@ -9,6 +9,8 @@ from viewer.space.world import World
 
 _SAND_WANDER = 0.01  # of the elevation range
 _CLEAR_DAY = 35_000.0  # metres that one sees at least; on a large terrain, twice across it
+_AIR_THICKNESS = 0.00125  # radii: the earth's 8 km
+_VEIL = 0.05  # the optical depth of all the air, straight down
 _USUAL_CELL = 30.0  # metres
 
 
@@ -18,11 +20,15 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
     visibility = max(2.0 * diagonal, _CLEAR_DAY) * style_named(settings["style"]).clearness
     scale = scale_of(settings, elevation_range)
     sand_end, sand_wander = _sand(settings, low, span)
-    hazy = settings["camera.projection"] == "perspective"
+    hazy = settings["camera.projection"] == "perspective" and settings["light.air"]
+    floor, thickness = low * stretch, max(0.5 * span * stretch, 0.02 * diagonal)  # to mid height, or well over a plain
+    if world.body:
+        floor, thickness = 0.0, max(_AIR_THICKNESS * world.body.semi_major, 0.8 * high * stretch)
+        visibility = thickness / _VEIL * style_named(settings["style"]).clearness
     return {
         "haze_density": hazy * settings["light.haze"] / visibility,
-        "haze_floor": low * stretch,
-        "haze_thinning": 1 / max(0.5 * span * stretch, 0.02 * diagonal),  # halved by mid height, or well over a plain
+        "haze_floor": floor,
+        "haze_thinning": 1 / thickness,
         "lowest": low,
         "per_range": 1 / span,
         "contour_interval": contour_interval(settings, elevation_range),
@@ -36,7 +42,7 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
         "sand_sharpness": 1 / sand_wander,
         "water_level": settings["water.level"],
         "murkiness": 1 / min(max(0.02 * span, 0.5), 30.0),  # the bottom shows in the shallows only, at any scale
-    } | {name: settings[f"materials.{name}"] for name in ("grass_line", "snow_line", "warmth")}
+    } | {name: settings[f"materials.{name}"] for name in ("grass_line", "snow_line", "warmth", "climate")}
 
 
 def _sand(settings: Settings, low: float, span: float) -> tuple[float, float]:
