@@ -28,8 +28,10 @@ from viewer.render.renderer import Renderer, Shot
 from viewer.settings import Settings
 from viewer.sources.height_field import Activity
 from viewer.sources.values.bulk import bulk_of
-from viewer.space.camera import Camera
+from viewer.space.camera import Camera, Vector
 from viewer.space.framing import framed
+from viewer.space.globe import world_of
+from viewer.space.reshaping import reshaped
 from viewer.space.world import World
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
@@ -99,7 +101,7 @@ class Viewport(Owner):
         self.workspace, self.settings, self.stats = workspace, settings or workspace.settings, Stats()
         self.paint: Paint | None = None
         self.pen = 1.0  # how many times wider lines on the ground are drawn
-        self._world = World(workspace.grid, self.settings["exaggeration"])
+        self._world = self._world_as_set()
         self._settings_seen = -1
         self._shown: _Shown | None = None
         self._snapshot: Snapshot | None = None
@@ -114,7 +116,8 @@ class Viewport(Owner):
 
     @property
     def subject(self) -> Subject:
-        return self.workspace.subject
+        subject = self.workspace.subject
+        return replace(subject, round=True) if self._world.body else subject
 
     @property
     def stack(self) -> Stack:
@@ -143,6 +146,8 @@ class Viewport(Owner):
     def camera(self, camera: Camera) -> None:
         self._follow_settings()
         own = self._camera
+        if camera.body != own.body:  # it was placed before the world changed its shape
+            return
         self._camera = replace(camera, size=own.size, fov=own.fov, orthographic=own.orthographic)
         self._at_home, self._steered = False, True
 
@@ -168,7 +173,7 @@ class Viewport(Owner):
 
     def home(self) -> Camera:
         """The camera that frames the bulk of the terrain."""
-        return framed(self._camera, self._world, bulk_of(self.subject.field))
+        return framed(replace(self._camera, body=self._world.body), self._world, bulk_of(self.subject.field))
 
     def go_home(self) -> None:
         """Until the camera is moved, it keeps the terrain framed through resizing and exaggeration."""
@@ -191,7 +196,7 @@ class Viewport(Owner):
         return replace(camera, reach=hit.distance)
 
     def _reach_of_middle(self, camera: Camera) -> float:
-        middle = 0.0, sum(self.bulk_range) / 2 * self._world.exaggeration, 0.0
+        middle = self._world.point(*self._world.grid.centre.tolist(), elevation=sum(self.bulk_range) / 2)
         return max(math.dist(camera.eye, middle), self._world.near)
 
     def set(self, name: str, value: object) -> None:
@@ -228,10 +233,14 @@ class Viewport(Owner):
         return self._chain.under(camera or self._camera, px, py)
 
     def ground(self, x: float, z: float) -> float:
-        """The Y of the drawn ground at a world position; NaN where there is none. It needs no compiled kernel."""
+        """`ground_under`, on a flat world."""
+        return self.ground_under((x, 0.0, z))
+
+    def ground_under(self, world_xyz: Vector) -> float:
+        """The drawn ground's height under a position; NaN where there is none. It needs no compiled kernel."""
         if self._shown is None:
             return math.nan
-        u, v = self.world.grid_position(x, z)
+        u, v = self.world.grid_under(world_xyz)
         return ground_height(self._shown.tree, self._shown.selection.split, u, v) * self._world.exaggeration
 
     @property
@@ -353,12 +362,39 @@ class Viewport(Owner):
             return
         self._settings_seen, self._chain = self.settings.revision, None
         before, camera = self._world, replace(self._camera, fov=self.settings["camera.fov"])
-        if camera.orthographic != (orthographic := self.settings["camera.projection"] == "orthographic"):
-            by_hand = self._steered and before.grid is self.subject.field.grid
-            camera, self._chain = replace(self.grounded(camera) if by_hand else camera, orthographic=orthographic), None
-        world = World(self.subject.field.grid, self.settings["exaggeration"])
-        if world.grid is not before.grid or world.exaggeration != before.exaggeration:
+        world, orthographic = self._world_as_set(), self.settings["camera.projection"] == "orthographic"
+        changed, by_hand = world != before, self._steered and before.grid is world.grid
+        if by_hand and camera.orthographic != orthographic:
+            camera = self.grounded(camera)
+        elif by_hand and changed and (before.body or world.body) and not orthographic:
+            hit = self.pick(*camera.centre, camera)
+            camera = replace(camera, reach=max(hit.distance if hit else 0.0, 1.0))
+        camera, self._chain = replace(camera, orthographic=orthographic), None
+        if changed or world.grid is not before.grid:
             self._world = world
+        if changed:
+            moved = (self._reshaped if before.body or world.body else self._stretched)(camera, before)
+            camera, self._at_home = moved or camera, self._at_home or moved is None
+        reframe = self._at_home and (camera != self._camera or changed)
+        self._camera = camera
+        if reframe:
+            self.go_home()
+
+    def _world_as_set(self) -> World:
+        map_view = self.settings["camera.projection"] == "orthographic"
+        return world_of(
+            self.workspace.subject.field.grid, self.settings["exaggeration"], self.settings["shape"], map_view
+        )
+
+    def _reshaped(self, camera: Camera, before: World) -> Camera | None:
+        if self._at_home or (before.grid != self._world.grid and not isinstance(self.subject.field, FunctionField)):
+            return None
+        moved = reshaped(camera, before, self._world)
+        return moved.facing(moved.target, camera.reach) if moved and moved.orthographic and self._steered else moved
+
+    def _stretched(self, camera: Camera, before: World) -> Camera:
+        """From one flat world to another."""
+        world = self._world
         stretch = np.array([1.0, world.exaggeration / before.exaggeration, 1.0])
         if stretch[1] != 1:  # the eye and what it looks at keep their places on the map
             aimed = camera.looking(camera.eye * stretch, camera.target * stretch)
@@ -367,10 +403,7 @@ class Viewport(Owner):
             camera = aimed.facing(aimed.target, camera.reach) if keep_scale else aimed
         if world.grid != before.grid and not isinstance(self.subject.field, FunctionField):
             camera = self._over_the_same_samples(camera, world.grid.diagonal / before.grid.diagonal)
-        reframe = self._at_home and (camera != self._camera or world.grid != before.grid)
-        self._camera = camera
-        if reframe:
-            self.go_home()
+        return camera
 
     def _over_the_same_samples(self, camera: Camera, growth: float) -> Camera:
         """After the source was read with another spacing or extent."""

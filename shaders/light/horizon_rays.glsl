@@ -19,9 +19,11 @@ uniform float ceiling;     // nothing is higher
 #include "globe/round_rays.glsl"
 #if ROUND
 uniform float root_turn;   // texels of level 0 once round the body, or 0 if the terrain does not close
-float drop;                // of the ray in hand
-float fallen(float t) { return drop * t * t; }
+Way way;                   // of the ray in hand
+float first_step() { return way.first; }
+float fallen(float t) { return way.drop * t * t; }
 #else
+float first_step() { return 1.0; }
 float fallen(float t) { return 0.0; }
 #endif
 
@@ -68,7 +70,7 @@ float ground(vec2 position, int slot) {
 // DDA over the max-mips skips every square that stays under the steepest line so far. Elsewhere the ray takes one
 // texel at a time, or `spread` times its length if that is more.
 float horizon(Origin origin, vec2 direction, float least, float most, float spread) {
-    float end = reach(origin, direction), steepest = least, t = 1.0;
+    float end = reach(origin, direction), steepest = least, t = first_step();
     vec2 forward = step(0.0, direction), per_texel = 1.0 / max(abs(direction), 1e-9);
     int mip = 1;
     for (int n = 0; n < MOST_STEPS && t <= end && steepest < most && origin.height + steepest * t + fallen(t) < ceiling; ++n) {
@@ -93,7 +95,7 @@ float horizon_by_marching(Origin origin, vec2 direction, float least, float most
     float end = reach(origin, direction), steepest = least;
     float span = least > 0.0 ? min(end, (ceiling - origin.height) / least) : end;
     float stride = ceil(span / float(MOST_MARCHED) + 1e-3);
-    for (float t = 1.0; t <= end && steepest < most && origin.height + steepest * t + fallen(t) < ceiling; t += max(stride, 1.0)) {
+    for (float t = first_step(); t <= end && steepest < most && origin.height + steepest * t + fallen(t) < ceiling; t += max(stride, 1.0)) {
         int slot, coarser;
         vec2 p = locate(origin, direction, t, slot, coarser);
         steepest = max(steepest, (ground(p, slot) - fallen(t) - origin.height) / t);

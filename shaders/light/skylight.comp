@@ -18,8 +18,7 @@ void main() {
 #endif
     for (int n = 0; n < DIRECTIONS; ++n) {
 #if ROUND
-        Way way = way_of(metric, directions[n], origin.level);
-        drop = way.drop;
+        way = way_of(metric, directions[n], origin.level);
         float slope = horizon(origin, way.direction, 0.0, 1e30, SPREAD) / way.run;
 #else
         float slope = horizon(origin, directions[n], 0.0, 1e30, SPREAD) * root_slopes[n] * float(1 << origin.level);

@@ -35,11 +35,10 @@ void main() {
     vec2 in_tile = vec2(texel) / float(TEXELS / 2);
     int slot = bakes[origin.job].slot;
     vec3 local = sun_over(in_tile, slot);
-    Way way = way_of(metric_at(in_tile, float(slot), NARROWEST), normalize(local.xz + 1e-9), origin.level);
+    way = way_of(metric_at(in_tile, float(slot), NARROWEST), normalize(local.xz + 1e-9), origin.level);
     vec2 limbs = asin(clamp(local.y, -1.0, 1.0)) + vec2(-half_width, half_width);
     vec2 rise = tan(clamp(limbs, radians(vec2(-89.9, -89.8)), radians(vec2(89.8, 89.9)))) * way.run;
     vec2 direction = way.direction;
-    drop = way.drop;
 #else
     vec2 rise = root_rise / float(1 << origin.level);
 #endif

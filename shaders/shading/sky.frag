@@ -11,9 +11,16 @@ void main() {
 #if WATER
     if (orthographic()) view = forward;
     vec3 start = position_at(gl_FragCoord.xy, 0.0);
+#if ROUND
+    float along = to_level(start, view, water_level * exaggeration), distance_ = apparent(along);
+    vec3 point = start + view * along;
+    vec2 within = vec2(along < NEVER);
+    if (over_water() && along < NEVER) view = stand_at(point, view);
+#else
     float along = (water_height() - start.y) / view.y, distance_ = apparent(along);
     vec3 point = start + view * along;
     vec2 within = inset(point);
+#endif
     if (!over_water()) {
         light = dived(light, view, 1e6), dry = !under_water();
     } else if (distance_ > 0.0 && min(within.x, within.y) > 0.0) {

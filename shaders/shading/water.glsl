@@ -15,7 +15,7 @@ const float GLINT = 0.05;  // of its true brightness, which would burn out all o
 
 float water_height() { return water_level * exaggeration - eye.y; }  // above the eye
 
-bool over_water() { return orthographic() ? forward.y < 0.0 : water_height() < 0.0; }
+bool over_water() { return orthographic() ? forward.y < 0.0 || ROUND == 1 : water_height() < 0.0; }
 
 vec3 deep_water() { return vec3(0.006, 0.036, 0.066) * (skylight + sunlight * max(sun.y, 0.0)); }
 
@@ -30,7 +30,7 @@ vec3 through_water(vec3 bottom, float depth) {
 float slant(vec3 view) { return 0.85 + 0.25 / (abs(view.y) + 0.08); }
 
 bool under_water() {
-    vec2 within = inset(vec3(0.0));
+    vec2 within = ROUND == 1 ? vec2(1.0) : inset(vec3(0.0));
     return min(water_height(), min(within.x, within.y)) > 0.0 && !orthographic();
 }
 
@@ -55,7 +55,7 @@ vec3 water_surface(vec3 beneath, vec3 point, vec3 view, float distance_, float s
     mirrored = normalize(mirrored);
     float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
 #if MIRROR
-    vec4 land = mirrored_land(ripples, view, max(point.y - water_height(), 0.0) / (distance_ * pixel_size));
+    vec4 land = mirrored_land(ripples, view, max(rise_at(point) - water_height(), 0.0) / (distance_ * pixel_size));
     glint *= mix(1.0, sun_on_water(point, glint > 1e-3) * (1.0 - land.a), shadows);
 #else
     vec4 land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,

@@ -10,6 +10,10 @@ layout(rgba16, binding = 1) restrict writeonly uniform image2DArray surface;  //
 uniform mat2 root_slope;   // a rise per texel of level 0 to a slope in world space
 uniform float root_texel;  // metres
 
+#ifndef SLOPES_ONLY
+#define SLOPES_ONLY 0
+#endif
+
 vec4 catmull_rom(float t) {
     return 0.5 * vec4(((2.0 - t) * t - 1.0) * t, (3.0 * t - 5.0) * t * t + 2.0, ((4.0 - 3.0 * t) * t + 1.0) * t,
                       (t - 1.0) * t * t);
@@ -99,7 +103,7 @@ void main() {
     }
     if (hole) height = NODATA;
 
-    if (all(equal(texel & (FINE - 1), ivec2(0))))
+    if (SLOPES_ONLY == 0 && all(equal(texel & (FINE - 1), ivec2(0))))
         results[gl_WorkGroupID.y].vertices[(texel.y / FINE + 1) * SIDE + texel.x / FINE + 1] = as_result(height);
     if (any(greaterThan(uvec2(texel), uvec2(TEXELS)))) return;
 
@@ -111,7 +115,9 @@ void main() {
     float convexity = -bend * cells_in_root_texel / root_texel;  // the change of slope over a cell
 
     ivec3 place = ivec3(texel, job.slot);
+#if !SLOPES_ONLY
     imageStore(heights, place, vec4(height));
+#endif
     float noise = mottle(job.tile * TEXELS + texel, job.level);
     imageStore(surface, place, vec4(pack_slope(slope), 0.5 + 0.5 * noise, pack_slope(vec2(convexity)).x));
 }

@@ -144,7 +144,9 @@ def _candidates(
     best = np.flatnonzero(shown)
     squares = (pixels[best] // (_THINNING * scale)).astype(int) @ (1, 1 << 16)
     rounds = _first_few(squares)
-    lifted = places[best[rounds]] + np.outer(distance[best[rounds]] * (_SUNK * scale / camera.focal), (0, 1, 0))
+    lifted = places[best[rounds]] + world.up(places[best[rounds]]) * (
+        distance[best[rounds], None] * _SUNK * scale / camera.focal
+    )
     rounds = rounds[~hidden_from(camera, world, ground, lifted, leeway=0.005)]
     best = best[np.sort(rounds[np.unique(squares[rounds], return_index=True)[1]])][:_MOST_TRIED]
     if not len(best):

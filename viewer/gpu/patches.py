@@ -25,6 +25,7 @@ class Patch:
     least: tuple[float, float] = (-1e9, -1e9)  # patch positions outside which the edge value holds
     most: tuple[float, float] = (1e9, 1e9)
     overview: bool = False  # coarser than the source, so the user's choice of interpolation does not apply
+    shaded: Heights | None = None  # in place of `samples` for the slopes, if they are to differ
 
 
 def read_patch(raster: Raster | None, layout: Layout, key: Key) -> Patch:
@@ -34,7 +35,8 @@ def read_patch(raster: Raster | None, layout: Layout, key: Key) -> Patch:
     if closure and texel > 1 and not math.log2(texel).is_integer():  # no overview has this spacing
         steps = (np.arange(PATCH) - BORDER) * texel
         last_v = BORDER + (layout.extent[3] - v) / texel
-        return Patch(resampled_window(raster, closure, u + steps, v + steps), most=(1e9, last_v), overview=True)
+        samples, *shaded = np.ascontiguousarray(resampled_window(raster, closure, u + steps, v + steps))
+        return Patch(samples, most=(1e9, last_v), overview=True, shaded=next(iter(shaded), None))
     cell = max(texel, 1.0)
     stride = texel / cell
     first_u, first_v = (u + 0.5) / cell - 0.5, (v + 0.5) / cell - 0.5
@@ -48,5 +50,5 @@ def read_patch(raster: Raster | None, layout: Layout, key: Key) -> Patch:
         return Patch(samples, first, stride, least, most, cell > 1)
     top = least[1] if closure.first_pole is None else -1e9
     bottom = most[1] if closure.last_pole is None else (closure.last_pole + 0.5) / cell - 0.5 - row
-    samples = closed_window(raster, closure, level, column, row, side)
-    return Patch(samples, first, stride, (-1e9, top), (1e9, bottom), cell > 1)
+    samples, *shaded = np.ascontiguousarray(closed_window(raster, closure, level, column, row, side))
+    return Patch(samples, first, stride, (-1e9, top), (1e9, bottom), cell > 1, next(iter(shaded), None))

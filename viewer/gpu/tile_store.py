@@ -1,5 +1,6 @@
 """The tiles' textures, one layer for each slot, and the kernels that fill them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,31 +53,17 @@ class TileStore(Owner):
 
     def compute(self, layout: Layout, tiles: list[Job], function: FunctionKernel | None, interpolation: str) -> int:
         """Fill these slots, and `results` in the same order. Returns the number of dispatches."""
-        self.ctx.memory_barrier(UPLOADS | BUFFERS | TEXTURES)  # earlier work may still be using what is written here
-        for job, (_, _, patch) in enumerate(tiles):
-            if patch.samples is not None:
-                height, width = patch.samples.shape
-                self._patches.write(patch.samples, (0, 0, job, width, height, 1))
-        self._jobs.write_rows(_rows(tiles, INTERPOLATIONS.index(interpolation)))
+        self._load(tiles, interpolation)
         self.results.bind_to_storage_buffer(1)
         count, last = len(tiles), max(job.slot for job in tiles)
-        heights, surface, maxima = (each.holding(last) for each in (self.heights, self.surface, self.maxima))
+        heights, _, maxima = (each.holding(last) for each in (self.heights, self.surface, self.maxima))
 
         if function:
             function.fill(self._patches, count, self.results, count * RECORD)
             self.ctx.memory_barrier(TEXTURES)
 
-        variant = {"ON_SAMPLES": function is not None, "CLOSED": layout.closure is not None}
-        elevation = kernel(self.device, "tiles/elevation.comp", **variant)
-        root_texel = layout.step(0) / FINE
-        root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
-        set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
-        self._patches.use(PATCHES)
         heights.bind_to_image(0, read=False)
-        surface.bind_to_image(1, read=False)
-        groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // _GROUP)
-        elevation.run(groups, count)
-        self.ctx.memory_barrier(TEXTURES)
+        self._interpolate(layout, count, ON_SAMPLES=function is not None)
 
         self.heights.use(HEIGHTS)
         maxima.bind_to_image(0, read=False)
@@ -85,7 +72,34 @@ class TileStore(Owner):
         bounds.run(count)
         kernel(self.device, "tiles/maxima.comp").run(count)
         self.ctx.memory_barrier(TEXTURES)
-        return 4 if function else 3
+        polar = [
+            job._replace(patch=replace(job.patch, samples=job.patch.shaded))
+            for job in tiles
+            if job.patch.shaded is not None
+        ]
+        if polar:
+            self._load(polar, interpolation)
+            self._interpolate(layout, len(polar), ON_SAMPLES=False, SLOPES_ONLY=True)
+        return 4 if function or polar else 3
+
+    def _load(self, tiles: list[Job], interpolation: str) -> None:
+        self.ctx.memory_barrier(UPLOADS | BUFFERS | TEXTURES)  # earlier work may still be using what is written here
+        for job, (_, _, patch) in enumerate(tiles):
+            if patch.samples is not None:
+                height, width = patch.samples.shape
+                self._patches.write(patch.samples, (0, 0, job, width, height, 1))
+        self._jobs.write_rows(_rows(tiles, INTERPOLATIONS.index(interpolation)))
+
+    def _interpolate(self, layout: Layout, count: int, **variant: bool) -> None:
+        elevation = kernel(self.device, "tiles/elevation.comp", CLOSED=layout.closure is not None, **variant)
+        root_texel = layout.step(0) / FINE
+        root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
+        set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
+        self._patches.use(PATCHES)
+        self.surface.texture.bind_to_image(1, read=False)
+        groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // _GROUP)
+        elevation.run(groups, count)
+        self.ctx.memory_barrier(TEXTURES)
 
 
 def _rows(jobs: list[Job], interpolation: int) -> NDArray[np.void]:

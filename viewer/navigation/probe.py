@@ -44,7 +44,7 @@ class Probe:
         return None if hit is None else self._viewport.world.from_map(hit.position)
 
     def height(self, position: Vector) -> float:
-        return self._viewport.ground(position[0], position[2])
+        return self._viewport.ground_under((position[0], position[1], position[2]))
 
     @property
     def middle(self) -> Floats:

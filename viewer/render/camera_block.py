@@ -16,7 +16,7 @@ _SPARE = 0.1  # of the reach: room at each end of the depths, for jitter and for
 
 
 class Heights(NamedTuple):
-    """Each is a Y."""
+    """Each is a height as drawn."""
 
     base: float  # where the walls end
     lowest: float  # nothing is drawn outside these
@@ -34,6 +34,10 @@ def depth_span(camera: Camera, world: World, heights: Heights) -> tuple[float, f
     """The metres ahead of the eye at depths 0 and 1. An orthographic depth is linear, so they are kept close."""
     if not camera.orthographic:
         return world.near, world.near * 2**DEPTH_OCTAVES
+    if body := world.body:  # nothing shows from much beyond the plane through its centre
+        middle, radius = -float(camera.basis[2] @ camera.eye), body.semi_major + max(heights.highest, 0.0)
+        inner = max(body.semi_minor + heights.lowest, 0.0)
+        return middle - radius * (1 + _LEVEL), middle + math.sqrt(max(radius**2 - inner**2, 0.0))
     (x, y, z), (_, up, (east, rise, south)) = camera.eye, camera.axes
     ends = heights.lowest - y, heights.highest - y
     middle, spread = -x * east - z * south, world.grid.diagonal * math.hypot(east, south)
@@ -47,10 +51,15 @@ def depth_span(camera: Camera, world: World, heights: Heights) -> tuple[float, f
 
 
 def camera_values(
-    camera: Camera, world: World, layout: Layout, heights: Heights, jitter: tuple[float, float]
+    camera: Camera,
+    world: World,
+    layout: Layout,
+    heights: Heights,
+    jitter: tuple[float, float],
+    levelled: Camera | None = None,
 ) -> dict[str, Any]:
-    """`jitter` moves every sample by a part of a pixel."""
-    near, far = depth_span(camera, world, heights)
+    """`jitter` moves every sample by a part of a pixel. A round world is drawn by its station's `levelled` camera."""
+    (near, far), camera = depth_span(camera, world, heights), levelled or camera
     unit = layout.step(layout.last_level)
     exact = [cells / unit for cells in world.grid_position(camera.eye[0], camera.eye[2])]
     whole = [min(max(math.floor(value), -_FARTHEST), _FARTHEST) for value in exact]
@@ -75,7 +84,7 @@ def camera_values(
         "eye_fraction": (exact[0] - whole[0], exact[1] - whole[1]),
         "margin": world.grid.margin / unit,
         "wall_base": heights.base - camera.eye[1],
-        "far_corner": [math.ceil(last / unit) for last in world.grid.extent[2:]],
+        "far_corner": [math.ceil(last / unit) for last in layout.reach],
         "unit_u": unit_u,
         "unit_v": unit_v,
     }

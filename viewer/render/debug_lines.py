@@ -3,13 +3,16 @@
 from collections.abc import Callable
 
 import moderngl
+import numpy as np
 
 from viewer.gpu.context import Device
 from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import OVER
+from viewer.render.globe.station import station_of
 from viewer.space.camera import Camera
 from viewer.tiles.quadtree import Quadtree, Slots
+from viewer.tiles.refine import boxes_from
 
 _BOXES = Instances("debug/boxes.vert")
 _SLATE, _YELLOW = (0.05, 0.06, 0.08, 0.55), (1.0, 0.8, 0.1, 0.8)
@@ -25,9 +28,11 @@ def draw_wireframe(device: Device, draw_mesh: Callable[[tuple[float, ...]], None
 def draw_boxes(device: Device, tree: Quadtree, slots: Slots, camera: Camera, exaggeration: float) -> None:
     if not len(slots):
         return
-    stretch = (1.0, exaggeration, 1.0)
-    centre, half_size = tree.centre[:, slots].T * stretch - camera.eye, tree.half[:, slots].T * stretch
-    buffer = device.ctx.buffer(_BOXES.rows(len(slots), centre=centre, half_size=half_size).tobytes())
+    box, axes = boxes_from(tree, camera, exaggeration)[0][:, slots].T, np.tile(np.eye(3), (len(slots), 1, 1))
+    if tree.curves:
+        axes = tree.curves.axes(slots) @ station_of(camera).axes.T
+    halves = dict(zip(("half_x", "half_y", "half_z"), np.moveaxis(axes * box[:, 3:, None], 1, 0), strict=True))
+    buffer = device.ctx.buffer(_BOXES.rows(len(slots), centre=(box[:, None, :3] @ axes)[:, 0], **halves).tobytes())
     lines = _BOXES.array(program(device, "debug/boxes.vert", "debug/debug_lines.frag"), buffer)
     set_uniforms(lines.program, ink=_YELLOW)
     _blend(device.ctx)

@@ -17,7 +17,9 @@ from viewer.render.framebuffers import Targets
 from viewer.render.geometry.plan_pass import PlanPass
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
+from viewer.render.globe.station import station_of
 from viewer.render.level_of_detail import Detail
+from viewer.render.light.round_sun import fixed_sun, sun_over
 from viewer.render.lines.line_pass import LinePass
 from viewer.render.lines.strokes import Strokes
 from viewer.render.shading.mirror import Mirror
@@ -53,7 +55,7 @@ class Renderer(Owner):
         super().__init__(device)
         self.capacity = capacity
         self.detail = self.own(Detail(device, capacity))
-        self._tiles = self.own(TileMesher(device, capacity))
+        self._tiles = self.own(TileMesher(device, capacity, is_round=False))
         self._slices: SliceMesher | None = None
         self._plan: PlanPass | None = None
         self.mesher: TileMesher | SliceMesher | PlanPass = self._tiles
@@ -84,6 +86,7 @@ class Renderer(Owner):
         In a `hurry`, lines that a frame has no time for are left to later ones.
         """
         detail, settings = self.detail, shot.settings
+        self._follow_shape()
         self._follow_strokes(shot, hurry)
         moving = hurry and self.device.software and self._brisk(shot.camera)
         targets = self._prepared(shot, moving)
@@ -132,9 +135,17 @@ class Renderer(Owner):
         middle = selection.distance[selection.drawn[len(selection.drawn) // 2]]
         return bool(apparent_motion(self._shot.camera, camera, middle) * camera.focal > _BRISK)
 
+    def _follow_shape(self) -> None:
+        """Each form of the world has programs of its own."""
+        if (is_round := self.detail.tree.layout.round) != self._tiles.round:
+            for stale in (self._tiles, self._mirror, self._lines):
+                self.disown(stale)
+            self.mesher = self._tiles = self.own(TileMesher(self.device, self.capacity, is_round))
+            self._mirror = self._lines = None
+
     def _follow_strokes(self, shot: Shot, hurry: bool) -> None:
         if shot.strokes and (selection := self.detail.selection):
-            self._lines = self._lines or self.own(LinePass(self.device, self.capacity))
+            self._lines = self._lines or self.own(LinePass(self.device, self.capacity, self._tiles.round))
             self._lines.update(
                 shot.strokes, self.detail.tree, selection.drawn, shot.camera, shot.world, shot.pen, hurry
             )
@@ -146,6 +157,7 @@ class Renderer(Owner):
         detail, settings, camera = self.detail, shot.settings, shot.camera
         selection = detail.selection
         assert selection is not None
+        self._follow_shape()
         if camera.size not in self._sizes:
             if len(self._sizes) == 2:  # the window goes back and forth between two
                 self.disown(self._sizes.pop(next(size for size, old in self._sizes.items() if old is not self.targets)))
@@ -164,7 +176,7 @@ class Renderer(Owner):
             self.mesher = self._plan = self._plan or self.own(PlanPass(self.device, self.capacity))
             self._plan.prepare(detail.tree, selection, camera.level)
             return targets
-        if settings["geometry"] == "tiles" or camera.orthographic:  # slices thin out with distance
+        if settings["geometry"] == "tiles" or camera.orthographic or camera.body:  # slices are level rings
             self.mesher = self._tiles
             error_angle = settings["lod.pixel_error"] / camera.focal * moving
             self._tiles.prepare(detail.tree, selection, shot.world, error_angle, not camera.orthographic)
@@ -186,6 +198,8 @@ class Renderer(Owner):
             self._mirror = None
             return Water.NONE
         level = shot.settings["water.level"] * shot.world.exaggeration
+        if selection.mirrored is None and shot.world.body:  # its sea goes on past the terrain
+            return Water.PLAIN
         if selection.mirrored is None:  # the eye is under it or sees none, unless the selection is another camera's
             return Water.PLAIN if not over_water(shot.camera, level) or shot.settings["debug.freeze"] else Water.NONE
         if shot.plain or shot.camera.shows_map:  # from straight above it mirrors no land
@@ -193,10 +207,10 @@ class Renderer(Owner):
         camera = shot.camera.mirrored(level)
         if self._mirror is None or self._mirror.targets.size != camera.size:
             self.disown(self._mirror)
-            self._mirror, fresh = self.own(Mirror(self.device, self.capacity, camera.size)), True
+            self._mirror, fresh = self.own(Mirror(self.device, self.capacity, camera.size, self._tiles.round)), True
         if fresh:
             self._use_camera(shot, camera, (0.0, 0.0))
-            with self._mirror.drawing(self.detail.tree, selection, level - camera.eye[1]) as targets:
+            with self._mirror.drawing(self.detail.tree, selection, level - camera.height) as targets:
                 self._shade(shot, targets, camera, np.inf, Water.NONE)
         self._mirror.use()
         return Water.MIRRORING
@@ -219,7 +233,12 @@ class Renderer(Owner):
         return Heights(base, min(base, float(low) * shot.world.exaggeration), float(high) * shot.world.exaggeration)
 
     def _use_camera(self, shot: Shot, camera: Camera, jitter: tuple[float, float]) -> None:
-        self._camera.write(**camera_values(camera, shot.world, self.detail.tree.layout, self._heights(shot), jitter))
+        tree, world, levelled = self.detail.tree, shot.world, None
+        if tree.curves and self.detail.globe:
+            station, sun = station_of(camera), sun_over(camera, shot.settings, world, tree.curves.north)
+            self.detail.globe.write_view(tree.curves, camera, station, sun, fixed_sun(shot.settings, world))
+            levelled = station.camera
+        self._camera.write(**camera_values(camera, world, tree.layout, self._heights(shot), jitter, levelled))
         self.detail.stream.store.use()
         self.detail.blended.use()
 
@@ -229,5 +248,6 @@ class Renderer(Owner):
         self._use_camera(shot, shot.camera, jitter)
         targets.clear()
         self.ctx.depth_func = "<"
-        water_level = shot.settings["water.level"] if shot.settings["water.enabled"] else _NO_WATER
+        held = shot.settings["water.enabled"] and not shot.world.body  # by the walls
+        water_level = shot.settings["water.level"] if held else _NO_WATER
         self.mesher.draw(targets, shot.world, water_level, exact_depth)

@@ -64,6 +64,7 @@ class Curves:
         self._outward = np.zeros((3, capacity))  # with the body stretched to a sphere
         self.spread = np.zeros(capacity)  # radians from that to its farthest vertex
         self.cells = np.zeros(capacity)  # metres along the longest side of a mesh cell
+        self.narrowest = np.ones(capacity)  # metres across it, the short way and half way along
         self._crowded = np.zeros(capacity, bool)
         self._columns = np.ones((2, capacity))  # its middle's u, and its width
         self._to_sphere = np.array([1.0, 1.0, self.body.semi_major / self.body.semi_minor])
@@ -111,6 +112,14 @@ class Curves:
         centre, half = (least + most) / 2 - turned[:, 0], (most - least) / 2
         inside = (turned[:, 1:] * centre[:, None] + np.abs(turned[:, 1:]) * half[:, None]).sum(axis=0)
         return np.concatenate([centre, half]), (inside + np.array(camera.plane_offsets)[:, None]).min(axis=0)
+
+    def turned(self, direction: Floats, used: int) -> Floats:
+        """(3, used): along each tile's own axes."""
+        return direction @ self._axes[..., :used]
+
+    def axes(self, slots: Slots) -> Floats:
+        """(N, 3, 3): their own east, up and south, as rows."""
+        return np.moveaxis(self._axes[..., slots], -1, 0)
 
     def over_horizon(self, camera: Camera, high: Floats, floor: float) -> Floats:
         """Metres by which they lie this side of where a smooth body at the height of `floor` would hide them."""
@@ -171,5 +180,6 @@ class Curves:
         known = np.isfinite(per_cell).all(axis=(-1, -2))
         per_cell[~known] = per_cell[known].mean(axis=0) if known.any() else self.layout.world.linear
         self.metrics[slot] = np.swapaxes(per_cell @ to_grid, -1, -2).reshape(self.metrics.shape[1:])
-        width, length = np.linalg.norm(per_cell, axis=-2).max(axis=(0, 1)) * SEGMENTS * self.layout.step(key[0])
+        sides = np.linalg.norm(per_cell, axis=-2) * SEGMENTS * self.layout.step(key[0])
+        self.narrowest[slot], (width, length) = max(sides.mean(axis=(0, 1)).min(), 1e-9), sides.max(axis=(0, 1))
         return float(width), float(length), float(np.abs(lonlat[0, ..., 1]).min())

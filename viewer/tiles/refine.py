@@ -18,6 +18,7 @@ _FORCED = 2.0  # the urgency of a split that only the balance needs
 _MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
 _ENTERED = 4.0  # a tile is well in view by this many times UNDERFOOT: a quarter of its side
 _OUT_OF_SIGHT = 6.0  # pixels under a ridge. On the way there, a tile's urgency fades
+_MIRROR_CEILING = 0.002  # radii: from higher up, a round sea is too curved for one mirror and shows little in it
 _EDGE_ON = 0.02  # the least share of its texels that ground is taken to show
 _HIDDEN_FROM_ABOVE = 0.4  # the share of its error that ground does not show from straight above
 
@@ -95,7 +96,9 @@ def _clear_of_ridges(
 ) -> Floats:
     """By slot: 1 unless nearer ground hides all of it, and of the water on it; then falling to 0."""
     clear = np.ones(tree.capacity + 1)
-    if camera.orthographic or camera.eye[1] > tree.bounds[0, HIGH] * exaggeration:  # little is hidden from above
+    if (
+        tree.curves or camera.orthographic or camera.eye[1] > tree.bounds[0, HIGH] * exaggeration
+    ):  # little is hidden from above
         return clear[: tree.used]
     ancestors, splitting = tree.ancestors.T[:, : tree.used], np.ones(tree.capacity + 1, bool)
     splitting[1 : tree.used] = urgency[1:] > 1
@@ -106,8 +109,8 @@ def _clear_of_ridges(
 
 
 def over_water(camera: Camera, level: float) -> bool:
-    """Whether it would see a surface at this Y from above."""
-    return camera.pitch < 0 if camera.orthographic else camera.eye[1] > level
+    """Whether it would see a surface at this height from above."""
+    return camera.pitch < 0 or camera.body is not None if camera.orthographic else camera.height > level
 
 
 def _shows_water(
@@ -120,6 +123,13 @@ def _shows_water(
     low = (tree.centre[1] - tree.half[1])[used]
     bed = np.where(np.isnan(low) | (tree.bounds[used, RAGGED] > 0), np.fmin(low[0], water), low)
     wet = tree.ready[used] & ((urgency <= 1) | ~tree.divided[used]) & (bed <= water) & (clear > 0)
+    if curves := tree.curves:
+        low_enough = camera.height - water * exaggeration < _MIRROR_CEILING * curves.body.semi_major
+        if camera.orthographic or not low_enough:
+            return False
+        surface = np.full(tree.used, water * exaggeration)
+        inside = curves.boxes(camera, bed * exaggeration, surface)[1]
+        return bool((np.minimum(inside, curves.over_horizon(camera, surface, water * exaggeration))[wet] >= 0).any())
     box = tree.facts[:6, used][:, wet]
     box[1], box[4] = (water + bed[wet]) / 2 * exaggeration, (water - bed[wet]) / 2 * exaggeration
     box[:3] -= np.array(camera.eye)[:, None]
@@ -132,24 +142,38 @@ def _inside(camera: Camera, box: Floats) -> Floats:
     return (planes @ box + np.array(camera.plane_offsets)[:, None]).min(axis=0)
 
 
+def boxes_from(tree: Quadtree, camera: Camera, exaggeration: float) -> tuple[Floats, Floats]:
+    """By slot, a box as `_inside` takes it and how far it reaches into the view. A round world's lie on its ground."""
+    box = tree.facts[:6, : tree.used] * np.array([1.0, exaggeration, 1.0] * 2)[:, None]
+    if curves := tree.curves:
+        low, high = box[1] - box[4], box[1] + box[4]
+        box, inside = curves.boxes(camera, low, high)
+        return box, np.minimum(inside, curves.over_horizon(camera, high, low[0]))
+    box[:3] -= np.array(camera.eye)[:, None]
+    return box, _inside(camera, box)
+
+
 def _urgency(tree: Quadtree, camera: Camera, exaggeration: float, pixel_error: float) -> tuple[Floats, Floats, Floats]:
     """By slot: how many times over it breaks the allowed error, its distance, and how far it is in view (0 to 1)."""
     facts, ready = tree.facts[:, : tree.used], tree.ready[: tree.used]
-    box = facts[:6] * np.array([1.0, exaggeration, 1.0] * 2)[:, None]
-    box[:3] -= np.array(camera.eye)[:, None]
-    seen = np.where(ready, np.fmin(np.fmax(_inside(camera, box) / (_ENTERED * facts[UNDERFOOT]), 0.0), 1.0), 0.0)
+    (box, inside), curves = boxes_from(tree, camera, exaggeration), tree.curves
+    seen = np.where(ready, np.fmin(np.fmax(inside / (_ENTERED * facts[UNDERFOOT]), 0.0), 1.0), 0.0)
 
     if camera.orthographic:  # every tile looks as the target does
-        box[:3], box[3:] = camera.basis[2, :, None] * camera.reach, 0.0
+        forward = curves.turned(camera.basis[2], tree.used) if curves else camera.basis[2, :, None]
+        box[:3], box[3:] = forward * camera.reach, 0.0
     away = np.abs(box[:3])
     gap2 = np.maximum(away - box[3:], 1e-9) ** 2
     distance2 = gap2.sum(axis=0)
     distance = np.sqrt(distance2)
     # Ground seen edge on shows fewer of its texels, and ground seen from above less of its error.
-    facing = np.sqrt(np.minimum(away[1] / distance + facts[RELIEF] * exaggeration + _EDGE_ON, 1.0))
+    tilt = facts[RELIEF] * exaggeration + (curves.spread[: tree.used] if curves else 0.0)
+    facing = np.sqrt(np.minimum(away[1] / distance + tilt + _EDGE_ON, 1.0))
     blur = facts[BLUR] * facing * (pixel_error / max(_TEXEL_PER_ERROR * pixel_error, _SMALLEST_TEXEL))
     stray = facts[STRAY] * (exaggeration - _HIDDEN_FROM_ABOVE * exaggeration * gap2[1] / distance2)
     urgency = np.maximum(np.maximum(blur, stray), facts[OUTLINE]) * (camera.focal / pixel_error) / distance
+    if curves:
+        urgency = np.minimum(urgency, curves.most_urgency(camera, tree.used))
     if isinstance(camera, Plan):
         urgency = np.where(tree.keys[: tree.used, 0] < camera.level, _FORCED, 0.0)
     # The camera needs true ground below it, in view or not.

@@ -184,4 +184,5 @@ def _bounded(shader: moderngl.ComputeShader, tree: Quadtree, world: World, ceili
     if body := world.body:
         set_uniforms(shader, to_root=tuple(world.inverse.T.ravel() / texel), exaggeration=world.exaggeration)
         set_uniforms(shader, curvature=0.5 / body.semi_major, root_turn=layout.tiles_round(0) * TEXELS)
+        set_uniforms(shader, source_cell=2 * layout.grid.margin / texel)
     return shader

@@ -21,6 +21,7 @@ from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS, Key, Layout
 from viewer.tiles.quadtree import Quadtree, Slots
+from viewer.tiles.refine import boxes_from
 
 _TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
 _ROW = 2048  # texels, as in shaders/lines/line_cells.glsl
@@ -76,14 +77,15 @@ class _Survey(Owner):
 
 
 class LinePass(Owner):
-    def __init__(self, device: Device, capacity: int) -> None:
+    def __init__(self, device: Device, capacity: int, is_round: bool) -> None:
         super().__init__(device)
+        self._round = is_round
         self.complete = True  # every tile in view has the lists that it should
         self.revision = 0
         self._tiles = texture(self, (capacity, 1), 4, "u4", EXACT)
         self._headers, self._entries = self.own(_Pool(device, 1)), self.own(_Pool(device, 4))
         self._sky_blocks, self._blocks = (
-            self.own(self.ctx.vertex_array(program(device, "lines/line_blocks.vert", fragment), []))
+            self.own(self.ctx.vertex_array(program(device, "lines/line_blocks.vert", fragment, ROUND=is_round), []))
             for fragment in ("lines/note_sky.frag", "lines/lines.frag")
         )
         self._dots: DotPass | None = None
@@ -172,8 +174,8 @@ class LinePass(Owner):
         self._survey.framebuffer.use()
         targets.depth.use(SCRATCH_UNIT)
         self.ctx.enable_only(moderngl.NOTHING)
-        set_uniforms(program(self.device, "screen/screen.vert", "lines/line_survey.frag"), scale=pen)
-        draw_screen(self.device, "lines/line_survey.frag")
+        set_uniforms(program(self.device, "screen/screen.vert", "lines/line_survey.frag", ROUND=self._round), scale=pen)
+        draw_screen(self.device, "lines/line_survey.frag", ROUND=self._round)
         return self._survey.inked
 
     def _restart(self, layers: tuple[Strokes, ...], layout: Layout) -> None:
@@ -222,7 +224,7 @@ class LinePass(Owner):
                     dots = on_tile(dots, tree.layout, key)
                 tiles.append(TileDots(slot, dots))
         if tiles or self._dots:
-            self._dots = self._dots or self.own(DotPass(self.device))
+            self._dots = self._dots or self.own(DotPass(self.device, self._round))
             self._dots.fill(tree, tiles)
 
     def _publish(self, tree: Quadtree, sources: dict[int, tuple[Key, Key]]) -> None:
@@ -264,14 +266,16 @@ def _rows(texels: list[int]) -> int:
 
 
 def _fineness(tree: Quadtree, slots: Slots, camera: Camera, world: World, pen: float) -> list[Fineness]:
-    stretch = np.array([1.0, world.exaggeration, 1.0])
-    centre, half = (np.nan_to_num(each[:, slots].T) * stretch for each in (tree.centre, tree.half))
-    forward = camera.basis[2]
-    middle, spread = (centre - camera.eye) @ forward, half @ np.abs(forward)
+    box, forward = np.nan_to_num(boxes_from(tree, camera, world.exaggeration)[0][:, slots]), camera.basis[2, :, None]
+    if tree.curves:
+        forward = tree.curves.turned(camera.basis[2], tree.used)[:, slots]
+    middle, spread = (box[:3] * forward).sum(axis=0), (box[3:] * np.abs(forward)).sum(axis=0)
     far, near = np.maximum(middle + spread, world.near), middle - spread
     if camera.orthographic:
         far = near = np.full(len(slots), camera.reach)
     shortest = np.linalg.svd(world.linear, compute_uv=False)[-1]  # metres to a cell, in the direction that has fewest
-    side = SEGMENTS * shortest * 2.0 ** (tree.layout.source_level - tree.keys[slots, 0])
+    side = SEGMENTS * shortest * tree.layout.step(0) * 2.0 ** -tree.keys[slots, 0]
+    if tree.curves:
+        side = tree.curves.narrowest[slots]
     octaves = np.clip(np.floor(np.log2(side * camera.focal / pen / far)), 0, 24).astype(int)
     return list(map(Fineness, octaves.tolist(), (near * _UNDER_THE_EYE < far).tolist()))

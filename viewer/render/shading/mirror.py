@@ -30,7 +30,7 @@ class Mirror(Owner):
         self.targets.shading.color_mask = False, False, False, True
         self.targets.shading.use()
         self.ctx.depth_func = ">"
-        draw_screen(self.device, "water/mirror_reach.frag")
+        draw_screen(self.device, "water/mirror_reach.frag", ROUND=self._tiles.round)
         self.ctx.depth_func = "<"
         self.targets.shading.color_mask = True, True, True, True
 

@@ -16,6 +16,7 @@ from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
 from viewer.render.level_of_detail import Detail
 from viewer.render.light.daylight import daylight, sun_direction
+from viewer.render.light.round_sun import fixed_sun, sun_over
 from viewer.render.materials.fine_relief import FineRelief, fine_relief_end
 from viewer.render.materials.material_textures import GROUND_MATERIALS, Materials
 from viewer.render.shading.lit_tiles import LitTiles
@@ -26,6 +27,7 @@ from viewer.render.styles.style import scale_of, style_named
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.world import World
+from viewer.tiles.layout import SEGMENTS, Layout
 from viewer.tiles.quadtree import Quadtree
 
 _GEOMETRY, _COLOUR_MAP, _PAINT, _LEVELS = 6, 11, 12, 14  # texture units
@@ -52,9 +54,8 @@ class Shader(Owner):
         self._daylight = self.own(Uniforms(device, "light/daylight.glsl", "Daylight"))
         self._look = self.own(Uniforms(device, "shading/look_block.glsl", "Look"))
         self._colour_map = texture(self, (RAMP_SIZE, 1), 4, "f1", SMOOTH)
-        self._sky_grid = self.own(
-            self.ctx.vertex_array(program(device, "shading/sky_grid.vert", "shading/sky_grid.frag"), [])
-        )
+        self._sky_grids: dict[bool, moderngl.VertexArray] = {}  # by whether the world is round
+        self._round = False
         self._materials: Materials | None = None
         self._fine_relief: FineRelief | None = None
         self._lit: LitTiles | None = None
@@ -76,7 +77,8 @@ class Shader(Owner):
     ) -> None:
         """`plain` leaves out the parallax, for speed. A `pen` of over 1 widens the contours."""
         pen = max(pen, 1.0)
-        if self._paint_task.due(paint, world.grid):
+        self._round = world.body is not None
+        if self._paint_task.due(paint, world.grid, self._round):
             self._upload(paint, world)
         if not self._look_task.due(settings, settings.revision, world, elevation_range, focal, paint, plain, pen):
             return
@@ -99,7 +101,12 @@ class Shader(Owner):
     def light_tiles(self, detail: Detail, settings: Settings, camera: Camera, world: World, gap: float) -> bool:
         """Work on the sheet of lit tiles, if it would serve this view. Says whether it is ready to."""
         style, far = style_named(settings["style"]), gap * _SHEET_PIXELS > min(world.grid.spacing) * camera.focal
-        if not (self.device.software and far) or style.materials or settings["debug.levels"]:
+        if (
+            not (self.device.software and far)
+            or style.materials
+            or settings["debug.levels"]
+            or fixed_sun(settings, world)
+        ):
             return False
         self._lit = self._lit or self.own(LitTiles(self.device, detail.tree.capacity))
         self._use_look()
@@ -143,11 +150,12 @@ class Shader(Owner):
             "PARALLAX": self._parallax_end > 0,
             "SINGLE_SAMPLE": settings["pom.mode"] == "parallax",
         }
-        glare = camera.sees(sun_direction(settings), _GLARE)
+        x, y, z = sun_over(camera, settings, world, tree.curves.north) if tree.curves else sun_direction(settings)
+        glare = camera.sees((x, y, z), _GLARE)
         if near or wet:
             parallax_end = depth_within(camera, world, self._parallax_end) if parallax else 0.0
             textures_end = depth_within(camera, world, self._textures_end) if near else 0.0
-            sort_pixels(self.device, targets, parallax_end, textures_end, wet)
+            sort_pixels(self.device, targets, parallax_end, textures_end, wet, self._round)
             self._draw_sky(targets, background, glare or wet)
             self._draw_ground(Kind.FAR, dry | {"FROM_SHEET": from_sheet})
         else:
@@ -172,7 +180,7 @@ class Shader(Owner):
             end = fine_relief_end(world.grid, camera.focal)
             if gap < end:
                 self._fine_relief = self._fine_relief or self.own(FineRelief(self.device))
-                self._fine_relief.draw(end, depth_within(camera, world, end), strength, water is not Water.NONE)
+                self._fine_relief.draw(end, depth_within(camera, world, end), strength, wet, self._round)
         self.ctx.depth_func = "<"
 
     def use(self, targets: Targets) -> None:
@@ -192,6 +200,7 @@ class Shader(Owner):
     def _draw_beyond(self, depth: float, background: str, water: Water) -> None:
         """Shade each pixel that has no ground."""
         variant = {"WATER": water is not Water.NONE, "MIRROR": water is Water.MIRRORING, "PLAIN": background != "sky"}
+        variant["ROUND"] = self._round
         if colour := _PLAIN_BACKGROUNDS.get(background):
             set_uniforms(program(self.device, "screen/screen.vert", "shading/sky.frag", **variant), background=colour)
         draw_screen(self.device, "shading/sky.frag", depth, **variant)
@@ -201,12 +210,16 @@ class Shader(Owner):
             self._draw_beyond(Kind.SKY, background, Water.NONE)
         else:
             cells = max(targets.size[0] // _SKY_COLUMNS, _SKY_CELL), _SKY_CELL
-            set_uniforms(self._sky_grid.program, size=targets.size, cell=cells)
+            if self._round not in self._sky_grids:
+                shader = program(self.device, "shading/sky_grid.vert", "shading/sky_grid.frag", ROUND=self._round)
+                self._sky_grids[self._round] = self.own(self.ctx.vertex_array(shader, []))
+            grid = self._sky_grids[self._round]
+            set_uniforms(grid.program, size=targets.size, cell=cells)
             across, down = (-(-side // cell) for side, cell in zip(targets.size, cells, strict=True))
-            self._sky_grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
+            grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
 
     def _draw_ground(self, depth: float, variant: dict[str, Any]) -> None:
-        draw_screen(self.device, "shading/shade.frag", depth, **_OFF | variant)
+        draw_screen(self.device, "shading/shade.frag", depth, ROUND=self._round, **_OFF | variant)
 
     def _use_levels(self, tree: Quadtree) -> None:
         self.disown(self._levels)
@@ -223,7 +236,9 @@ class Shader(Owner):
         self._paint = texture(self, mask.shape[::-1], 1, "f1", SMOOTH, mask.tobytes())
         cell = 2.0**paint.level
         first = np.array([paint.column, paint.row]) * cell - 0.5
-        rows = (
-            np.column_stack([world.inverse, world.middle - first]) / (np.array(mask.shape[::-1]) * skip * cell)[:, None]
-        )
+        to_grid, origin = world.inverse, world.middle
+        if world.body:  # from the root tile
+            layout = Layout(world.grid, 0, round=True)
+            to_grid, origin = np.eye(2) * SEGMENTS * layout.step(0), np.array(layout.origin)
+        rows = np.column_stack([to_grid, origin - first]) / (np.array(mask.shape[::-1]) * skip * cell)[:, None]
         self._paint_rows = {"paint_u": rows[0], "paint_v": rows[1], "paint_dulling": float(paint.dulls)}
