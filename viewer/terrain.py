@@ -3,7 +3,7 @@
 import os
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -201,11 +201,15 @@ class Terrain:
         *,
         resolution: int | tuple[int, int] | None = None,
         bounds: Sequence[float] | None = None,
+        settings: Mapping[str, object] | None = None,
     ) -> None:
-        """Write the shaded map from straight above, with its layers, as an RGBA GeoTIFF on the source's grid."""
+        """Write the shaded map from straight above, with its layers, as an RGBA GeoTIFF on the source's grid.
+
+        `settings` are those of docs/settings.md, for this map alone.
+        """
         from viewer.workspace.exporter import relief_writer
 
-        relief_writer(self._open, resolution, bounds)(path, None)
+        relief_writer(self._open, resolution, bounds, settings)(path, None)
 
     @property
     def layers(self) -> tuple[TerrainLayer, ...]:

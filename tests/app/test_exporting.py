@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import rasterio
 
 import viewer
 from tests.app.desktop import QUICK
@@ -30,3 +31,23 @@ def test_a_box_drawn_on_the_terrain_is_exported_for_an_engine(desktop, dem, tmp_
         grid = exported._field.grid
         assert grid.to_map([(0, 126), (126, 0)]).ravel() == pytest.approx(box, abs=0.02)
         assert np.isclose(*grid.spacing, rtol=1e-4)
+
+
+def test_the_map_view_is_a_key_away_and_its_relief_is_exported(desktop, dem, tmp_path):
+    with desktop.open(dem, *QUICK, folder=tmp_path) as window:
+        window.key("v")
+        window.settle()
+        assert window.ask("app.viewport.camera.shows_map")
+        window.click(30, 15)
+        window.press("Export terrain…")
+        window.press("##Export as")
+        window.press("Shaded relief")
+        window.press("Next")
+        window.enter(str(tmp_path / "relief.tif"))
+        window.settle()
+        window.key("v")
+        window.settle()
+        assert not window.ask("app.viewport.camera.orthographic")
+    with rasterio.open(dem) as source, rasterio.open(tmp_path / "relief.tif") as relief:
+        assert (relief.count, relief.shape, relief.transform) == (4, source.shape, source.transform)
+        assert relief.read(2).std() > 5

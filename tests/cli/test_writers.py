@@ -29,6 +29,8 @@ WRITERS = [
     *(f"export ridge.tif --engine {engine} -o set" for engine in ("unity", "unreal", "godot")),
     "export ridge.tif --resolution 700 -o a.tif",
     "export rotated.tif -o a.tif",
+    *(f"relief {name}.tif --set antialias.samples=1 -o a.tif" for name in ("ridge", "rotated")),
+    "relief ridge.tif --set antialias.samples=1 --resolution 300 -o a.tif",  # it has overviews
     "viewshed ridge.tif --observer -405,0 -o a.tif",
     "profile ridge.tif --path -405,0 395,0 -o a.csv",
     *(f"points ridge.tif --points in.csv -o a.{suffix}" for suffix in ("csv", "geojson", "gpx")),
@@ -117,9 +119,10 @@ def test_an_exports_system_says_metres_upward(run, source, flat, vertical):
         assert file.read(1)[0, 0] == terrain.elevation([14, 16])[0] == again.elevation([14, 16])[0]
 
 
-def test_a_system_that_geotiff_cannot_hold_goes_with_the_file(run):
+@pytest.mark.parametrize("command", ["export", "relief"])
+def test_a_system_that_geotiff_cannot_hold_goes_with_the_file(run, command):
     level("in.tif", ROTATED_POLE)
-    run("export in.tif -o a.tif")
+    run(f"{command} in.tif -o a.tif")
     with rasterio.open("a.tif") as file:
         assert file.crs.to_dict()["o_lat_p"] == 40
     assert not list(Path().glob(".*"))

@@ -1,5 +1,6 @@
 """The shaded map as a GeoTIFF: its place, its pieces, its shadows and its holes."""
 
+import errno
 import json
 import math
 
@@ -11,6 +12,7 @@ from rasterio import Affine
 import viewer
 from tests.terrains import hills, sample_positions
 from viewer.exports.relief import relief_grid, relief_pieces
+from viewer.sources.gdal import geotiff_writer
 from viewer.workspace.exporter import appearance_of
 
 GRIDS = {
@@ -121,6 +123,27 @@ def test_shadows_agree_with_rays_across_pieces(traced, monkeypatch):
     assert ((shaded < bare - 8)[chosen] == blocked).mean() > 0.98
 
 
+def test_settings_hold_for_one_map_alone(tmp_path):
+    with viewer.open(written(tmp_path / "dem.tif", hills(40, 40))) as terrain:
+        assert np.ptp(relief(terrain, tmp_path, settings={"style": "hillshade"})[..., :3], axis=-1).max() <= 1
+        assert np.ptp(relief(terrain, tmp_path)[..., :3], axis=-1).mean() > 20
+
+
+def test_a_disk_that_fills_while_the_draft_is_copied_leaves_the_old_file(tmp_path, monkeypatch):
+    class Cramped(geotiff_writer._WatchedFile):
+        def write(self, data):
+            if self.name.endswith("cog.tif") and self.tell() > 2000:
+                self._failures.append(OSError(errno.ENOSPC, "No space left on device"))
+                return len(data)
+            return super().write(data)
+
+    monkeypatch.setattr(geotiff_writer, "_WatchedFile", Cramped)
+    (tmp_path / "relief.tif").write_text("old")
+    with opened(hills(), {}) as terrain, pytest.raises(viewer.ViewerError, match="No space left"):
+        terrain.relief(tmp_path / "relief.tif")
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"relief.tif": "old"}
+
+
 def test_a_resolution_and_a_region_keep_their_ground(tmp_path):
     heights = hills()
     heights[:, :105] = np.nan
@@ -145,6 +168,8 @@ def test_a_resolution_and_a_region_keep_their_ground(tmp_path):
         ("dem.tif", {}, "is being read"),
         ("relief.tif", {"resolution": 10**6}, "at most"),
         ("relief.tif", {"resolution": (0, 5)}, "size is"),
+        ("relief.tif", {"settings": {"stile": "slope"}}, "did you mean style"),
+        ("relief.tif", {"settings": "slope"}, "names with their values"),
         ("relief.tif", {"bounds": (0, 0, 10, 10)}, "none of the terrain"),
     ],
 )

@@ -1,10 +1,11 @@
 """An export of the open work as it stands now, which another thread may carry out later."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from numpy.typing import ArrayLike
 
+from viewer.errors import ViewerError
 from viewer.exports.choices import Choices
 from viewer.exports.export import ExportReport, export
 from viewer.exports.export_grid import Size
@@ -24,14 +25,20 @@ def exporter(
 
 
 def relief_writer(
-    workspace: Workspace, size: Size | None, bounds: ArrayLike | None
+    workspace: Workspace, size: Size | None, bounds: ArrayLike | None, settings: Mapping[str, object] | None = None
 ) -> Callable[[str | os.PathLike[str], Progress], None]:
-    appearance, is_read = appearance_of(workspace), workspace.scene.reads
+    appearance, is_read = appearance_of(workspace, settings), workspace.scene.reads
     grid = relief_grid(appearance.subject.field.grid, size, bounds)
     return lambda path, progress: write_relief(appearance, path, grid, progress, is_read)
 
 
-def appearance_of(workspace: Workspace) -> Appearance:
+def appearance_of(workspace: Workspace, changes: Mapping[str, object] | None = None) -> Appearance:
+    if not isinstance(changes, Mapping | None):
+        raise ViewerError(f'settings are names with their values, such as {{"style": "hillshade"}}, not {changes!r}')
     settings = workspace.settings.copy()
+    for name, value in (changes or {}).items():
+        if name in settings.parameters:
+            raise ViewerError(f"{name} changes the terrain itself; set it beforehand, with terrain.view().set()")
+        settings.set(name, value)
     drape = composite_of(workspace.stack.with_overlay_at(settings["overlay.opacity"]).shown)
     return Appearance(workspace.subject, settings, drape, strokes_of(workspace.stack))
