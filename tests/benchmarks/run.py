@@ -228,6 +228,13 @@ def difference():
     row("peak memory of a difference, two 20,000² DEMs", f"{memory:.0f} MB", "", found, "1 GB", memory < 1000)
 
 
+def relief():
+    dem(10_000)
+    ours = work("shaded_map.relief", 10_000)
+    memory, found = ours["megabytes"], f"written in {ms(ours['seconds'])}"
+    row("peak memory of the relief of a 10,000² DEM", f"{memory:.0f} MB", "", found, "1 GB", memory < 1000)
+
+
 def layers():
     ours = work("linework.five_layers", 4096, 72)
     within("orbit frame with five layers, 4096²", ours["frame"], "with none", ours["bare"], 1.25)
@@ -269,6 +276,7 @@ SECTIONS = (
     popping,
     huge,
     difference,
+    relief,
     layers,
     descent,
     geometry,
