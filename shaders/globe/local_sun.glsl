@@ -7,11 +7,25 @@ layout(std140, binding = 14) uniform GlobeSun {
     float sun_is_fixed;  // 1 if it has one direction in space, and 0 if it has the same bearing and height everywhere
 };
 
-vec3 local_sun = eye_sun;
+#ifndef BY_DATE
+#define BY_DATE 0
+#endif
+#if BY_DATE
+#include "globe/daytimes.glsl"
+#endif
+
+vec3 local_sun = eye_sun, local_up = vec3(0.0, 1.0, 0.0);
+
+// From 0 on the ground towards 1 far above it: a half at this height.
+float aloft(float height) { return orthographic() ? 1.0 : max(eye.y, 0.0) / (max(eye.y, 0.0) + height); }
 
 void stand_at(vec3 up, mat2 compass) {
     vec2 level = compass * sun.xz;
     local_sun = sun_is_fixed > 0.0 ? levelled(eye_sun, up) : vec3(level.x, sun.y, level.y);
+    local_up = up;
+#if BY_DATE
+    daytime = daytime_at(local_sun.y);
+#endif
 }
 
 // The same, for a position. It returns a ray as that place has it.

@@ -7,19 +7,23 @@ vec3 airlight(vec3 view) {
     return horizon + glow * (0.25 * squared * squared + 0.012 / (1.025 - toward));
 }
 
-vec3 sky(vec3 view) {
-    float up = max(view.y, 0.0), down = max(-view.y, 0.0);
+// `up` and `down` are the sines of the angle above or below the horizon.
+vec3 sky_at(vec3 view, float up, float down) {
     vec3 air = airlight(view);
     vec3 colour = mix(air, zenith + 0.2 * dot(air - horizon, vec3(0.5)), 1.16 * up / (up + 0.16));
     return mix(colour, backdrop, 1.3 * down / (down + 0.3));
 }
 
+vec3 sky(vec3 view) { return sky_at(view, max(view.y, 0.0), max(-view.y, 0.0)); }
+
 // Nothing beyond 0.2 radians from the sun.
-vec3 sun_disc(vec3 view) {
+vec3 sun_glare(vec3 view) {
     float away = length(view - sun);
-    return sunlight * smoothstep(0.0, 0.004, view.y) * (6.0 * (1.0 - smoothstep(0.008, 0.0105, away))
+    return sunlight * (6.0 * (1.0 - smoothstep(0.008, 0.0105, away))
         + max(0.00006 / (away * away + 0.0002) - 0.0015, 0.0));
 }
+
+vec3 sun_disc(vec3 view) { return sun_glare(view) * smoothstep(0.0, 0.004, view.y); }
 
 vec3 to_linear(vec3 srgb) { return srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523); }  // a cubic fit
 

@@ -8,6 +8,7 @@ layout(std140, binding = 3) uniform Look {
     float contour_interval;
     float contour_pen;     // how many times wider its lines are than on a screen
     float steepening;      // of slopes, for a map style's shading
+    float far_steepening;  // the least of that on a round world, over the root of the eye's height
     vec2 ramp_below;       // from (value, 1) to a position on the colour map, up to 0
     vec2 ramp_above;
     float ramp_low;        // the values that it tells apart

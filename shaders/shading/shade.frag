@@ -83,7 +83,12 @@ void main() {
     gloss = sheen(normal, g.view, finish.roughness) * (1.3 - finish.roughness);
 #else
     vec3 albedo = style_colour(g);
-    normal = normalize(normal * vec3(steepening, 1.0, steepening));
+#if ROUND
+    float steeper = max(steepening, far_steepening * sqrt(max(apparent(eye.y), 0.0)));
+#else
+    float steeper = steepening;
+#endif
+    normal = normalize(normal * vec3(steeper, 1.0, steeper));
 #endif
 #if OVERLAY
     // Mixed as displayed colours, as layers are with each other. In light, a dark layer would hardly cover pale ground.

@@ -1,12 +1,19 @@
 // Pixels with no ground, where the sun or water may be in view.
 #include "shading/water.glsl"
+#if ROUND
+#include "globe/limb.glsl"
+#endif
 
 uniform vec4 background;  // premultiplied; with PLAIN it takes the sky's place
 layout(location = 0) out vec4 colour;
 
 void main() {
     vec3 view = normalize(ray_through(gl_FragCoord.xy));
+#if ROUND
+    vec3 light = sky_over_body(position_at(gl_FragCoord.xy, 0.0), normalize(way_through(gl_FragCoord.xy)));
+#else
     vec3 light = sky(view) + sun_disc(view);
+#endif
     bool dry = true;
 #if WATER
     if (orthographic()) view = forward;

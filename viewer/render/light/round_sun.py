@@ -1,22 +1,25 @@
 """Where the sun stands over a round world."""
 
-import math
-from functools import lru_cache
-
 import numpy as np
+from numpy.typing import NDArray
 
-from viewer.render.light.daylight import sun_direction
+from viewer.gpu.shader_blocks import Block
+from viewer.render.light.daylight import Balance, colours_at, sun_direction
 from viewer.settings import Settings
 from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
+from viewer.space.sunlight import towards_the_sun
 from viewer.space.world import World
+
+_DAYTIMES = -12.0, -1.0, 3.0, 12.0, 35.0, 90.0  # the sun's elevations, between which colours are mixed
+_MEMBERS = {"direct": "sunlight", "ambient": "skylight", "overhead": "zenith", "level": "horizon", "sunward": "glow"}
 
 
 def fixed_sun(settings: Settings, world: World) -> Vector | None:
     """Its one direction in world space, if it is set by date. Otherwise it stands alike over every place."""
     if world.body is None or not settings["sun.time"]:
         return None
-    return _from_the_centre(world, settings["sun.azimuth"], settings["sun.elevation"])
+    return towards_the_sun(settings["sun.time"], world.grid)
 
 
 def sun_over(camera: Camera, settings: Settings, world: World, north: Floats) -> Floats:
@@ -29,8 +32,8 @@ def sun_over(camera: Camera, settings: Settings, world: World, north: Floats) ->
     return np.array([east, up, np.cross(east, up)]).T @ sun_direction(settings)
 
 
-@lru_cache(maxsize=4)
-def _from_the_centre(world: World, azimuth: float, elevation: float) -> Vector:
-    centre = world.grid.centre
-    heading, eye = math.radians(azimuth) + world.north_bearing(centre), world.point(*centre.tolist(), elevation=0.0)
-    return Camera(eye, heading, math.radians(elevation), body=world.body).axes[2]
+def daytimes(settings: Settings, balance: Balance) -> NDArray[np.void]:
+    """For shaders/globe/daytimes.glsl."""
+    colours = [colours_at(settings, balance, degrees) for degrees in _DAYTIMES]
+    values = {member: [each[name] for each in colours] for member, name in _MEMBERS.items()}
+    return Block("globe/daytimes.glsl", "Daytime").rows(len(colours), rise=np.sin(np.radians(_DAYTIMES)), **values)

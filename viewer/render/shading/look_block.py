@@ -11,6 +11,8 @@ _SAND_WANDER = 0.01  # of the elevation range
 _CLEAR_DAY = 35_000.0  # metres that one sees at least; on a large terrain, twice across it
 _AIR_THICKNESS = 0.00125  # radii: the earth's 8 km
 _VEIL = 0.05  # the optical depth of all the air, straight down
+_SMOOTH_EARTH = 0.2  # over the root of a cell in metres: 38 times for a third of a degree
+_CELLS_HIGH = 600.0  # from so high, a cell spans a pixel or two
 _USUAL_CELL = 30.0  # metres
 
 
@@ -24,7 +26,7 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
     floor, thickness = low * stretch, max(0.5 * span * stretch, 0.02 * diagonal)  # to mid height, or well over a plain
     if world.body:
         floor, thickness = 0.0, max(_AIR_THICKNESS * world.body.semi_major, 0.8 * high * stretch)
-        visibility = thickness / _VEIL * style_named(settings["style"]).clearness
+        visibility = thickness / _VEIL * style_named(settings["style"]).clearness ** 0.5
     return {
         "haze_density": hazy * settings["light.haze"] / visibility,
         "haze_floor": floor,
@@ -32,8 +34,7 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
         "lowest": low,
         "per_range": 1 / span,
         "contour_interval": contour_interval(settings, elevation_range),
-        # Wide cells average slopes away, so shading makes up for it as a cartographer's z-factor does.
-        "steepening": min(max(1.25 * (max(world.grid.spacing) / _USUAL_CELL) ** 0.25 / stretch, 1.0), 6.0),
+        **_steepening(world),
         "ramp_below": scale.below_zero if scale else 0,
         "ramp_above": scale.above_zero if scale else 0,
         "ramp_low": scale.low if scale else 0,
@@ -43,6 +44,19 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
         "water_level": settings["water.level"],
         "murkiness": 1 / min(max(0.02 * span, 0.5), 30.0),  # the bottom shows in the shallows only, at any scale
     } | {name: settings[f"materials.{name}"] for name in ("grass_line", "snow_line", "warmth", "climate")}
+
+
+def _steepening(world: World) -> dict[str, float]:
+    """Wide cells average slopes away, so shading makes up for it as a cartographer's z-factor does.
+
+    From orbit a pixel is such a cell. The earth is far smoother at that scale than the bodies that have no weather.
+    """
+    cell, stretch = max(world.grid.spacing), world.exaggeration
+    usual = min(max(1.25 * (cell / _USUAL_CELL) ** 0.25 / stretch, 1.0), 6.0)
+    if not (world.body and world.grid.geodesy.is_earth):
+        return {"steepening": usual, "far_steepening": 0.0}
+    per_root = _SMOOTH_EARTH / stretch
+    return {"steepening": max(usual, per_root * cell**0.5), "far_steepening": per_root / _CELLS_HIGH**0.5}
 
 
 def _sand(settings: Settings, low: float, span: float) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The full-screen passes that colour a picture: sky, ground, and ground near enough to show its materials."""
 
+import math
 from enum import Enum, auto
 from typing import Any
 
@@ -16,7 +17,7 @@ from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
 from viewer.render.level_of_detail import Detail
 from viewer.render.light.daylight import daylight, sun_direction
-from viewer.render.light.round_sun import fixed_sun, sun_over
+from viewer.render.light.round_sun import daytimes, fixed_sun, sun_over
 from viewer.render.materials.fine_relief import FineRelief, fine_relief_end
 from viewer.render.materials.material_textures import GROUND_MATERIALS, Materials
 from viewer.render.shading.lit_tiles import LitTiles
@@ -38,6 +39,7 @@ _SHEET_PIXELS = 2.0  # lit tiles serve while no sample of the source spans more 
 _SWITCHES = "MATERIALS", "WATER", "MIRROR", "CONTOURS", "OVERLAY", "PAINT", "LEVELS"
 _OFF = dict.fromkeys((*_SWITCHES, "NEAR", "PARALLAX", "SINGLE_SAMPLE", "BRANCHLESS", "FOR_SHEET", "FROM_SHEET"), False)
 _SKY_CELL, _SKY_COLUMNS = 24, 20  # pixels; the sky changes slowly across the picture, so cells may be wider
+_LIMB = 0.002  # radii: from any higher, the air is too thin a band for those cells
 _GLARE = 0.2  # radians round the sun
 _PLAIN_BACKGROUNDS = {"white": (1, 1, 1, 1), "black": (0, 0, 0, 1), "transparent": (0, 0, 0, 0)}
 
@@ -55,7 +57,8 @@ class Shader(Owner):
         self._look = self.own(Uniforms(device, "shading/look_block.glsl", "Look"))
         self._colour_map = texture(self, (RAMP_SIZE, 1), 4, "f1", SMOOTH)
         self._sky_grids: dict[bool, moderngl.VertexArray] = {}  # by whether the world is round
-        self._round = False
+        self._round = self._by_date = False
+        self._daytimes = self.own(Uniforms(device, "globe/daytimes.glsl", "Daytimes"))
         self._materials: Materials | None = None
         self._fine_relief: FineRelief | None = None
         self._lit: LitTiles | None = None
@@ -77,13 +80,15 @@ class Shader(Owner):
     ) -> None:
         """`plain` leaves out the parallax, for speed. A `pen` of over 1 widens the contours."""
         pen = max(pen, 1.0)
-        self._round = world.body is not None
+        self._round, self._by_date = world.body is not None, fixed_sun(settings, world) is not None
         if self._paint_task.due(paint, world.grid, self._round):
             self._upload(paint, world)
         if not self._look_task.due(settings, settings.revision, world, elevation_range, focal, paint, plain, pen):
             return
         style = style_named(settings["style"])
         self._daylight.write(**daylight(settings, style.light))
+        if self._by_date:
+            self._daytimes.write_rows(daytimes(settings, style.light))
         self._look.write(**terrain_look(settings, world, elevation_range), **self._paint_rows, contour_pen=pen)
         self._textures_end = self._parallax_end = 0.0
         if scale := scale_of(settings, elevation_range):
@@ -111,7 +116,7 @@ class Shader(Owner):
         self._lit = self._lit or self.own(LitTiles(self.device, detail.tree.capacity))
         self._use_look()
         variant = {"STYLE": style.glsl, "FOR_SHEET": True, "OVERLAY": detail.draped}
-        look = settings, settings.revision, world, detail.bulk_range
+        look = settings, settings.revision, world, detail.bulk_range, _octaves(camera)
         return self._lit.update(detail, look, lambda: self._draw_ground(1.0, variant))
 
     def draw(
@@ -151,18 +156,19 @@ class Shader(Owner):
             "SINGLE_SAMPLE": settings["pom.mode"] == "parallax",
         }
         x, y, z = sun_over(camera, settings, world, tree.curves.north) if tree.curves else sun_direction(settings)
-        glare = camera.sees((x, y, z), _GLARE)
+        limb = camera.body is not None and (camera.orthographic or camera.height > _LIMB * camera.body.semi_major)
+        sharp_sky = limb or self._by_date or camera.sees((x, y, z), _GLARE)
         if near or wet:
             parallax_end = depth_within(camera, world, self._parallax_end) if parallax else 0.0
             textures_end = depth_within(camera, world, self._textures_end) if near else 0.0
             sort_pixels(self.device, targets, parallax_end, textures_end, wet, self._round)
-            self._draw_sky(targets, background, glare or wet)
+            self._draw_sky(targets, background, sharp_sky or wet)
             self._draw_ground(Kind.FAR, dry | {"FROM_SHEET": from_sheet})
         else:
             targets.shading.use()
             self.ctx.enable_only(moderngl.DEPTH_TEST)
             self.ctx.depth_func = "<="
-            self._draw_sky(targets, background, glare)
+            self._draw_sky(targets, background, sharp_sky)
             self.ctx.depth_func = ">"
             self._draw_ground(Kind.SKY, dry | {"FROM_SHEET": from_sheet})
         if near:
@@ -194,13 +200,14 @@ class Shader(Owner):
 
     def _use_look(self) -> None:
         self._daylight.use()
+        self._daytimes.use()
         self._look.use()
         self._colour_map.use(_COLOUR_MAP)
 
     def _draw_beyond(self, depth: float, background: str, water: Water) -> None:
         """Shade each pixel that has no ground."""
         variant = {"WATER": water is not Water.NONE, "MIRROR": water is Water.MIRRORING, "PLAIN": background != "sky"}
-        variant["ROUND"] = self._round
+        variant |= {"ROUND": self._round, "BY_DATE": self._by_date}
         if colour := _PLAIN_BACKGROUNDS.get(background):
             set_uniforms(program(self.device, "screen/screen.vert", "shading/sky.frag", **variant), background=colour)
         draw_screen(self.device, "shading/sky.frag", depth, **variant)
@@ -219,7 +226,9 @@ class Shader(Owner):
             grid.render(moderngl.TRIANGLE_STRIP, vertices=2 * across + 2, instances=down)
 
     def _draw_ground(self, depth: float, variant: dict[str, Any]) -> None:
-        draw_screen(self.device, "shading/shade.frag", depth, ROUND=self._round, **_OFF | variant)
+        draw_screen(
+            self.device, "shading/shade.frag", depth, ROUND=self._round, BY_DATE=self._by_date, **_OFF | variant
+        )
 
     def _use_levels(self, tree: Quadtree) -> None:
         self.disown(self._levels)
@@ -242,3 +251,8 @@ class Shader(Owner):
             to_grid, origin = np.eye(2) * SEGMENTS * layout.step(0), np.array(layout.origin)
         rows = np.column_stack([to_grid, origin - first]) / (np.array(mask.shape[::-1]) * skip * cell)[:, None]
         self._paint_rows = {"paint_u": rows[0], "paint_v": rows[1], "paint_dulling": float(paint.dulls)}
+
+
+def _octaves(camera: Camera) -> int:
+    """Changes when the eye has risen or sunk enough to show in `far_steepening`, and never during a spin."""
+    return round(3 * math.log2(max(camera.height, 1e4))) if camera.body else 0
