@@ -71,7 +71,7 @@ def examples(folder: Path) -> dict[str, Image.Image]:
         terrain.export(folder / "alpine.tif")
     with from_scene(folder, VALLEY) as terrain:
         view = terrain.view(SIZE)
-        view.look_at((411_500, 5_119_700, 12_300), (407_500, 5_135_700, 400))
+        view.look_at((411_600, 5_119_200, 12_650), (407_500, 5_135_700, 300))
         pictures = {"figure-view": view.figure("Survey of the valley")}
         ends = ((x, y, terrain.elevation((x, y))[0] + up) for x, y, up in SIGHT)
         terrain.save_profile(terrain.sight_profile(*ends), folder / "profile.png")

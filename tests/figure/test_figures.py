@@ -118,12 +118,21 @@ def test_the_legend_has_the_layers_in_view_and_points_an_end_that_data_passes(fo
     place = {"transform": rasterio.Affine(10, 0, 0, 0, -10, 200), "dtype": "float32", "crs": "EPSG:3857"}
     with rasterio.open(folder / "rain.tif", "w", "GTiff", 20, 20, 1, **place) as file:
         file.write(np.linspace(0, 99.5, 400).reshape(20, 20), 1)
-    with viewer.open(np.eye(100), crs="EPSG:3857", extent=(0, 0, 1000, 1000)) as terrain:
+    with viewer.open(20 * np.eye(100), crs="EPSG:3857", extent=(0, 0, 1000, 1000)) as terrain:
         terrain.add_layer(folder / "rain.tif", name="Rain", range=(0, 50))
         view = quick_view(terrain, SIZE)
         assert "Rain" in words(view) and legend_entries(view._viewport)[0].bar.overrun == (False, True)
         view.look_at((800, 800, 400), (800, 800, 0))
         assert "Rain" not in words(view)
+
+
+def test_the_legend_gives_way_to_marks_unless_it_is_given_a_corner(terrain):
+    view = quick_view(terrain, SIZE)
+    view.look_at((860, 240, 200), (860, 240, 0))
+    place = tuple(view.project([(800, 200, 0)])[0].astype(int).tolist())
+    assert view.figure().getpixel(place)[:3] == POINT
+    view.set("figure.legend_corner", "bottom-left")
+    assert view.figure().getpixel(place)[:3] != POINT
 
 
 def test_a_larger_figure_is_the_same_but_finer(terrain, view):

@@ -62,7 +62,7 @@ def figure(
     title: str | None = None,
     marks: SceneMarks | None = None,
     progress: Progress = None,
-    before: Sequence[Label] = (),
+    before: Sequence[Label] | None = None,
 ) -> Figure:
     """What the viewport's camera sees. Without a title it has that of the settings."""
     settings, marks = viewport.settings, marks or SceneMarks(viewport.workspace)

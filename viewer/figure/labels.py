@@ -11,8 +11,8 @@ from PIL import Image
 
 from viewer.figure.board import CELL, Board
 from viewer.figure.inks import HALO, LABEL
-from viewer.figure.lettering import lettered, measured
-from viewer.figure.shapes import Area, Shape, Text
+from viewer.figure.lettering import lettered, measured, text_width
+from viewer.figure.shapes import Area, Shape, Stroke, Text
 from viewer.layers.layer_keys import Colour
 from viewer.layers.vectors.captions import Captions
 from viewer.query.hidden import hidden_from
@@ -42,7 +42,7 @@ class Label:
     position: tuple[float, float, float]  # on the map
     offset: tuple[float, float]  # pixels from there to its middle
     angle: float  # radians clockwise
-    place: tuple[Captions, int] | None = None  # that it was chosen from
+    place: tuple[Captions, int] | None = None  # that it was chosen from; a contour's has none
     colour: Colour = LABEL
 
 
@@ -94,11 +94,15 @@ def chosen_labels(
 
 def label_shapes(labels: Sequence[Label], camera: Camera, world: World, scale: float) -> list[Shape]:
     """Those that are in front of the camera."""
-    return [
-        Text(x, y, label.text, label.size / scale, label.colour, 0.5, angle=label.angle, halo=HALO)
-        for label, (x, y) in zip(labels, (_middles(labels, camera, world) / scale).tolist(), strict=True)
-        if math.isfinite(x)
-    ]
+    shapes: list[Shape] = []
+    for label, (x, y) in zip(labels, (_middles(labels, camera, world) / scale).tolist(), strict=True):
+        if math.isfinite(x):
+            size = label.size / scale
+            if label.place is None:  # between two digits, its own contour would pass for a decimal point
+                half = np.multiply((math.cos(label.angle), math.sin(label.angle)), text_width(label.text, size) / 2 - 3)
+                shapes.append(Stroke(np.array([(x, y) - half, (x, y) + half]), HALO, size / 2))
+            shapes.append(Text(x, y, label.text, size, label.colour, 0.5, angle=label.angle, halo=HALO))
+    return shapes
 
 
 def _middles(labels: Sequence[Label], camera: Camera, world: World) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from viewer.figure.annotations import Line, Markers
 from viewer.figure.board import Board
+from viewer.figure.cards import CORNERS, PADDING, Cornered, beside_frame, in_corners
 from viewer.figure.contour_labels import contour_labels
 from viewer.figure.gauges import cross, gauge, north_arrow, scale_bar
 from viewer.figure.hiding import behind_ground
@@ -30,7 +31,7 @@ from viewer.viewport import Viewport
 
 # The side of a square picture, in units. At a journal's 170 mm, the smallest text is then about 6 points high.
 _SIDE, _LEAST_SIDE = 760.0, 420.0
-_EDGE, _PADDING, _GAP = 14.0, 8.0, 20.0
+_EDGE = 14.0
 _ARROW_ROOM, _WIDEST_NOTE = 90.0, 0.6  # beside the title; a share of the picture
 _COLUMN = 30.0  # that the margin needs, besides the legend's width
 _LEAST_ZOOM = 0.7  # a map gives up no more of its size to have the legend beside it
@@ -79,16 +80,19 @@ def laid_out(
     marks: Sequence[Mark],
     title: str,
     bare: Callable[[Area], bool] = lambda _: False,
-    before: Sequence[Label] = (),
+    before: Sequence[Label] | None = None,
 ) -> Page:
-    """For a viewport that has settled on the whole picture. A legend on a `bare` part of it needs no card."""
+    """For a viewport that has settled on the whole picture. A legend on a `bare` part of it needs no card.
+
+    A film gives the labels of the frame `before`.
+    """
     settings, camera, world = viewport.settings, viewport.camera, viewport.world
     scale = page_scale(camera.size, settings["figure.text_size"])
     sheet = Area(0, 0, camera.size[0] / scale, camera.size[1] / scale)
     inks = ON_BLACK if settings["background"] == "black" else ON_WHITE
     framed = _frame(viewport, sheet, scale, title, inks) if settings["figure.ticks"] and is_map_view(viewport) else None
     frame, shapes = framed or (sheet, [])
-    board, room = Board(frame), frame.inset(_PADDING)
+    board, room = Board(frame), frame.inset(PADDING)
 
     projected = [_projected(viewport, mark, scale) for mark in marks]
     measure = gauge(viewport, frame, scale, np.vstack([np.empty((0, 2)), *(each.xy for each in projected)]))
@@ -106,19 +110,19 @@ def laid_out(
         if not measure.everywhere:
             shapes += cross(measure)
             board.mark(*measure.at, 8)
-    corner, cards = settings["figure.legend_corner"], []
+    words = []
     if not framed:
-        cards.append((title_block(title, room.width - _ARROW_ROOM, inks), "top-left"))
-        cards.append((small_print(viewport, False, _WIDEST_NOTE * room.width, inks), "bottom-right"))
-    if beside := _beside(frame, sheet, north, legend, bar):
-        shapes += beside
-    else:
-        cards += [(legend, corner), (north, "top-left" if corner == "top-right" else "top-right")]
-        cards.append((bar, "bottom-left" if corner == "bottom-right" else "bottom-right"))
-    for area, block in _in_corners(room, cards):
+        words.append((title_block(title, room.width - _ARROW_ROOM, inks), "top-left"))
+        words.append((small_print(viewport, False, _WIDEST_NOTE * room.width, inks), "bottom-right"))
+    if beside := beside_frame(frame, sheet, north, legend, bar):
+        shapes, north, legend, bar = shapes + beside, None, None, None
+    corner = settings["figure.legend_corner"]
+    corners = [corner] if corner in CORNERS else CORNERS if before is None else CORNERS[:1]  # in a film it would jump
+    arrangements = (in_corners(room, [*words, *_round_legend(each, legend, north, bar)]) for each in corners)
+    for area, block in min(arrangements, key=partial(_covered, projected)):
         board.cover(area)
         shapes += [] if bare(area) else [Box(area, inks.card, inks.rounding)]
-        shapes.append(Group(block.shapes, area.left + _PADDING, area.top + _PADDING / 2))
+        shapes.append(Group(block.shapes, area.left + PADDING, area.top + PADDING / 2))
 
     layout = MarkLayout(board, inks)
     for mark, each in zip(marks, projected, strict=True):
@@ -129,7 +133,7 @@ def laid_out(
         for mark, each in zip(marks, projected, strict=True):
             if isinstance(mark.drawn, Line):
                 board.trace(each.xy)
-        labels = _labels(viewport, scale, board, before)
+        labels = _labels(viewport, scale, board, before or ())
     on_ground = Group([*label_shapes(labels, camera, world, scale), *layout.shapes, *names], clip=frame)
     return Page([on_ground, *shapes], scale, board.within, inks, [each for each in labels if each.place])
 
@@ -166,7 +170,7 @@ def _labels(viewport: Viewport, scale: float, board: Board, before: Sequence[Lab
 def _frame(viewport: Viewport, sheet: Area, scale: float, title: str, inks: Inks) -> tuple[Area, list[Shape]] | None:
     """Round the terrain, or as much of it as leaves room for the words. None if that is next to nothing."""
     ground = terrain_area(viewport, scale) or sheet
-    left = max(MARGIN + _PADDING, ground.left)
+    left = max(MARGIN + PADDING, ground.left)
     width = sheet.right - _EDGE - left
     above, below = title_block(title, width, inks), small_print(viewport, True, width, inks)
     room = _between(sheet, above, below)
@@ -179,42 +183,25 @@ def _frame(viewport: Viewport, sheet: Area, scale: float, title: str, inks: Inks
     if min(frame.width, frame.height) <= 0 or max(frame.width, frame.height) < _SMALLEST_FRAME:
         return None
     shapes = map_frame(viewport, frame, scale, inks)
-    shapes += [Group(above.shapes, left, frame.top - above.height - _PADDING - 2)] if above else []
+    shapes += [Group(above.shapes, left, frame.top - above.height - PADDING - 2)] if above else []
     return frame, [*shapes, *([Group(below.shapes, left, frame.bottom + MARGIN + 2)] if below else [])]
 
 
 def _between(sheet: Area, above: Block | None, below: Block | None) -> Area:
     """The largest frame that leaves room for these words and its own numbers."""
-    top, bottom = (block.height + _PADDING if block else 0 for block in (above, below))
-    return Area(MARGIN + _PADDING, _EDGE + top, sheet.right - _EDGE, sheet.bottom - MARGIN - max(bottom, _PADDING) - 2)
+    top, bottom = (block.height + PADDING if block else 0 for block in (above, below))
+    return Area(MARGIN + PADDING, _EDGE + top, sheet.right - _EDGE, sheet.bottom - MARGIN - max(bottom, PADDING) - 2)
 
 
-def _beside(frame: Area, sheet: Area, north: Block | None, legend: Block | None, bar: Block | None) -> list[Shape]:
-    """In the margin to the right, if they all fit: the arrow at the top, and the rest at the bottom."""
-    blocks, left = [block for block in (north, legend, bar) if block], frame.right + _GAP
-    if any(left + block.width > sheet.right - _PADDING for block in blocks):
-        return []
-    if sum(block.height + _GAP for block in blocks) > frame.height + _GAP:
-        return []
-    shapes: list[Shape] = [Group(north.shapes, left, frame.top)] if north else []
-    bottom = frame.bottom
-    for block in filter(None, (bar, legend)):
-        shapes.append(Group(block.shapes, left, bottom - block.height))
-        bottom -= block.height + _GAP
-    return shapes
+def _round_legend(corner: str, legend: Block | None, north: Block | None, bar: Block | None) -> Cornered:
+    """The arrow and the scale bar keep to the right, unless the legend has their corner."""
+    return [
+        (legend, corner),
+        (north, "top-left" if corner == "top-right" else "top-right"),
+        (bar, "bottom-left" if corner == "bottom-right" else "bottom-right"),
+    ]
 
 
-def _in_corners(room: Area, blocks: Sequence[tuple[Block | None, str]]) -> list[tuple[Area, Block]]:
-    """Each on a card in its corner, or as near to it as those before it allow."""
-    placed: list[tuple[Area, Block]] = []
-    for block, corner in blocks:
-        if block is None:
-            continue
-        on_top, width, height = corner.startswith("top"), block.width + 2 * _PADDING, block.height + _PADDING
-        left = room.left if corner.endswith("left") else room.right - width
-        top = room.top if on_top else room.bottom - height
-        for other, _ in placed:
-            if left < other.right and other.left < left + width and top < other.bottom and other.top < top + height:
-                top = other.bottom + _PADDING / 2 if on_top else other.top - _PADDING / 2 - height
-        placed.append((Area(left, top, left + width, top + height), block))
-    return placed
+def _covered(marks: Sequence[Projected], cards: Sequence[tuple[Area, Block]]) -> float:
+    """The shares of each mark that lie under the cards, added up."""
+    return sum(len(mark.rows_in(area)) / max(len(mark.xy), 1) for mark in marks for area, _ in cards)
