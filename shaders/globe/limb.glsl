@@ -11,7 +11,7 @@ vec3 sky_over_body(vec3 start, vec3 ray) {
     float clearance = excess / (sqrt(max(body_radius * body_radius + excess, 0.0)) + body_radius);
     float down = passes ? sqrt(clamp(-excess / (body_radius * body_radius), 0.0, 1.0)) : 0.0;
 
-    // Chapman's function as Schüler approximates it, in air masses: 1 straight up from the ground, `level` along it.
+    // Chapman's function as Schueler approximates it, in air masses: 1 straight up from the ground, `level` along it.
     float scale = 1.0 / haze_thinning + LIMB_SWELLING * clamp(apparent(eye.y), 0.0, body_radius);
     float level = sqrt(max(1.571 * body_radius / scale, 4.0));
     float above = orthographic() ? 0.0 : level * exp(-max(eye.y, 0.0) / scale) / ((level - 1.0) * abs(ray.y) + 1.0);
