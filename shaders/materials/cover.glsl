@@ -63,6 +63,10 @@ vec3 projection_shares(vec3 normal) {
     return share / (share.x + share.y + share.z);
 }
 
+// Bounds a loop that most pixels go round once, and the rest twice. With a bound of two it would be unrolled, and a
+// software driver would then run both rounds everywhere.
+const int NEVER_UNROLLED = 1000;
+
 // The world directions of a texture's columns and rows when it is projected along an axis.
 mat2x3 projection(int axis) {
     return mat2x3(axis == 0 ? vec3(0.0, 0.0, 1.0) : vec3(1.0, 0.0, 0.0), axis == 1 ? vec3(0.0, 0.0, 1.0) : vec3(0.0, -1.0, 0.0));

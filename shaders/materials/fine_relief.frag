@@ -43,13 +43,13 @@ void main() {
     vec3 sides = projection_shares(g.normal);
     float change = 0.0;
     // The strongest projection first. Level ground needs no other.
-    for (int n = 0; n < 2; ++n) {
+    for (int n = 0; n < NEVER_UNROLLED; ++n) {
         int axis = sides.y >= max(sides.x, sides.z) ? 1 : sides.x > sides.z ? 0 : 2;
         change += sqrt(abs(sides[axis])) * (
             (0.27 + 0.12 * fine) * lightening(STONES, STONE_REPEATS, point + bend, axis, footprint, light)
             + 0.15 * lightening(SLABS, SLAB_REPEATS, point + bend, axis, footprint, light));
         sides[axis] = 0.0;
-        if (sides.x + sides.y + sides.z < 1e-3) break;
+        if (!(sides.x + sides.y + sides.z >= 1e-3)) break;
     }
     colour = vec4(vec3(0.5 + 0.5 * shown * change), 0.5);
 }

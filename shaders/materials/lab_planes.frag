@@ -24,7 +24,7 @@ void main() {
     float height = 0.5, lit = 1.0;
 #if MARCHED
     float relief;
-    height = pom_height(drift, pom_steps, pom_secant, relief);
+    height = pom_height(drift, pom_steps, pom_secant == 1, relief);
 #elif SINGLE_SAMPLE
     height = parallax_height();
 #endif

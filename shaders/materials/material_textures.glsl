@@ -7,7 +7,7 @@ layout(std140, binding = 4) uniform Materials { Material materials[5]; };
 layout(std140, binding = 5) uniform Relief {
     float pom_amplitude;  // metres
     int pom_steps;
-    bool pom_secant;
+    int pom_secant;       // 1 or 0
     float pom_end;        // metres from the eye
     float textures_end;
 };

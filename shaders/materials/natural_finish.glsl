@@ -29,8 +29,8 @@ Grain grain_at(Ground g) {
         vec4 texel = octaves.x * (textureLod(grain, uv, 0.0) * 2.0 - 1.0);
         texel = (texel + octaves.y * (textureLod(grain, 0.25 * uv, 0.0) * 2.0 - 1.0)) * sqrt(abs(share));
         sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
-        axis = side + other - axis, share = lesser;
-    } while (++rounds < 2 && lesser > 0.0);
+        axis = side + other - axis, share = lesser, lesser = 0.0;
+    } while (share > 0.0 && ++rounds < NEVER_UNROLLED);
     return sum;
 }
 
@@ -59,14 +59,16 @@ Finish natural_finish(Ground g) {
 #endif
     // The weaker stamp is read only where it has a share.
     Print print = print_of(s, s.first), weaker = print_of(s, s.second);
-    vec4 first, second, a, b;
-    float share = s.second.share;
+    vec4 first = vec4(0.0), a = vec4(0.0), second, b;
+    float share = s.second.share, unread = share + 1.0;
+    vec2 uv = place_of(print, shift.xyz), weaker_uv = place_of(weaker, shift.xyz);
     int rounds = 0;
     do {
-        second = printed(albedo_height, print, shift.xyz), b = printed(normal_roughness, print, shift.xyz);
+        vec3 at = vec3(uv, print.layer);
+        second = textureLod(albedo_height, at, print.level), b = textureLod(normal_roughness, at, print.level);
         if (rounds == 0) first = second, a = b;
-        print = weaker;
-    } while (++rounds < 2 && share > BURIED);
+        uv = weaker_uv, print.layer = weaker.layer, print.level = weaker.level, unread -= 1.0;
+    } while (unread > BURIED && ++rounds < NEVER_UNROLLED);
     // Height-aware: what stands higher shows first, as stones do through thinning snow.
     float blend = smoothstep(-0.12, 0.12, 2.0 * share - 1.0 + 1.3 * (second.a - first.a) * min(5.0 * share, 1.0));
     vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);

@@ -1,15 +1,35 @@
 // For ground near enough to show it: where the view ray meets the material's relief, and whether the sun does.
 #include "materials/stamps.glsl"
 
-Print marched;
-float relief_at(vec3 offset) { return printed(albedo_height, marched, offset).a; }
+layout(binding = 10) uniform sampler2DArray marched_heights;  // see viewer/render/materials/marched_heights.py
+
+const int MATERIAL_SIZE = 512, LAST_MIP = 9, ROWS_TOGETHER = 4;
+const vec2 PER_MARCHED_TEXEL = 1.0 / vec2(MATERIAL_SIZE * 3 / 2 * ROWS_TOGETHER, MATERIAL_SIZE / ROWS_TOGETHER);
+
+// One mip of one material. A march shows no seam where it changes.
+struct Marched { vec2 texel; mat2x3 per_metre; float layer; ivec2 corner; int last; };
+Marched marched;
+
+Marched marched_of(Print print) {
+    int side = MATERIAL_SIZE >> int(clamp(print.level + 0.5, 0.0, float(LAST_MIP)));
+    ivec2 corner = side == MATERIAL_SIZE ? ivec2(0) : ivec2(MATERIAL_SIZE, MATERIAL_SIZE - 2 * side);
+    return Marched(fract(print.uv) * float(side) - 0.5, print.per_metre * float(side), print.layer, corner, side - 1);
+}
+
+float relief_at(vec3 offset) {
+    vec2 texel = marched.texel + offset * marched.per_metre, cell = floor(texel), within = texel - cell;
+    ivec2 at = marched.corner + (ivec2(cell) & marched.last);
+    at = ivec2(at.x * ROWS_TOGETHER + (at.y & (ROWS_TOGETHER - 1)), at.y >> findMSB(ROWS_TOGETHER));
+    vec4 corners = textureLod(marched_heights, vec3((vec2(at) + 0.5) * PER_MARCHED_TEXEL, marched.layer), 0.0);
+    vec2 rows = corners.xz + (corners.yw - corners.xz) * within.x;
+    return rows.x + (rows.y - rows.x) * within.y;
+}
 
 #include "materials/pom.glsl"
 
 // The offset along the mesh, and how much of the sun is blocked.
 vec4 parallax_shift(Ground g, Stamps stamps) {
-    marched = print_of(stamps, stamps.first);
-    marched.level = round(marched.level);  // one mip takes half the time of two, and the march shows no seam
+    marched = marched_of(print_of(stamps, stamps.first));
     // Only the stronger stamp is marched, so the relief flattens where another is about to take over.
     float fade = (1.0 - smoothstep(0.5, 1.0, g.distance_ / pom_end)) * smoothstep(0.5, 0.7, stamps.first.share);
     float amplitude = pom_amplitude * fade;
@@ -19,7 +39,7 @@ vec4 parallax_shift(Ground g, Stamps stamps) {
     return vec4((parallax_height() - 0.5) * drift * max(-dot(g.view, g.normal), 0.3), 0.0);
 #else
     float relief;
-    vec3 offset = (pom_height(drift, pom_steps, pom_secant, relief) - 0.5) * drift;
+    vec3 offset = (pom_height(drift, pom_steps, pom_secant == 1, relief) - 0.5) * drift;
     return vec4(offset, (1.0 - pom_shadow(offset, relief, drift_of(sun, g.normal, amplitude), 3)) * fade);
 #endif
 }

@@ -58,6 +58,4 @@ Print print_of(Stamps s, Stamp stamp) {
     return Print(s.point * per_metre, per_metre, float(stamp.material), level);
 }
 
-vec4 printed(sampler2DArray maps, Print print, vec3 offset) {
-    return textureLod(maps, vec3(print.uv + offset * print.per_metre, print.layer), print.level);
-}
+vec2 place_of(Print print, vec3 offset) { return print.uv + offset * print.per_metre; }

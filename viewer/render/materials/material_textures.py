@@ -8,14 +8,15 @@ import numpy as np
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Block, Uniforms
-from viewer.gpu.textures import TILED, TILED_MIPMAPS, layers, texture
+from viewer.gpu.textures import EXACT, TILED, TILED_MIPMAPS, layers, texture
 from viewer.render.camera_block import MATERIAL_PERIOD
+from viewer.render.materials.marched_heights import marched_heights
 from viewer.render.materials.material_maps import BUILTIN_MATERIALS, MATERIAL_SIZE, MaterialMaps, builtin_material
 from viewer.settings import Settings
 
 GROUND_MATERIALS = ("rock", "scree", "grass", "sand", "snow")  # in the order of shaders/materials/cover.glsl
 
-_ALBEDO_HEIGHT, _NORMAL_ROUGHNESS, _GRAIN = 7, 8, 9  # texture units
+_ALBEDO_HEIGHT, _NORMAL_ROUGHNESS, _GRAIN, _MARCHED = 7, 8, 9, 10  # texture units
 _GLSL = "materials/material_textures.glsl"
 _CONTRAST = 45  # the grain's standard deviation, in levels of 255: little of it clips
 
@@ -44,6 +45,8 @@ class Materials(Owner):
         sets = [material(name) for name in names]
         self._albedo_height = self._array(np.stack([maps.albedo_height for maps in sets]))
         self._normal_roughness = self._array(np.stack([maps.normal_roughness for maps in sets]))
+        marched = marched_heights(np.stack([maps.albedo_height[..., 3] for maps in sets]))
+        self._marched = layers(self, (marched.shape[2], marched.shape[1], len(sets)), 4, "f1", EXACT, marched)
         means = [((maps.albedo_height[::7, ::7, :3] / 255.0) ** 2.2).mean(axis=(0, 1)) for maps in sets]  # of a sample
         self._facts, self._relief = (self.own(Uniforms(device, _GLSL, name)) for name in ("Materials", "Relief"))
         self._facts.write_rows(
@@ -66,6 +69,7 @@ class Materials(Owner):
         self._albedo_height.use(_ALBEDO_HEIGHT)
         self._normal_roughness.use(_NORMAL_ROUGHNESS)
         self._grain.use(_GRAIN)
+        self._marched.use(_MARCHED)
 
     def _array(self, pixels: np.ndarray) -> moderngl.TextureArray:
         return layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(pixels)), 4, "f1", TILED_MIPMAPS, pixels)
