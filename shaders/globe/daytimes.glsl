@@ -8,12 +8,11 @@ struct Daytime {
     vec3 sunward;
 };
 
-const int DAYTIMES = 6;
-layout(std140, binding = 15) uniform Daytimes { Daytime daytimes[DAYTIMES]; };
+layout(std140, binding = 15) uniform Daytimes { Daytime daytimes[6]; };
 
 Daytime daytime_at(float rise) {
     Daytime now = daytimes[0];
-    for (int n = 1; n < DAYTIMES; ++n) {
+    for (int n = 1; n < daytimes.length(); ++n) {
         Daytime next = daytimes[n];
         float share = clamp((rise - daytimes[n - 1].rise) / (next.rise - daytimes[n - 1].rise), 0.0, 1.0);
         now.direct = mix(now.direct, next.direct, share), now.ambient = mix(now.ambient, next.ambient, share);
