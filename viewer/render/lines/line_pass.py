@@ -33,7 +33,7 @@ _REFINING, _FILLING = 0.006, 0.04  # seconds of a frame, for tiles that have lis
 _THREADS = min(os.cpu_count() or 1, 4)
 _UNDER_THE_EYE = 3  # how many times farther a tile's far end is than its near end
 _DEEPEST_STAND_IN = 15  # levels
-_DASHED_ENTRIES = 0.75  # to each pixel of the picture; with more, looking lines up is the quicker way
+_DASHED_ENTRIES = 0.5  # to each pixel of the picture; with more, looking lines up is the quicker way
 
 
 class _Pool(Owner):
