@@ -100,7 +100,7 @@ def label_shapes(labels: Sequence[Label], camera: Camera, world: World, scale: f
             size = label.size / scale
             if label.place is None:  # between two digits, its own contour would pass for a decimal point
                 half = np.multiply((math.cos(label.angle), math.sin(label.angle)), text_width(label.text, size) / 2 - 3)
-                shapes.append(Stroke(np.array([(x, y) - half, (x, y) + half]), HALO, size / 2))
+                shapes.append(Stroke(np.add((x, y), [-half, half]), HALO, size / 2))
             shapes.append(Text(x, y, label.text, size, label.colour, 0.5, angle=label.angle, halo=HALO))
     return shapes
 
