@@ -111,7 +111,11 @@ def test_with_all_of_them_off_it_is_the_render(terrain):
 def test_the_legend_leaves_out_marks_that_are_not_in_the_picture(terrain):
     view = quick_view(terrain, SIZE)
     view.look_at((800, 200, 100), (800, 200, 0))
-    assert {"Near", "Point"} <= words(view) and not {"Track", "Line of sight, clear", "Seen from the viewpoint"} & words(view)
+    assert {"Near", "Point"} <= words(view) and not {
+        "Track",
+        "Line of sight, clear",
+        "Seen from the viewpoint",
+    } & words(view)
 
 
 def test_the_legend_has_the_layers_in_view_and_points_an_end_that_data_passes(folder):

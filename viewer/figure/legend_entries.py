@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from viewer.figure.annotations import SEEN
 from viewer.layers.layer import Bounds
 from viewer.layers.layer_keys import Key, Swatch
+from viewer.render.drawn_terrain import Paint
 from viewer.render.styles.colormaps import Scale, contour_interval, round_step
 from viewer.render.styles.style import scale_of
+from viewer.space.grid import Grid
 from viewer.viewport import Viewport
 
 _BANDS = 24
@@ -55,7 +58,7 @@ def legend_entries(
     """What does not fit into that many lines is counted in a remark. `in_view` is asked of each layer's bounds."""
     settings, heights = viewport.settings, viewport.bulk_range
     keys: list[tuple[str, Key]] = []
-    if viewport.paint:
+    if viewport.paint and in_view(_bounds_of(viewport.paint, viewport.world.grid)):
         red, green, blue = bytes.fromhex(SEEN[1:])
         keys.append(("Seen from the viewpoint", Key(swatches=(Swatch("", (red, green, blue, 255)),))))
     for laid in reversed(viewport.stack.shown):
@@ -79,6 +82,13 @@ def legend_entries(
     while entries and sum(entry.rows for entry in entries) > room - 1:
         entries.pop()
     return (*entries, *([LegendEntry(remark=f"and {len(keys) - len(entries)} more")] if entries else []), *contours)
+
+
+def _bounds_of(paint: Paint, grid: Grid) -> Bounds:
+    (rows, columns), cell = paint.mask.shape, 2**paint.level
+    corners = product((paint.column, paint.column + columns), (paint.row, paint.row + rows))
+    x, y = grid.to_map([(u * cell - 0.5, v * cell - 0.5) for u, v in corners]).T.tolist()
+    return min(x), min(y), max(x), max(y)
 
 
 def _entry(name: str, key: Key, most_swatches: int) -> LegendEntry:
