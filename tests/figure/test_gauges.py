@@ -128,12 +128,10 @@ def test_a_whole_map_has_the_terrains_bounds_for_its_frame(size):
         assert alpha[top + 1 : bottom - 1, left + 1 : right - 1].min() == 255 and not alpha[: top - 1].any()
 
 
-def test_contours_widen_with_the_picture():
+def test_contours_widen_with_the_pen():
     with viewer.open(np.tile(np.arange(100.0), (100, 1)), spacing=10) as terrain:
-        shares = []
-        for size in ((760, 760), (1400, 1400)):
-            view = quick_view(terrain, size, style="hillshade", contours__enabled=True, contours__interval=5)
-            view.show_map()
-            row = figure(view._viewport, size).picture[size[1] // 2, size[0] // 5 : size[0] // 2, 2].astype(float)
-            shares.append(np.mean(np.median(row) - row))
-        assert shares[1] == pytest.approx(shares[0], rel=0.2)
+        view, inks = map_view(terrain, style="hillshade", contours__enabled=True, contours__interval=10), []
+        for view._viewport.pen in (2, 4):
+            row = view.render()[SIZE[1] // 2, 120:360, 2].astype(float)
+            inks.append(np.sum(np.median(row) - row))
+        assert inks[1] == pytest.approx(2 * inks[0], rel=0.2)

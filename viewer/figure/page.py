@@ -140,13 +140,18 @@ def laid_out(
 
 def _may_show(viewport: Viewport, frame: Area, scale: float, bounds: Bounds) -> bool:
     """Not if the box that these bounds make with the terrain's heights lies wholly to one side of the frame."""
-    world, own = viewport.world, viewport.world.grid.bounds
+    camera, world, own = viewport.camera, viewport.world, viewport.world.grid.bounds
     if world.body:  # its corners do not bound it
         return True
     sides = np.clip(np.reshape(bounds, (2, 2)), own[:2], own[2:]).T
     corners = world.from_map(list(product(*sides, viewport.elevation_range)))
-    xy = viewport.camera.project(corners) / scale
-    return not (np.isnan(xy).all() or (xy < frame[:2]).all(axis=0).any() or (xy > frame[2:]).all(axis=0).any())
+    ahead = (corners - camera.eye) @ camera.basis[2] - world.near
+    if not camera.orthographic:  # only what is in front of the eye counts
+        pairs = product(np.flatnonzero(ahead > 0), np.flatnonzero(ahead <= 0))
+        cuts = [corners[a] + (corners[b] - corners[a]) * ahead[a] / (ahead[a] - ahead[b]) for a, b in pairs]
+        corners = np.vstack([corners[ahead > 0], *cuts])
+    xy = camera.project(corners) / scale
+    return not ((xy < frame[:2]).all(axis=0).any() or (xy > frame[2:]).all(axis=0).any())
 
 
 def _projected(viewport: Viewport, mark: Mark, scale: float) -> Projected:
