@@ -4,14 +4,14 @@
 // @set water.enabled true
 // @set water.level 0
 // @set materials.climate 1
-// @set materials.snow_line 0.98
-// @set materials.grass_line 0.86
+// @set materials.snow_line 0.85
+// @set materials.grass_line 0.74
 // @set materials.beach 2
 // @set sun.elevation 30
 
 #include "noise.glsl"
 
-uniform int seed = 0;           // [0, 999]  Chooses another world
+uniform int seed = 2;           // [0, 999]  Chooses another world
 uniform float land = 0.4;       // [0.1, 0.9]  Roughly how much of it is dry
 uniform float height = 3000.0;  // [500, 6000] m  Height of the ranges
 uniform float erosion = 1.0;    // [0, 1.5]  Depth of the valleys and gullies
@@ -33,7 +33,7 @@ float elevation(vec3 p) {
     vec4 seam = fbm_slope(bent, 0.6 * radius, 3, 2.0, 0.45, seed + 2);
     float flank = max(1.0 - sqrt(seam.x * seam.x + 1e-4) / 0.17, 0.0);
     vec4 massif = fbm_slope(p, 40000.0, 3, seed + 3);
-    float range = flank * flank * smoothstep(-0.04, 0.07, inland) * (0.9 + 1.3 * massif.x);
+    float range = flank * flank * smoothstep(-0.04, 0.07, inland) * (0.9 + 0.9 * massif.x);
 
     // Great valleys run down from their crests, and on through the plains.
     vec3 downhill = 2.5e4 * massif.yzw - 1.2e5 * flank * clamp(40.0 * seam.x, -1.0, 1.0) * seam.yzw;
@@ -43,7 +43,7 @@ float elevation(vec3 p) {
     // Summits stand on the spurs, and shrink to hills away from the ranges.
     float lift = height * (0.85 * relief + 0.015 * smoothstep(-0.01, 0.04, inland) + 0.003);
     vec4 summits = peaks_slope(p, 4200.0, seed + 4);
-    float ground = height * (0.12 * range + 0.5 * relief) + lift * summits.x;
+    float ground = height * (0.3 * range + 0.45 * relief) + lift * summits.x;
 
     // Gullies bite deepest high up, and crags notch their crests.
     float crags = fbm(p, 240.0, 7, 2.0, 0.44, seed + 5);

@@ -52,7 +52,8 @@ Cover cover_of(Ground g, float grit) {
     c.tint[GRASS] = mix(mix(vec3(0.72, 0.8, 0.68), vec3(1.35, 1.0, 0.95), dry), vec3(0.3, 0.42, 0.42), 0.8 * scrub);
     c.tint[GRASS] *= mix(mix(vec3(1.0), vec3(0.42, 0.62, 0.55), zone.forest), vec3(1.7, 1.15, 1.2), zone.desert);
     c.tint[GRASS].r *= 1.0 + 0.5 * warmth;
-    c.tint[SAND] = mix(vec3(1.0), vec3(1.18, 0.8, 0.52), max(warmth, zone.desert * (0.55 + 0.6 * noise))) * (1.0 + 0.1 * noise);
+    c.tint[SAND] = mix(vec3(1.0), vec3(1.18, 0.8, 0.52), warmth) * (1.0 + 0.1 * noise);
+    c.tint[SAND] *= mix(vec3(1.0), vec3(0.8, 0.72, 0.52) + noise * vec3(0.25, 0.36, 0.3), zone.desert);
     c.tint[SNOW] = vec3(0.97 - 0.42 * max(sun.y, 0.0));  // held back under a high sun, or it would lose its shape
     return c;
 }

@@ -64,5 +64,8 @@ vec3 water_surface(vec3 beneath, vec3 point, vec3 view, float distance_, float s
 #endif
     vec3 light = mix(beneath, mix(sky(mirrored), land.rgb, land.a), reflectance(-dot(view, normal)));
     glint *= GLINT * (1.0 - 0.85 * smoothstep(0.25, 0.55, sun.y));  // a high sun's would be a smudge on the map
+#if ROUND && !BY_DATE
+    glint *= 1.0 - aloft(0.1 * body_radius);  // so would that of a sun which stands alike over every place
+#endif
     return light + sunlight * mix(GOLD, vec3(1.0), clamp(2.0 * sun.y, 0.0, 1.0)) * glint / (1.0 + glint);
 }

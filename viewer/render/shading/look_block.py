@@ -10,7 +10,7 @@ from viewer.space.world import World
 _SAND_WANDER = 0.01  # of the elevation range
 _CLEAR_DAY = 35_000.0  # metres that one sees at least; on a large terrain, twice across it
 _AIR_THICKNESS = 0.00125  # radii: the earth's 8 km
-_VEIL = 0.05  # the optical depth of all the air, straight down
+_VEIL = 0.04  # the optical depth of all the air, straight down
 _SMOOTH_EARTH = 0.2  # over the root of a cell in metres: 38 times for a third of a degree
 _CELLS_HIGH = 600.0  # from so high, a cell spans a pixel or two
 _USUAL_CELL = 30.0  # metres
@@ -25,7 +25,7 @@ def terrain_look(settings: Settings, world: World, elevation_range: tuple[float,
     hazy = settings["camera.projection"] == "perspective" and settings["light.air"]
     floor, thickness = low * stretch, max(0.5 * span * stretch, 0.02 * diagonal)  # to mid height, or well over a plain
     if world.body:
-        floor, thickness = 0.0, max(_AIR_THICKNESS * world.body.semi_major, 0.8 * high * stretch)
+        floor, thickness = 0.0, max(_AIR_THICKNESS * world.body.semi_major, 0.6 * high * stretch)
         visibility = thickness / _VEIL * style_named(settings["style"]).clearness ** 0.5
     return {
         "haze_density": hazy * settings["light.haze"] / visibility,
