@@ -49,7 +49,9 @@ def map_frame(viewport: Viewport, frame: Area, scale: float, inks: Inks) -> list
     bottom, top, left, right = map(_Side, lines, values.reshape(lines.shape))
     (x_across, y_across), (x_down, y_down) = bottom.rates, left.rates
     across = int(y_across * x_down > x_across * y_down)  # the coordinate that runs along the bottom
-    step = round_step(max(bottom.rates[across], left.rates[1 - across]) * _APART, 1)
+    step = round_step(least := max(bottom.rates[across], left.rates[1 - across]) * _APART, 1)
+    if viewport.world.grid.geodesy.turn == 360 and step > 20:  # it must go evenly into half a turn
+        step = next((degrees for degrees in (30, 60) if degrees >= least), 90)
     shapes: list[Shape] = [Stroke(corners, inks.text, _WEIGHT, closed=True)]
     for side, axis, (dx, dy) in (
         (bottom, across, (0, 1)),
