@@ -68,8 +68,8 @@ float ground(vec2 position, int slot) {
 
 // The steepest rise to the ground along a ray, in metres for each unit of t, if it is between `least` and `most`.
 // DDA over the max-mips skips every square that stays under the steepest line so far. Elsewhere the ray takes one
-// texel at a time, or `spread` times its length if that is more.
-float horizon(Origin origin, vec2 direction, float least, float most, float spread) {
+// texel at a time.
+float horizon(Origin origin, vec2 direction, float least, float most) {
     float end = reach(origin, direction), steepest = least, t = first_step();
     vec2 forward = step(0.0, direction), per_texel = 1.0 / max(abs(direction), 1e-9);
     int mip = 1;
@@ -84,7 +84,7 @@ float horizon(Origin origin, vec2 direction, float least, float most, float spre
         vec2 to_edge = abs((square + forward) * side - p) * per_texel;
         float leave = t + min(to_edge.x, to_edge.y) * texel;
         bool clear = top - fallen(t) <= origin.height + steepest * (steepest < 0.0 ? leave : t);
-        t = max(t + max(texel, floor(t * spread)), clear ? ceil(leave - NUDGE) : 0.0);
+        t = max(t + texel, clear ? ceil(leave - NUDGE) : 0.0);
         mip = clear ? min(mip + 1, 7) : max(mip - 1, 1);
     }
     return steepest;

@@ -7,6 +7,18 @@ const float SPREAD = 1.5;  // rays take long steps, since far ground hides littl
 uniform vec2 directions[DIRECTIONS];    // a step in texels; on a round world, east and south
 uniform float root_slopes[DIRECTIONS];  // as drawn, of a rise of 1 m in that step at level 0
 
+// As `horizon`, for a ray that never dips. Its steps are too long for the maxima to save any.
+float rough_horizon(Origin origin, vec2 direction) {
+    float end = reach(origin, direction), steepest = 0.0, t = first_step();
+    for (int n = 0; n < MOST_STEPS && t <= end && origin.height + steepest * t + fallen(t) < ceiling; ++n) {
+        int slot, coarser;
+        vec2 p = locate(origin, direction, t, slot, coarser);
+        steepest = max(steepest, (ground(p, slot) - fallen(t) - origin.height) / t);
+        t += max(float(1 << coarser), floor(t * SPREAD));
+    }
+    return steepest;
+}
+
 void main() {
     ivec2 texel = own_texel();
     if (any(greaterThan(texel, ivec2(TEXELS / 4)))) return;
@@ -19,9 +31,9 @@ void main() {
     for (int n = 0; n < DIRECTIONS; ++n) {
 #if ROUND
         way = way_of(metric, directions[n], origin.level);
-        float slope = horizon(origin, way.direction, 0.0, 1e30, SPREAD) / way.run;
+        float slope = rough_horizon(origin, way.direction) / way.run;
 #else
-        float slope = horizon(origin, directions[n], 0.0, 1e30, SPREAD) * root_slopes[n] * float(1 << origin.level);
+        float slope = rough_horizon(origin, directions[n]) * root_slopes[n] * float(1 << origin.level);
 #endif
         open += 1.0 - slope * inversesqrt(1.0 + slope * slope);
     }

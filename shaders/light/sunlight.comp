@@ -46,7 +46,7 @@ void main() {
 #if MARCH
     float steepest = horizon_by_marching(origin, direction, rise.x, rise.y);
 #else
-    float steepest = horizon(origin, direction, rise.x, rise.y, 0.0);
+    float steepest = horizon(origin, direction, rise.x, rise.y);
 #endif
     imageStore(baked, ivec3(texel, bakes[origin.job].slot), vec4(1.0 - smoothstep(rise.x, rise.y, steepest)));
 }

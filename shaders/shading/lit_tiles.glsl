@@ -2,9 +2,9 @@
 #include "geometry/notes.glsl"
 #include "tiles/tile.glsl"
 
-layout(binding = 27) uniform sampler2D lit_tiles;
+layout(binding = 27) uniform sampler2DArray lit_tiles;
+layout(std140, binding = 16) uniform Lighting { float slot_being_lit; };
 
-const int LIT_ACROSS = 32;
 #if OVERLAY
 const int LIT_TEXELS = COLOUR_TEXELS;
 #else
@@ -15,14 +15,9 @@ const float BRIGHTEST = 2.0;  // light is stored as the root of its share of thi
 vec4 stored_light(vec3 light) { return vec4(sqrt(abs(light / BRIGHTEST)), 1.0); }
 
 vec3 lit_at(vec2 in_tile, float slot) {
-    ivec2 corner = ivec2(int(slot) & (LIT_ACROSS - 1), int(slot) >> findMSB(LIT_ACROSS)) * (LIT_TEXELS + 1);
-    vec2 texel = vec2(corner) + in_tile * float(LIT_TEXELS) + 0.5;
-    vec3 root = textureLod(lit_tiles, texel / vec2(textureSize(lit_tiles, 0)), 0.0).rgb;
+    vec3 root = textureLod(lit_tiles, tile_coordinate(in_tile, slot, LIT_TEXELS), 0.0).rgb;
     return root * root * BRIGHTEST;
 }
 
 // The ground that a texel of the sheet stands for. Its distance means nothing.
-Note note_of_sheet(vec2 pixel) {
-    vec2 tile = floor(pixel / float(LIT_TEXELS + 1));
-    return Note((pixel - 0.5 - tile * float(LIT_TEXELS + 1)) / float(LIT_TEXELS), tile.y * float(LIT_ACROSS) + tile.x, 1.0);
-}
+Note note_of_sheet(vec2 pixel) { return Note((pixel - 0.5) / float(LIT_TEXELS), slot_being_lit, 1.0); }

@@ -4,7 +4,6 @@
 
 layout(binding = 11) uniform sampler2D colour_map;
 layout(binding = 12) uniform sampler2D paint;
-layout(binding = 14) uniform isampler2D slot_levels;
 
 layout(location = 0) out vec4 colour;
 
@@ -41,11 +40,17 @@ float contour_ink(Ground g) {
 bool is_rim(Ground g) { return g.slot == RIM_WALL; }
 bool holds_water(Ground g) { return g.slot == EDGE_WALL && ROUND == 0; }  // a round world's sea goes all round
 
+// The direction of (cos, sin), to 2 degrees. Every pixel pays for a wall's light on a software driver.
+vec2 roughly_round(float angle) {
+    vec2 half_turns = 2.0 * fract(angle / 6.2831853 + vec2(0.75, 0.5)) - 1.0;
+    return half_turns * (1.0 - abs(half_turns));
+}
+
 // Dark stone, darker towards its base, so that it frames the ground and does not compete with it.
 vec3 wall_light(Ground g) {
     float way = g.in_tile.x, top = g.in_tile.y;
     vec2 along = g.compass * (way < 0.5 ? unit_v : unit_u);
-    if (is_rim(g)) along = vec2(cos(way), sin(way));
+    if (is_rim(g)) along = roughly_round(way);
     vec3 normal = normalize(vec3(along.y, 0.0, -along.x));
     normal = faceforward(normal, g.view, normal);
     float up = (rise_at(g.position) - wall_base) / max(top * exaggeration - eye.y - wall_base, 1e-6);
@@ -97,7 +102,7 @@ void main() {
     albedo *= albedo;
 #endif
 #if LEVELS
-    float level = float(texelFetch(slot_levels, ivec2(max(g.slot, 0.0), 0), 0).r);
+    float level = float(lineage_of(g.slot).level);
     albedo = 0.36 + 0.32 * cos(level * 2.4 + vec3(0.0, 2.1, 4.2));  // hues a golden angle apart
 #endif
 

@@ -55,11 +55,17 @@ float mottle(ivec2 texel, int level) {
     return sum;
 }
 
+// Clockwise from (-1, -1), as in function/function_kernel.comp.
+ivec2 ring_vertex(int n) {
+    const int ALONG = SIDE - 1;
+    return clamp(ivec2(n, n - ALONG), 0, ALONG) - clamp(ivec2(n - 2 * ALONG, n - 3 * ALONG), 0, ALONG) - 1;
+}
+
 void main() {
-    const int SPAN = TEXELS + 2 * FINE + 1;
-    int n = int(gl_GlobalInvocationID.x);
-    if (n >= SPAN * SPAN) return;
-    ivec2 texel = ivec2(n % SPAN, n / SPAN) - FINE;
+    const int SPAN = TEXELS + 1;
+    int n = int(gl_GlobalInvocationID.x), in_ring = n - SPAN * SPAN;
+    if (in_ring >= 4 * (SIDE - 1)) return;
+    ivec2 texel = in_ring < 0 ? ivec2(n % SPAN, n / SPAN) : FINE * ring_vertex(in_ring);
     Job job = jobs[gl_WorkGroupID.y];
 #if ON_SAMPLES  // as a function's texels are, which lets the compiler drop most of the interpolation
     vec2 cell = job.first + vec2(texel);

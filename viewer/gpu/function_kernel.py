@@ -8,10 +8,11 @@ from viewer.errors import ShaderError
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_program import assemble, compile_function, has_loops
 from viewer.gpu.loops import MOST_PASSES
-from viewer.gpu.patches import PATCH
+from viewer.gpu.patches import PATCH, RING
 from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import BUFFERS
 from viewer.sources.glsl_function import FunctionSource
+from viewer.tiles.layout import TEXELS
 
 _GROUP = 64  # local_size_x in shaders/function/function_kernel.comp
 _REQUEST = Block("function/function_kernel.comp", "tv_Request")
@@ -26,8 +27,14 @@ class FunctionKernel(Owner):
         self._request = self.own(self.ctx.buffer(reserve=_REQUEST.dtype.itemsize + 16, dynamic=True))  # one point
         self._no_jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
 
-    def fill(self, patches: moderngl.TextureArray, count: int, results: moderngl.Buffer, status_at: int) -> None:
-        """Evaluate the patches of the jobs that are bound. The status goes to that float of `results`."""
+    def fill(
+        self, patches: moderngl.TextureArray, count: int, results: moderngl.Buffer, status_at: int, smoothed: bool
+    ) -> None:
+        """Evaluate the patches of the jobs that are bound. The status goes to that float of `results`.
+
+        Slopes need one texel beyond a tile, and the ring needs its vertices alone unless it is `smoothed`.
+        """
+        square = PATCH - 1 if smoothed else TEXELS + 3
         self._request.orphan()
         self._request.write(_REQUEST.pack(tv_count=0, tv_footprint=0.0, tv_status_at=status_at, tv_two=2))
         self._request.bind_to_storage_buffer(0)
@@ -35,7 +42,7 @@ class FunctionKernel(Owner):
             results.write(bytes(4), 4 * status_at)
         results.bind_to_storage_buffer(1)
         patches.bind_to_image(0, read=False)
-        self.shader.run(-(-PATCH * PATCH // _GROUP), count)
+        self.shader.run(-(-(square * square + RING) // _GROUP), count)
 
     def evaluate(self, points: NDArray[np.float32], footprint: float) -> NDArray[np.float32]:
         count = len(points)

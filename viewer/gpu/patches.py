@@ -10,10 +10,11 @@ import numpy as np
 
 from viewer.gpu.closed_patches import closed_window, resampled_window
 from viewer.sources.height_field import Heights, Raster
-from viewer.tiles.layout import FINE, TEXELS, Key, Layout
+from viewer.tiles.layout import FINE, SIDE, TEXELS, Key, Layout
 
 BORDER = FINE + 1  # texels before a tile's edge: the ring, and one more for the cubic's reach
 PATCH = TEXELS + 2 * FINE + 5  # shaders/tiles/tile.glsl repeats these
+RING = 4 * (SIDE - 1)  # mesh vertices round a tile
 
 
 @dataclass(frozen=True)

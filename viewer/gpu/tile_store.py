@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.function_program import JOB
-from viewer.gpu.patches import PATCH, Patch
+from viewer.gpu.patches import PATCH, RING, Patch
 from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
 from viewer.gpu.slot_layers import SlotLayers
@@ -59,7 +59,7 @@ class TileStore(Owner):
         heights, _, maxima = (each.holding(last) for each in (self.heights, self.surface, self.maxima))
 
         if function:
-            function.fill(self._patches, count, self.results, count * RECORD)
+            function.fill(self._patches, count, self.results, count * RECORD, interpolation == "bspline")
             self.ctx.memory_barrier(TEXTURES)
 
         heights.bind_to_image(0, read=False)
@@ -97,7 +97,7 @@ class TileStore(Owner):
         set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
         self._patches.use(PATCHES)
         self.surface.texture.bind_to_image(1, read=False)
-        groups = -(-((TEXELS + 2 * FINE + 1) ** 2) // _GROUP)
+        groups = -(-((TEXELS + 1) ** 2 + RING) // _GROUP)
         elevation.run(groups, count)
         self.ctx.memory_barrier(TEXTURES)
 

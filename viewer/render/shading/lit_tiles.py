@@ -4,48 +4,53 @@ Such a style looks the same from every side, so a pixel then reads one texture i
 """
 
 from collections.abc import Callable, Hashable
+from ctypes import c_int, c_uint
 
 import moderngl
 import numpy as np
 
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shader_blocks import Uniforms
+from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import SMOOTH, texture
 from viewer.render.change_tracking import Task
 from viewer.render.level_of_detail import Detail
 from viewer.tiles.layout import COLOUR_TEXELS, TEXELS
-from viewer.tiles.quadtree import FIRST_SLOTS
 
 _UNIT = 27
-_ACROSS = 32  # tiles in a row of the sheet, as in shaders/shading/lit_tiles.glsl
+_DRAW_FRAMEBUFFER, _COLOUR_ATTACHMENT = 0x8CA9, 0x8CE0  # moderngl cannot draw into one layer
 _MOST = 24  # tiles lit in one frame
 
 
 class LitTiles(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
-        self._sheet: moderngl.Texture | None = None
+        self._sheet: SlotLayers | None = None  # a tile in one piece of memory is read with fewer cache misses
+        self._attach = device.function("glFramebufferTextureLayer", None, c_uint, c_uint, c_uint, c_int, c_int)
         self._held = np.full((capacity, 6), -1)  # by slot: the tile's key, and the versions of its bakes and colours
         self._task = Task()
 
     def update(self, detail: Detail, look: Hashable, draw: Callable[[], None]) -> bool:
         """Light some of the tiles in view, each by a call to `draw`. Says whether all are now ready, and in use."""
         tree, light, slots = detail.tree, detail.light, detail.blend.showing
-        rows = -(-max(tree.used, FIRST_SLOTS) // _ACROSS)
         side = (COLOUR_TEXELS if detail.draped else TEXELS) + 1
         if self._task.due(look, tree, light.swept.dispatches):
             self._held[:] = -1
-        if self._sheet is None or self._sheet.width != _ACROSS * side or self._sheet.height < rows * side:
+        if self._sheet is None or self._sheet.texture.width != side:
             self._held[:] = -1
             self.release()
-            self._sheet = texture(self, (_ACROSS * side, (rows + -rows % 4) * side), 4, "f1", SMOOTH)
-            self._framebuffer = self.own(self.ctx.framebuffer([self._sheet]))
+            self._sheet = self.own(SlotLayers(self.device, (side, side, len(self._held)), 4, "f1", SMOOTH))
+            self._framebuffer = self.own(self.ctx.framebuffer([texture(self, (side, side), 4, "f1", SMOOTH)]))
+            self._lighting = self.own(Uniforms(self.device, "shading/lit_tiles.glsl", "Lighting"))
         versions = light.sun.versions, light.sky.versions, detail.colours.changed_at
         wanted = np.column_stack([tree.keys[slots], *(each[slots] for each in versions)])
         stale = (self._held[slots] != wanted).any(axis=1).nonzero()[0]
+        sheet = self._sheet.holding(tree.used - 1)
         self._framebuffer.use()
         self.ctx.enable_only(moderngl.NOTHING)
         for slot in slots[stale[:_MOST]].tolist():
-            self._framebuffer.viewport = slot % _ACROSS * side, slot // _ACROSS * side, side, side
+            self._lighting.write(slot_being_lit=slot)
+            self._attach(_DRAW_FRAMEBUFFER, _COLOUR_ATTACHMENT, sheet.glo, 0, slot)
             draw()
         self._held[slots[stale[:_MOST]]] = wanted[stale[:_MOST]]
         self._sheet.use(_UNIT)

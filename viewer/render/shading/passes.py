@@ -10,7 +10,7 @@ import numpy as np
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import draw_screen, program, set_uniforms
-from viewer.gpu.textures import EXACT, SMOOTH, texture
+from viewer.gpu.textures import SMOOTH, texture
 from viewer.render.camera_block import depth_within
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint
@@ -31,7 +31,7 @@ from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS, Layout
 from viewer.tiles.quadtree import Quadtree
 
-_GEOMETRY, _COLOUR_MAP, _PAINT, _LEVELS = 6, 11, 12, 14  # texture units
+_GEOMETRY, _COLOUR_MAP, _PAINT = 6, 11, 12  # texture units
 _TEXTURES_END = 0.16  # metres per pixel at which a material's textures have become its mean colour
 _LARGEST_PAINT = 4096
 _NO_PAINT = {"paint_u": 0, "paint_v": 0, "paint_dulling": 0}
@@ -64,7 +64,6 @@ class Shader(Owner):
         self._lit: LitTiles | None = None
         self._paint: moderngl.Texture | None = None
         self._paint_rows: dict[str, Any] = _NO_PAINT
-        self._levels: moderngl.Texture | None = None
         self._look_task, self._paint_task = Task(), Task()
         self._textures_end = self._parallax_end = 0.0
 
@@ -143,10 +142,9 @@ class Shader(Owner):
             "OVERLAY": draped,
             "PAINT": self._paint is not None,
             "LEVELS": settings["debug.levels"],
+            "PERSPECTIVE": not camera.orthographic,
         }
         self.use(targets)
-        if settings["debug.levels"]:
-            self._use_levels(tree)
 
         near, parallax, wet = gap < self._textures_end, gap < self._parallax_end, water is not Water.NONE
         dry = variant | {"WATER": False, "MIRROR": False}
@@ -229,11 +227,6 @@ class Shader(Owner):
         draw_screen(
             self.device, "shading/shade.frag", depth, ROUND=self._round, BY_DATE=self._by_date, **_OFF | variant
         )
-
-    def _use_levels(self, tree: Quadtree) -> None:
-        self.disown(self._levels)
-        self._levels = texture(self, (len(tree.keys), 1), 1, "i4", EXACT, tree.keys[:, 0].tobytes())
-        self._levels.use(_LEVELS)
 
     def _upload(self, paint: Paint | None, world: World) -> None:
         self.disown(self._paint)
