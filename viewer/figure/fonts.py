@@ -7,9 +7,10 @@ import threading
 import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from PIL import ImageFont
+if TYPE_CHECKING:
+    from PIL.ImageFont import FreeTypeFont
 
 _TRIAL_SIZE = 20
 _ABSENT = "\U0010fffd"  # no font has it, so it shows each font's mark for a missing character
@@ -45,7 +46,9 @@ def own_font(bold: bool = False) -> Path:
 
 
 @lru_cache(256)
-def sized(font: Path, size: float) -> ImageFont.FreeTypeFont:
+def sized(font: Path, size: float) -> "FreeTypeFont":
+    from PIL import ImageFont  # not before the first picture
+
     return ImageFont.truetype(font, size)
 
 
@@ -59,7 +62,7 @@ def font_for(character: str) -> Path:
 
 def line_height(font: Path) -> float:
     """In ems."""
-    return sum(ImageFont.truetype(font, 1000).getmetrics()) / 1000
+    return sum(sized(font, 1000).getmetrics()) / 1000
 
 
 def runs_of(text: str) -> list[Run]:
@@ -105,7 +108,9 @@ def _shape(font: Path, character: str) -> tuple[tuple[int, int], bytes] | None:
 
 
 @lru_cache(64)
-def _trial_font(font: Path) -> ImageFont.FreeTypeFont:
+def _trial_font(font: Path) -> "FreeTypeFont":
+    from PIL import ImageFont
+
     return ImageFont.truetype(font, _TRIAL_SIZE, layout_engine=ImageFont.Layout.BASIC)
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from PIL import Image, ImageDraw
+from PIL import Image
 
 from viewer.figure.fonts import own_font, runs_of, sized
 from viewer.figure.inks import HALO, LABEL
@@ -81,6 +81,8 @@ def measured(text: str, size: float) -> tuple[int, int]:
 @lru_cache(1 << 10)
 def lettered(text: str, size: float, colour: Colour = LABEL, halo_colour: Colour | None = HALO) -> Image.Image:
     """RGBA, `size` pixels to the em. It is shared, so leave it as it is."""
+    from PIL import ImageDraw  # not before the first picture
+
     ink, halo = (Image.new("L", measured(text, size)) for _ in range(2))
     x, y, behind = float(_margin(size)), _margin(size) + round(_ASCENT * size), halo_colour or (*colour[:3], 0)
     with _lock:

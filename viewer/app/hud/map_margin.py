@@ -6,7 +6,6 @@ from viewer.app.hud.legend import on_card
 from viewer.app.hud.painter import Painter
 from viewer.app.widgets.theme import Rect, px
 from viewer.figure.credits import credit_of
-from viewer.figure.gauges import cross, gauge, scale_bar
 from viewer.figure.inks import WINDOW
 from viewer.figure.lettering import shortened, text_width
 from viewer.figure.map_view import is_map_view
@@ -49,6 +48,8 @@ class MapMargin:
         frame = sheet = Area(0, 0, viewport.camera.size[0] / scale, viewport.camera.size[1] / scale)
         self.shapes, self._bar = [], None
         if is_map_view(viewport) and min(sheet.width, sheet.height) > 2 * MARGIN:
+            from viewer.figure.gauges import cross, gauge, scale_bar
+
             if settings["figure.ticks"]:
                 frame = Area(MARGIN, -1, sheet.right + 1, sheet.bottom - MARGIN)
                 bands = sheet._replace(right=frame.left), sheet._replace(top=frame.bottom)
