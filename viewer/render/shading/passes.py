@@ -34,6 +34,7 @@ from viewer.tiles.quadtree import Quadtree
 _GEOMETRY, _COLOUR_MAP, _PAINT = 6, 11, 12  # texture units
 _TEXTURES_END = 0.16  # metres per pixel at which a material's textures have become its mean colour
 _LARGEST_PAINT = 4096
+_FINE_PEN = 0.55  # contours are as thin as a screen allows, and a large picture allows thinner
 _NO_PAINT = {"paint_u": 0, "paint_v": 0, "paint_dulling": 0}
 _SHEET_PIXELS = 2.0  # lit tiles serve while no sample of the source spans more than this
 _SWITCHES = "MATERIALS", "WATER", "MIRROR", "CONTOURS", "OVERLAY", "PAINT", "LEVELS"
@@ -77,8 +78,8 @@ class Shader(Owner):
         plain: bool,
         pen: float = 1.0,
     ) -> None:
-        """`plain` leaves out the parallax, for speed. A `pen` of over 1 widens the contours."""
-        pen = max(pen, 1.0)
+        """`plain` leaves out the parallax, for speed. A wide `pen` widens the contours."""
+        pen = max(pen * _FINE_PEN, 1.0)
         self._round, self._by_date = world.body is not None, fixed_sun(settings, world) is not None
         if self._paint_task.due(paint, world.grid, self._round):
             self._upload(paint, world)
