@@ -4,8 +4,8 @@
 // @set water.enabled true
 // @set water.level 0
 // @set materials.climate 1
-// @set materials.snow_line 0.85
-// @set materials.grass_line 0.74
+// @set materials.snow_line 0.8
+// @set materials.grass_line 0.69
 // @set materials.beach 2
 // @set sun.elevation 30
 
@@ -31,13 +31,13 @@ float elevation(vec3 p) {
 
     // Ranges follow the lines where another noise is zero, as real ones follow the seams of plates.
     vec4 seam = fbm_slope(bent, 0.6 * radius, 3, 2.0, 0.45, seed + 2);
-    float flank = max(1.0 - sqrt(seam.x * seam.x + 1e-4) / 0.17, 0.0);
+    float flank = max(1.0 - sqrt(seam.x * seam.x + 1e-4) / 0.15, 0.0);
     vec4 massif = fbm_slope(p, 40000.0, 3, seed + 3);
-    float range = flank * flank * smoothstep(-0.04, 0.07, inland) * (0.9 + 0.9 * massif.x);
+    float range = flank * flank * smoothstep(-0.04, 0.07, inland) * (0.9 + 0.6 * massif.x);
 
     // Great valleys run down from their crests, and on through the plains.
     vec3 downhill = 2.5e4 * massif.yzw - 1.2e5 * flank * clamp(40.0 * seam.x, -1.0, 1.0) * seam.yzw;
-    float spurs = 0.5 + 0.8 * erosion * gullies(p, downhill, 0.0, 24000.0, 3, 0.55, seed + 7);
+    float spurs = 0.5 + 0.7 * erosion * gullies(p, downhill, 1.4 * flank - 0.6, 19000.0, 3, 0.6, seed + 7);
     float relief = max(range + 0.13 * upland * smoothstep(-0.25, 0.3, massif.x), 0.0) * smooth_max(spurs, 0.05, 0.2);
 
     // Summits stand on the spurs, and shrink to hills away from the ranges.

@@ -7,6 +7,7 @@ from viewer.navigation.rig import Rig
 from viewer.sources.values.bulk import bulk_of
 from viewer.space.camera import Camera
 from viewer.space.framing import framed
+from viewer.space.moves import aimed_at, at_height, height_of, placed
 from viewer.viewport import Viewport
 
 _OBLIQUE = math.radians(-35)  # the pitch on leaving a map view that nothing came before
@@ -35,9 +36,16 @@ class Overview:
         if leaving:
             wanted = self._before_map or replace(now, pitch=_OBLIQUE, orthographic=False)
         else:
-            self._before_map, wanted = now, replace(now, heading=0.0, pitch=-math.pi / 2, orthographic=True)
+            self._before_map = placed(now, now.target, now.basis) if now.body else now  # as its target has it
+            wanted = replace(now, heading=0.0, pitch=-math.pi / 2, orthographic=True)
         viewport.settings.set("camera.projection", "orthographic" if wanted.orthographic else "perspective")
-        wanted = replace(wanted, size=now.size, fov=now.fov).facing(now.target, now.reach)
+        if viewport.camera.body != now.body:  # a globe has turned into its map, or back
+            now = viewport.grounded(viewport.camera)
+        wanted = replace(wanted, size=now.size, fov=now.fov, body=now.body)
+        if wanted.body and not leaving:
+            wanted = at_height(wanted.at(now.target), height_of(now, now.target) + now.reach)
+        else:
+            wanted = aimed_at(wanted, now.target, now.reach)
         if at_home:
             self._rig.glide_to(framed(wanted, viewport.world, bulk_of(viewport.workspace.field)), viewport.go_home)
         else:
