@@ -16,13 +16,15 @@ void main() {
     vec3 leaf = leaf_at(whole, fract(units));
     float elevation = textureLod(heights, tile_coordinate(leaf.xy, leaf.z, TEXELS), 0.0).r;
 
-    // Where there is no surface, the nearest of the samples round about stands in.
-    int samples = is_nodata(elevation) ? 16 : 0;
+    // Where there is no surface, the nearest stands in: of 4 x 4 samples, or straight across on the lines between them.
+    int tries = is_nodata(elevation) ? 25 : 0;
     float nearest = 1e30;
-    for (int n = 0; n < samples; ++n) {
-        ivec2 other = (whole >> sample_shift) + ivec2(n & 3, n >> 2) - 1 << sample_shift;
-        vec3 there = leaf_at(other, vec2(0.0));
-        float height = height_of_texel(there), apart = distance(vec2(other - whole), fract(units));
+    for (int n = 0; n < tries; ++n) {
+        ivec2 line = ivec2(n % 5, n / 5), moved = ivec2(lessThan(line, ivec2(4)));
+        ivec2 other = whole + moved * (((whole >> sample_shift) + line - 1 << sample_shift) - whole);
+        vec2 fraction = fract(units) * vec2(1 - moved);
+        vec3 there = leaf_at(other, fraction);
+        float height = height_of_texel(there), apart = distance(vec2(other - whole) + fraction, fract(units));
         if (!is_nodata(height) && apart < nearest) nearest = apart, leaf = there, elevation = height;
     }
 

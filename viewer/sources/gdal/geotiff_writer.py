@@ -19,6 +19,7 @@ from viewer.space.grid import Grid
 
 BLOCK = 256
 
+_CACHE_BYTES = 64 << 20
 _COG = {
     "blocksize": BLOCK,
     "compress": "deflate",
@@ -158,6 +159,7 @@ def create_cog(path: str | os.PathLike[str], grid: Grid) -> Iterator[WriteWindow
 
     colours = {"count": 4, "dtype": "uint8", "photometric": "rgb", "alpha": "yes", "predictor": 2}
     with (
+        _small_cache(),
         atomic_raster(path) as scratch,
         tempfile.TemporaryDirectory(".part", ".draft.", scratch.parent, ignore_cleanup_errors=True) as folder,
     ):
@@ -170,6 +172,19 @@ def create_cog(path: str | os.PathLike[str], grid: Grid) -> Iterator[WriteWindow
         for ending in ("", ".aux.xml"):
             if (made := Path(folder, f"cog.tif{ending}")).exists():
                 made.replace(f"{scratch}{ending}")
+
+
+@contextmanager
+def _small_cache() -> Iterator[None]:
+    """GDAL would keep what it writes and reads back, in up to a twentieth of the machine's memory."""
+    from rasterio.env import get_gdal_config, set_gdal_config
+
+    before = get_gdal_config("GDAL_CACHEMAX")
+    set_gdal_config("GDAL_CACHEMAX", min(before, _CACHE_BYTES))
+    try:
+        yield
+    finally:
+        set_gdal_config("GDAL_CACHEMAX", before)
 
 
 def written_crs(crs: Any, heights: bool) -> Any:
