@@ -1,4 +1,5 @@
 #include "geometry/tile_vertex.glsl"
+#include "globe/globe_block.glsl"
 
 out vec2 in_tile;   // 0 to 1
 out float in_hole;  // more than 0 in a triangle that touches nodata
@@ -39,11 +40,13 @@ void main() {
     slot = float(tile_slot);
     from_eye = position;
 #if defined(ABOVE_WATER) && ROUND
-    // Mirrored in the curved water and back in its tangent plane, which is what the camera was mirrored in.
-    float level = (surface_height + eye.y) / exaggeration;
-    position = vertex_at(units, 2.0 * level - elevation, hole);
-    position.y = 2.0 * surface_height - position.y;
-    gl_ClipDistance[0] = hole ? -1.0 : elevation - level;
+    // The camera was mirrored in the plane that touches the sea under it. A point is mirrored in the one that touches
+    // it where its ray glances off, so it is lifted by twice the gap between them. Under the horizon it has no image.
+    float away = length(position.xz), nearest = min(away, sqrt(max(2.0 * body_radius * surface_height, 0.0)));
+    float showing = elevation * exaggeration - eye.y - surface_height - 0.5 * (away - nearest) * (away - nearest) / body_radius;
+    float glance = nearest * surface_height / (surface_height + max(showing, 0.0) * nearest / max(away, 1e-6));
+    position.y += glance * (2.0 * away - glance) / body_radius;
+    gl_ClipDistance[0] = hole ? -1.0 : showing;
 #elif defined(ABOVE_WATER)
     gl_ClipDistance[0] = position.y - surface_height;
 #endif

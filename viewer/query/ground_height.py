@@ -14,7 +14,7 @@ def ground_height(tree: Quadtree, split: NDArray[np.bool_], u: float, v: float) 
     layout = tree.layout
     first_u, first_v, last_u, last_v = layout.extent
     if layout.closure:
-        u %= layout.closure.columns
+        u = first_u + (u - first_u) % layout.closure.columns
     if not (first_u <= u <= last_u and first_v <= v <= last_v):
         return math.nan
     span, (origin_u, origin_v), slot = SEGMENTS * layout.step(0), layout.origin, 0

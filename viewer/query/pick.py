@@ -79,7 +79,7 @@ class PickChain:
         if self._chords is not None:
             hit = self._chords.cast(eye, direction, stray)
             if hit.metres < math.inf and not hit.buried:
-                return Pick(*self._chords.position_and_normal(hit), hit.metres, "precise")
+                return Pick(*self._chords.position_and_normal(hit), float(hit.metres), "precise")
             if hit.buried or not self._march:
                 return None
         body, level = world.grid.geodesy.ellipsoid, self._reference * world.exaggeration

@@ -14,6 +14,7 @@ from viewer.space.world import World
 
 _FILL = 0.95  # of the picture's half width or half height
 _PLINTH = 0.008  # of the ground's diagonal: how far the walls go on below its lowest point
+_WIDEST_PLINTH = 0.15  # radii: wider ground gets no deeper one, or a continent would float over its planet
 # Maps are read with north ahead, and relief shows best from low down. So another view must show more ground to be
 # chosen: its share of the picture is weighed by these.
 _HEADING = -14.0  # a little off square, so that two walls show that it is a solid
@@ -41,6 +42,8 @@ class Relief:
         """The Y at which the walls end, under ground that goes down to `low`."""
         along_row, down_column = world.grid.spacing
         diagonal = math.hypot((self.u[-1] - self.u[0]) * along_row, (self.v[-1] - self.v[0]) * down_column)
+        if world.body:
+            diagonal = min(diagonal, _WIDEST_PLINTH * world.body.semi_major)
         return low * world.exaggeration - _PLINTH * diagonal
 
     def within(self, first: Floats, last: Floats) -> "Relief | None":

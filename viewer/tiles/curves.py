@@ -113,6 +113,12 @@ class Curves:
         inside = (turned[:, 1:] * centre[:, None] + np.abs(turned[:, 1:]) * half[:, None]).sum(axis=0)
         return np.concatenate([centre, half]), (inside + np.array(camera.plane_offsets)[:, None]).min(axis=0)
 
+    def points(self, slots: Slots, every: int) -> Floats:
+        """(N, rows, columns, 3): some of their vertices, in world space."""
+        words = self.lattices[slots, ::every, ::every]
+        fraction = words[..., 3:] >> FRACTION_BITS * np.arange(3) & 2**FRACTION_BITS - 1
+        return (words[..., :3] + fraction / 2**FRACTION_BITS) * lattice_step(self.body)
+
     def turned(self, direction: Floats, used: int) -> Floats:
         """(3, used): along each tile's own axes."""
         return direction @ self._axes[..., :used]
@@ -153,7 +159,7 @@ class Curves:
         layout, uv = self.layout, self._places(key, SEGMENTS)
         uv = np.where(uv == layout.origin, layout.extent[:2], uv)
         if closure := layout.closure:
-            uv[..., 0] %= closure.columns
+            uv[uv[..., 0] == layout.extent[2], 0] = layout.extent[0]
         lonlat = layout.grid.geodesy.to_body(layout.grid.to_map(uv))
         if (off := ~np.isfinite(lonlat).all(axis=-1)).any():
             lonlat[off] = (0.0, 0.0) if off.all() else lonlat[~off][np.count_nonzero(~off) // 2]

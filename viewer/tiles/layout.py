@@ -42,14 +42,14 @@ class Layout:
         """The first u, first v, last u and last v that tiles cover."""
         if (closure := self.closure) is None:
             return self.grid.extent
-        _, first, _, last = self.grid.extent
+        west, first, _, last = self.grid.extent
         first = first if closure.first_pole is None else closure.first_pole
-        return 0.0, first, float(closure.columns), last if closure.last_pole is None else closure.last_pole
+        return west, first, west + closure.columns, last if closure.last_pole is None else closure.last_pole
 
     @cached_property
     def origin(self) -> tuple[float, float]:
-        """The grid position of the root's first vertex: the first sample, or the pole before it."""
-        return 0.0, (self.closure and self.closure.first_pole) or 0.0
+        """The grid position of the root's first vertex: the first sample, or the seam and the pole before it."""
+        return (self.extent[0], self.closure.first_pole or 0.0) if self.closure else (0.0, 0.0)
 
     @cached_property
     def reach(self) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.space.plan import Plan
 from viewer.tiles.layout import FINE, Layout
-from viewer.tiles.quadtree import BLUR, HIGH, OUTLINE, RAGGED, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
+from viewer.tiles.quadtree import BLUR, HIGH, LOW, OUTLINE, RAGGED, RELIEF, STRAY, UNDERFOOT, Quadtree, Slots
 from viewer.tiles.ridges import pixels_hidden
 
 _TEXEL_PER_ERROR = 0.8  # a baked texel may span this many pixels for each pixel of error allowed
@@ -19,6 +19,9 @@ _MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
 _ENTERED = 4.0  # a tile is well in view by this many times UNDERFOOT: a quarter of its side
 _OUT_OF_SIGHT = 6.0  # pixels under a ridge. On the way there, a tile's urgency fades
 _MIRROR_CEILING = 0.002  # radii: from higher up, a round sea is too curved for one mirror and shows little in it
+# Ridges on a round world are taken to stand upright: so only while they are this low, in radii, and in tiles that
+# reach this many radians.
+_UPRIGHT, _WIDEST_SPREAD = 0.01, 0.25
 _EDGE_ON = 0.02  # the least share of its texels that ground is taken to show
 _HIDDEN_FROM_ABOVE = 0.4  # the share of its error that ground does not show from straight above
 
@@ -35,6 +38,7 @@ class Selection:
     urgency: Floats  # how many times over it breaks the allowed error
     distance: Floats
     seen: Floats  # 0 out of view, rising to 1 as it comes well in
+    walled: Slots  # the leaves whose walls may show: all but those behind a round world's horizon
     mirrored: Slots | None = None  # the leaves that water mirrors, near to far; None unless water is in view
 
     @property
@@ -88,7 +92,11 @@ def select(
     mirrored = None if in_mirror is None else leaves[in_mirror[leaves]]
     if mirrored is not None:
         mirrored = mirrored[distance[mirrored].argsort()]
-    return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, urgency, distance, seen, mirrored)
+    walled = leaves
+    if tree.curves:
+        low, high = np.fmax(tree.bounds[: tree.used, [LOW, HIGH]], np.nan_to_num(tree.bounds[0, LOW])).T * exaggeration
+        walled = leaves[tree.curves.over_horizon(camera, high, low[0])[leaves] > 0]
+    return Selection(split, leaves, drawn, wanted, missing.size == 0, gap, urgency, distance, seen, walled, mirrored)
 
 
 def _clear_of_ridges(
@@ -96,13 +104,16 @@ def _clear_of_ridges(
 ) -> Floats:
     """By slot: 1 unless nearer ground hides all of it, and of the water on it; then falling to 0."""
     clear = np.ones(tree.capacity + 1)
-    if (
-        tree.curves or camera.orthographic or camera.eye[1] > tree.bounds[0, HIGH] * exaggeration
-    ):  # little is hidden from above
+    low, high = tree.bounds[0, [LOW, HIGH]] * exaggeration
+    if camera.orthographic or camera.height > high:  # little is hidden from above
+        return clear[: tree.used]
+    if tree.curves and high - low > _UPRIGHT * tree.curves.body.semi_major:
         return clear[: tree.used]
     ancestors, splitting = tree.ancestors.T[:, : tree.used], np.ones(tree.capacity + 1, bool)
     splitting[1 : tree.used] = urgency[1:] > 1
     slots = (((seen > 0) | (urgency > 0)) & splitting[ancestors].all(axis=0)).nonzero()[0]
+    if tree.curves:
+        slots = slots[tree.curves.spread[slots] < _WIDEST_SPREAD]
     hidden = pixels_hidden(tree, slots, camera, exaggeration, -np.inf if water is None else water)
     clear[slots] = np.maximum(1 - hidden / _OUT_OF_SIGHT, 0.0)
     return np.minimum(clear[: tree.used], clear[ancestors].min(axis=0))

@@ -5,12 +5,14 @@ blocks raise a skyline, and the highest points of those farther on are held agai
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
+from viewer.tiles.curves import Curves
 from viewer.tiles.layout import SEGMENTS
 from viewer.tiles.quadtree import BLOCKS, ERROR, HIGH, LOW, RAGGED, Quadtree, Slots
 
@@ -19,6 +21,7 @@ _RINGS_PER_OCTAVE, _RINGS = 4, 96  # of distance; a block hides only what starts
 _STRAY = 2.0  # times a tile's error: how far finer ground may lie from its mesh
 _CORNERS = np.arange(BLOCKS + 1) / BLOCKS
 _NOTHING = np.float32(-10.0)  # an angle lower than any
+_LEVEL = np.zeros(1, np.float32)
 
 Singles = NDArray[np.float32]
 
@@ -27,37 +30,51 @@ def pixels_hidden(
     tree: Quadtree, slots: Slots, camera: Camera, exaggeration: float, water: float = -math.inf
 ) -> Floats:
     """For each tile, how far under the skyline of the others it and its water lie; 0 if any of it may be seen."""
-    hidden, eye_height = np.zeros(len(slots)), camera.eye[1] / exaggeration
-    fan = _fan(camera)
-    if (
-        fan is None or not slots.size or not tree.bounds[0, LOW] < eye_height
-    ):  # one sees through the ground from under it
+    hidden, eye_height = np.zeros(len(slots)), camera.height / exaggeration
+    fan = _fan(replace(camera, body=None) if camera.body else camera)
+    buried = not tree.bounds[0, LOW] < eye_height  # one sees through the ground from under it
+    if fan is None or not slots.size or buried:
         return hidden
     layout, keys = tree.layout, tree.keys[slots]
     span = SEGMENTS * layout.step(0) / (1 << keys[:, :1])
-    u, v = (keys[:, 1:2] + _CORNERS) * span, (keys[:, 2:3] + _CORNERS) * span
-    eye_u, eye_v = layout.world.grid_position(camera.eye[0], camera.eye[2])
+    u, v = (layout.origin[axis] + (keys[:, 1 + axis, None] + _CORNERS) * span for axis in (0, 1))
+    eye_u, eye_v = layout.world.grid_under(camera.eye)
     if _buried(tree, slots, (eye_u - u[:, 0]) / span[:, 0], (eye_v - v[:, 0]) / span[:, 0], eye_height):
         return hidden
 
     axes, left, right = fan
-    (a, b), (c, d) = (axes @ layout.world.linear).tolist()
-    du, dv = (u - eye_u).astype(np.float32)[:, None, :], (v - eye_v).astype(np.float32)[:, :, None]
-    ahead, aside = a * du + b * dv, c * du + d * dv
+    if tree.curves:
+        ahead, aside, diagonal, least_rise, most_rise = _on_a_body(tree.curves, slots, camera, axes)
+    else:
+        (a, b), (c, d) = (axes @ layout.world.linear).tolist()
+        du, dv = (u - eye_u).astype(np.float32)[:, None, :], (v - eye_v).astype(np.float32)[:, :, None]
+        ahead, aside, least_rise, most_rise = a * du + b * dv, c * du + d * dv, _LEVEL, _LEVEL
+        diagonal = (max(math.hypot(a + b, c + d), math.hypot(a - b, c - d)) * span[:, :, None] / BLOCKS).astype("f4")
     first, last = _least_and_most((np.arctan2(aside, ahead) - left) * ((_PLANES - 1) / (right - left)))
     far = _least_and_most(np.sqrt(ahead * ahead + aside * aside))[1]
-    diagonal = max(math.hypot(a + b, c + d), math.hypot(a - b, c - d)) * span[:, :, None] / BLOCKS
-    near = np.maximum(far - diagonal.astype(np.float32), 1e-6)
+    near = np.maximum(far - diagonal, 1e-6)
 
     stray, whole = _STRAY * tree.bounds[slots, ERROR, None, None], tree.bounds[slots, RAGGED, None, None] == 0
-    low = ((tree.block_lows[slots] - stray - eye_height) * exaggeration).astype(np.float32)
+    low = ((tree.block_lows[slots] - stray - eye_height) * exaggeration).astype(np.float32) + least_rise
     high = np.where(whole, tree.block_highs[slots], tree.bounds[slots, HIGH, None, None])
-    high = ((np.fmax(high + stray, water) - eye_height) * exaggeration).astype(np.float32)
-    inside = (u[:, None, 1:] <= layout.grid.extent[2]) & (v[:, 1:, None] <= layout.grid.extent[3])
+    high = ((np.fmax(high + stray, water) - eye_height) * exaggeration).astype(np.float32) + most_rise
+    inside = (u[:, None, 1:] <= layout.extent[2]) & (v[:, 1:, None] <= layout.extent[3])
     solid = whole & inside & (last - first < (_PLANES - 1) * math.pi / (right - left))  # and not round the eye
     bottom = np.where(solid, np.arctan(np.minimum(low / near, low / far)), _NOTHING)
     top = np.arctan(np.fmax(np.maximum(high / near, high / far), -1e9))
     return np.maximum(_under_skyline(first, last, near, far, bottom, top) * camera.focal, 0.0)
+
+
+def _on_a_body(curves: Curves, slots: Slots, camera: Camera, axes: Floats) -> tuple[Singles, ...]:
+    """Blocks' corners ahead and aside, their diagonals, and the least and most Y of the eye's own level over them."""
+    points = curves.points(slots, SEGMENTS // BLOCKS)
+    east, up, south = np.array(camera.compass)
+    points = points + curves.body.normals(points) * camera.height - camera.eye
+    ahead, aside, rise = np.moveaxis(points @ np.array([*axes @ [east, south], up]).T, -1, 0).astype(np.float32)
+    across = points[:, 1:, 1:] - points[:, :-1, :-1], points[:, 1:, :-1] - points[:, :-1, 1:]
+    diagonal = np.sqrt(np.maximum(*(np.einsum("...k,...k", each, each) for each in across))).astype(np.float32)
+    least, most = _least_and_most(rise)
+    return ahead, aside, diagonal, least, most + diagonal**2 / (4 * curves.body.semi_minor)
 
 
 def _under_skyline(first: Singles, last: Singles, near: Singles, far: Singles, bottom: Singles, top: Singles) -> Floats:

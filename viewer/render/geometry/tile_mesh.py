@@ -36,7 +36,7 @@ def grid_triangles(cells: int) -> np.ndarray:
 
 
 class TileMesher(Owner):
-    def __init__(self, device: Device, capacity: int, is_round: bool = False) -> None:
+    def __init__(self, device: Device, capacity: int, is_round: bool) -> None:
         super().__init__(device)
         self.round = is_round
         self.triangles = self.draw_calls = 0
@@ -58,8 +58,8 @@ class TileMesher(Owner):
         """`error_angle` is the pixel error in radians, or 0 to draw every vertex."""
         self._perspective = perspective
         # A wall reaches far below its tile, so it may be in view when the tile is not.
-        outer, side = np.nonzero(tree.at_edge[selection.leaves])
-        self._edge_count = _fill(self._edge_tiles, tree, selection, selection.leaves[outer], side)
+        outer, side = np.nonzero(tree.at_edge[selection.walled])
+        self._edge_count = _fill(self._edge_tiles, tree, selection, selection.walled[outer], side)
         drawn = selection.drawn
         small = _small_triangles(tree, drawn, selection.distance[drawn], world.exaggeration)
         self._tile_count = _fill(self._tiles, tree, selection, np.concatenate([drawn[~small], drawn[small]]))
@@ -72,7 +72,7 @@ class TileMesher(Owner):
         self._run_count = len(runs)
         self._runs.orphan()
         self._runs.write(np.array(runs, np.uint32).tobytes())
-        rims = tree.with_rims(selection.leaves, selection.split)
+        rims = tree.with_rims(selection.walled, selection.split)
         self._rim_count = _fill(self._rim_tiles, tree, selection, rims) if rims.size else 0
 
     def draw(self, targets: Targets, world: World, water_level: float, exact_depth: bool = False) -> None:
