@@ -87,5 +87,5 @@ def test_a_spin_bakes_no_light_again(earth, time):
     for longitude in (0, 5, 0, 5):
         view.look_at((longitude, 20, 1.2e7), (longitude, 20, 0))
         view.render()
-        baked.append(view.stats.dispatches)
+        baked.append(view.stats["dispatches"])
     assert baked[0] > 0 and baked[2:] == [0, 0]
