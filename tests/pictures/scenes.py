@@ -27,7 +27,9 @@ def draw(folder, names=NAMES):
     for name in names:
         scene = shutil.copy(HERE / name / "scene.toml", folder / f"{name}.toml")
         with viewer.open(scene) as terrain:
-            Image.fromarray(terrain.view(SIZE).render()).save(folder / f"{name}.png", optimize=True)
+            view = terrain.view(SIZE)
+            picture = view.figure().convert("RGB") if name.startswith("figure") else Image.fromarray(view.render())
+            picture.save(folder / f"{name}.png", optimize=True)
 
 
 def difference(name, actual):
