@@ -67,7 +67,7 @@ def test_home_stays_on_the_map_and_leaving_it_from_there_is_home_too(desk):
     desk.rest()
     desk.travel.overview.home()
     assert desk.rest().shows_map
-    assert desk.view.project([(0, 0, 0), (2100, 1500, 0)])[:, 1] == pytest.approx((195, 5), abs=1)
+    assert desk.view.project([(0, 0, 0), (2100, 1500, 0)])[:, 1] == pytest.approx((188, 12), abs=1)
     desk.travel.overview.toggle_map()
     assert desk.rest().eye == pytest.approx(home.eye)
 

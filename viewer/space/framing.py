@@ -25,6 +25,7 @@ _PITCHES = {-33.0: 1.0, -45.0: 0.76, -57.0: 0.64}
 _REGION, _CONTINENT, _HEMISPHERE = 4.0, 25.0, 65.0
 _REGION_PITCH = -50.0
 _LIMB_MARGIN = 12.0  # degrees between a continent's edge and the horizon, where nothing could be made out
+_MAP_FILL = 0.88  # leaves room for the window's coordinates
 _GLOBE_FILL, _GLOBE_LATITUDE = 0.9, 20.0  # room for the air; and a little north, where the earth has its land
 
 
@@ -149,7 +150,7 @@ def _fitted(camera: Camera, points: Floats) -> Camera:
     """An orthographic camera, at the largest scale that shows all of the points."""
     in_view = points @ camera.basis.T
     low, high = in_view.min(axis=0), in_view.max(axis=0)
-    pixels = _FILL * np.array(camera.part[2:] if camera.part else camera.size)
+    pixels = (_MAP_FILL if camera.shows_map else _FILL) * np.array(camera.part[2:] if camera.part else camera.size)
     return camera.facing((low + high) / 2 @ camera.basis, ((high - low)[:2] / pixels).max() * camera.focal)
 
 
