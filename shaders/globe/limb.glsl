@@ -20,5 +20,6 @@ vec3 sky_over_body(vec3 start, vec3 ray) {
     vec3 view = stand_at(lowest_point, ray);
     vec3 air = sky_at(view, clamp(1.0 / mass - 1.0 / level, 0.0, 1.0), down);
     float thin = max(1.0 - mass, 0.0);
+    air *= mix(air_tint(), vec3(1.0), min(3.0 * down, 1.0));  // a globe with no ground on it stays grey
     return air * (1.0 - thin * thin) * from_space() + step(down, 0.0) * sun_glare(view);
 }

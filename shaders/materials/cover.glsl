@@ -20,7 +20,7 @@ Cover cover_of(Ground g, float grit) {
     float noise = g.mottle, frayed = noise + 0.5 * grit;
     float shaded = -g.normal.z;  // north faces keep their snow
 
-    float alpine = smoothstep(-0.09, 0.09, height + 0.14 * frayed + 0.06 * (steep - 0.6) - grass_line);
+    float alpine = smoothstep(-0.09, 0.09, height + 0.14 * frayed + 0.06 * (steep - 0.6) - grass_line - 0.3 * zone.cold);
     float cliff = steep + 0.25 * frayed + 0.3 * g.convexity + 0.4 * alpine;
     float rock = smoothstep(1.08, 1.34, cliff);
     float snow_depth = height - snow_line + 0.06 * frayed + 0.07 * shaded - 0.08 * g.convexity;
@@ -43,7 +43,7 @@ Cover cover_of(Ground g, float grit) {
     float bed = height * 46.0 + noise * 1.3;
     float strata = value_noise(ivec2(floor(bed), 0), vec2(fract(bed), 0.0), 7u);
     vec3 desert = mix(vec3(1.75, 0.72, 0.40), vec3(2.2, 1.45, 0.92), 0.5 + 0.5 * strata);
-    float dry = clamp(0.3 + 0.9 * noise + 0.8 * g.convexity + 0.55 * (height - grass_line + 0.3), 0.0, 1.0);
+    float dry = clamp(0.3 + 0.9 * noise + 0.8 * g.convexity + 0.55 * (height - grass_line + 0.3) + 2.0 * zone.cold, 0.0, 1.0);
     c.tint[ROCK] = mix(vec3(0.56, 0.56, 0.55) + strata * vec3(0.12, 0.09, 0.05), 0.8 * desert, warmth);
     c.tint[ROCK] *= max(1.0 - 0.5 * noise + 0.5 * g.convexity, 0.4);  // crests weather pale, and clefts stay damp
     c.tint[SCREE] = mix(vec3(0.74, 0.72, 0.66), 0.5 * desert + vec3(0.75, 0.45, 0.28), max(warmth, 0.4 * zone.desert)) * (1.0 + 0.25 * noise);

@@ -15,6 +15,9 @@ float from_space() {
 #endif
     return orthographic() ? 1.0 : mix(1.0, share, aloft(0.4 * body_radius) * aloft(0.05 * body_radius));
 }
+
+// Air that is white along the ground is blue from outside.
+vec3 air_tint() { return mix(vec3(1.0), vec3(0.55, 0.85, 1.2), aloft(0.15 * body_radius) * aloft(0.05 * body_radius)); }
 #endif
 
 // The haze thins with height, so peaks stand clear of their valleys and a view from above stays crisp.
@@ -25,9 +28,10 @@ vec3 through_air(vec3 colour, vec3 view, float distance_, float eye_height, floa
     vec2 height = max(vec2(eye_height, ground_height) - haze_floor, 0.0) * haze_thinning;
     float thickness = haze_density * distance_ / ((1.0 + height.x) * (1.0 + height.y));
     vec3 depth = thickness * vec3(0.72, 0.95, 1.35);  // blue scatters most
-    colour = mix(airlight(view), colour, 1.0 / (1.0 + depth * (1.0 + 0.5 * depth)));
+    vec3 clear = 1.0 / (1.0 + depth * (1.0 + 0.5 * depth));
 #if ROUND
-    colour *= from_space();
+    return mix(airlight(view) * air_tint(), colour, clear) * from_space();
+#else
+    return mix(airlight(view), colour, clear);
 #endif
-    return colour;
 }
