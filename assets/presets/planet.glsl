@@ -11,7 +11,7 @@
 
 #include "noise.glsl"
 
-uniform int seed = 2;           // [0, 999]  Chooses another world
+uniform int seed = 0;           // [0, 999]  Chooses another world
 uniform float land = 0.4;       // [0.1, 0.9]  Roughly how much of it is dry
 uniform float height = 3000.0;  // [500, 6000] m  Height of the ranges
 uniform float erosion = 1.0;    // [0, 1.5]  Depth of the valleys and gullies
