@@ -246,6 +246,15 @@ def layers():
     row("longest wait of the window's thread meanwhile", ms(ours["stall"]), "", "", "100 ms", ours["stall"] < 0.1)
 
 
+def round_world():
+    for flying, name in enumerate(("close orbit", "low flight")):
+        ours = work("shapes.round_frames", 4096, flying)
+        measure = f"round frame, {name}, {ours['round_ground']:.0%} ground"
+        within(measure, ours["round"], f"flat, {ours['flat_ground']:.0%} ground,", ours["flat"], 1.3)
+    taken = work("shapes.round_picks")["pick"]
+    row("a pick on a round world, in the slowest of six views", ms(taken), "", "", "100 µs", taken <= 100e-6)
+
+
 def descent():
     ours = work("descent.descend", 15, 300, 1280)
     memory, found = ours["megabytes"], "{requests:,} requests; the last pick is off by {error:.2f} m".format(**ours)
@@ -278,6 +287,7 @@ SECTIONS = (
     difference,
     relief,
     layers,
+    round_world,
     descent,
     geometry,
 )

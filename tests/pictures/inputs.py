@@ -8,6 +8,7 @@ import shapely
 from rasterio.transform import from_origin
 
 import viewer
+from tests.round_worlds import EARTH, MOON, samples
 
 SIDE, SPACING = 200, 30.0
 WEST, NORTH = 500_000.0, 4_106_000.0
@@ -34,6 +35,13 @@ def write_inputs(folder):
     write(folder / "chart.tif", chart.astype("u1")[:, :, : SIDE * 3 // 4])
     write(folder / "earlier.tif", (valley + (towers - np.roll(towers, (40, 45), (0, 1))) / 10).astype("f4")[None])
     write_features(folder / "features.geojson")
+    whole = samples(EARTH, (-180, -90, 180, 90), (360, 180))[None]
+    write(folder / "earth.tif", whole, crs=EARTH, transform=from_origin(-180, 90, 1, 1))
+    write(folder / "moon.tif", 2 * whole, crs=MOON, transform=from_origin(0, 90, 1, 1))
+    write(folder / "wide.tif", 3 * np.where(ring, valley, np.nan)[None], transform=from_origin(3e5, NORTH, 2e3, 2e3))
+    parallels = [[(x, y) for x in range(-180, 181, 5)] for y in range(-75, 76, 15)]
+    meridians = [[(x, -90), (x, 0), (x, 90)] for x in range(-165, 180, 30)]
+    (folder / "graticule.geojson").write_text(shapely.to_geojson(shapely.MultiLineString(parallels + meridians)))
 
 
 def write_features(path):
@@ -51,8 +59,8 @@ def write_features(path):
     path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
 
 
-def write(path, bands):
+def write(path, bands, **place):
     count, height, width = bands.shape
-    place = {"crs": "EPSG:32611", "transform": from_origin(WEST, NORTH, SPACING, SPACING)}
+    place = {"crs": "EPSG:32611", "transform": from_origin(WEST, NORTH, SPACING, SPACING)} | place
     with rasterio.open(path, "w", "GTiff", width, height, count, dtype=bands.dtype, **place) as file:
         file.write(bands)
