@@ -14,13 +14,20 @@ layout(std140, binding = 14) uniform GlobeSun {
 #include "globe/daytimes.glsl"
 #endif
 
+const float CALM_PIXELS = 40.0, WIDEST_CALM = 0.03;  // the second in radians
+
 vec3 local_sun = eye_sun, local_up = vec3(0.0, 1.0, 0.0);
 
 // From 0 on the ground towards 1 far above it: a half at this height.
 float aloft(float height) { return orthographic() ? 1.0 : max(eye.y, 0.0) / (max(eye.y, 0.0) + height); }
 
 void stand_at(vec3 up, mat2 compass) {
-    vec2 level = compass * sun.xz;
+    // A bearing swings right round a pole. So over a few pixels there, the sun lights all slopes alike.
+    float calm = min(CALM_PIXELS * pixel_size * apparent(abs(eye.y)) / body_radius, WIDEST_CALM);
+#if defined(FOR_SHEET) && FOR_SHEET  // whose texels have no `up` of their own
+    calm = -1.0;
+#endif
+    vec2 level = compass * sun.xz * (calm > 0.0 ? min(length(cross(north, up)) / calm, 1.0) : 1.0);
     local_sun = sun_is_fixed > 0.0 ? levelled(eye_sun, up) : vec3(level.x, sun.y, level.y);
     local_up = up;
 #if BY_DATE
