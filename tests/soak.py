@@ -1,5 +1,5 @@
-"""A seeded soak: random flying, picking, resizing, settings at their extremes and changes of terrain.
-Elevations, read-back tiles and picks are compared with an oracle all the way.
+"""A seeded soak: random flying, picking, resizing, settings at their extremes, layers, undo, both shapes and changes
+of terrain. Elevations, read-back tiles and picks are compared with an oracle all the way.
 
 `python -m tests.soak FOLDER FRAMES` prints what it used at the end of each fifth of the run.
 """
@@ -13,7 +13,9 @@ from ctypes import CDLL, c_bool, c_uint
 from pathlib import Path
 
 import numpy as np
+import pyogrio.raw
 import rasterio
+import shapely
 from rasterio import Affine
 
 import viewer
@@ -39,12 +41,40 @@ def sources(folder):
     with rasterio.open(folder / "holed.tif", "w", "GTiff", 120, 200, 1, dtype="float32", **place) as file:
         file.write(holed, 1)
     (folder / "waves.glsl").write_text(WAVES)
-    whole = hills(300, 400)
+    whole, world = hills(300, 400), hills(90, 180, seed=3, relief=6000)
     return [
         (lambda: viewer.open(whole, spacing=15), whole),
         (lambda: viewer.open(folder / "holed.tif", overlay=folder / "holed.tif"), holed),
         (lambda: viewer.open(folder / "waves.glsl"), None),
+        (lambda: viewer.open(world, crs="EPSG:4326", extent=(-180, -90, 180, 90)), world),
     ]
+
+
+def layer_files(terrain, folder, random):
+    """A raster of data and a table of lines and an area, on the terrain."""
+    west, south, east, north = terrain.bounds
+    place = Affine((east - west) / 16, 0, west, 0, (south - north) / 16, north)
+    with rasterio.open(folder / "rain.tif", "w", "GTiff", 16, 16, 1, terrain.crs, place, "float32") as file:
+        file.write(random.random((16, 16), np.float32), 1)
+    corners = random.uniform((west, south), (east, north), (6, 3, 2))
+    shapes = shapely.to_wkb([*shapely.linestrings(corners[1:]), shapely.Polygon(corners[0])])
+    crs = terrain.crs and terrain.crs.to_wkt()
+    pyogrio.raw.write(folder / "roads.gpkg", shapes, [], [], geometry_type="Unknown", crs=crs)
+    return [folder / "rain.tif", folder / "roads.gpkg"]
+
+
+def edit(terrain, files, random):
+    workspace, layers, roll = terrain._workspace, terrain.layers, random.random()
+    if roll < 0.45:
+        workspace.turn_to(workspace.history.undone() if roll < 0.3 else workspace.history.redone())
+    elif roll < 0.6 or not layers:
+        terrain.add_layer(random.choice(files))
+    elif roll < 0.7:
+        random.choice(layers).remove()
+    elif roll < 0.85:
+        random.choice(layers).set("opacity", random.random())
+    else:
+        terrain._workspace.settings.set("shape", random.choice(["flat", "round"]) if terrain.crs else "flat")
 
 
 def extreme(setting, random):
@@ -57,9 +87,10 @@ def extreme(setting, random):
     return random.choice([*setting.limits, setting.default, setting.default])
 
 
-def fly(terrain, oracle, frames, random):
+def fly(terrain, oracle, files, frames, random):
     view = terrain.view((96, 64))
     engine, (west, south, east, north), side = view._viewport, terrain.bounds, terrain._field.grid.diagonal
+    engine.show(terrain._workspace)  # as the window does, so that undo takes settings back too
     for _ in range(frames):
         roll = random.random()
         if roll < 0.1:
@@ -78,6 +109,12 @@ def fly(terrain, oracle, frames, random):
         elif roll < 0.92 and "swell" in engine.settings.declared:
             view.set("swell", value := random.uniform(0, 100))
             oracle.note("swell", value)
+        elif roll > 0.93:
+            edit(terrain, files, random)
+            if "swell" in engine.settings.declared:
+                oracle.note("swell", engine.settings["swell"])
+        Oracle.checked["round frames"] += engine.world.is_round
+        Oracle.checked["frames with layers"] += bool(terrain.layers)
         with engine.device:
             engine.frame(*random.choice([(1.0, 0), (0.5, 1)], p=[0.8, 0.2]))
             if random.random() < 0.4:
@@ -118,12 +155,12 @@ def main(folder, frames):
     for kernel in (build_index, sample_points, cast_ray, cast_rays):  # or numba would load midway, and look like a leak
         compiled(kernel)
     random, openers, marks = np.random.default_rng(7), sources(folder), []
-    stint = min(frames // 15, 167)
+    stint = min(frames // 20, 167)
     for _ in range(5):
         for number in range(-(-frames // 5 // stint)):
-            opener, samples = openers[number % 3]
+            opener, samples = openers[number % len(openers)]
             with opener() as terrain:
-                fly(terrain, Oracle(terrain, samples), stint, random)
+                fly(terrain, Oracle(terrain, samples), layer_files(terrain, folder, random), stint, random)
         for thread in threading.enumerate():
             if thread.name.startswith("tile-loader"):
                 thread.join(5)
