@@ -47,6 +47,10 @@ class Oracle:
             fitting = [n for n, swell in enumerate(self._swells) if close(heights, waves(xy, swell))]
             assert fitting, "the tiles are of no swell that was set"
             del self._swells[: fitting[0]]
+        elif any(snapshot.origin):  # tiles that go round a body lie between its samples, which are smooth
+            expected = map_coordinates(self._samples, np.moveaxis(uv, -1, 0)[::-1], float, order=1, mode="nearest")
+            inside = ((uv >= 0) & (uv <= np.subtract(self._samples.shape[::-1], 1))).all(axis=-1)
+            np.testing.assert_allclose(heights[inside], expected[inside], atol=0.005 * np.ptp(self._samples))
         else:
             averaged = (uv[:, 0, 1, 0] - uv[:, 0, 0, 0] > 4)[:, None, None]  # from an overview
             on_sample = (uv == np.round(uv)).all(axis=-1) & ~averaged

@@ -9,6 +9,7 @@ import json
 import os
 import sys
 import threading
+import warnings
 from ctypes import CDLL, c_bool, c_uint
 from pathlib import Path
 
@@ -28,6 +29,7 @@ from viewer.kernels import compiled
 from viewer.query.rays import cast_ray, cast_rays
 from viewer.query.sampling import sample_points
 from viewer.settings import AUTO
+from viewer.space.globe import Globe
 from viewer.tiles.index import build_index
 
 _KINDS = ("Buffer", "Texture", "Framebuffer", "VertexArray")
@@ -41,7 +43,8 @@ def sources(folder):
     with rasterio.open(folder / "holed.tif", "w", "GTiff", 120, 200, 1, dtype="float32", **place) as file:
         file.write(holed, 1)
     (folder / "waves.glsl").write_text(WAVES)
-    whole, world = hills(300, 400), hills(90, 180, seed=3, relief=6000)
+    whole, (latitude, longitude) = hills(300, 400), np.radians(np.mgrid[89:-90:-2, -179:180:2])
+    world = (4000 * np.cos(latitude) ** 2 * np.sin(2 * longitude) + 1000 * np.sin(latitude)).astype(np.float32)
     return [
         (lambda: viewer.open(whole, spacing=15), whole),
         (lambda: viewer.open(folder / "holed.tif", overlay=folder / "holed.tif"), holed),
@@ -113,7 +116,7 @@ def fly(terrain, oracle, files, frames, random):
             edit(terrain, files, random)
             if "swell" in engine.settings.declared:
                 oracle.note("swell", engine.settings["swell"])
-        Oracle.checked["round frames"] += engine.world.is_round
+        Oracle.checked["round frames"] += isinstance(engine.world, Globe)
         Oracle.checked["frames with layers"] += bool(terrain.layers)
         with engine.device:
             engine.frame(*random.choice([(1.0, 0), (0.5, 1)], p=[0.8, 0.2]))
@@ -155,6 +158,12 @@ def main(folder, frames):
     for kernel in (build_index, sample_points, cast_ray, cast_rays):  # or numba would load midway, and look like a leak
         compiled(kernel)
     random, openers, marks = np.random.default_rng(7), sources(folder), []
+    warnings.simplefilter("ignore")  # of layers with no CRS
+    for opener, _ in openers:  # the same goes for what layers and round worlds import
+        with opener() as terrain:
+            for file in layer_files(terrain, folder, random):
+                terrain.add_layer(file)
+            terrain.view((32, 32)).render()
     stint = min(frames // 20, 167)
     for _ in range(5):
         for number in range(-(-frames // 5 // stint)):

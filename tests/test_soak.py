@@ -13,7 +13,10 @@ def test_nothing_fails_and_nothing_grows(driver, tmp_path):
     report = run_on(driver, "tests.soak", tmp_path, FRAMES)
     marks, checked = report["marks"], report["checked"]
     print(driver, checked, *marks, sep="\n")
-    assert min(checked[kind] for kind in ("elevations", "tiles", "picks", "round frames", "frames with layers")) > FRAMES / 20
+    assert (
+        min(checked[kind] for kind in ("elevations", "tiles", "picks", "round frames", "frames with layers"))
+        > FRAMES / 20
+    )
     assert len({(mark["threads"], mark["objects"]) for mark in marks}) == 1
     early, last = marks[1], marks[-1]
     variants = last["programs"] - early["programs"]

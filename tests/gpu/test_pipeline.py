@@ -26,7 +26,9 @@ def vertices(snapshot):
     """The grid position of every tile's heights, ring included: (N, side, side, 2)."""
     step = snapshot.cell * 2.0 ** (snapshot.finest - snapshot.keys[:, 0])
     offsets = np.stack(np.meshgrid(*[np.arange(-1, snapshot.segments + 2)] * 2), axis=-1)
-    return (snapshot.keys[:, None, None, 1:] * snapshot.segments + offsets) * step[:, None, None, None]
+    return (
+        snapshot.origin + (snapshot.keys[:, None, None, 1:] * snapshot.segments + offsets) * step[:, None, None, None]
+    )
 
 
 @pytest.fixture
