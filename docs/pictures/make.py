@@ -38,6 +38,16 @@ def sheet(*panes: np.ndarray) -> Image.Image:
     return Image.fromarray(np.vstack([np.hstack(panes[n : n + 2]) for n in range(0, len(panes), 2)]))
 
 
+def round_worlds() -> None:
+    panes = (
+        pane("planet"),
+        pane("planet", (-62, 12, 60_000), (-57, 28, 0)),
+        pane("planet", (-52.5, 1.5, 5000), (-56, 6, 0)),
+        pane("planet", (-75, -28, 900), (-75, -25, 0), sun__elevation=12),
+    )
+    save(sheet(*panes), "round")
+
+
 def window(folder: Path) -> None:
     points = Point("Shore", 800, -3700), Point("Hut", 1300, -1200), Point("Meadow", -350, -700)
     path = Track("To the hut", ((800, -3700), (1150, -3300), (950, -2200), (1300, -1200)))
@@ -77,6 +87,7 @@ def main() -> None:
     )
     save(sheet(*styles), "styles")
     save(sheet(*(pane(name) for name in ("canyon", "island", "dunes", "hills"))), "presets")
+    round_worlds()
 
 
 if __name__ == "__main__":
