@@ -18,10 +18,11 @@ uniform float erosion = 1.0;    // [0, 1.5]  Depth of the valleys and gullies
 
 float elevation(vec3 p) {
     float radius = 0.5 * terrain_size;
+    int more = int(log2(max(radius / 3e5, 1.0)) + 0.5);  // octaves, which a larger planet needs
 
     // Continents, and one at each pole to carry the ice. `inland` is 0 on a coast, and about 0.2 far from the sea.
     vec3 bent = warp(p, 0.5 * radius, 0.3 * radius, 2, seed);
-    float inland = fbm(bent, 0.7 * radius, 11, 2.0, 0.53, seed + 1) + 0.3 * (land - 0.57);
+    float inland = fbm(bent, 0.7 * radius, 11 + more, 2.0, 0.53, seed + 1) + 0.3 * (land - 0.57);
     inland = mix(inland, 0.08 + 0.5 * inland, smoothstep(0.88, 0.98, abs(p.z) / radius));
     float upland = smoothstep(0.0, 0.12, inland);
 
@@ -30,9 +31,9 @@ float elevation(vec3 p) {
     float base = 650.0 * inland + 120.0 * upland * upland - 1500.0 * deep * deep * deep;
 
     // Ranges follow the lines where another noise is zero, as real ones follow the seams of plates.
-    vec4 seam = fbm_slope(bent, 0.6 * radius, 3, 2.0, 0.45, seed + 2);
+    vec4 seam = fbm_slope(bent, 0.6 * radius, 3 + more, 2.0, 0.45, seed + 2);
     float flank = max(1.0 - sqrt(seam.x * seam.x + 1e-4) / 0.15, 0.0);
-    vec4 massif = fbm_slope(p, 40000.0, 3, seed + 3);
+    vec4 massif = fbm_slope(p, radius / 7.5, 3 + more, seed + 3);
     float range = flank * flank * smoothstep(-0.04, 0.07, inland) * (0.9 + 0.6 * massif.x);
 
     // Great valleys run down from their crests, and on through the plains.
