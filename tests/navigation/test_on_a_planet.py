@@ -109,3 +109,12 @@ def test_a_notebook_spins_it_too(desk):
     hand.rest()
     assert hand.pixel(grabbed) == pytest.approx((190, 140), abs=0.5)
     hand.session.close()
+
+
+def test_a_view_from_where_the_projection_does_not_reach_is_kept_as_home():
+    with viewer.open(np.ones((8, 8)), crs="EPSG:32611", extent=(4e5, 3.8e6, 7e5, 4.1e6)) as terrain:
+        viewport = quick_view(terrain, (32, 32))._viewport
+        home = viewport.camera
+        viewport.camera = home.at(home.body.cartesian(np.array([-28.0, 0.0]), 1e6))
+        pose = Probe(viewport, None).pose()
+        assert viewport.looking(pose.eye, pose.target).eye == pytest.approx(home.eye, abs=0.01)

@@ -44,7 +44,7 @@ class Probe:
         return None if hit is None else self._viewport.world.from_map(hit.position)
 
     def height(self, position: Vector) -> float:
-        return self._viewport.ground_under((position[0], position[1], position[2]))
+        return self._viewport.ground_under(position)
 
     @property
     def middle(self) -> Floats:
@@ -72,7 +72,11 @@ class Probe:
             # On a body a far target might have no map position.
             sky = altitude(camera, self) / 2 if camera.body else self.diagonal * _POSE_REACH
             camera = replace(camera, reach=max(hit.distance if hit else sky, 1.0))
-        eye, target = world.to_map(np.array([camera.eye, camera.target])).tolist()
+        places = world.to_map(np.array([camera.eye, camera.target]))
+        if not np.isfinite(places).all():  # it has left the part of the globe that the projection can name
+            home = self._viewport.home()
+            places = world.to_map(np.array([home.eye, home.target]))
+        eye, target = places.tolist()
         return Pose(tuple(eye), tuple(target))
 
     def hidden(self, world_xyz: Floats) -> NDArray[np.bool_]:
