@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
-from viewer.space.moves import STEEPEST, placed, unit
+from viewer.space.moves import STEEPEST, placed, turn_between, unit
 from viewer.space.world import World
 
 _FILL = 0.95  # of the picture's half width or half height
@@ -109,6 +109,9 @@ def _framed_on_a_body(camera: Camera, world: World, relief: Relief) -> Camera:
             least = radius / math.cos(math.radians(min(spread + _LIMB_MARGIN, _HEMISPHERE))) - radius
             flat = flat.at((x, max(y, least), z))
     eye, basis = origin + flat.eye @ compass, flat.basis @ compass
+    if camera.orthographic and spread > _CONTINENT:  # a level camera looks straight down only over its own foot
+        eye = unit(origin + flat.target @ compass) * np.linalg.norm(eye)
+        basis = basis @ turn_between(middle, eye).T
     level = placed(replace(camera, reach=flat.reach), eye, basis)
     return replace(level, heading=0.0, pitch=-math.pi / 2) if camera.shows_map else level
 
