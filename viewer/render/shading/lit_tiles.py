@@ -52,6 +52,7 @@ class LitTiles(Owner):
             self._lighting.write(slot_being_lit=slot)
             self._attach(_DRAW_FRAMEBUFFER, _COLOUR_ATTACHMENT, sheet.glo, 0, slot)
             draw()
+            self.ctx.finish()  # llvmpipe keeps what each queued drawing used, long after it has been replaced
         self._held[slots[stale[:_MOST]]] = wanted[stale[:_MOST]]
         self._sheet.use(_UNIT)
         return len(stale) <= _MOST
