@@ -14,7 +14,7 @@ _TORN = 3.0  # times its reach: a target that lands so far off has gone round th
 
 def reshaped(camera: Camera, before: World, after: World) -> Camera | None:
     """Its eye and its target keep their places on the map. None if the eye has no place in the new world."""
-    map_eye, map_target = places = before.to_map([camera.eye, camera.target])
+    map_eye, map_target = places = before.to_map(np.array([camera.eye, camera.target]))
     with np.errstate(invalid="ignore"):
         placed = np.abs(after.grid.geodesy.to_body(places[:, :2])[:, 1]) <= 90
     if not (np.isfinite(map_eye).all() and (placed[0] or not after.body)):

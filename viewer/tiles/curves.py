@@ -130,7 +130,7 @@ class Curves:
     def over_horizon(self, camera: Camera, high: Floats, floor: float) -> Floats:
         """Metres by which they lie this side of where a smooth body at the height of `floor` would hide them."""
         radius = self.body.semi_major
-        eye = (-camera.basis[2] * 1e6 * radius if camera.orthographic else camera.eye) * self._to_sphere
+        eye = self._to_sphere * (-camera.basis[2] * 1e6 * radius if camera.orthographic else np.array(camera.eye))
         out, lowest = float(np.linalg.norm(eye)) + 1e-9, max(radius + floor, 1.0)
         seen = math.acos(min(lowest / out, 1.0)) + np.arccos(lowest / np.maximum(radius + high, lowest))
         apart = np.arccos(np.clip(eye / out @ self._outward[:, : len(high)], -1.0, 1.0))
@@ -168,7 +168,7 @@ class Curves:
         if closure:
             at_pole |= (uv[..., 1] == closure.first_pole) | (uv[..., 1] == closure.last_pole)
         lonlat[at_pole] = np.sign(lonlat[at_pole]) * (0, 90)
-        return self.body.cartesian(lonlat), off
+        return self.body.cartesian(lonlat), np.asarray(off)
 
     def _measure(self, slot: int, key: Key) -> tuple[float, float, float]:
         """Fill in its metrics. Returns its width and length where they are greatest, and its least latitude."""

@@ -50,7 +50,8 @@ def pixels_hidden(
         du, dv = (u - eye_u).astype(np.float32)[:, None, :], (v - eye_v).astype(np.float32)[:, :, None]
         ahead, aside, least_rise, most_rise = a * du + b * dv, c * du + d * dv, _LEVEL, _LEVEL
         diagonal = (max(math.hypot(a + b, c + d), math.hypot(a - b, c - d)) * span[:, :, None] / BLOCKS).astype("f4")
-    first, last = _least_and_most((np.arctan2(aside, ahead) - left) * ((_PLANES - 1) / (right - left)))
+    planes = (np.arctan2(aside, ahead) - left) * ((_PLANES - 1) / (right - left))
+    first, last = _least_and_most(np.asarray(planes, np.float32))
     far = _least_and_most(np.sqrt(ahead * ahead + aside * aside))[1]
     near = np.maximum(far - diagonal, 1e-6)
 

@@ -22,7 +22,7 @@ class TileDots(NamedTuple):
 
 
 class DotPass(Owner):
-    def __init__(self, device: Device, is_round: bool = False) -> None:
+    def __init__(self, device: Device, is_round: bool) -> None:
         super().__init__(device)
         self._count, self._buffer = 0, self.own(self.ctx.buffer(reserve=_ROWS.dtype.itemsize))
         self._program = program(device, "lines/dots.vert", "lines/dots.frag", "lines/dots.geom", ROUND=is_round)

@@ -29,7 +29,7 @@ class FineRelief(Owner):
         maps = np.array([_neutral(name) for name in _MATERIALS], order="C")
         self._maps = layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(maps)), 4, "f1", TILED_MIPMAPS, maps)
 
-    def draw(self, end: float, depth: float, strength: float, water: bool, is_round: bool = False) -> None:
+    def draw(self, end: float, depth: float, strength: float, water: bool, is_round: bool) -> None:
         """Lighten and darken the picture in use, wherever the depth test passes. `depth` is that of `end`."""
         self._maps.use(_MAPS)
         shader = program(self.device, "screen/screen.vert", _SHADER, ROUND=is_round)

@@ -14,7 +14,7 @@ _MIRROR = 34  # a texture unit
 
 
 class Mirror(Owner):
-    def __init__(self, device: Device, capacity: int, size: tuple[int, int], is_round: bool = False) -> None:
+    def __init__(self, device: Device, capacity: int, size: tuple[int, int], is_round: bool) -> None:
         super().__init__(device)
         self.targets = self.own(Targets(device, size))
         self._tiles = self.own(TileMesher(device, capacity, is_round))

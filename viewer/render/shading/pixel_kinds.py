@@ -27,7 +27,7 @@ class Kind(float, Enum):
 
 
 def sort_pixels(
-    device: Device, targets: Targets, parallax_end: float, textures_end: float, water: bool, is_round: bool = False
+    device: Device, targets: Targets, parallax_end: float, textures_end: float, water: bool, is_round: bool
 ) -> None:
     """The ends are depths. Leaves the picture in use, ready for a pass at each kind's depth."""
     targets.sorting.use()
