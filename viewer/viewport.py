@@ -196,7 +196,8 @@ class Viewport(Owner):
         return replace(camera, reach=hit.distance)
 
     def _reach_of_middle(self, camera: Camera) -> float:
-        middle = self._world.point(*self._world.grid.centre.tolist(), elevation=sum(self.bulk_range) / 2)
+        x, y = self._world.grid.centre.tolist()
+        middle = self._world.point(x, y, sum(self.bulk_range) / 2)
         return max(math.dist(camera.eye, middle), self._world.near)
 
     def set(self, name: str, value: object) -> None:
