@@ -37,8 +37,8 @@ float elevation(vec3 p) {
     float range = flank * flank * smoothstep(-0.04, 0.07, inland) * (0.9 + 0.6 * massif.x);
 
     // Great valleys run down from their crests, and on through the plains.
-    vec3 downhill = 2.5e4 * massif.yzw - 1.2e5 * flank * clamp(40.0 * seam.x, -1.0, 1.0) * seam.yzw;
-    float spurs = 0.5 + 0.7 * erosion * gullies(p, downhill, 1.4 * flank - 0.6, 19000.0, 3, 0.6, seed + 7);
+    vec3 downhill = 0.03 * radius * massif.yzw - 0.3 * radius * flank * clamp(20.0 * seam.x, -1.0, 1.0) * seam.yzw;
+    float spurs = 0.5 + 0.55 * erosion * gullies(p, downhill, 1.1 * flank - 0.5, 15000.0, 2, 0.5, seed + 7);
     float relief = max(range + 0.13 * upland * smoothstep(-0.25, 0.3, massif.x), 0.0) * smooth_max(spurs, 0.05, 0.2);
 
     // Summits stand on the spurs, and shrink to hills away from the ranges.

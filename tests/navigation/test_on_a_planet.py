@@ -48,6 +48,7 @@ def test_a_small_planet_opens_as_a_whole_globe(desk):
     assert ground.sum() == pytest.approx(math.pi * 44**2, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_wheel_leads_from_orbit_to_a_walk(desk):
     for _ in range(12):
         desk.rig.wheel(CENTRE, 5)

@@ -31,6 +31,7 @@ def test_from_space_a_thin_blue_limb_fades_into_black(earth):
     assert outwards[20:].max() <= 2
 
 
+@pytest.mark.slow
 def test_on_the_way_down_space_turns_into_the_flat_sky_by_small_steps(earth):
     view, skies = quick_view(earth, (16, 16), lod__pixel_error=16), []
     for height in np.geomspace(5e5, 200, 36):

@@ -138,7 +138,7 @@ def _geodesic(grid: Grid, start: Floats, end: Floats, length: float, count: int)
     geodesy, allowed = grid.geodesy, max(_STRAY_CELLS * min(grid.spacing), _STRAY_SHARE * length)
     knots, steps, parts = np.array([start, end]), np.array([length]), np.array([count])
     for _ in range(_RECUTS):
-        inner = [geodesy.between(*knots[n : n + 2], parts[n] - 1) for n in np.flatnonzero(parts > 1)]
+        inner = [geodesy.between(knots[n], knots[n + 1], parts[n] - 1) for n in np.flatnonzero(parts > 1)]
         before = np.repeat(np.arange(1, len(knots)), parts - 1)
         knots = np.insert(knots, before, np.concatenate([np.empty((0, 2)), *inner]), axis=0)
         steps = np.repeat(steps / parts, parts)

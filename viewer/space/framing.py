@@ -79,7 +79,7 @@ def framed(camera: Camera, world: World, relief: Relief) -> Camera:
 def _framed_on_a_body(camera: Camera, world: World, relief: Relief) -> Camera:
     map_xy = world.grid.to_map(np.stack(np.meshgrid(relief.u, relief.v), axis=-1))
     corners = world.from_map(np.dstack([map_xy, relief.corners]))
-    known = np.isfinite(corners).all(axis=-1)
+    known = np.isfinite(corners.sum(axis=-1))
     ground = ~np.isnan(relief.tops) & known[1:, 1:] & known[1:, :-1] & known[:-1, 1:] & known[:-1, :-1]
     if not ground.any():  # the projection's own corners are off the globe
         return _whole_globe(camera, world, relief, world.from_map((*world.grid.centre, 0.0)))

@@ -30,7 +30,7 @@ def angle_between(first: ArrayLike, second: ArrayLike) -> float:
 def axis_between(start: ArrayLike, end: ArrayLike) -> Floats:
     """Of the shortest turn from one direction to another. Between opposite ones, any way is as short."""
     axis = np.cross(unit(start), unit(end))
-    return unit(axis if axis @ axis > 1e-28 else np.cross(start, np.eye(3)[np.abs(start).argmin()]))
+    return unit(axis if axis @ axis > 1e-28 else np.cross(unit(start), np.eye(3)[np.abs(start).argmin()]))
 
 
 def turn_between(start: ArrayLike, end: ArrayLike) -> Floats:
