@@ -4,8 +4,8 @@
 // @set water.enabled true
 // @set water.level 0
 // @set materials.climate 1
-// @set materials.snow_line 0.8
-// @set materials.grass_line 0.69
+// @set materials.snow_line 0.78
+// @set materials.grass_line 0.68
 // @set materials.beach 2
 // @set sun.elevation 30
 
@@ -38,7 +38,7 @@ float elevation(vec3 p) {
 
     // Great valleys run down from their crests, and on through the plains.
     vec3 downhill = 0.03 * radius * massif.yzw - 0.3 * radius * flank * clamp(20.0 * seam.x, -1.0, 1.0) * seam.yzw;
-    float spurs = 0.5 + 0.55 * erosion * gullies(p, downhill, 1.1 * flank - 0.5, 15000.0, 2, 0.5, seed + 7);
+    float spurs = 0.52 + 0.7 * erosion * gullies(p, downhill, 0.6 * flank - 0.3, 19000.0, 2, 0.6, seed + 7);
     float relief = max(range + 0.13 * upland * smoothstep(-0.25, 0.3, massif.x), 0.0) * smooth_max(spurs, 0.05, 0.2);
 
     // Summits stand on the spurs, and shrink to hills away from the ranges.

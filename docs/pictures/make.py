@@ -43,7 +43,7 @@ def round_worlds() -> None:
         pane("planet"),
         pane("planet", (-62, 12, 60_000), (-57, 28, 0)),
         pane("planet", (16.5, -6.75, 7000), (17.5, -2.75, 0), sun__azimuth=256),
-        pane("planet", (-51.25, 13.55, 500), (-50.75, 15.75, -1800), sun__azimuth=256, sun__elevation=18),
+        pane("planet", (-51.3, 13.2, 400), (-50.75, 15.75, -700), sun__azimuth=256, sun__elevation=18),
     )
     save(sheet(*panes), "round")
 
