@@ -1,6 +1,10 @@
 #include "geometry/tile_vertex.glsl"
 #include "globe/globe_block.glsl"
 
+#ifndef FOLDED
+#define FOLDED 0
+#endif
+
 out vec2 in_tile;   // 0 to 1
 out float in_hole;  // more than 0 in a triangle that touches nodata
 flat out float slot;
@@ -10,7 +14,7 @@ out vec3 from_eye;  // for geometry/rim_walls.geom
 uniform float surface_height;  // above the eye, which is under it
 #endif
 
-#ifdef SMALL_TRIANGLES
+#if FOLDED
 uniform float fold_angle;  // how far out of line a vertex that is left out may be, in radians
 
 // An odd vertex that lies in line with its even neighbours joins one of them, and two triangles vanish.
@@ -30,7 +34,7 @@ void main() {
     ivec2 vertex = ivec2(gl_VertexID % (SEGMENTS + 1), gl_VertexID / (SEGMENTS + 1));
     float elevation;
     ivec2 units = stitched(vertex, elevation);
-#ifdef SMALL_TRIANGLES
+#if FOLDED
     fold(vertex, units, elevation);
 #endif
     bool hole = is_nodata(elevation) || is_off_the_body(units);

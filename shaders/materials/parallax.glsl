@@ -16,8 +16,11 @@ Marched marched_of(Print print) {
     return Marched(fract(print.uv) * float(side) - 0.5, print.per_metre * float(side), print.layer, corner, side - 1);
 }
 
+// The march counts in texels, which saves each step the projection.
+vec3 in_texels(vec3 metres) { return vec3(metres * marched.per_metre, 0.0); }
+
 float relief_at(vec3 offset) {
-    vec2 texel = marched.texel + offset * marched.per_metre, cell = floor(texel), within = texel - cell;
+    vec2 texel = marched.texel + offset.xy, cell = floor(texel), within = texel - cell;
     ivec2 at = marched.corner + (ivec2(cell) & marched.last);
     at = ivec2(at.x * ROWS_TOGETHER + (at.y & (ROWS_TOGETHER - 1)), at.y >> findMSB(ROWS_TOGETHER));
     vec4 corners = textureLod(marched_heights, vec3((vec2(at) + 0.5) * PER_MARCHED_TEXEL, marched.layer), 0.0);
@@ -39,7 +42,8 @@ vec4 parallax_shift(Ground g, Stamps stamps) {
     return vec4((parallax_height() - 0.5) * drift * max(-dot(g.view, g.normal), 0.3), 0.0);
 #else
     float relief;
-    vec3 offset = (pom_height(drift, pom_steps, pom_secant == 1, relief) - 0.5) * drift;
-    return vec4(offset, (1.0 - pom_shadow(offset, relief, drift_of(sun, g.normal, amplitude), 3)) * fade);
+    float above = pom_height(in_texels(drift), pom_steps, pom_secant == 1, relief) - 0.5;
+    float sunlit = pom_shadow(above * in_texels(drift), relief, in_texels(drift_of(sun, g.normal, amplitude)), 3);
+    return vec4(above * drift, (1.0 - sunlit) * fade);
 #endif
 }

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.fences import Fence
 from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import Targets
@@ -22,7 +23,8 @@ _CLIP_DISTANCE = 0x3000  # GL_CLIP_DISTANCE0, which moderngl does not name
 # From this many of its cells away, and this many times half of its rise, a tile's depth is left to its vertices.
 _FAR_CELLS, _FAR_RISES = 16, 4
 _FOLD = 0.375  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
-_RUN = 24  # tiles that a software driver sets up on one thread before its others start to fill them in
+_RUN = 8  # tiles that a software driver sets up on one thread before its others start to fill them in
+_PATIENCE = 1.0  # seconds for which a run waits for an earlier one
 _COMMAND_BYTES = 20  # of an indirect draw
 _MESH, _EXACT = "geometry/tile_mesh.vert", "geometry/geometry.frag"
 _INSTANCES = Instances("geometry/tile_vertex.glsl")
@@ -48,7 +50,7 @@ class TileMesher(Owner):
         self._runs = self.own(self.ctx.buffer(reserve=(capacity // _RUN + 1) * _COMMAND_BYTES))
         self._large_count = self._run_count = 0  # the tiles with large triangles come first, then runs of the rest
         self._fold_angle = 0.0
-        self._flush = device.function("glFlush", None)
+        self._fences = self.own(Fence(device)), self.own(Fence(device))
         self._perspective = False  # until `prepare` says so; the other variant serves any camera
         self._arrays: dict[Hashable, moderngl.VertexArray] = {}
 
@@ -120,11 +122,12 @@ class TileMesher(Owner):
         self._draw_small("debug/debug_lines.frag", ink=ink)
 
     def _draw_small(self, fragment: str, **uniforms: object) -> None:
-        array = self._array(self._tiles, _MESH, fragment, SMALL_TRIANGLES=True)
+        array = self._array(self._tiles, _MESH, fragment, SMALL_TRIANGLES=True, FOLDED=self._fold_angle > 0)
         set_uniforms(array.program, fold_angle=self._fold_angle, **uniforms)
         for run in range(self._run_count):
-            if run:
-                self._flush()
+            if run:  # no more than two runs wait in memory
+                self._fences[run % 2].place()
+                self._fences[1 - run % 2].passed(_PATIENCE)
             array.render_indirect(self._runs, moderngl.TRIANGLES, count=1, first=run)
 
     def _array(self, instances: moderngl.Buffer, *stages: str, **defines: bool) -> moderngl.VertexArray:
