@@ -2,6 +2,10 @@
 #include "shading/ground_pixel.glsl"
 #include "shading/water.glsl"
 
+#ifndef NO_WALLS
+#define NO_WALLS 0  // 1 if none is in view
+#endif
+
 layout(binding = 11) uniform sampler2D colour_map;
 layout(binding = 12) uniform sampler2D paint;
 
@@ -118,7 +122,7 @@ void main() {
     light = g.lit;
 #endif
 
-    bool wall = g.slot < 0.0;
+    bool wall = NO_WALLS == 0 && g.slot < 0.0;
     if (wall) light = wall_light(g);
 
     float distance_ = g.distance_;

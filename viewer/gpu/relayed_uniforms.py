@@ -7,6 +7,7 @@ takes a quarter of a shading pass. An input is read with no check, and only thre
 import re
 
 _BLOCK = re.compile(r"layout\(std140, binding = \d+\) uniform \w+ \{([^}]*)\};")
+_LOOSE = re.compile(r"^uniform (float|vec[234]) ([\w, ]+);", re.MULTILINE)
 _MEMBER = re.compile(r"\b(\w+) (\w+)(?:\[(\d+)\])?;")
 _FUNCTION = re.compile(r"^(?=\w+ \w+\()", re.MULTILINE)  # where one starts
 _WORD = re.compile(r"\w+")
@@ -34,6 +35,14 @@ def relayed(vertex: str, fragment: str) -> tuple[str, str]:
                 components += size
         declarations += structs + renamed + "".join(f"flat out {member}" for member in passed)
         fragment = fragment.replace(block[0], renamed + "".join(f"flat in {member}" for member in passed))
+    for loose in _LOOSE.finditer(fragment):  # these are set by name, so it is the input that gets a new one
+        kind, names = loose[1], _WORD.findall(loose[2])
+        if (components := components + _COMPONENTS[kind] * len(names)) <= _MOST_COMPONENTS:
+            fragment = fragment.replace(loose[0], f"flat in {kind} {loose[2]};")
+            for name in names:
+                fragment = re.sub(rf"\b{name}\b", f"relayed_{name}", fragment)
+                declarations += f"uniform {kind} {name};\nflat out {kind} relayed_{name};\n"
+                copies += f"relayed_{name} = {name};\n"
     return vertex.replace("void main() {", f"{declarations}\nvoid main() {{\n{copies}"), fragment
 
 

@@ -17,6 +17,7 @@ from viewer.render.framebuffers import Targets
 from viewer.render.geometry.plan_pass import PlanPass
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
+from viewer.render.geometry.wall_sight import may_see_walls
 from viewer.render.globe.station import station_of
 from viewer.render.level_of_detail import Detail
 from viewer.render.light.round_sun import fixed_sun, sun_over
@@ -220,11 +221,20 @@ class Renderer(Owner):
     ) -> None:
         tree, draped = self.detail.tree, self.detail.draped
         background = shot.settings["background"] if targets is self.targets else "sky"  # water mirrors the sky still
-        self._shader.draw(targets, shot.settings, camera, shot.world, tree, draped, gap, water, background, from_sheet)
+        walls = self._may_see_walls(shot)
+        self._shader.draw(
+            targets, shot.settings, camera, shot.world, tree, draped, gap, water, background, walls, from_sheet
+        )
 
-    def _heights(self, shot: Shot) -> Heights:
+    def _may_see_walls(self, shot: Shot) -> bool:
+        if self.mesher is not self._tiles or not self.device.software:  # a GPU skips a branch that no pixel takes
+            return True
+        return may_see_walls(self.detail.tree, shot.camera, shot.world, self._heights(shot, of_every_tile=True))
+
+    def _heights(self, shot: Shot, of_every_tile: bool = False) -> Heights:
         base, (low, high) = self.detail.base(shot.world), self.detail.elevation_range
-        if shot.camera.orthographic:  # it cuts off what is outside, and a function's tiles may pass its root's range
+        # A function's tiles may pass its root's range, and an orthographic camera cuts off what is outside.
+        if of_every_tile or shot.camera.orthographic:
             tree = self.detail.tree
             bounds = tree.bounds[tree.ready.nonzero()[0]]
             low, high = np.fmin.reduce(bounds[:, LOW], initial=low), np.fmax.reduce(bounds[:, HIGH], initial=high)

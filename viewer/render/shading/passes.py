@@ -130,6 +130,7 @@ class Shader(Owner):
         gap: float,
         water: Water,
         background: str,
+        walls: bool,
         from_sheet: bool = False,
     ) -> None:
         """`gap` is the least distance to any ground. `from_sheet` is for when `light_tiles` has just said yes."""
@@ -143,6 +144,7 @@ class Shader(Owner):
             "OVERLAY": draped,
             "PAINT": self._paint is not None,
             "LEVELS": settings["debug.levels"],
+            "NO_WALLS": not walls,
             "PERSPECTIVE": not camera.orthographic,
         }
         self.use(targets)
