@@ -14,6 +14,7 @@ WORLDS = {  # a CRS, an extent and a size
     "moon": (MOON, (0, -90, 360, 90), (256, 128)),
     "antarctica": ("EPSG:3031", (-2e6, -2e6, 2e6, 2e6), (100, 100)),
     "mercator": ("EPSG:3857", (-MERCATOR_EDGE,) * 2 + (MERCATOR_EDGE,) * 2, (256, 256)),
+    "pacific": ("EPSG:3857", (1.9e7, -3e6, 2.2e7, 0), (100, 100)),  # it runs on past 180
 }
 VIEWS = {  # a world, an exaggeration, and an eye and a target whose heights count from the ground under the eye
     "from orbit": ("earth", 1, (40, 20, 1.2e7), (40, 25, 0)),
@@ -26,6 +27,7 @@ VIEWS = {  # a world, an exaggeration, and an eye and a target whose heights cou
     "a polar map": ("antarctica", 1, (-3e5, 1e5, 1e5), (0, 0, 0)),
     "at eye height on a pole": ("antarctica", 1, (-2, -2, 1.7), (1000, 1000, -200)),
     "mercator over 180": ("mercator", 1, (MERCATOR_EDGE - 1e5, 7e6, 1e5), (1e5 - MERCATOR_EDGE, 7e6, 0)),
+    "a map past 180": ("pacific", 1, (1.99e7, -2e6, 2e5), (2.04e7, -1.8e6, 0)),
 }
 
 

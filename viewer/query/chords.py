@@ -13,6 +13,7 @@ from viewer.query.snapshot import Snapshot
 from viewer.sources.height_field import Heights
 from viewer.space.camera import Camera
 from viewer.space.ellipsoid import Vector, crossings, latitude_and_height
+from viewer.space.globe import Globe
 from viewer.space.grid import Floats
 from viewer.space.world import World
 from viewer.tiles.index import Index
@@ -49,7 +50,8 @@ class Chords:
         self.radius, self._grid = a, world.grid
         self._centre_x, self._metric = world.grid.centre.item(0), world.grid.metric.tolist()
         self._shell = a, b, *snapshot.elevation_range, float(world.exaggeration)
-        turn = snapshot.turn * abs(world.grid.transform[0]) or geodesy.turn or 0.0
+        assert isinstance(world, Globe)
+        turn = self._turn = snapshot.turn * abs(world.grid.transform[0]) or world.turn or 0.0
         leap = geodesy.turn or a / (geodesy.unit or 1.0)
         self._fixed = *snapshot.surface, snapshot.maxima, march, float(turn), float(leap)
 
@@ -74,7 +76,7 @@ class Chords:
 
     def position_and_normal(self, hit: CurvedHit) -> tuple[Floats, Floats]:
         """As a flat world's pick has them. This is `true_normals` in plain arithmetic, for the time that it saves."""
-        x, east, north, turn = hit.x, hit.east, hit.north, self._geodesy.turn
+        x, east, north, turn = hit.x, hit.east, hit.north, self._turn
         if turn:
             x = self._centre_x + math.remainder(x - self._centre_x, turn)
         if self._grid.scale_varies:

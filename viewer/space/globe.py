@@ -5,10 +5,12 @@ Exaggeration stretches heights above the ellipsoid, and never the body.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.space.closure import turn_of
 from viewer.space.ellipsoid import Ellipsoid, Vector
 from viewer.space.grid import Floats, Grid
 from viewer.space.world import World
@@ -22,6 +24,11 @@ class Globe(World):
     @property
     def body(self) -> Ellipsoid:
         return self.grid.geodesy.ellipsoid
+
+    @cached_property
+    def turn(self) -> float | None:
+        """See `turn_of`. A map may run on past 180°, where PROJ starts again from the other side."""
+        return turn_of(self.grid)
 
     def up(self, world: ArrayLike) -> Floats:
         lonlat, _ = self.body.geodetic(np.asarray(world, dtype=np.float64))
@@ -46,7 +53,9 @@ class Globe(World):
     def to_map(self, world: ArrayLike) -> Floats:
         """Not finite where the projection does not reach."""
         lonlat, height = self.body.geodetic(np.asarray(world, dtype=np.float64))
-        map_xy = self.grid.wrapped(self.grid.geodesy.from_body(lonlat))
+        map_xy = self.grid.geodesy.from_body(lonlat)
+        if self.turn:
+            map_xy[..., 0] -= self.turn * np.round((map_xy[..., 0] - self.grid.centre[0]) / self.turn)
         return np.concatenate([map_xy, height[..., None] / self.exaggeration], axis=-1)
 
     def point(self, x: float, y: float, elevation: float) -> Vector:

@@ -161,7 +161,7 @@ class Curves:
         if closure := layout.closure:
             uv[uv[..., 0] == layout.extent[2], 0] = layout.extent[0]
         lonlat = layout.grid.geodesy.to_body(layout.grid.to_map(uv))
-        if (off := ~np.isfinite(lonlat).all(axis=-1)).any():
+        if (off := ~np.isfinite(lonlat).all(axis=-1) | self._doubled(uv, lonlat)).any():
             lonlat[off] = (0.0, 0.0) if off.all() else lonlat[~off][np.count_nonzero(~off) // 2]
         latitude = lonlat[..., 1]
         at_pole = np.abs(latitude) >= 90
@@ -169,6 +169,15 @@ class Curves:
             at_pole |= (uv[..., 1] == closure.first_pole) | (uv[..., 1] == closure.last_pole)
         lonlat[at_pole] = np.sign(lonlat[at_pole]) * (0, 90)
         return self.body.cartesian(lonlat), np.asarray(off)
+
+    def _doubled(self, uv: Floats, lonlat: Floats) -> NDArray[np.bool_] | bool:
+        """Outside the outline of some maps of the world, PROJ answers with places that lie inside it."""
+        grid = self.layout.grid
+        if self.layout.closure or grid.is_geographic or grid.diagonal < self.body.semi_major:
+            return False
+        with np.errstate(invalid="ignore"):
+            proper = grid.to_grid(grid.geodesy.from_body(lonlat))
+            return grid.contains(proper) & (np.abs(proper - uv).max(axis=-1) > 1)
 
     def _measure(self, slot: int, key: Key) -> tuple[float, float, float]:
         """Fill in its metrics. Returns its width and length where they are greatest, and its least latitude."""
