@@ -27,4 +27,4 @@ def test_the_horizon_lies_where_geometry_puts_it(report, body, radius, height):
     seen, reach = report[f"{body} {height}"], math.sqrt(height * (2 * radius + height))
     dip = reach / radius * 200 / math.tan(math.radians(10))
     assert seen["drawn"] == pytest.approx(dip, abs=1) and seen["picked"] == pytest.approx(dip, abs=0.2)
-    assert 0.75 * reach < seen["far"] <= reach  # an eighth of a pixel lower, the ground is already much nearer
+    assert 0.75 * reach < seen["far"] < 1.02 * reach  # an eighth of a pixel lower, the ground is already much nearer

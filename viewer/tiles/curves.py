@@ -31,6 +31,7 @@ _CROWD = 8.0  # columns to each side of the eye in which such tiles may split
 class Size(NamedTuple):
     side: float  # metres
     sag: float  # metres by which the middle of a mesh cell lies under the ellipsoid
+    torn: bool = False  # a part of it is off the body
 
 
 def lattice_step(body: Ellipsoid) -> float:
@@ -97,7 +98,7 @@ class Curves:
         longer = max(width, length)
         self.cells[slot] = longer / SEGMENTS
         # A narrow tile has texels to spare one way, so it may be somewhat short of them the other.
-        return Size(max(math.sqrt(width * length), longer / 2), sag)
+        return Size(max(math.sqrt(width * length), longer / 2), sag, bool(off.any() and not off.all()))
 
     def boxes(self, camera: Camera, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """For the first slots, between these heights as drawn: boxes, and how far they reach into the view.

@@ -9,7 +9,7 @@ to; and so are the 3 x 3 tiles round each of its ancestors, which is where its s
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.tiles.curves import Curves
+from viewer.tiles.curves import Curves, Size
 from viewer.tiles.layout import SEGMENTS, SIDE, TEXELS, Key, Layout
 
 Slots = NDArray[np.intp]
@@ -139,7 +139,9 @@ class Quadtree:
         u, v, du, dv = (u0 + u1 - grid.width + 1) / 2, (v0 + v1 - grid.height + 1) / 2, (u1 - u0) / 2, (v1 - v0) / 2
         (a, b), (c, d) = self._to_world
         low, high = bounds[LOW], bounds[HIGH]  # NaN for a tile that is all nodata
-        side, sag = self.curves.lay(slot, key) if self.curves else (span * max(grid.spacing), 0.0)
+        side, sag, torn = self.curves.lay(slot, key) if self.curves else Size(span * max(grid.spacing), 0.0)
+        if torn:
+            bounds[RAGGED] = self.bounds[slot, RAGGED] = 1.0
         finer = level < layout.last_level
         # A hole's outline is cut along mesh cells, so until the source's level those count as error too.
         outline = bounds[RAGGED] * (level < layout.source_level) * _OUTLINE_CELLS * side / SEGMENTS
