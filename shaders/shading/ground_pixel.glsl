@@ -101,7 +101,10 @@ Ground ground_at(vec2 pixel) {
     g.up = up_at(g.position), g.compass = compass_at(g.up), g.view = levelled(g.view, g.up);
 #endif
     stand_at(g.up, g.compass);
-    g.slope = g.compass * (g.slope * inverse(metric_at(g.in_tile, max(g.slot, 0.0), NARROWEST)));
+    mat2 metric = metric_at(g.in_tile, max(g.slot, 0.0), NARROWEST);
+    g.slope = g.compass * (g.slope * inverse(metric));
+    // Noise that lies on the grid would run into rays at a pole.
+    baked.z = mix(0.5, baked.z, smoothstep(0.05, 0.3, determinant(metric) / dot(metric[1], metric[1])));
 #endif
     g.normal = normalize(vec3(-g.slope.x * exaggeration, 1.0, -g.slope.y * exaggeration));
     g.mottle = 2.0 * baked.z - 1.0;
