@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 
 import numpy as np
@@ -12,6 +13,7 @@ from tests.needs import need_program
 from tests.sources.samples import UTM, centres, convert, hills, write
 from viewer.layers.layer import Texels
 from viewer.layers.rasters import band
+from viewer.layers.rasters.either import suits_as_layer
 
 SHAPE = 96, 128
 WEST, NORTH = Transformer.from_crs(32611, 4326, always_xy=True).transform(UTM.c + 500, UTM.f + 300)
@@ -138,3 +140,13 @@ def test_what_is_refused(terrain, tmp_path):
         with pytest.raises(viewer.ViewerError, match=words):
             terrain.add_layer(source)
     assert not terrain.layers
+
+
+@pytest.mark.parametrize("packing", ["zip", "gztar"])
+def test_a_packed_raster_suits_as_a_layer_only_if_it_lies_on_the_terrain(tmp_path, terrain, packing):
+    for name, transform in {"here": UTM, "away": Affine(*UTM[:2], UTM.c + 90_000, *UTM[3:6])}.items():
+        (folder := tmp_path / name).mkdir()
+        convert(write(tmp_path / f"{name}.tif", hills(*SHAPE), transform=transform), folder / "earlier.asc", "AAIGrid")
+        (folder / "readme.txt").write_text("An earlier survey.")
+        for location in (shutil.make_archive(str(folder), packing, folder), str(folder)):
+            assert suits_as_layer(location, terrain._workspace.grid) == (name == "here")

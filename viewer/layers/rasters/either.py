@@ -11,9 +11,11 @@ from viewer.layers.layer import Layer, Request
 from viewer.layers.rasters.data_layer import open_data
 from viewer.layers.rasters.footprint import Footprint
 from viewer.layers.rasters.picture_layer import open_picture
+from viewer.sources.choosing.open_stored import open_stored
 from viewer.sources.formats.gdal_rasters import PICTURE_DRIVERS
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.gdal.raster_layout import transform_of
+from viewer.sources.options import OpenOptions
 from viewer.space.grid import Grid
 from viewer.urls import is_url
 
@@ -25,14 +27,27 @@ def open_either(request: Request) -> Layer:
 
 
 def suits_as_layer(location: str, terrain: Grid) -> bool:
-    """From its header alone: whether it is a picture, or says that it lies on the terrain."""
+    """Whether it is a picture, or says that it lies on the terrain. Its header tells, if GDAL can read that."""
 
     def suits(file: Any) -> bool:
         if (transform := transform_of(file)) is None or not terrain.is_georeferenced:
             return ColorInterp.red in file.colorinterp
         return Footprint("", (file.width, file.height), transform, file.crs, terrain) is not None
 
-    return _header_says(location, suits)
+    return _header_says(location, suits) or (not is_url(location) and _lies_on(location, terrain))
+
+
+def _lies_on(path: str, terrain: Grid) -> bool:
+    """By the terrain's own readers, which also know archives, folders, variables and side files."""
+    try:
+        stored = open_stored(path, OpenOptions())
+        try:
+            size = stored.width, stored.height
+            return not Footprint("", size, stored.transform, stored.crs, terrain).stretched and bool(stored.transform)
+        finally:
+            stored.release()
+    except ViewerError:
+        return False  # opening it as a terrain explains why
 
 
 def _header_says(location: str, test: Callable[[Any], bool]) -> bool:
