@@ -11,7 +11,7 @@ from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
 from viewer.layers.change.surfaces import surfaces_of
 from viewer.layers.layer import Progress
-from viewer.layers.layer_style import stored_style
+from viewer.layers.layer_style import hex_of, stored_style
 from viewer.layers.stack import Absent, Laid, Stack
 from viewer.marks.kinds import Bookmark, Point, Track, with_elevations
 from viewer.render.drawn_terrain import Subject
@@ -145,6 +145,8 @@ class Workspace:
         if prepared and isinstance(laid := prepared.stack.all[-1], Laid):
             taken = {str(other.style.get(key)) for other in self.scene.layers for key in ("color", "colormap")}
             taken.add(self.settings["colormap"])
+            keys = (other.layer.key(other.style) for other in self.stack.all if isinstance(other, Laid))
+            taken.update(hex_of(swatch.colour) for key in keys if key for swatch in key.swatches)
             entry = replace(entry, style=stored_style(laid.layer.suggested(taken) | entry.style))
         return self.edited({"layers": (*self.scene.layers, entry)})
 

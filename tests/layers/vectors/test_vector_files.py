@@ -65,6 +65,15 @@ def test_all_sublayers_show_unless_one_is_chosen(tmp_path, terrain):
         layer.set("sublayer", "rivers")
 
 
+def test_a_new_layer_avoids_the_colours_of_sublayers(tmp_path, terrain):
+    write(path := tmp_path / "town.gpkg", [ROAD], layer="roads", name=["High Street"])
+    write(path, [shapely.Point(500, 2500)], layer="wells", depth=[12])
+    terrain.add_layer(path)
+    terrain.add_layer(write(tmp_path / "rivers.gpkg", [ROAD], name=["Mill Race"]))
+    layers = opened(terrain, 0), opened(terrain, 1)
+    assert len({swatch.colour for laid in layers for swatch in laid.layer.key(laid.style).swatches}) == 3
+
+
 def test_a_long_segment_bends_as_its_own_crs_has_it(tmp_path, terrain):
     longitude, latitude = Transformer.from_crs(UTM, 4326, always_xy=True).transform(*at(1500, 1500))
     parallel = shapely.LineString([(longitude - 100, latitude), (longitude + 100, latitude)])
