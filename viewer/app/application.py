@@ -279,9 +279,9 @@ class App:
         if self.redraw.shown:
             layers += self.margin.draw(canvas.draw, view, bottom)
         canvas.end()
-        beside_strip = strip(room, self.commands.strip, self.steering.perform) > bottom - px(90)
+        strip_end = strip(room, self.commands.strip, self.steering.perform)
         if self.redraw.shown and view.width > px(320):
-            layers += legend((room.left + px(60 if beside_strip else 12), bottom), self.viewport, self.painter)
+            layers += legend((room.left + px(12), bottom), strip_end, self.viewport, self.painter)
         layers += surface_switch(room, self.workspace)
         if self.capturing.shooting:
             self.window.capture(layers, self.capturing.save_screenshot)

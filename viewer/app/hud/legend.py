@@ -12,14 +12,23 @@ from viewer.figure.shapes import Block
 from viewer.viewport import Viewport
 
 _TALLEST = 0.62  # of the room above its corner
+_CLEARANCE = 18  # the card's padding, and a gap
+_PAST_STRIP = 48
 
 
-def legend(corner: tuple[float, float], viewport: Viewport, painter: Painter) -> list[imgui.ImDrawList]:
-    """`corner` is its bottom left. Returns what it drew, for a screenshot."""
+def legend(
+    corner: tuple[float, float], strip_end: float, viewport: Viewport, painter: Painter
+) -> list[imgui.ImDrawList]:
+    """`corner` is its bottom left, unless it would cover the tool strip. Returns what it drew, for a screenshot."""
     if not viewport.settings["figure.legend"]:
         return []
     entries = legend_entries(viewport, max(corner[1] * _TALLEST // px(ROW), 4))
-    return [on_card("legend", legend_block(entries, WINDOW), corner, (0, 1), painter)] if entries else []
+    if not entries:
+        return []
+    (left, bottom), block = corner, legend_block(entries, WINDOW)
+    if bottom - px(block.height + _CLEARANCE) < strip_end:
+        left += px(_PAST_STRIP)
+    return [on_card("legend", block, (left, bottom), (0, 1), painter)]
 
 
 def on_card(
