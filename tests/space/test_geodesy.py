@@ -158,3 +158,10 @@ for crs, extent in [(32611, (4e5, 38e5, 5e5, 39e5)), (4326, (7, 46, 8, 47))]:
 assert not {"pyproj", "xarray"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], check=True, timeout=60)
+
+
+def test_a_system_with_no_name_is_named_by_its_parts():
+    known = CRS.from_epsg(26710).to_wkt()
+    nameless = known.replace("NAD27 / UTM zone 10N", "unnamed").replace(',AUTHORITY["EPSG","26710"]', "")
+    assert geodesy(CRS.from_wkt(nameless)).name == "NAD27 / UTM zone 10N"
+    assert geodesy(CRS.from_proj4("+proj=laea +lat_0=12 +lon_0=3 +R=6000000")).name == "unknown"

@@ -31,6 +31,8 @@ _EARTH_LIKE = 0.005  # every ellipsoid and sphere in use for the earth is this n
 _PROBE = 1e-5  # radii between the points from which a scale is measured: 64 m on the earth
 _NUDGE = 0.001  # degrees
 _COMPASS = {"east": (1.0, 0.0), "west": (-1.0, 0.0), "north": (0.0, 1.0), "south": (0.0, -1.0)}
+_MADE_OF = "base_crs", "conversion"
+_NAMELESS = re.compile(r"(?i)$|unknown|unnamed|undefined")
 _METRES_UP = {"name": "Gravity-related height", "abbreviation": "H", "direction": "up", "unit": "metre"}
 _DEGREE = math.radians(1)
 _WGS84 = Ellipsoid(6378137.0, 6356752.314245179)
@@ -78,7 +80,7 @@ class Geodesy:
         self._axes = _axes(self._plane)[:2]
         kind = self._plane.get("coordinate_system", {}).get("subtype")
 
-        self.name: str = _unbound(description).get("name", "")
+        self.name: str = _name(_unbound(description))
         self.is_geographic = kind in ("ellipsoidal", "spherical")
         self.is_projected = self._plane.get("type") in ("ProjectedCRS", "DerivedProjectedCRS")
         self.is_georeferenced = self.is_geographic or self.is_projected
@@ -390,6 +392,12 @@ def _rasterio_crs(description: Description) -> Any:
     from rasterio.crs import CRS
 
     return CRS.from_user_input(json.dumps(description))
+
+
+def _name(description: Description) -> str:
+    """A projected system that has none, as in a USGS DEM, is named by its parts, as EPSG does it."""
+    own, *parts = (str(part.get("name", "")) for part in (description, *(description.get(key, {}) for key in _MADE_OF)))
+    return " / ".join(parts) if _NAMELESS.match(own) and not any(map(_NAMELESS.match, parts)) else own
 
 
 def _unbound(description: Description) -> Description:
