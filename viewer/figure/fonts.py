@@ -49,7 +49,7 @@ def own_font(bold: bool = False) -> Path:
 def sized(font: Path, size: float) -> "FreeTypeFont":
     from PIL import ImageFont  # not before the first picture
 
-    return ImageFont.truetype(font, size)
+    return ImageFont.truetype(font, max(size, 1))  # FreeType refuses a size that rounds to no pixels
 
 
 @cache
