@@ -16,6 +16,7 @@ from tests.terrains import gl_error, look_down, quick_view
 from viewer.cli.main import main
 from viewer.errors import CancelledError, GuessWarning
 from viewer.figure.legend_entries import legend_entries
+from viewer.marks.kinds import Track
 
 WEST_SIDE, MIDDLE, EAST_SIDE = ((UTM.c + 30 * column, UTM.f - 900, 100) for column in (10, 32, 54))
 
@@ -228,3 +229,21 @@ def test_commands_draw_layers_and_carry_their_values(terrain, tmp_path, capsys):
     assert main(["render", "dem.tif", "-o", "a.png", "--style", "opacity=1"]) == 2
     assert main(["render", "dem.tif", "-o", "red.tif", "--layer", "red.tif"]) == 2
     assert "destroy" in capsys.readouterr().err
+
+
+def test_counting_within_a_path_follows_its_new_name():
+    with viewer.open("dem.tif") as terrain:
+        workspace = terrain._workspace
+        workspace.add("paths", Track("Path 1", (WEST_SIDE[:2], EAST_SIDE[:2], (MIDDLE[0], MIDDLE[1] + 300)), True))
+        terrain.add_layer("rain.tif", kind="difference", within="Path 1")
+        workspace.change("paths", 0, name="Crater")
+        assert workspace.scene.layers[0].style["within"] == "Crater"
+        workspace.turn_to(workspace.history.undone())
+        assert workspace.scene.layers[0].style["within"] == workspace.scene.paths[0].name == "Path 1"
+
+
+def test_a_figure_too_small_for_its_labels_is_still_drawn(tmp_path):
+    (tmp_path / "wells.csv").write_text("name,x,y\nWell,{},{}\n".format(*MIDDLE[:2]))
+    with viewer.open("dem.tif") as terrain:
+        terrain.add_layer("wells.csv", label="name")
+        assert terrain.view((200, 6)).figure("Wells").size == (200, 6)

@@ -117,8 +117,18 @@ class Workspace:
         return len(getattr(self.scene, kind)) - 1
 
     def change(self, kind: Kind, index: int, **changes: Any) -> None:
+        """A layer that counts within a path follows it to a new name."""
         items = getattr(self.scene, kind)
-        self.edit(**{kind: (*items[:index], replace(items[index], **changes), *items[index + 1 :])})
+        old, new = items[index], replace(items[index], **changes)
+        parts: dict[str, Any] = {kind: (*items[:index], new, *items[index + 1 :])}
+        if kind == "paths" and all(path.name != old.name for path in parts[kind]):
+            parts["layers"] = tuple(
+                replace(layer, style=layer.style | {"within": new.name})
+                if layer.style.get("within") == old.name
+                else layer
+                for layer in self.scene.layers
+            )
+        self.edit(**parts)
 
     def delete(self, kind: Kind, index: int) -> None:
         items = getattr(self.scene, kind)
