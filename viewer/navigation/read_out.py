@@ -34,5 +34,5 @@ def read_out(field: HeightField, pick: Pick, surface: str = "") -> ReadOut:
         position,
         f"{rough}{quantities.elevation(elevation)} {surface.lower()}".rstrip(),
         f"{rough}{quantities.angle(slope)} slope",
-        "" if grid.is_geographic else format_latlon((x, y), grid),
+        "" if grid.is_geographic and abs(x) <= 180 else format_latlon((x, y), grid),
     )
