@@ -8,7 +8,7 @@ import numpy as np
 
 import viewer
 from tests.gpu.test_pipeline import vertices
-from tests.terrains import quick_view
+from tests.terrains import quick_view, unblended
 from viewer.gpu.context import current_device
 
 # A branch and a loop that depend on parameters invite a driver to compile a variant for each value.
@@ -47,7 +47,7 @@ def main(folder):
             wrong["elevations"] += not np.allclose(terrain.elevation(xy), expected(xy, **values), atol=0.02)
             if snapshot := view._viewport.snapshot:
                 heights = expected(snapshot.grid.to_map(vertices(snapshot)), **values)
-                wrong["tiles"] += not np.allclose(snapshot.heights, heights, atol=0.02)
+                wrong["tiles"] += not np.allclose(unblended(view._viewport).heights, heights, atol=0.02)
     print(json.dumps({"wrong": wrong, "renderer": current_device().renderer}))
 
 
