@@ -11,7 +11,7 @@ from tests.needs import need_program
 from tests.real_data import DATA
 from tests.sources.samples import write
 from viewer import ViewerError
-from viewer.analysis.lattice import Span
+from viewer.analysis.piecewise import Span
 from viewer.analysis.region import Region
 from viewer.errors import GuessWarning
 from viewer.space.grid import Grid

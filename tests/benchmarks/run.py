@@ -108,7 +108,7 @@ def eye_height():
     faster("the same", walk["pom"], COMMIT, old_walk["pom"], 2)
     loaded = f"a still of `alpine` at eye height, fully loaded, {still['ground']:.0%} ground"
     faster(loaded, still["still"], COMMIT, old_still["still"], 2)
-    faster("close orbit, 4096²", close_orbit()["frame"], COMMIT, old_orbit["frame"], 2)
+    faster("close orbit, 4096²", close_orbit()["frame"], COMMIT, old_orbit["frame"], 1)
 
 
 def flight():

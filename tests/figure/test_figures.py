@@ -12,11 +12,11 @@ from PIL import Image
 import viewer
 from tests.terrains import quick_view
 from viewer.cli.main import main
+from viewer.figure.drawn_shapes import Disc, Text, texts
 from viewer.figure.figures import Figure, figure
 from viewer.figure.inks import LABEL
 from viewer.figure.legend_entries import legend_entries
 from viewer.figure.lettering import text_width, wrapped
-from viewer.figure.shapes import Disc, Text, texts
 
 # A wall 200 m high runs from west to east along y = 500, on a plain 1 km wide.
 SCENE = """

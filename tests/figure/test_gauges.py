@@ -9,8 +9,8 @@ import pytest
 
 import viewer
 from tests.terrains import hills, look_down, quick_view
+from viewer.figure.drawn_shapes import Box, Group, Polygon, Stroke, texts
 from viewer.figure.figures import figure
-from viewer.figure.shapes import Box, Group, Polygon, Stroke, texts
 
 SIZE = (480, 360)
 PLACES = {

@@ -109,7 +109,7 @@ def test_a_notebook_spins_it_too(desk):
     hand.drag((130, 60), (190, 140))
     hand.rest()
     assert hand.pixel(grabbed) == pytest.approx((190, 140), abs=0.5)
-    hand.session.close()
+    hand.live_map.close()
 
 
 def test_a_view_from_where_the_projection_does_not_reach_is_kept_as_home():

@@ -1,10 +1,10 @@
-"""Stands in for a browser: it sends a session jupyter-rfb's events and takes its frames, by a clock of its own."""
+"""Stands in for a browser: it sends a live map jupyter-rfb's events and takes its frames, by a clock of its own."""
 
 import time
 
 import numpy as np
 
-from viewer.notebook.session import Session
+from viewer.notebook.live_map import LiveMap
 
 SIZE = 320, 200
 LEFT, RIGHT = 1, 2
@@ -12,14 +12,14 @@ LEFT, RIGHT = 1, 2
 
 class Hand:
     def __init__(self, terrain):
-        self.session, self.now, self.pictures = Session(terrain._workspace, SIZE), 0.0, []
-        self.viewport = self.session.viewport
+        self.live_map, self.now, self.pictures = LiveMap(terrain._workspace, SIZE), 0.0, []
+        self.viewport = self.live_map.viewport
         self.viewport.set("antialias.samples", 2)
         self.viewport.set("lod.pixel_error", 8)
 
     def send(self, kind, position=(0, 0), **rest):
         event = {"type": kind, "x": position[0], "y": position[1], "button": 0, "modifiers": (), "timestamp": self.now}
-        self.session.handle(event | rest)
+        self.live_map.handle(event | rest)
 
     def click(self, position, after=1.0):
         self.now += after
@@ -34,14 +34,14 @@ class Hand:
 
     def frame(self):
         self.now += 0.1
-        if (picture := self.session.frame(self.now)) is not None:
+        if (picture := self.live_map.frame(self.now)) is not None:
             self.pictures.append(picture)
         return picture
 
     def rest(self):
         """Until it has nothing left to do. Returns the last picture."""
         for _ in range(3000):
-            if (delay := self.session.delay(self.now)) is None:
+            if (delay := self.live_map.delay(self.now)) is None:
                 return self.pictures[-1] if self.pictures else None
             self.now += delay
             if self.frame() is None:

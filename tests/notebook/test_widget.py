@@ -41,7 +41,7 @@ def test_points_follow_the_ground_and_outlast_the_terrain_which_releases_the_wid
         for bad in (lambda: widget.set("colour", 1), lambda: widget.look_at(1, 2), lambda: terrain.widget((0, 5))):
             with pytest.raises(viewer.ViewerError):
                 bad()
-        renderer = weakref.ref(widget._session.viewport.renderer)
+        renderer = weakref.ref(widget._live_map.viewport.renderer)
     gc.collect()
     assert renderer() is None
     assert [point.elevation for point in widget.points] == [250]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.analysis.lattice import Span, scaled
+from viewer.analysis.piecewise import Span, scaled
 from viewer.analysis.resampled import Resampled, Shift
 from viewer.errors import ViewerError
 from viewer.query.user_numbers import Progress

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from viewer.analysis.alignment import align
-from viewer.analysis.lattice import Span, cell_areas
+from viewer.analysis.piecewise import Span, cell_areas
 from viewer.analysis.region import Region
 from viewer.analysis.resampled import Resampled, Shift
 from viewer.analysis.volume import Totals, gap_in_words

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from viewer.analysis.ground_path import lay, subdivided
-from viewer.analysis.lattice import Span
+from viewer.analysis.piecewise import Span
 from viewer.errors import ViewerError
 from viewer.query.user_numbers import coordinates, coverage
 from viewer.space.grid import Floats, Grid

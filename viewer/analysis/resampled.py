@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.analysis.lattice import Span, positions, smoothly
+from viewer.analysis.piecewise import Span, positions, smoothly
 from viewer.sources.height_field import ON_SAMPLE, HeightField, Heights, Raster, bilinear
 from viewer.sources.levels import edge_repeated, halve, level_size, top_level
 from viewer.sources.placement.reprojection import grid_to_grid, outline

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.analysis.ground_path import elevations
-from viewer.analysis.lattice import Span, cell_areas, positions, scaled
+from viewer.analysis.piecewise import Span, cell_areas, positions, scaled
 from viewer.analysis.region import Region
 from viewer.analysis.resampled import Resampled
 from viewer.errors import ViewerError

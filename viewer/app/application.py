@@ -44,9 +44,9 @@ from viewer.app.panels.terrain import terrain_panel
 from viewer.app.panels.views import views_panel
 from viewer.app.pick_printer import PickPrinter
 from viewer.app.redraw import Redraw
+from viewer.app.tools.export_box import RegionTool
 from viewer.app.tools.measure import MeasureTool
 from viewer.app.tools.points import PointsTool
-from viewer.app.tools.region import RegionTool
 from viewer.app.tools.tool import Kit, Tool
 from viewer.app.tools.toolbox import Toolbox
 from viewer.app.widgets import words

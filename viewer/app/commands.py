@@ -16,7 +16,7 @@ from viewer.app.dialogs.modal import Dialogs
 from viewer.app.hud.surface_switch import FLIP_KEY
 from viewer.app.input.command import Command, Menus, Submenu
 from viewer.app.panels.editor import Editor
-from viewer.app.tools.region import RegionTool
+from viewer.app.tools.export_box import RegionTool
 from viewer.app.tools.tool import Tool
 from viewer.app.tools.toolbox import TOOLS, Toolbox
 from viewer.navigation.rig import Rig

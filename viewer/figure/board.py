@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from viewer.figure.shapes import Area
+from viewer.figure.drawn_shapes import Area
 from viewer.space.grid import Floats
 
 CELL, _CLEARANCE = 4.0, 2.0

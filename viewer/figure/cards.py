@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from viewer.figure.shapes import Area, Block, Group, Shape
+from viewer.figure.drawn_shapes import Area, Block, Group, Shape
 
 PADDING, _GAP = 8.0, 20.0
 CORNERS = ("bottom-left", "bottom-right", "top-left", "top-right")

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from viewer.figure.board import Board
+from viewer.figure.drawn_shapes import rgba
 from viewer.figure.labels import Label
 from viewer.figure.lettering import text_width
 from viewer.figure.map_view import Contours, under_pixels
-from viewer.figure.shapes import rgba
 from viewer.query.query import Query
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats

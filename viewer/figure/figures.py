@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import ViewerError
+from viewer.figure.drawn_shapes import Area, Shape
 from viewer.figure.labels import Label
 from viewer.figure.lettering import one_line
 from viewer.figure.page import laid_out, page_scale
 from viewer.figure.scene_marks import SceneMarks
-from viewer.figure.shapes import Area, Shape
 from viewer.figure.stills import PICTURE_FORMATS, Picture, Progress, encoded, unlabelled
 from viewer.files import atomic_raster
 from viewer.settings import DPI

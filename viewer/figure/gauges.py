@@ -6,10 +6,10 @@ from itertools import product
 
 import numpy as np
 
+from viewer.figure.drawn_shapes import Area, Block, Box, Group, Polygon, Shape, Stroke, Text, segment
 from viewer.figure.inks import HALO, LABEL, Inks
 from viewer.figure.lettering import text_width
 from viewer.figure.map_view import is_map_view, under_pixels
-from viewer.figure.shapes import Area, Block, Box, Group, Polygon, Shape, Stroke, Text, segment
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.space.world import World

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from viewer.figure.shapes import rgba
+from viewer.figure.drawn_shapes import rgba
 from viewer.layers.layer_keys import Colour
 
 WHITE = rgba("#ffffff")

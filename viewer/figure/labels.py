@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from viewer.figure.board import CELL, Board
+from viewer.figure.drawn_shapes import Area, Shape, Stroke, Text
 from viewer.figure.inks import HALO, LABEL
 from viewer.figure.lettering import lettered, measured, text_width
-from viewer.figure.shapes import Area, Shape, Stroke, Text
 from viewer.layers.layer_keys import Colour
 from viewer.layers.vectors.captions import Captions
 from viewer.query.hidden import hidden_from

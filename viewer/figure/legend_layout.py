@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from viewer.figure.drawn_shapes import Area, Block, Box, Polygon, Ramp, Shape, Stroke, Text, faded
 from viewer.figure.inks import Inks
 from viewer.figure.legend_entries import Bar, LegendEntry
 from viewer.figure.lettering import shortened, text_width, wrapped
-from viewer.figure.shapes import Area, Block, Box, Polygon, Ramp, Shape, Stroke, Text, faded
 from viewer.layers.layer_keys import Swatch
 
 ROW, WIDEST_LEGEND = 19.0, 192.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.figure.shapes import Area
+from viewer.figure.drawn_shapes import Area
 from viewer.render.styles.colormaps import contour_interval
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from viewer.figure.annotations import Line, Markers
 from viewer.figure.board import Board
+from viewer.figure.drawn_shapes import Area, Box, Disc, Polygon, Shape, Stroke, Text, faded, rgba
 from viewer.figure.inks import HALO, LABEL, WHITE, Inks
 from viewer.figure.lettering import shortened, text_width
-from viewer.figure.shapes import Area, Box, Disc, Polygon, Shape, Stroke, Text, faded, rgba
 from viewer.layers.layer_keys import Colour
 from viewer.space.grid import Floats
 

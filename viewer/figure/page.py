@@ -12,6 +12,7 @@ from viewer.figure.annotations import Line, Markers
 from viewer.figure.board import Board
 from viewer.figure.cards import CORNERS, PADDING, Cornered, beside_frame, in_corners
 from viewer.figure.contour_labels import contour_labels
+from viewer.figure.drawn_shapes import Area, Block, Box, Group, Shape
 from viewer.figure.gauges import cross, gauge, north_arrow, scale_bar
 from viewer.figure.hiding import behind_ground
 from viewer.figure.inks import ON_BLACK, ON_WHITE, Inks
@@ -22,7 +23,6 @@ from viewer.figure.map_view import Contours, is_map_view, terrain_area
 from viewer.figure.mark_layout import MarkLayout, Projected
 from viewer.figure.page_words import small_print, title_block
 from viewer.figure.scene_marks import Mark
-from viewer.figure.shapes import Area, Block, Box, Group, Shape
 from viewer.figure.ticks import MARGIN, map_frame
 from viewer.layers.layer import Bounds
 from viewer.layers.vectors.linework import labelled_layers

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from viewer.figure.credits import credit_of
+from viewer.figure.drawn_shapes import Block, Text
 from viewer.figure.inks import Inks
 from viewer.figure.lettering import text_width, wrapped
-from viewer.figure.shapes import Block, Text
 from viewer.layers.layer_keys import Colour
 from viewer.space.geodesy import Geodesy
 from viewer.viewport import Viewport

@@ -10,9 +10,9 @@ import numpy as np
 import skia
 from numpy.typing import NDArray
 
+from viewer.figure.drawn_shapes import BASELINE, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text, texts
 from viewer.figure.fonts import reads_leftwards
 from viewer.figure.lettering import HALO_WIDTH, REFERENCE_SIZE, spans
-from viewer.figure.shapes import BASELINE, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text, texts
 from viewer.layers.layer_keys import Colour
 from viewer.space.grid import Floats
 

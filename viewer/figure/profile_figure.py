@@ -10,11 +10,11 @@ import numpy as np
 from viewer.analysis.profile import ComparedProfile, Profile
 from viewer.analysis.sight import SightProfile
 from viewer.errors import ViewerError
+from viewer.figure.drawn_shapes import Area, Box, Disc, Group, Polygon, Shape, Stroke, Text, rgba, segment
 from viewer.figure.figures import FIGURE_FORMATS, Figure
 from viewer.figure.inks import ON_WHITE, WHITE
 from viewer.figure.lettering import shortened, text_width
 from viewer.figure.page import page_scale
-from viewer.figure.shapes import Area, Box, Disc, Group, Polygon, Shape, Stroke, Text, rgba, segment
 from viewer.layers.layer_keys import Colour
 from viewer.render.styles.colormaps import round_step
 from viewer.space.grid import Floats

@@ -20,7 +20,7 @@ from viewer.figure.annotations import (
     point_markers,
     traced,
 )
-from viewer.figure.shapes import rgba
+from viewer.figure.drawn_shapes import rgba
 from viewer.layers.layer_keys import Swatch
 from viewer.marks.kinds import with_elevations
 from viewer.render.drawn_terrain import Paint

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.figure.drawn_shapes import Area, Shape, Stroke, Text, segment
 from viewer.figure.inks import Inks
 from viewer.figure.lettering import text_width
 from viewer.figure.map_view import under_pixels
-from viewer.figure.shapes import Area, Shape, Stroke, Text, segment
 from viewer.render.styles.colormaps import round_step
 from viewer.space.grid import Floats, Grid
 from viewer.viewport import Viewport

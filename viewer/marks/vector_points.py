@@ -7,7 +7,7 @@ from viewer.errors import LimitError, ViewerError
 from viewer.marks.kinds import Features, Point, Track
 from viewer.marks.position_columns import Note
 from viewer.sources.vectors.attribute_table import Attributes, cells_of, name_column
-from viewer.sources.vectors.placing import placed, sound, system_of
+from viewer.sources.vectors.onto_terrain import placed, sound, system_of
 from viewer.sources.vectors.runs import POINT, Runs
 from viewer.sources.vectors.vector_files import read_vectors
 from viewer.space.grid import Grid

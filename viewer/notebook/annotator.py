@@ -11,6 +11,7 @@ from viewer.figure.annotations import Line, Markers, point_markers
 from viewer.figure.board import Board
 from viewer.figure.contour_labels import contour_labels
 from viewer.figure.credits import credit_of
+from viewer.figure.drawn_shapes import Area, Block, Box, Group, Shape, Text
 from viewer.figure.gauges import cross, gauge, north_arrow, scale_bar
 from viewer.figure.inks import WHITE, WINDOW
 from viewer.figure.labels import Label, chosen_labels, label_shapes
@@ -21,7 +22,6 @@ from viewer.figure.map_view import Contours, is_map_view
 from viewer.figure.mark_layout import MarkLayout, dot
 from viewer.figure.printing import paint_over
 from viewer.figure.scene_marks import SceneMarks
-from viewer.figure.shapes import Area, Block, Box, Group, Shape, Text
 from viewer.layers.vectors.linework import labelled_layers
 from viewer.marks.kinds import Point
 from viewer.navigation.probe import Probe

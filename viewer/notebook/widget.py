@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import ViewerError
 from viewer.marks.kinds import Point
-from viewer.notebook.session import Session
+from viewer.notebook.live_map import LiveMap
 from viewer.viewport import checked_pose, picture_size
 from viewer.workspace.workspace import Workspace
 
@@ -33,12 +33,12 @@ _DROWSY = 30.0  # seconds out of sight, after which it gives back its graphics m
 class TerrainWidget(jupyter_rfb.RemoteFrameBuffer):
     """Made by `Terrain.widget`. A kernel may hand it events on one thread while a cell runs on another."""
 
-    _session: Session | None = None
+    _live_map: LiveMap | None = None
 
     def __init__(self, workspace: Workspace, size: tuple[int, int] | None = None) -> None:
         width, height = _USUAL_SIZE if size is None else picture_size(size)
         self._lock = threading.RLock()
-        self._session = Session(workspace, (width, height))
+        self._live_map = LiveMap(workspace, (width, height))
         self._last_points: list[Point] = []
         self._loop: asyncio.AbstractEventLoop | None = None  # that the browser's events arrive on
         self._timer: asyncio.TimerHandle | None = None
@@ -47,13 +47,13 @@ class TerrainWidget(jupyter_rfb.RemoteFrameBuffer):
         super().__init__(
             css_width=css_width, css_height=f"{height + _BORDERS}px", has_titlebar=True, cursor="crosshair"
         )
-        self.title = self._session.status
+        self.title = self._live_map.status
 
     @property
     def points(self) -> list[Point]:
         """Each with `.name`, `.x`, `.y` and its `.elevation` at full resolution. They outlast the widget."""
         with self._lock:
-            return list(self._session.points.read() if self._session else self._last_points)
+            return list(self._live_map.points.read() if self._live_map else self._last_points)
 
     def look_at(self, eye_xyz: ArrayLike, target_xyz: ArrayLike) -> None:
         """As for a `View`."""
@@ -69,14 +69,14 @@ class TerrainWidget(jupyter_rfb.RemoteFrameBuffer):
 
     def close(self) -> None:
         """Remove it from the notebook and release its memory. Closing its terrain does the same."""
-        if self._session is None:
+        if self._live_map is None:
             return
         with self._lock:
-            if session := self._session:
+            if live_map := self._live_map:
                 with suppress(ViewerError):
-                    session.points.read()
-                self._session, self._last_points = None, list(session.points.all)
-                session.close()
+                    live_map.points.read()
+                self._live_map, self._last_points = None, list(live_map.points.all)
+                live_map.close()
         super().close()
 
     def handle_event(self, event: dict[str, Any]) -> None:
@@ -85,39 +85,39 @@ class TerrainWidget(jupyter_rfb.RemoteFrameBuffer):
         with suppress(RuntimeError):  # outside a kernel there is none
             self._loop = asyncio.get_running_loop()
         with self._lock:
-            if session := self._session:
-                session.handle(event)
-                self._plan(session)
+            if live_map := self._live_map:
+                live_map.handle(event)
+                self._plan(live_map)
 
     def get_frame(self) -> NDArray[np.uint8] | None:
         with self._lock:
-            if (session := self._session) is None:
+            if (live_map := self._live_map) is None:
                 return None
             self._cancel_tick()
             try:
-                return session.frame(time.perf_counter())
+                return live_map.frame(time.perf_counter())
             finally:
-                self._plan(session)
+                self._plan(live_map)
 
     @property
-    def _open(self) -> Session:
-        if self._session is None:
+    def _open(self) -> LiveMap:
+        if self._live_map is None:
             raise ViewerError("this widget is closed; make another with terrain.widget()")
-        return self._session
+        return self._live_map
 
     def _wake(self) -> None:
         if self._loop and not self._loop.is_closed():
             self._loop.call_soon_threadsafe(self._tick)
 
-    def _plan(self, session: Session) -> None:
+    def _plan(self, live_map: LiveMap) -> None:
         """Bring the next tick forward if need be, but never put it off: a stream of events would stop all frames."""
         if loop := self._loop:
-            delay = session.delay(time.perf_counter())
+            delay = live_map.delay(time.perf_counter())
             when = loop.time() + (_WATCH if delay is None or not self._has_visible_views else max(delay, _BREATH))
             if self._timer is None or when < self._timer.when():
                 self._cancel_tick()
                 self._timer = loop.call_at(when, self._tick)
-        self.title = session.status
+        self.title = live_map.status
 
     def _cancel_tick(self) -> None:
         if self._timer:
@@ -127,14 +127,14 @@ class TerrainWidget(jupyter_rfb.RemoteFrameBuffer):
     def _tick(self) -> None:
         with self._lock:
             self._cancel_tick()
-            if (session := self._session) is None:
+            if (live_map := self._live_map) is None:
                 return
             now = time.perf_counter()
             if self._has_visible_views:
                 self._seen_at = now
             elif now > self._seen_at + _DROWSY:  # as when its cell was run again; showing it is an event, and wakes it
-                return session.frames.sleep()
-            if session.delay(now) is not None and self._has_visible_views:
+                return live_map.frames.sleep()
+            if live_map.delay(now) is not None and self._has_visible_views:
                 self.request_draw()  # `get_frame` follows once the browser has taken the last ones, and plans on
             else:
-                self._plan(session)
+                self._plan(live_map)

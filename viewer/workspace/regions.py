@@ -58,7 +58,7 @@ def _in_file(path: str, field: HeightField, note: Note) -> Region:
 
 
 def _polygons_in(path: str, grid: Grid, note: Note) -> list[Any]:
-    from viewer.sources.vectors.placing import placed, sound, system_of
+    from viewer.sources.vectors.onto_terrain import placed, sound, system_of
     from viewer.sources.vectors.runs import RING
     from viewer.sources.vectors.vector_files import read_vectors
 

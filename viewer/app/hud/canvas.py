@@ -11,9 +11,9 @@ from viewer.app.widgets import theme
 from viewer.app.widgets.theme import Rect, px
 from viewer.figure.annotations import Markers
 from viewer.figure.board import Board
+from viewer.figure.drawn_shapes import Area, Shape
 from viewer.figure.inks import WHITE, WINDOW
 from viewer.figure.mark_layout import MarkLayout, Projected, dot
-from viewer.figure.shapes import Area, Shape
 from viewer.marks.kinds import XY
 from viewer.navigation.gestures import Position
 from viewer.navigation.probe import Probe

@@ -10,9 +10,9 @@ from viewer.app.jobs import Jobs
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.figure.board import Board
+from viewer.figure.drawn_shapes import Area
 from viewer.figure.inks import HALO
 from viewer.figure.map_view import Contours
-from viewer.figure.shapes import Area
 from viewer.layers.vectors.linework import labelled_layers
 from viewer.query.query import Query
 from viewer.viewport import Viewport

@@ -5,10 +5,10 @@ from imgui_bundle import imgui
 from viewer.app.hud.painter import Painter
 from viewer.app.widgets.containers import card
 from viewer.app.widgets.theme import px
+from viewer.figure.drawn_shapes import Block
 from viewer.figure.inks import WINDOW
 from viewer.figure.legend_entries import legend_entries
 from viewer.figure.legend_layout import ROW, legend_block
-from viewer.figure.shapes import Block
 from viewer.viewport import Viewport
 
 _TALLEST = 0.62  # of the room above its corner

@@ -6,10 +6,10 @@ from viewer.app.hud.legend import on_card
 from viewer.app.hud.painter import Painter
 from viewer.app.widgets.theme import Rect, px
 from viewer.figure.credits import credit_of
+from viewer.figure.drawn_shapes import Area, Block, Box, Shape, Text
 from viewer.figure.inks import WINDOW
 from viewer.figure.lettering import shortened, text_width
 from viewer.figure.map_view import is_map_view
-from viewer.figure.shapes import Area, Block, Box, Shape, Text
 from viewer.figure.ticks import MARGIN, map_frame
 from viewer.render.change_tracking import Task
 from viewer.viewport import Viewport

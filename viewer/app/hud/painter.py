@@ -10,8 +10,8 @@ from PIL.Image import Image
 
 from viewer.app.widgets import theme
 from viewer.app.windowing.window import Window
+from viewer.figure.drawn_shapes import Area, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text
 from viewer.figure.lettering import lettered, text_width
-from viewer.figure.shapes import Area, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text
 from viewer.gpu.context import Owner
 from viewer.gpu.textures import SMOOTH, texture
 from viewer.layers.layer_keys import Colour

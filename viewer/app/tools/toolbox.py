@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from viewer.app.tools.export_box import RegionTool
 from viewer.app.tools.measure import MeasureTool
 from viewer.app.tools.points import PointsTool
-from viewer.app.tools.region import RegionTool
 from viewer.app.tools.sight import SightTool
 from viewer.app.tools.tool import Annotation, Kit, Tool
 from viewer.app.tools.viewshed import ViewshedTool

@@ -14,7 +14,7 @@ from viewer.marks.point_files import read_sheet
 from viewer.marks.position_columns import Note, Sheet, place
 from viewer.sources.height_field import Assumption, HeightField
 from viewer.sources.vectors.attribute_table import column_of
-from viewer.sources.vectors.placing import placed, sound, system_of
+from viewer.sources.vectors.onto_terrain import placed, sound, system_of
 from viewer.sources.vectors.runs import POINT, Runs
 from viewer.sources.vectors.vector_files import Sublayer
 from viewer.text.table import named

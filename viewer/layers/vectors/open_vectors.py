@@ -12,7 +12,7 @@ from viewer.layers.layer import Request, elsewhere
 from viewer.layers.vectors.vector_layer import VectorLayer
 from viewer.sources.height_field import Assumption
 from viewer.sources.vectors.attribute_table import column_of, stacked
-from viewer.sources.vectors.placing import bounds_of, mended, on_the_map, placed, sound, system_of
+from viewer.sources.vectors.onto_terrain import bounds_of, mended, on_the_map, placed, sound, system_of
 from viewer.sources.vectors.plain_lines import plain_lines
 from viewer.sources.vectors.runs import Runs
 from viewer.sources.vectors.vector_files import Sublayer, read_vectors

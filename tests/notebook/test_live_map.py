@@ -11,10 +11,10 @@ import viewer
 from tests.notebook.hand import RIGHT, SIZE, Hand
 from tests.terrains import gl_error, quick_view
 from viewer.errors import SourceError
-from viewer.figure.shapes import texts
+from viewer.figure.drawn_shapes import texts
 from viewer.marks.kinds import Point, Track
 from viewer.navigation.map import ZOOM
-from viewer.notebook.session import HINT
+from viewer.notebook.live_map import HINT
 
 WEST, SOUTH, SIDE, COUNT = 400_000, 3_800_000, 1920, 64
 EYE, MIDDLE = (WEST + 960, SOUTH - 200, 2200), (WEST + 960, SOUTH + 960, 600)
@@ -39,28 +39,28 @@ def terrain():
 @pytest.fixture
 def hand(terrain):
     hand = Hand(terrain)
-    hand.session.look_at(EYE, MIDDLE)
+    hand.live_map.look_at(EYE, MIDDLE)
     hand.rest()
     yield hand
-    hand.session.close()
+    hand.live_map.close()
     assert gl_error() == "GL_NO_ERROR"
 
 
 def words(hand):
-    return [text.text for text in texts(hand.session.annotator.shapes)]
+    return [text.text for text in texts(hand.live_map.annotator.shapes)]
 
 
 def test_it_ends_on_the_finished_picture_and_then_sends_nothing(hand, terrain):
     hand.drag(HERE, THERE)
     assert hand.frame().shape == (*SIZE[::-1], 3)
-    assert hand.session.frames.picture.shape[1] < SIZE[0]
-    hand.session.look_at(EYE, MIDDLE)
+    assert hand.live_map.frames.picture.shape[1] < SIZE[0]
+    hand.live_map.look_at(EYE, MIDDLE)
     hand.rest()
     view = quick_view(terrain, SIZE, antialias__samples=2, lod__pixel_error=8)
     view.look_at(EYE, MIDDLE)
-    assert np.abs(hand.session.frames.picture - view.render().astype(int)).mean() < 0.2
+    assert np.abs(hand.live_map.frames.picture - view.render().astype(int)).mean() < 0.2
     hand.send("pointer_move", HERE)
-    assert hand.session.delay(hand.now + 60) is None
+    assert hand.live_map.delay(hand.now + 60) is None
     assert hand.frame() is None
 
 
@@ -80,21 +80,21 @@ def test_the_ground_stays_under_the_cursor_through_a_drag_an_orbit_and_the_wheel
     hand.rest()
     assert hand.pixel(grabbed) == pytest.approx(THERE, abs=0.01)
     assert math.dist(world, hand.viewport.camera.eye) == pytest.approx(reach * ZOOM**2)
-    assert hand.session.points.read() == ()
+    assert hand.live_map.points.read() == ()
 
 
 def test_a_click_gives_an_exact_point_with_a_marker_and_a_read_out(hand, terrain):
-    assert hand.session.status == HINT
+    assert hand.live_map.status == HINT
     hand.click(HERE)
-    (point,) = hand.session.points.read()
+    (point,) = hand.live_map.points.read()
     assert point.elevation == pytest.approx(saddle(point.x, point.y), abs=1e-3)
     assert hand.pixel((point.x, point.y, point.elevation)) == pytest.approx(HERE, abs=0.1)
     assert tuple(hand.rest()[HERE[::-1]]) == MARKER
     assert point.name == "1" and "1" in words(hand)
     hand.send("pointer_move", THERE)
     x, y, _ = hand.ground(THERE)
-    assert f"Point 1: {point.elevation:.2f} m" in hand.session.status
-    assert f"{x:.1f}, {y:.1f}\u2003{saddle(x, y):.2f} m" in hand.session.status
+    assert f"Point 1: {point.elevation:.2f} m" in hand.live_map.status
+    assert f"{x:.1f}, {y:.1f}\u2003{saddle(x, y):.2f} m" in hand.live_map.status
     assert terrain._workspace.scene.points == ()
 
     hand.click(THERE)
@@ -104,7 +104,7 @@ def test_a_click_gives_an_exact_point_with_a_marker_and_a_read_out(hand, terrain
     hand.click(legend)
     hand.click((HERE[0] + 3, HERE[1]))  # on the first marker, which selects it
     hand.send("key_down", key="Delete")
-    assert [each.name for each in hand.session.points.read()] == ["2"]
+    assert [each.name for each in hand.live_map.points.read()] == ["2"]
     assert tuple(hand.rest()[HERE[::-1]]) != MARKER
 
 
@@ -112,10 +112,10 @@ def test_a_double_click_goes_closer_and_leaves_no_point_however_slow_the_frames(
     hand.click(THERE)
     aim = hand.ground(HERE)
     hand.click(HERE)
-    hand.session.frame(hand.now + 5)
+    hand.live_map.frame(hand.now + 5)
     hand.click(HERE, after=0.15)
     hand.rest()
-    assert [point.name for point in hand.session.points.read()] == ["1"]
+    assert [point.name for point in hand.live_map.points.read()] == ["1"]
     assert hand.pixel(aim) + 0.5 == pytest.approx(np.divide(SIZE, 2), abs=0.01)
     hand.send("key_down", key="r")
     hand.rest()
@@ -131,7 +131,7 @@ def test_on_a_dense_screen_it_draws_more_pixels_and_a_click_lands_in_the_same_pl
     hand.send("resize", width=0, height=0, ratio=3)
     assert hand.rest().shape == (2 * SIZE[1], 2 * SIZE[0], 3)
     hand.click(HERE)
-    (point,) = hand.session.points.read()
+    (point,) = hand.live_map.points.read()
     assert math.dist((point.x, point.y), expected[:2]) < 4  # half a pixel
     assert tuple(hand.rest()[2 * HERE[1], 2 * HERE[0]]) == MARKER
     hand.send("resize", width=9, height=3, ratio=1)
@@ -171,11 +171,11 @@ def test_it_starts_with_the_marks_of_a_scene(terrain):
     paths = Track("Up", ((x - 400, y), (x, y - 400))), Track("Down", ((x + 400, y), (x, y + 400)))
     terrain._workspace.edit(points=(Point("Col", x, y, 0.0),), paths=paths)
     hand = Hand(terrain)
-    hand.session.look_at(EYE, MIDDLE)
+    hand.live_map.look_at(EYE, MIDDLE)
     hand.rest()
-    assert [(point.name, round(point.elevation, 3)) for point in hand.session.points.read()] == [("Col", 600)]
+    assert [(point.name, round(point.elevation, 3)) for point in hand.live_map.points.read()] == [("Col", 600)]
     assert words(hand).count("Col") == 1 and "Down" in words(hand)
-    hand.session.close()
+    hand.live_map.close()
 
 
 def test_a_frame_that_fails_is_reported_once_and_the_next_change_tries_again(hand, monkeypatch):
@@ -188,9 +188,9 @@ def test_a_frame_that_fails_is_reported_once_and_the_next_change_tries_again(han
     monkeypatch.setattr(hand.viewport, "frame", failing(viewer.ViewerError("out of graphics memory")))
     hand.drag(HERE, THERE)
     hand.rest()
-    assert hand.session.status == "out of graphics memory"
+    assert hand.live_map.status == "out of graphics memory"
     hand.click(HERE)  # on a picture that is out of date
-    assert hand.session.points.read() == ()
+    assert hand.live_map.points.read() == ()
 
     monkeypatch.setattr(hand.viewport, "frame", failing(KeyError("a fault of ours")))
     hand.drag(THERE, HERE)
@@ -201,7 +201,7 @@ def test_a_frame_that_fails_is_reported_once_and_the_next_change_tries_again(han
     monkeypatch.undo()
     hand.drag(HERE, THERE)
     assert hand.frame() is not None
-    assert "slope" in hand.session.status
+    assert "slope" in hand.live_map.status
 
 
 def test_a_point_whose_elevation_cannot_be_read_is_kept_and_read_later(hand, terrain, monkeypatch):
@@ -211,17 +211,17 @@ def test_a_point_whose_elevation_cannot_be_read_is_kept_and_read_later(hand, ter
     monkeypatch.setattr(type(terrain._field), "elevation", unreachable)
     hand.click(HERE)
     assert tuple(hand.rest()[HERE[::-1]]) == MARKER
-    assert hand.session.status == "the server is down"
+    assert hand.live_map.status == "the server is down"
     with pytest.raises(SourceError):
-        hand.session.points.read()
+        hand.live_map.points.read()
     monkeypatch.undo()
-    (point,) = hand.session.points.read()
+    (point,) = hand.live_map.points.read()
     assert point.elevation == pytest.approx(saddle(point.x, point.y), abs=1e-3)
 
 
 def test_asleep_it_holds_no_renderer_and_a_change_wakes_it(hand):
     before = hand.rest()
-    hand.session.frames.sleep()
+    hand.live_map.frames.sleep()
     hand.click(HERE)
     assert tuple(hand.rest()[HERE[::-1]]) == MARKER
     assert hand.viewport.renderer is None

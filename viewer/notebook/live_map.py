@@ -33,7 +33,7 @@ _DENSEST = 2.0  # of our pixels to one of the browser's; more would only cost ti
 _GAP = "\u2003"  # a wide space, which a browser does not collapse
 
 
-class Session:
+class LiveMap:
     def __init__(self, workspace: Workspace, size: tuple[int, int]) -> None:
         self.viewport = viewport = Viewport(current_device(), workspace, size, workspace.settings.copy())
         self._probe = Probe(viewport, self._repaint)
