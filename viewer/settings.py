@@ -198,6 +198,8 @@ SECTIONS: dict[str, tuple[Setting, ...]] = {  # by their titles in the window's 
 }
 # fmt: on
 TABLE = tuple(setting for section in SECTIONS.values() for setting in section)
+# Functions were free to give a parameter these names before they were settings, and so still are.
+YIELDING = {setting.name: setting for setting in TABLE if setting.name in ("shape", "background")}
 DPI = Setting("the dpi", "", 300.0, "", (10, 4800))  # of a file, so no scene keeps it
 
 
@@ -222,6 +224,10 @@ class Settings:
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
+
+    def built_in(self, name: str) -> Any:
+        """For one of `YIELDING`: the table's own setting, which keeps its default while a parameter has its name."""
+        return self[name] if self.declared[name] is YIELDING[name] else YIELDING[name].default
 
     def declaration(self, name: str) -> Setting:
         if name not in self.declared:

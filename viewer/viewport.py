@@ -304,7 +304,7 @@ class Viewport(Owner):
 
     def picture(self) -> NDArray[np.uint8]:
         """(H, W, 3), or (H, W, 4) with straight alpha if the background is transparent."""
-        transparent = self.settings["background"] == "transparent"
+        transparent = self.settings.built_in("background") == "transparent"
         if self.renderer is None or (targets := self.renderer.targets) is None:
             return np.zeros((*self._camera.size[::-1], 3 + transparent), np.uint8)
         return targets.read_with_alpha() if transparent else targets.read_picture()
@@ -384,7 +384,7 @@ class Viewport(Owner):
     def _world_as_set(self) -> World:
         map_view = self.settings["camera.projection"] == "orthographic"
         return world_of(
-            self.workspace.subject.field.grid, self.settings["exaggeration"], self.settings["shape"], map_view
+            self.workspace.subject.field.grid, self.settings["exaggeration"], self.settings.built_in("shape"), map_view
         )
 
     def _reshaped(self, camera: Camera, before: World) -> Camera | None:

@@ -83,6 +83,6 @@ def figure(
     finally:
         viewport.paint, viewport.pen = plain, 1.0
     rows, columns = under(page.frame)
-    paper = (255, 255, 255, 0) if settings["background"] == "transparent" else page.inks.paper
+    paper = (255, 255, 255, 0) if settings.built_in("background") == "transparent" else page.inks.paper
     picture[: rows.start] = picture[rows.stop :] = picture[:, : columns.start] = picture[:, columns.stop :] = paper
     return Figure(size, np.ascontiguousarray(picture), page.shapes, scale, title, page.labels)

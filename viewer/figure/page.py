@@ -89,7 +89,7 @@ def laid_out(
     settings, camera, world = viewport.settings, viewport.camera, viewport.world
     scale = page_scale(camera.size, settings["figure.text_size"])
     sheet = Area(0, 0, camera.size[0] / scale, camera.size[1] / scale)
-    inks = ON_BLACK if settings["background"] == "black" else ON_WHITE
+    inks = ON_BLACK if settings.built_in("background") == "black" else ON_WHITE
     framed = _frame(viewport, sheet, scale, title, inks) if settings["figure.ticks"] and is_map_view(viewport) else None
     frame, shapes = framed or (sheet, [])
     board, room = Board(frame), frame.inset(PADDING)

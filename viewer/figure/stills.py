@@ -61,7 +61,7 @@ def unlabelled(
     viewport.resize(size)
     across, down = (1, 1) if width * height <= _LEEWAY * part**2 else (-(-width // part), -(-height // part))
     each = -(-width // across), -(-height // down)
-    channels = 4 if viewport.settings["background"] == "transparent" else 3
+    channels = 4 if viewport.settings.built_in("background") == "transparent" else 3
     picture = np.empty((each[1] * down, each[0] * across, channels), np.uint8)
     for number, (row, column) in enumerate(np.ndindex(down, across)):
         if progress:

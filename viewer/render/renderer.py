@@ -220,7 +220,9 @@ class Renderer(Owner):
         self, shot: Shot, targets: Targets, camera: Camera, gap: float, water: Water, from_sheet: bool = False
     ) -> None:
         tree, draped = self.detail.tree, self.detail.draped
-        background = shot.settings["background"] if targets is self.targets else "sky"  # water mirrors the sky still
+        background = (
+            shot.settings.built_in("background") if targets is self.targets else "sky"
+        )  # water mirrors the sky still
         walls = self._may_see_walls(shot)
         self._shader.draw(
             targets, shot.settings, camera, shot.world, tree, draped, gap, water, background, walls, from_sheet

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from viewer.errors import LimitError, ShaderError, SourceError, ViewerError
 from viewer.files import ASSETS
-from viewer.settings import Setting, Settings, Value
+from viewer.settings import YIELDING, Setting, Settings, Value
 from viewer.sources.height_field import Assumption
 from viewer.space.grid import Grid
 from viewer.space.sphere import sphere_crs
@@ -92,7 +92,7 @@ def parse_function(path: Path, text: str, size: float | None = None) -> Function
     for number, (line, code) in enumerate(zip(text.split("\n"), without_comments(text).split("\n"), strict=True), 1):
         try:
             if "uniform" in code and (match := _UNIFORM.match(line)) and (parameter := _parameter(*match.groups())):
-                if parameter.name in settings.declared:
+                if parameter.name in settings.declared.keys() - YIELDING.keys():
                     raise ViewerError(f"`{parameter.name}` is the name of a setting; rename the uniform")
                 parameters.append(parameter)
             elif _UNSET.match(code):

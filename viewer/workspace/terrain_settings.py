@@ -1,11 +1,12 @@
 """Settings that belong to a terrain: its own defaults, and the settings that need it to be understood."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 
 from viewer.errors import ViewerError
 from viewer.gpu.function_field import FunctionField
 from viewer.render.materials.material_textures import GROUND_MATERIALS, material
-from viewer.settings import TABLE, Settings, Value
+from viewer.settings import TABLE, YIELDING, Settings, Value
 from viewer.sources.height_field import HeightField, Raster
 from viewer.sources.values.bulk import bulk_of
 
@@ -47,7 +48,10 @@ class TerrainSettings(Settings):
     def load(self, stored: Mapping[str, Value]) -> None:
         """A scene's choices. One that is no good is refused, except a parameter that its function has since lost."""
         for name in sorted(stored, key=lambda name: name == "sun.time"):
-            if "." in name or name in self.declared:
+            if name in YIELDING:  # it may be the setting's value where a parameter has the name, or the reverse
+                with suppress(ViewerError) if self.parameters else nullcontext():
+                    self.set(name, stored[name])
+            elif "." in name or name in self.declared:
                 self.set(name, stored[name])
 
     def set(self, name: str, value: object) -> None:

@@ -36,7 +36,8 @@ class SettingRows:
         """A section of the settings table, as far as it applies."""
         section(title)
         for setting in SECTIONS[title]:
-            if all(self._settings[other] in values for other, values in setting.only_with.items()):
+            own = self._settings.declared[setting.name] is setting  # and not a function's parameter of that name
+            if own and all(self._settings[other] in values for other, values in setting.only_with.items()):
                 self.one(setting.name, (fits or {}).get(setting.name, Fit()))
 
     def one(self, name: str, fit: Fit) -> None:
