@@ -53,12 +53,11 @@ def keep(key: str, kept: Kept) -> None:
     share, size = MOST_BYTES // _SHELVES, max(len(data), _BLOCK)
     if size > share:
         return
-    with suppress(OSError):
-        with _lock:
-            if _room.get(path.parent, 0) < size or not path.parent.is_dir():
-                _room[path.parent] = max(share // _TIDY_EVERY, size)
-                make_room(path.parent, _room[path.parent], share, _BLOCK)
-            _room[path.parent] -= size
+    with suppress(OSError), _lock:  # room is made by what is on the disk, so no other write may be under way
+        if _room.get(path.parent, 0) < size or not path.parent.is_dir():
+            _room[path.parent] = max(share // _TIDY_EVERY, size)
+            make_room(path.parent, _room[path.parent], share, _BLOCK)
+        _room[path.parent] -= size
         with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as file:
             file.write(data)
         os.replace(file.name, path)
