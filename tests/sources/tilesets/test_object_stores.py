@@ -25,7 +25,11 @@ class _Store(BaseHTTPRequestHandler):
         body = mock.objects.get(key)
         status = mock.refusal or (404 if body is None else 200)
         if status != 200:
-            code = {404: "NoSuchKey", 403: "AccessDenied"}.get(status, "InternalError")
+            azure = self.path.startswith("/dummy/")
+            codes = (
+                {404: "BlobNotFound", 403: "AuthenticationFailed"} if azure else {404: "NoSuchKey", 403: "AccessDenied"}
+            )
+            code = codes.get(status, "InternalError")
             body = f'<?xml version="1.0"?><Error><Code>{code}</Code><Message>No</Message></Error>'.encode()
         asked = status == 200 and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
         self.send_response(206 if asked else status)

@@ -45,6 +45,10 @@ _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
 NO_CREDENTIALS = "no valid credentials"
 _DENIED, _NOT_FOUND = "HTTP response code: 403", "HTTP response code: 404"
 _STORE_ERRORS = {6: _DENIED, 7: _NOT_FOUND, 8: _NOT_FOUND, 9: NO_CREDENTIALS, 10: _DENIED}  # from cpl_vsi_error.h
+# GDAL 3.12 gives these no number of their own, and quotes Azure's code in place of the HTTP status.
+_AZURE_ERRORS = dict.fromkeys((b"BlobNotFound", b"ContainerNotFound", b"ResourceNotFound"), _NOT_FOUND) | dict.fromkeys(
+    (b"AuthenticationFailed", b"AuthorizationFailure", b"AuthorizationPermissionMismatch"), _DENIED
+)
 # As C, GCC and Microsoft's compiler name it.
 _SET_OPTIONS = ("CPLHTTPSetOptions", "_Z17CPLHTTPSetOptionsPvPKcPKS1_", "?CPLHTTPSetOptions@@YAPEAXPEAXPEBDPEBQEBD@Z")
 _READ_ONLY, _FAILURE, _MULTIDIMENSIONAL = 0, 3, 0x10  # GA_ReadOnly, CE_Failure and GDAL_OF_MULTIDIM_RASTER
@@ -134,9 +138,9 @@ def take_store_error() -> str:
     """What an object store last said to this thread, where GDAL's message does not tell. It is then dropped."""
     if (library := _library()) is None:
         return ""
-    number = library.VSIGetLastErrorNo()
+    number, code = library.VSIGetLastErrorNo(), library.VSIGetLastErrorMsg().partition(b":")[0]
     library.VSIErrorReset()
-    return _STORE_ERRORS.get(number, "")
+    return _STORE_ERRORS.get(number) or _AZURE_ERRORS.get(code, "")
 
 
 def cached_bytes() -> int:
