@@ -1,4 +1,4 @@
-"""The `--path` of `profile`, `measure` and `volume`, and the `--within` of `difference`."""
+"""The `--path` of `profile` and `measure`."""
 
 import os
 import re
@@ -10,7 +10,6 @@ from viewer.cli.output import note
 from viewer.errors import ViewerError
 
 if TYPE_CHECKING:
-    from viewer.analysis.region import Region
     from viewer.marks.kinds import Track
     from viewer.workspace.workspace import Workspace
 
@@ -44,7 +43,7 @@ def read_path(words: list[str] | None, workspace: "Workspace") -> "list[Track]":
         from viewer.marks.vector_points import chosen_line
 
         return chosen_line(words[0], words[1], workspace.grid)
-    if typed := _positions(words, "--path"):
+    if typed := typed_positions(words, "--path"):
         return [Track("", typed)]
     features = read_features(words[0], workspace.field, note)
     if len({path.name for path in features.paths}) > 1 or sum(path.closed for path in features.paths) > 1:
@@ -54,24 +53,7 @@ def read_path(words: list[str] | None, workspace: "Workspace") -> "list[Track]":
     return list(features.paths) or [Track("", tuple((point.x, point.y) for point in features.points))]
 
 
-def read_region(words: list[str] | None, workspace: "Workspace", flag: str = "--path") -> "Region":
-    """Without words, the scene's only closed path."""
-    from viewer.workspace.regions import region_of
-
-    stored = workspace.scene.paths
-    if words is None:
-        words = list(dict.fromkeys(path.name for path in stored if path.closed))
-        if len(words) != 1:
-            raise ViewerError(
-                f"the scene has {len(words)} closed paths; give {flag} and one of {', '.join(map(repr, words[:10]))}"
-                if words
-                else f"there is no closed path; give {flag}, or a scene that has one as the source"
-            )
-    named = any([path.name] == words for path in stored)
-    return region_of(words[0] if named else _positions(words, flag) or words[0], workspace.field, stored, note)
-
-
-def _positions(words: list[str], flag: str) -> tuple[tuple[float, float], ...]:
+def typed_positions(words: list[str], flag: str) -> tuple[tuple[float, float], ...]:
     """None of them if the one word is a name."""
     if len(words) == 1 and (not re.fullmatch(r"[-+.,\d]+", words[0]) or os.path.exists(words[0])):
         return ()

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from viewer.cli.arguments import Parser, add_json
 from viewer.cli.output import note, print_json, print_rows, progress_bar
-from viewer.cli.path_argument import read_region
+from viewer.cli.region_argument import read_region
 from viewer.cli.source_arguments import add_source, opened
 
 
