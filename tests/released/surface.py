@@ -1,4 +1,8 @@
-"""What a release offers, as seen from outside. `python -m tests.released.surface FILE` records it."""
+"""What a release offers, as seen from outside.
+
+To record a release, unpack `git archive COMMIT` into a folder, and run this file with that folder as PYTHONPATH:
+`python -P tests/released/surface.py tests/released/COMMIT.json`.
+"""
 
 import contextlib
 import inspect
@@ -30,6 +34,11 @@ def signatures():
         for name, member in inspect.getmembers(owner):
             if not name.startswith("_") or name in ("__enter__", "__exit__"):
                 found[f"{owner.__name__}.{name}"] = _parameters(member) if callable(member) else None
+    with viewer.open(RIDGE, spacing=10) as terrain:
+        change = terrain.difference(terrain)
+        layer = terrain.add_layer(change)
+        found["change.save"] = _parameters(change.save)
+        found |= {f"layer.{name}": _parameters(getattr(layer, name)) for name in ("set", "remove", "sample")}
     return found
 
 
@@ -40,7 +49,7 @@ def _parameters(function):
     ]
 
 
-def results():
+def results(folder):
     """One of each object that the API returns."""
     with viewer.open(RIDGE, spacing=10) as terrain:
         path, view = [(20, 20), (300, 40), (200, 300)], terrain.view((64, 48))
@@ -54,6 +63,11 @@ def results():
             "raycast": terrain.query().raycast((160, 100, 400), [(160, 160, 0)]),
             "pick": view.pick(32, 24),
             "stats": view.stats,
+            "sight_profile": terrain.sight_profile((20, 20, 40), (300, 20, 40)),
+            "volume": terrain.volume(path),
+            "difference": terrain.difference(terrain),
+            "export": terrain.export(Path(folder, "ridge.r16")),
+            "add_layer": terrain.add_layer(terrain.difference(terrain)),
         }
 
 
@@ -77,6 +91,8 @@ def json_keys(folder):
         "info.parameters": list(json.loads(printed("info", "alpine", "--json"))["parameters"][0]),
         "measure": list(json.loads(printed("measure", *spaced, "--path", "20,20", "300,40"))),
         "sight": list(json.loads(printed("sight", *spaced, "--observer", "20,20", "--target", "300,20"))),
+        "difference": list(json.loads(printed("difference", source, *spaced, "--before-option", "spacing=10"))),
+        "volume": list(json.loads(printed("volume", *spaced, "--path", "20,20", "300,40", "200,300"))),
     }
 
 
@@ -92,18 +108,40 @@ def preset(name):
     }
 
 
+def _documented_fields(folder):
+    """The attributes of each result that the release's own manual names. Any others were internal."""
+    manual = "".join(page.read_text(encoding="utf-8") for page in Path(viewer.__file__).parents[1].glob("docs/*.md"))
+    named = set(re.findall(r"[`\w]\.([a-z_]+)", manual))
+    return {
+        call: [name for name in dir(result) if name in named and not hasattr(tuple, name)]
+        for call, result in results(folder).items()
+        if call != "stats"
+    }
+
+
 def _record(path):
+    from dataclasses import fields
     from tempfile import TemporaryDirectory
 
     from viewer.cli.main import COMMANDS
+    from viewer.exports.choices import FORMATS, VALUES
+    from viewer.exports.engines import ENGINES
+    from viewer.layers.layer_kinds import KINDS
+    from viewer.layers.layer_style import LayerStyle
     from viewer.settings import TABLE
     from viewer.sources.glsl_function import presets
+    from viewer.sources.options import OPTIONS
 
     with TemporaryDirectory() as folder:
         surface = {
+            "names": {"viewer": viewer.__all__},
             "signatures": signatures(),
+            "fields": _documented_fields(folder),
             "flags": {command: flags(command) for command in ("", *COMMANDS)},
             "json": json_keys(folder),
+            "options": {name: list(option.choices) for name, option in OPTIONS.items()},
+            "layers": {"keys": [key.name for key in fields(LayerStyle)], "kinds": [kind.name for kind in KINDS]},
+            "exports": {"suffixes": list(FORMATS), "values": list(VALUES), "engines": list(ENGINES)},
             "settings": {each.name: [each.default, *(each.limits or each.choices)] for each in TABLE},
             "presets": {name: preset(name) for name in presets()},
         }

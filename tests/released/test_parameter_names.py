@@ -5,7 +5,7 @@ import pytest
 import viewer
 from viewer.settings import TABLE, YIELDING
 
-RESERVED = {"exaggeration", "style", "colormap", "geometry"}  # in 0.1.0
+RESERVED = {"exaggeration", "style", "colormap", "geometry"}  # in 8dbb220
 
 
 def test_every_later_setting_that_could_be_a_uniform_yields():
