@@ -1,9 +1,9 @@
-"""Made-up terrain, and short ways to write and read it."""
+"""Made-up terrain, and short ways to write and read it. The benchmarks use it too, and have no pytest."""
 
+import re
 import warnings
 
 import numpy as np
-import pytest
 import rasterio
 import rasterio.shutil
 from rasterio.transform import Affine
@@ -74,7 +74,13 @@ def warned(raster):
 
 
 def refused(source, words, error=ViewerError, **options):
-    with pytest.raises(error, match=words) as caught:
+    """Assert that opening fails with one line that matches `words` and ends in a remedy."""
+    try:
         opened(source, **options)
-    assert "\n" not in str(caught.value)
-    assert "; " in str(caught.value), "a remedy follows the cause"
+    except error as caught:
+        message = str(caught)
+    else:
+        raise AssertionError(f"{source} opened")
+    assert re.search(words, message), message
+    assert "\n" not in message, message
+    assert "; " in message, f"a remedy should follow the cause: {message}"
