@@ -261,6 +261,15 @@ class Geodesy:
         """The same places in another CRS; infinite where it has none."""
         return _transformed(_transformer(self, other), xy, "FORWARD")
 
+    def operation_at(self, other: "Geodesy", xy: ArrayLike) -> Any:
+        """The pyproj `Transformer` that `to_other` uses at one position. PROJ chooses among several by the place."""
+        transformer = _transformer(self, other)
+        _transformed(transformer, xy, "FORWARD")
+        try:
+            return transformer.get_last_used_operation()
+        except RuntimeError:  # it changes no number, so it was never run
+            return transformer
+
     def check_reaches(self, other: "Geodesy") -> None:
         """Raise unless `to_other` can work."""
         _transformer(self, other)
@@ -278,7 +287,7 @@ class Geodesy:
         if not (np.isfinite(returned) & (np.abs(lonlat[:, 1]) <= 90)).any():
             return math.inf
         lonlat = lonlat[np.isfinite(returned)]
-        if (area := self._area_of_use) is None:
+        if (area := self.area_of_use) is None:
             return 0.0
         half_width = ((area.east - area.west) % 360 or 360) / 2
         middle = area.west + half_width
@@ -315,8 +324,12 @@ class Geodesy:
         return np.where(on_globe, metric, unit * np.eye(2)) @ self.compass
 
     @cached_property
-    def _crs(self) -> Any:
-        """For pyproj, which would leave a latitude first if it is geocentric, or if the longitude counts westwards."""
+    def pyproj_crs(self) -> Any:
+        """The horizontal CRS as pyproj's.
+
+        Its axes are put in order where pyproj would leave a latitude first: if that is geocentric, or if the
+        longitude counts westwards.
+        """
         if self.is_geographic and (self._axes[0]["direction"] == "west" or self._plane["type"] == "GeodeticCRS"):
             system = self._plane["coordinate_system"] | {"axis": self._axes}
             return _pyproj_crs(_anonymous(self._plane) | {"coordinate_system": system})
@@ -333,8 +346,9 @@ class Geodesy:
     def _to_body(self) -> Any:
         from pyproj import Transformer
 
+        crs = self.pyproj_crs
         try:
-            return Transformer.from_crs(self._crs.source_crs if self._crs.is_bound else self._crs, self._body_crs, True)
+            return Transformer.from_crs(crs.source_crs if crs.is_bound else crs, self._body_crs, True)
         except RuntimeError:
             raise SourceError(f"PROJ cannot project {self.name}; give another --crs, or --spacing METRES") from None
 
@@ -343,7 +357,9 @@ class Geodesy:
         from pyproj import Transformer
 
         try:
-            return Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True) if self.is_earth else self._to_body
+            return (
+                Transformer.from_crs(self.pyproj_crs, "EPSG:4326", always_xy=True) if self.is_earth else self._to_body
+            )
         except RuntimeError:
             return self._to_body
 
@@ -354,13 +370,13 @@ class Geodesy:
         return Geod(a=self.ellipsoid.semi_major, b=self.ellipsoid.semi_minor)
 
     @cached_property
-    def _area_of_use(self) -> Any:
-        """A file's own description often has the code but not the area."""
+    def area_of_use(self) -> Any:
+        """pyproj's `AreaOfUse`, or None. It is looked up by the code, since files seldom describe the area."""
         from pyproj import CRS
 
         try:
             code = self._plane.get("id")
-            return (CRS.from_authority(code["authority"], code["code"]) if code else self._crs).area_of_use
+            return (CRS.from_authority(code["authority"], code["code"]) if code else self.pyproj_crs).area_of_use
         except RuntimeError:
             return None
 
@@ -370,7 +386,7 @@ def _transformer(source: Geodesy, target: Geodesy) -> Any:
     from pyproj import Transformer
 
     try:
-        return Transformer.from_crs(source._crs, target._crs, always_xy=True)
+        return Transformer.from_crs(source.pyproj_crs, target.pyproj_crs, always_xy=True)
     except RuntimeError:
         raise SourceError("there is no way between the two coordinate systems; use files of one planet") from None
 
