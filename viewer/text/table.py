@@ -88,6 +88,12 @@ def named(header: list[str], role: str, loosely: bool = False) -> list[int]:
     return [index for index in found if words[index] not in (["e"], ["n"])] or found  # `n` is often a count
 
 
+def name_columns(header: list[str]) -> list[int]:
+    """The columns that may name a row, the likeliest first: `name` itself, other names and labels, then IDs."""
+    exact = [index for index, title in enumerate(header) if title.lower() == "name"]
+    return list(dict.fromkeys([*exact, *named(header, "name"), *named(header, "id")]))
+
+
 def is_summary(cells: Iterable[str]) -> bool:
     """Whether the row's first word is one like "Total"."""
     return bool(_SUMMARY.fullmatch(next((cell for cell in cells if cell.strip() and not is_number(cell)), "").strip()))

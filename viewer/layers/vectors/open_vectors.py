@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,68 +9,66 @@ import shapely
 from viewer.errors import SourceError
 from viewer.layers.layer import Request, elsewhere
 from viewer.layers.vectors.vector_layer import VectorLayer
-from viewer.sources.height_field import Assumption
 from viewer.sources.vectors.attribute_table import column_of, stacked
-from viewer.sources.vectors.onto_terrain import bounds_of, mended, on_the_map, placed, sound, system_of
+from viewer.sources.vectors.map_shapes import Draped, draped
 from viewer.sources.vectors.plain_lines import plain_lines
-from viewer.sources.vectors.runs import Runs
+from viewer.sources.vectors.reprojection import Reprojection
+from viewer.sources.vectors.source_crs import total_bounds
+from viewer.sources.vectors.validity import checked, validity_warnings
 from viewer.sources.vectors.vector_files import Sublayer, read_vectors
-from viewer.space.grid import Grid
 from viewer.urls import display_name
 
 _READING = 0.7  # of the work
 _MANY = 2000  # features; fewer are not worth loading a kernel for
 
 
-class _Placed(NamedTuple):
-    runs: Runs
-    skipped: int = 0
-    repaired: int = 0
-
-
 def open_vectors(request: Request) -> VectorLayer:
-    """With no `sublayer` it shows them all, each in a colour of its own."""
-    file, grid = display_name(request.location), request.terrain.grid
-    sublayers, names = read_vectors(request.location, request.style.sublayer, lambda s: request.progress(s * _READING))
-    parts, guesses, counts, skipped, repaired, away = [], dict[Assumption, None](), list[int](), 0, 0, None
-    for number, sublayer in enumerate(sublayers):
-        request.progress(_READING + (1 - _READING) * number / len(sublayers))
-        system = system_of(sublayer, file, grid)
-        runs, missing, mends = _placed(sublayer, system.crs, grid)
-        skipped, repaired = skipped + missing, repaired + mends
-        parts.append(replace(runs, feature=runs.feature + sum(counts)))
-        counts.append(len(sublayer.shapes))
-        guesses |= {system.guess: None} if system.guess else {}
-        if missing < counts[-1]:
-            away = away or (sublayer, None if system.guess else system.crs)
-    if away is None:
-        raise SourceError(f"{file} has only empty or invalid geometries, {skipped:,} in all; repair them")
+    """Open a vector file. With no `sublayer` it shows them all, each in a colour of its own."""
+    name = display_name(request.location)
+    grid = request.terrain.grid
+    file = read_vectors(request.location, request.style.sublayer, lambda share: request.progress(share * _READING))
+    counts = [len(sublayer.shapes) for sublayer in file.sublayers]
+    assumptions = list(file.assumptions)
+    parts = []
+    usable = []
+    skipped = repaired = 0
+    for number, sublayer in enumerate(file.sublayers):
+        request.progress(_READING + (1 - _READING) * number / len(counts))
+        system = sublayer.system(name, grid)
+        part, skips, repairs = _draped(sublayer, Reprojection(system.crs, grid), sum(counts[:number]))
+        parts.append(part)
+        assumptions += system.assumptions
+        skipped += skips
+        repaired += repairs
+        if skips < counts[number]:
+            usable.append((sublayer, system))
+    if not usable:
+        raise SourceError(f"{name} has only empty or invalid geometries, {skipped:,} in all; repair them")
 
-    runs, titles = Runs.joined(parts), np.repeat([each.name for each in sublayers], counts)
-    name = sublayers[0].name if request.style.sublayer else Path(file).stem
-    attributes = stacked([each.attributes for each in sublayers], counts)
-    origins = column_of(titles.tolist()) if len(sublayers) > 1 else None
-    attributes = {"sublayer": origins} | attributes if origins else attributes
-    layer = VectorLayer(name, grid, runs, attributes, sum(counts), origins) if len(runs.xy) else None
+    shapes = Draped.joined(parts)
+    title = file.sublayers[0].name if request.style.sublayer else Path(name).stem
+    attributes = stacked([sublayer.attributes for sublayer in file.sublayers], counts)
+    origins = None
+    if len(counts) > 1:
+        origins = column_of(np.repeat([sublayer.name for sublayer in file.sublayers], counts).tolist())
+        attributes = {"sublayer": origins} | attributes
+    layer = VectorLayer(title, grid, shapes, attributes, sum(counts), origins) if len(shapes.runs.xy) else None
     if layer is None or not layer.meets_terrain:
-        raise elsewhere(file, bounds_of(away[0].geometries), away[1], grid)
-    layer.sublayers = names if len(names) > 1 else ()
-    layer.notes = (f"{sum(counts) - skipped:,} feature{'s' * (sum(counts) - skipped != 1)}",)
-    if skipped:
-        text = f"skipped {skipped:,} empty or invalid {'geometry' if skipped == 1 else 'geometries'}"
-        guesses[Assumption(text, "", warning=True)] = None
-    if repaired:
-        text = f"repaired {repaired:,} invalid polygon{'s' * (repaired != 1)}, changing no area by as much as 1%"
-        guesses[Assumption(text, "", warning=True)] = None
-    layer.assumptions = tuple(guesses)
+        sublayer, system = usable[0]
+        bounds = total_bounds(shapely.bounds(sublayer.geometries))
+        raise elsewhere(name, bounds, None if system.is_guess else system.crs, grid)
+    shown = sum(counts) - skipped
+    layer.sublayers = file.names if len(file.names) > 1 else ()
+    layer.notes = (f"{shown:,} {'feature' if shown == 1 else 'features'}",)
+    layer.assumptions = (*dict.fromkeys(assumptions), *validity_warnings(skipped, repaired))
     return layer
 
 
-def _placed(sublayer: Sublayer, crs: Any, grid: Grid) -> _Placed:
-    if len(sublayer.shapes) > _MANY and on_the_map(crs, grid) and (lines := plain_lines(sublayer.shapes)):
-        return _Placed(lines)
-    geometries = sound(sublayer.geometries, crs)
-    invalid = shapely.is_missing(geometries)
-    geometries[invalid] = mended(sublayer.geometries[invalid], crs)
-    skipped = int(shapely.is_missing(geometries).sum())
-    return _Placed(placed(geometries, crs, grid), skipped, int(invalid.sum()) - skipped)
+def _draped(sublayer: Sublayer, move: Reprojection, first_feature: int) -> tuple[Draped, int, int]:
+    """Its shapes in map space, and how many were skipped and how many repaired."""
+    is_in_place = move.is_identity and not move.source.turn
+    if len(sublayer.shapes) > _MANY and is_in_place and (lines := plain_lines(sublayer.shapes)):
+        lines = replace(lines, feature=lines.feature + first_feature)
+        return Draped(lines, lines), 0, 0
+    sound = checked(sublayer.geometries, move.source.turn)
+    return draped(sound.geometries, move, first_feature), sound.skipped, sound.repaired

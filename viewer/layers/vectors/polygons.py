@@ -9,10 +9,14 @@ from viewer.sources.vectors.runs import RING, Runs
 from viewer.space.grid import Floats
 
 _SAMPLES = 3  # along a texel; an odd number, so that one is at its centre
+_INSET = 1e-7  # cells; a pole or 180° is on the edge of a map of the world, and so of the polygon that holds it
 
 
 class Polygons:
-    def __init__(self, runs: Runs, uv: Floats) -> None:
+    """The rings among some runs. `uv` has the runs' vertices in grid space, and `extent` is the terrain's."""
+
+    def __init__(self, runs: Runs, uv: Floats, extent: tuple[float, float, float, float]) -> None:
+        self._extent = np.reshape(extent, (2, 2))
         self._uv, self._starts = uv, runs.starts
         same = (runs.polygon[1:] == runs.polygon[:-1]) & (runs.feature[1:] == runs.feature[:-1])
         rings = runs.kind == RING
@@ -25,6 +29,8 @@ class Polygons:
 
     def at(self, uv: Floats) -> NDArray[np.int64]:
         """The feature that holds each of (N, 2) grid positions, or -1."""
+        inside = np.clip(uv, self._extent[0] + _INSET, self._extent[1] - _INSET)
+        uv = np.where(np.abs(uv - inside) < 2 * _INSET, inside, uv)
         found = [self._covering(u, v, 1.0, (1, 1)).item() if np.isfinite(u + v) else -1 for u, v in uv.tolist()]
         return np.append(self.features, -1)[found]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from viewer.layers.vectors.linework import Linework
 from viewer.render.lines import line_kernels
 from viewer.render.lines.strokes import Strokes
 from viewer.sources.vectors.attribute_table import Attributes, Column, cells_of
-from viewer.sources.vectors.runs import LINE, POINT, RING, Runs
+from viewer.sources.vectors.map_shapes import Draped
+from viewer.sources.vectors.runs import LINE, POINT, RING
 from viewer.space.grid import Floats, Grid
 
 _SHAPES: dict[int, Shape] = {POINT: "point", LINE: "line", RING: "area"}
@@ -29,25 +30,35 @@ _STYLES_KEPT = 4
 
 
 class VectorLayer(Linework):
+    """Points, lines and polygons in a terrain's map space, with a row of attributes for each feature."""
+
     takes = ("color", "width", "field", "colormap", "range", "label", "sublayer")
     header: list[str] | None = None  # as typed, if it is a table that has its positions among its columns
 
     def __init__(
-        self, name: str, grid: Grid, runs: Runs, attributes: Attributes, count: int, parts: Column | None = None
+        self, name: str, grid: Grid, shapes: Draped, attributes: Attributes, count: int, parts: Column | None = None
     ) -> None:
-        """`runs` are on the terrain's map, and belong to `count` features. `parts` names each one's sublayer."""
-        self.name, self.grid, self.runs, self.attributes, self.count = name, grid, runs, attributes, count
-        self._parts, self.fields = parts, tuple(attributes)
+        """`shapes` are on the terrain's map, and belong to `count` features. `parts` names each one's sublayer."""
+        self.name = name
+        self.grid = grid
+        self.runs = runs = shapes.runs
+        self.attributes = attributes
+        self.count = count
+        self.fields = tuple(attributes)
         self.has_points = bool((runs.kind == POINT).any())
+        self.paints = bool((runs.kind == RING).any())
+        self._parts = parts
+        self._stroked_runs = shapes.strokes
         line_kernels.load()
-        self.pieces = line_kernels.cut(grid, runs.xy, runs.starts)
+        self.pieces = line_kernels.cut(grid, shapes.strokes.xy, shapes.strokes.starts)
         (west, east), (south, north) = ((float(each.min()), float(each.max())) for each in runs.xy.T)
         self.bounds = west, south, east, north
-        self._polygons, self.paints = None, bool((runs.kind == RING).any())
+        self._polygons = None
         if self.paints:
             from viewer.layers.vectors.polygons import Polygons
 
-            self._polygons = Polygons(runs, self.pieces.uv)
+            filled = self.pieces if shapes.strokes is runs else line_kernels.cut(grid, runs.xy, runs.starts)
+            self._polygons = Polygons(runs, filled.uv, grid.extent)
             self.cell_size = min(max(_FINEST_FILL / min(grid.spacing), 0.5), 1.0)
         self._colouring = lru_cache(_STYLES_KEPT)(self._coloured)
         self._strokes = lru_cache(_STYLES_KEPT)(self._stroked)
@@ -62,7 +73,7 @@ class VectorLayer(Linework):
 
     def line_of(self, feature: int) -> Floats | None:
         """None unless the feature is one unbroken line."""
-        first, end = np.searchsorted(self.runs.feature, [feature, feature + 1]).tolist()
+        first, end = np.searchsorted(self._stroked_runs.feature, [feature, feature + 1]).tolist()
         return self._line(first) if end == first + 1 else None
 
     def strokes(self, style: LayerStyle) -> Strokes:
@@ -106,12 +117,9 @@ class VectorLayer(Linework):
     def suggested(self, taken: Collection[str]) -> dict[str, Any]:
         return {} if self._parts else {"color": first_free(FRESH_COLOURS, taken)}
 
-    @cached_property
-    def _starts(self) -> Any:
-        return self.runs.starts
-
     def _line(self, run: int) -> Floats | None:
-        return self.runs.xy[self._starts[run] : self._starts[run + 1]] if self.runs.kind[run] == LINE else None
+        runs = self._stroked_runs
+        return runs.xy[runs.starts[run] : runs.starts[run + 1]] if runs.kind[run] == LINE else None
 
     def _coloured(self, style: LayerStyle) -> Colouring:
         shown, shape = (
@@ -127,7 +135,7 @@ class VectorLayer(Linework):
         return in_classes(self._parts, shown, style.colormap, [_SHAPES[kind] for kind in kinds.tolist()])
 
     def _stroked(self, style: LayerStyle) -> Strokes:
-        colouring, kind = self._colouring(_of_colour(style)), self.runs.kind
+        colouring, kind = self._colouring(_of_colour(style)), self._stroked_runs.kind
         widths, counts = np.array(list(_WIDTHS.values()), np.float32), np.bincount(kind, minlength=len(_WIDTHS))
         widths[:RING] = np.where(counts[:RING] > _CROWD, (_CROWDED_DOT, _CROWDED_LINE), widths[:RING])
         if style.width is not None:
@@ -138,15 +146,16 @@ class VectorLayer(Linework):
         outlined = counts[RING] == len(kind)  # then a colour's alpha is the fill's
         palette[:, 3] = np.round((255 if outlined else palette[:, 3]) * style.opacity)
         run = self.pieces.run
-        return Strokes(self.pieces, colouring.rows[self.runs.feature[run]], widths[kind[run]], palette)
+        return Strokes(self.pieces, colouring.rows[self._stroked_runs.feature[run]], widths[kind[run]], palette)
 
     def _features_at(self, map_xy: Floats, reach: float) -> list[tuple[int, int]]:
         """Each position's feature and run, or -1: a point or a line within reach, or else the polygon round it."""
         uv = self.grid.to_grid(map_xy)
         inside = self._polygons.at(uv).tolist() if self._polygons else [-1] * len(uv)
         nearest = [self._nearest_run(each, reach) for each in uv]
+        runs = self._stroked_runs
         return [
-            (int(self.runs.feature[run]), run) if run >= 0 and (self.runs.kind[run] != RING or area < 0) else (area, -1)
+            (int(runs.feature[run]), run) if run >= 0 and (runs.kind[run] != RING or area < 0) else (area, -1)
             for run, area in zip(nearest, inside, strict=True)
         ]
 
@@ -166,7 +175,7 @@ class VectorLayer(Linework):
         share = np.clip(-(start * step).sum(axis=-1) / np.maximum((step * step).sum(axis=-1), 1e-300), 0, 1)
         apart = np.linalg.norm(start + step * share[..., None], axis=-1).min(axis=1)
         # A point on a line, and a line along a polygon's edge, could otherwise never be found.
-        best = np.where(apart <= reach, apart + reach * self.runs.kind[pieces.run[near]], np.inf).argmin()
+        best = np.where(apart <= reach, apart + reach * self._stroked_runs.kind[pieces.run[near]], np.inf).argmin()
         return int(pieces.run[near[best]]) if apart[best] <= reach else -1
 
 

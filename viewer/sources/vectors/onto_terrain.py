@@ -128,7 +128,7 @@ def placed(geometries: Geometries, crs: Any, grid: Grid, clip: bool = True) -> R
     longest = _longest_step(lattice, own, grid)
     if shapely.length(geometries).sum() / longest > MAX_VERTICES:
         raise LimitError(f"its lines would pass the limit of {MAX_VERTICES:,} vertices in the terrain's crs; clip it")
-    runs = runs.densified(longest)
+    runs = runs.subdivided(np.maximum(np.ceil(abs(runs.steps()).max(axis=1) / longest), 1).astype(np.int64))
     xy = np.concatenate([own.to_other(target, runs.xy[at : at + _STEP]) for at in range(0, len(runs.xy), _STEP)])
     if target.turn:  # PROJ may have moved longitudes by a turn
         with np.errstate(invalid="ignore"):

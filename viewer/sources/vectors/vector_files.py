@@ -19,13 +19,16 @@ from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
 from pyogrio.util import vsi_path
 
 from viewer.errors import LimitError, SourceError
+from viewer.sources.height_field import Assumption
 from viewer.sources.vectors.attribute_table import Attributes, Column, stacked
 from viewer.sources.vectors.reading_apart import read_apart
-from viewer.sources.vectors.vector_names import FORMATS, TEXT_ENDINGS, archived, ending_of
+from viewer.sources.vectors.runs import MAX_VERTICES, Geometries
+from viewer.sources.vectors.source_crs import System, system_of
+from viewer.sources.vectors.vector_names import FORMATS, TEXT_ENDINGS, NoFeaturesError, archived, ending_of
+from viewer.space.grid import Grid
 from viewer.urls import display_name, is_url
 
 MAX_FEATURES = 2_000_000
-MAX_VERTICES = 30_000_000
 MAX_TEXT_BYTES = 256 << 20  # GeoJSON, KML and GPX are parsed before their features can be counted
 MAX_BYTES = 2 << 30
 
@@ -42,8 +45,6 @@ _ROOTS = {".kml": b"kml", ".gpx": b"gpx"}
 _REPEATS = ("track_points", "route_points")  # GPX's lines again, vertex by vertex
 _KML_DRAWING = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
 
-Geometries = NDArray[np.object_]
-
 
 @dataclass(frozen=True, eq=False)
 class Sublayer:
@@ -57,10 +58,15 @@ class Sublayer:
         """shapely's; None for one that is missing or cannot be made."""
         return _geometries(self.shapes)
 
+    def system(self, file: str, grid: Grid) -> System:
+        """The CRS that it is taken to be in, on this terrain."""
+        return system_of(self.crs, lambda: shapely.bounds(self.geometries), file, grid)
+
 
 class VectorFile(NamedTuple):
     sublayers: list[Sublayer]  # those that were asked for and have features
     names: tuple[str, ...]  # of all that it has
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class _Place(NamedTuple):
@@ -94,7 +100,7 @@ def read_vectors(
     except OSError as error:
         raise SourceError(f"cannot read {location}: {error.strerror or error}; check the path") from None
     if not read:
-        raise SourceError(f"{name} holds no points, lines or polygons; check that it is the right file")
+        raise NoFeaturesError(f"{name} holds no points, lines or polygons; check that it is the right file")
     return VectorFile(read, tuple(places))
 
 

@@ -5,11 +5,16 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
+from viewer.errors import SourceError
 from viewer.urls import display_name
 
 TEXT_ENDINGS = (".geojson", ".json", ".geojsonl", ".geojsons", ".kml", ".gpx")
 VECTOR_ENDINGS = (".shp", ".shz", ".gpkg", ".fgb", ".kmz", *TEXT_ENDINGS)
 FORMATS = "a Shapefile, GeoPackage, GeoJSON, KML, GPX or FlatGeobuf"
+
+
+class NoFeaturesError(SourceError):
+    """A vector file is sound, but holds no points, lines or polygons. A KML may hold only pictures."""
 
 
 def ending_of(location: str) -> str:

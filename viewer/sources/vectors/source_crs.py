@@ -1,0 +1,99 @@
+"""The coordinate system that a file's positions are taken to be in. Every reader of vectors and points asks here."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.errors import SourceError
+from viewer.sources.height_field import Assumption
+from viewer.sources.placement.datum_warnings import datum_assumptions
+from viewer.space.geodesy import geodesy
+from viewer.space.grid import Floats, Grid
+
+LONLAT = "lonlat"  # in place of a CRS, for a format whose standard says longitude and latitude: GeoJSON, KML and GPX
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A rasterio CRS, or None on a terrain that has none, and what users should know of that choice."""
+
+    crs: Any
+    assumptions: tuple[Assumption, ...] = ()
+    is_guess: bool = False
+
+
+def system_of(declared: str | None, feature_boxes: Callable[[], Floats], name: str, grid: Grid) -> System:
+    """Decide between what the file called `name` declares and where its features lie.
+
+    `feature_boxes` gives (N, 4), if that is needed: each feature's bounds in the file's coordinates, or NaN.
+    """
+    crs = _parsed(declared, name, grid)
+    is_declared = crs is not None and geodesy(crs).is_georeferenced and "Undefined" not in str(declared)[:40]
+    if is_declared and grid.is_georeferenced and not geodesy(crs).is_geographic:
+        return _system(crs, grid)
+    boxes = feature_boxes()
+    west, south, east, north = bounds = total_bounds(boxes)
+    could_be_angles = not (max(-west, east) > 400 or max(-south, north) > 100)  # some count in grads
+    if is_declared and grid.is_georeferenced and could_be_angles:
+        return _system(crs, grid)
+    lands = bool(overlap(np.array([bounds]), grid.bounds)[0])
+    if is_declared and not grid.is_georeferenced:
+        if not lands:
+            raise SourceError(f"{name} has a place on the globe, and this terrain has none; give the terrain a crs")
+        return _system(grid.crs, grid, "the terrain has no crs, so its x and y were taken as they are", could_be_angles)
+    if is_declared:  # GeoJSON that names no CRS is in degrees by its standard, but is often written in others
+        if not lands and (np.abs(boxes[:, 1]) <= 90).any():
+            return _system(crs, grid)
+        return _system(
+            grid.crs, grid, "its coordinates cannot be degrees, as it says they are: took the terrain's crs", True
+        )
+    if could_be_angles and not lands and grid.is_georeferenced:
+        return _system(lonlat_crs(grid), grid, "no crs in the file: took it as longitude and latitude")
+    return _system(grid.crs, grid, "no crs in the file: took the terrain's" if grid.crs else "")
+
+
+def lonlat_crs(grid: Grid) -> Any:
+    """The rasterio CRS of longitudes and latitudes as users exchange them: WGS 84, or another body's own."""
+    from rasterio.crs import CRS
+
+    if grid.geodesy.is_earth:
+        return CRS.from_epsg(4326)
+    body = grid.geodesy.ellipsoid
+    return CRS.from_dict(proj="longlat", a=body.semi_major, b=body.semi_minor)
+
+
+def total_bounds(boxes: Floats) -> tuple[float, float, float, float]:
+    """West, south, east and north of all the finite ones of (N, 4) boxes; NaN if there are none."""
+    boxes = boxes[np.isfinite(boxes).all(axis=1)]
+    if not len(boxes):
+        return math.nan, math.nan, math.nan, math.nan
+    west, south = boxes[:, :2].min(axis=0).tolist()
+    east, north = boxes[:, 2:].max(axis=0).tolist()
+    return west, south, east, north
+
+
+def overlap(boxes: Floats, window: Any) -> NDArray[np.bool_]:
+    """Which of (N, 4) boxes meet another box."""
+    return np.asarray((boxes[:, :2] <= window[2:]).all(axis=1) & (boxes[:, 2:] >= window[:2]).all(axis=1))
+
+
+def _parsed(declared: str | None, name: str, grid: Grid) -> Any:
+    from rasterio import Env
+    from rasterio.crs import CRS
+
+    if declared == LONLAT:
+        return lonlat_crs(grid)
+    try:
+        with Env():  # or GDAL prints its complaint
+            return CRS.from_user_input(declared) if declared else None
+    except ValueError:
+        raise SourceError(f"{name} has a crs that is not known; export it in WGS 84 (EPSG:4326)") from None
+
+
+def _system(crs: Any, grid: Grid, guess: str = "", is_doubtful: bool = False) -> System:
+    guesses = (Assumption(guess, "", is_doubtful),) if guess else ()
+    return System(crs, guesses + datum_assumptions(crs, grid), bool(guess))
