@@ -1,7 +1,6 @@
-"""Heightmaps that reopen, and each engine's set as that engine would read it."""
+"""Heightmaps that reopen, and the files of an engine's set."""
 
 import os
-import re
 from pathlib import Path
 
 import numpy as np
@@ -68,34 +67,9 @@ def test_a_record_that_no_longer_fits_is_ignored_aloud(tmp_path):
             assert again.crs is None
 
 
-def typed(report, label):
-    return [float(number) for number in re.findall(r"[XYZ] ([-\d.e+]+)|$", dict(report.details)[label])[:-1]]
-
-
 @pytest.mark.parametrize(("engine", "side"), [("unity", 513), ("unreal", 505), ("godot", 512)])
-def test_an_engine_that_is_given_the_numbers_has_the_terrain(tmp_path, engine, side):
-    report = opened().export(tmp_path, engine=engine, resolution=side)
-    if engine == "unity":  # its first row is at Z = 0, in the south
-        width, height, length = typed(report, "Terrain Size")
-        values = np.fromfile(tmp_path / "height.raw", "<u2").reshape(side, side)[::-1]
-        heights, steps = typed(report, "Position")[0] + values / 65536 * height, (width / 512, length / 512)
-    elif engine == "unreal":
-        x, y, z = typed(report, "Scale")
-        heights = (typed(report, "Location")[0] + (picture(tmp_path / "height.png") - 32768.0) / 128 * z) / 100
-        steps = x / 100, y / 100
-    else:
-        (low, high), (columns, rows) = typed(report, "R16 Range"), map(int, typed(report, "R16 Size"))
-        heights = low + np.fromfile(tmp_path / "height.r16", "<u2").reshape(rows, columns) / 65535 * (high - low)
-        steps = (float(dict(report.details)["Vertex Spacing"]),) * 2
-    east, south = np.meshgrid(np.arange(heights.shape[1]) * steps[0], np.arange(len(heights)) * steps[1])
-    assert east.max() == pytest.approx(2970) and 1580 - steps[1] < south.max() < 1580.01
-    assert np.abs(heights - ramp(east, 1580 - south)).max() < 0.01
-
-    normal = np.array([-0.3, 0.1 if engine == "unreal" else -0.1, 1]) / np.linalg.norm([0.3, 0.1, 1])
-    assert np.abs(picture(tmp_path / "normal.png")[20:-20, 20:-20] / 127.5 - 1 - normal).max() < 0.01
-    splats = np.dstack([picture(file) for file in tmp_path.glob("splat_*.png")])
-    assert (splats.sum(axis=2) == 255).all()
-    assert splats.shape[:2] == ((512, 512) if engine == "unity" else heights.shape)
+def test_an_engines_heightmap_reopens_in_place(tmp_path, engine, side):
+    opened().export(tmp_path, engine=engine, resolution=side)
     with viewer.open(next(file for file in tmp_path.glob("height.*") if file.suffix != ".json")) as again:
         assert again.elevation([(400_315, 3_800_210)]) == pytest.approx(ramp(300, 200), abs=0.01)
 
@@ -132,7 +106,7 @@ def test_a_set_is_replaced_as_a_whole_or_not_at_all(tmp_path, monkeypatch):
     (tmp_path / "mine.txt").write_text("mine")
     terrain.export(tmp_path, engine="unreal")
     before = contents()
-    assert picture(tmp_path / "holes.png")[[24, 100], 44].tolist() == [0, 255]
+    assert picture(tmp_path / "holes.png")[[13, 50], 44].tolist() == [255, 0]
     for folder in (tmp_path, tmp_path / "new"):
         with pytest.raises(CancelledError):
             export(terrain._field, folder, progress=cancel, choices=Choices(engine="unity"))

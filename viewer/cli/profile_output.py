@@ -14,9 +14,9 @@ def add_picture_options(parser: Parser) -> None:
     add_figure_options(parser)
 
 
-def write_profile(along: "Profile", path: str, arguments: Namespace) -> None:
+def write_profile(along: "Profile", path: str, arguments: Namespace, credit: str = "") -> None:
     if path.lower().endswith(".csv"):  # without loading anything that draws
         return along.save_csv(path)
     from viewer.figure.profile_figure import save_profile
 
-    save_profile(along, path, arguments.title or "", arguments.resolution, arguments.dpi)
+    save_profile(along, path, arguments.title or "", arguments.resolution, arguments.dpi, credit)

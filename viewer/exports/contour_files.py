@@ -8,6 +8,8 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -17,41 +19,59 @@ from viewer.sources.gdal.geotiff_writer import written_crs
 from viewer.space.grid import Floats, Grid
 
 _VERTICES_AT_ONCE = 1_000_000
-_SHAPEFILE_EXTRAS = (".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")  # those of an old one would misdescribe the new
+# Those of an old Shapefile would misdescribe the new one.
+_SHAPEFILE_EXTRAS = (".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj", ".shp.xml")
 _SPARE_BYTES = 1 << 16
 
 
-def write_contours(path: Path, grid: Grid, lines: Iterable[Contour]) -> int:
-    """Returns how many there are."""
+def write_contours(path: Path, grid: Grid, lines: Iterable[Contour], credit: str = "") -> int:
+    """Write the format that the suffix names, with the `credit` in its metadata. Returns how many lines there are."""
+    how: dict[str, Any]
     if path.suffix.lower() == ".shp":
         extras = [path.with_suffix(suffix) for suffix in _SHAPEFILE_EXTRAS]
         with atomic_files(path.parent, path, lambda: extras if path.exists() else []) as folder:
-            return _write_layer(folder / path.name, grid, lines, "ESRI Shapefile", {"2GB_LIMIT": "YES"})
+            if credit:
+                _write_shapefile_metadata(folder / f"{path.name}.xml", credit)
+            how = {"driver": "ESRI Shapefile", "layer_options": {"2GB_LIMIT": "YES"}}
+            return _write_layer(folder / path.name, grid, lines, how)
     with atomic_path(path) as scratch:
         if path.suffix.lower() == ".geojson":
-            return _write_geojson(scratch, grid, lines)
+            return _write_geojson(scratch, grid, lines, credit)
         with tempfile.TemporaryDirectory(".part", ".set.", scratch.parent) as name:  # SQLite keeps journals beside it
-            count = _write_layer(made := Path(name, "contours.gpkg"), grid, lines, "GPKG", {})
+            how = {"driver": "GPKG"}
+            if credit:
+                how |= {"layer_options": {"DESCRIPTION": credit}, "dataset_metadata": {"COPYRIGHT": credit}}
+            count = _write_layer(made := Path(name, "contours.gpkg"), grid, lines, how)
             made.replace(scratch)
             return count
 
 
-def _write_layer(path: Path, grid: Grid, lines: Iterable[Contour], driver: str, options: dict[str, str]) -> int:
-    """pyogrio would cut a path short at a `!` or a `;`, so such a file is made elsewhere and moved."""
+def _write_shapefile_metadata(path: Path, credit: str) -> None:
+    """A Shapefile holds no text of its own, so Esri keeps its metadata in NAME.shp.xml."""
+    metadata = ElementTree.Element("metadata")
+    ElementTree.SubElement(ElementTree.SubElement(metadata, "dataIdInfo"), "idCredit").text = credit
+    path.write_bytes(ElementTree.tostring(metadata, "utf-8", xml_declaration=True))
+
+
+def _write_layer(path: Path, grid: Grid, lines: Iterable[Contour], how: dict[str, Any]) -> int:
+    """Write the lines through pyogrio, whose keywords for the format are `how`.
+
+    pyogrio would cut a path short at a `!` or a `;`, so such a file is made elsewhere and moved.
+    """
     from pyogrio.util import vsi_path  # slow to import
 
     if vsi_path(whole := str(path.absolute())) == whole:
-        return _write_batches(Path(whole), grid, lines, driver, options)
+        return _write_batches(Path(whole), grid, lines, how)
     with tempfile.TemporaryDirectory() as folder:
         if vsi_path(made := os.path.join(folder, "contours" + path.suffix)) != made:
             raise OSError(f"GDAL cannot be given a path in {os.path.dirname(folder)}; set TMPDIR to another folder")
-        count = _write_batches(Path(made), grid, lines, driver, options)
+        count = _write_batches(Path(made), grid, lines, how)
         for part in Path(folder).iterdir():
             shutil.move(part, path.with_suffix(part.suffix))
         return count
 
 
-def _write_batches(path: Path, grid: Grid, lines: Iterable[Contour], driver: str, options: dict[str, str]) -> int:
+def _write_batches(path: Path, grid: Grid, lines: Iterable[Contour], how: dict[str, Any]) -> int:
     from pyogrio import errors, raw
 
     crs, count = written_crs(grid.crs, heights=False).to_wkt() if grid.crs else None, 0
@@ -64,11 +84,10 @@ def _write_batches(path: Path, grid: Grid, lines: Iterable[Contour], driver: str
                     np.array(shapes, object),
                     [np.array([line.elevation for line in batch], np.float64)],
                     ["elevation"],
-                    driver=driver,
                     geometry_type="LineString",
                     crs=crs,
                     append=count > 0,
-                    layer_options=options,
+                    **how,
                 )
         except (errors.DataSourceError, errors.DataLayerError) as error:
             _check_room(path.parent, 4 * _SPARE_BYTES + 2 * sum(map(len, shapes)))
@@ -98,11 +117,14 @@ def _batches(lines: Iterable[Contour]) -> Iterator[list[Contour]]:
     yield batch
 
 
-def _write_geojson(path: Path, grid: Grid, lines: Iterable[Contour]) -> int:
+def _write_geojson(path: Path, grid: Grid, lines: Iterable[Contour], credit: str) -> int:
     """GDAL would read the whole file again to add to it."""
-    count, unplaced = 0, "" if grid.is_georeferenced else '"crs": null, '
+    count = 0
+    members = "" if grid.is_georeferenced else '"crs": null, '
+    if credit:
+        members += f'"attribution": {json.dumps(credit)}, '
     with path.open("w", encoding="utf-8") as stream:
-        stream.write(f'{{"type": "FeatureCollection", {unplaced}"features": [')
+        stream.write(f'{{"type": "FeatureCollection", {members}"features": [')
         for line in lines:
             for part in _cut_at_180(grid.to_lonlat(line.xy)) if grid.is_georeferenced else [line.xy]:
                 shape = {"type": "LineString", "coordinates": part.round(9).tolist()}

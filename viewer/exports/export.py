@@ -1,5 +1,6 @@
 """Write a terrain, or a region of it, for a GIS, a game engine, a modeller or a printer."""
 
+import dataclasses
 import math
 import os
 import tempfile
@@ -15,14 +16,22 @@ from viewer.errors import ViewerError
 from viewer.exports.choices import PRINT_BASE, PRINT_SIZE, Choices
 from viewer.exports.contour_files import write_contours
 from viewer.exports.contours import contours
-from viewer.exports.engine_set import SET_FILES, colour_picture, set_folder, write_set
+from viewer.exports.engine_set import (
+    SET_FILES,
+    check_map_tiles,
+    colour_picture,
+    map_grid,
+    set_folder,
+    texture_grid,
+    write_set,
+)
 from viewer.exports.engines import ENGINES, Rows
 from viewer.exports.export_grid import Size, angle_bands, bands, export_grid
 from viewer.exports.gltf import DEFAULT_MESH_SIDE, check_mesh_size, write_gltf
 from viewer.exports.heightmap import record_of, write_png, write_r16
 from viewer.exports.heights_on_disk import Spool
 from viewer.exports.simplified import Mesh, check_simplifiable, simplified
-from viewer.exports.stl import write_stl
+from viewer.exports.stl import header_holds, write_stl
 from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
 from viewer.query.user_numbers import Progress
 from viewer.render.drawn_terrain import Subject
@@ -41,6 +50,8 @@ _READING = 0.3  # the share of the progress bar before anything is written
 
 @dataclass(frozen=True)
 class ExportReport:
+    """What an export wrote. Its lengths are true metres, whatever scale an engine or a print needs."""
+
     path: Path
     format: str
     size: tuple[int, int]  # samples: width, height
@@ -49,6 +60,7 @@ class ExportReport:
     holes: int  # samples in nodata; a 16-bit file has them at 0
     unit: str  # of the range, as it follows a number
     details: Rows  # what belongs to the format, such as an engine's numbers
+    warnings: list[str]  # what the user should know before using the files
 
     @property
     def extent(self) -> tuple[float, float]:
@@ -102,17 +114,20 @@ def export(
         raise ViewerError(f"{file} is being read, and writing it would destroy it; give another name")
     grid = planned_grid(field.grid, kind, size, bounds, choices)
     check_area(field, grid.landmarks, grid.width * grid.height)
-    job = _Export(appearance or Appearance(Subject(field), Settings()), grid, path, choices, progress)
+    appearance = appearance or Appearance(Subject(field), Settings(), credit=field.credit)
+    job = _Export(appearance, grid, path, choices, progress)
     writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
     details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []
     unit = " m" if choices.values == "elevation" else "°"
     return ExportReport(
-        path, kind, (grid.width, grid.height), grid.spacing, (job.low, job.high), job.holes, unit, details
+        path, kind, (grid.width, grid.height), grid.spacing, (job.low, job.high), job.holes, unit, details, job.warnings
     )
 
 
 @dataclass
 class _Export:
+    """One export under way, with a method for each format. Each returns the report's rows for that format."""
+
     appearance: Appearance
     grid: Grid
     path: Path
@@ -121,10 +136,16 @@ class _Export:
     low: float = math.inf  # of the values read so far
     high: float = -math.inf
     holes: int = 0
+    warnings: list[str] = dataclasses.field(default_factory=list)
+
+    @property
+    def credit(self) -> str:
+        """The attribution of the heights alone, for files that show no layers."""
+        return self.appearance.subject.field.credit
 
     def geotiff(self) -> None:
         unit = "metre" if self.choices.values == "elevation" else "degree"
-        with create_geotiff(self.path, self.grid, "float32", unit) as write:
+        with create_geotiff(self.path, self.grid, "float32", unit, self.credit) as write:
             for row, band in self._tallied(1.0):
                 write(band, 0, row)
 
@@ -143,10 +164,14 @@ class _Export:
 
     def gltf(self) -> Rows:
         error, colours = self.choices.max_error, self.choices.colors
+        credit = self.appearance.credit if colours else self.credit
+        pixels = texture_grid(self.grid)
+        if colours:
+            check_map_tiles(self.appearance, pixels)
         with atomic_path(self.path) as scratch, self._spooled(scratch.parent) as spool:
             mesh = self._simplified(spool, error) if error else None
-            png = colour_picture(self.appearance, self.grid, self._writing) if colours else b""
-            count = write_gltf(scratch, spool, lambda done: self._writing(1.0 if colours else done), mesh, png)
+            png = colour_picture(self.appearance, pixels, self._writing) if colours else b""
+            count = write_gltf(scratch, spool, lambda done: self._writing(1.0 if colours else done), mesh, png, credit)
             self._writing(1.0)
         return [("triangles", f"{count:,}" + (f", within {error:g} m of every sample" if error else ""))]
 
@@ -158,6 +183,8 @@ class _Export:
             mesh = self._simplified(spool, choices.max_error or _PRINT_ERROR / (scale * stretch))
             sizes, count = write_stl(scratch, spool, mesh, scale, scale * stretch, choices.base or PRINT_BASE)
             self._writing(1.0)
+        if not header_holds(self.credit):
+            self.warnings.append(f"an STL has room for only part of the credit; pass it on in full: {self.credit}")
         ratio = f"1:{1000 / scale:,.0f}" if scale < 100 else f"{scale / 1000:.3g} times life size"
         return [
             ("print", "{:.1f} x {:.1f} x {:.1f} mm".format(*sizes)),
@@ -170,15 +197,17 @@ class _Export:
         interval = self.choices.interval or contour_interval(self.appearance.settings, (relief.low, relief.high))
         try:
             with self._spooled(self.path.parent) as spool:
-                count = write_contours(self.path, self.grid, contours(spool, interval, self._writing))
+                count = write_contours(self.path, self.grid, contours(spool, interval, self._writing), self.credit)
         except OSError as error:
             raise write_failure(self.path, error) from error
         return [("contours", f"{count:,} lines, every {interval:g} m")]
 
     def engine_set(self) -> Rows:
         engine = ENGINES[str(self.choices.engine)]
+        check_map_tiles(self.appearance, map_grid(engine, self.grid))
         with set_folder(self.path) as folder, self._spooled(folder.parent) as spool:
-            return write_set(folder, engine, spool, self.appearance, self._writing)
+            numbers, self.warnings = write_set(folder, engine, spool, self.appearance, self._writing)
+        return numbers
 
     def _simplified(self, spool: Spool, error: float) -> Mesh:
         return simplified(spool, error, (lambda: self._writing(0.0)) if self.progress else None)
@@ -196,7 +225,7 @@ class _Export:
         with tempfile.TemporaryFile(dir=folder) as stream:
             for _, band in self._tallied(_READING):
                 stream.write(band.tobytes())
-            yield Spool(stream, self.grid, self.low, self.high, self.holes)
+            yield Spool(stream, self.grid, self.low, self.high, self.holes, self.credit)
 
     def _tallied(self, share: float) -> Iterator[tuple[int, Heights]]:
         field, grid, values = self.appearance.subject.field, self.grid, self.choices.values

@@ -31,10 +31,13 @@ def check_mesh_size(grid: Grid) -> None:
         raise LimitError(f"a mesh has at most 8193² vertices, not {grid.width} x {grid.height}; give a smaller size")
 
 
-def write_gltf(path: Path, spool: Spool, progress: Callable[[float], None], mesh: Mesh | None, png: bytes) -> int:
+def write_gltf(
+    path: Path, spool: Spool, progress: Callable[[float], None], mesh: Mesh | None, png: bytes, credit: str
+) -> int:
     """One self-contained file: binary for .glb, otherwise JSON with the buffer in base64. Returns how many triangles.
 
-    Without a `mesh` it has every sample. `png` is a picture to lay over it, or empty.
+    Without a `mesh` it has every sample. `png` is a picture to lay over it, or empty. The `credit` becomes the
+    asset's copyright.
     """
     with tempfile.TemporaryFile(dir=path.parent) as buffer, path.open("wb") as stream:
         if mesh:
@@ -52,6 +55,8 @@ def write_gltf(path: Path, spool: Spool, progress: Callable[[float], None], mesh
         if indices == 0:
             raise ViewerError("no cell of the region has ground at all its corners; give other bounds or a larger size")
         document = _document(spool.grid, count, np.array(corners), indices)
+        if credit:
+            document["asset"]["copyright"] = credit
         if png:
             _add_picture(document, buffer, png)
         buffer.seek(0)

@@ -14,11 +14,14 @@ _SAMPLES_AT_ONCE = 1 << 18
 
 @dataclass(frozen=True)
 class Spool:
+    """The heights of an export, with what every writer needs to know about them."""
+
     stream: IO[bytes]  # float32 rows, from north to south
     grid: Grid
     low: float
     high: float
     holes: int  # samples in nodata
+    credit: str = ""  # the attribution of their source
 
     def rows(self, start: int, stop: int) -> Heights:
         """Those of these rows that exist."""

@@ -12,14 +12,19 @@ from viewer.space.grid import Grid
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOUR_TYPES = {1: 0, 3: 2, 4: 6}  # by the number of channels
 _SUBTRACT_LEFT = 1  # a filter type
+_PLAIN_UTF8 = bytes(5)  # after an iTXt keyword: its end, no compression, and no language or translated keyword
 
 
 class PngWriter:
-    def __init__(self, stream: IO[bytes], grid: Grid, channels: int, depth: int = 8) -> None:
+    """Writes one picture to a stream. The `credit` goes into its standard text chunk `Copyright`."""
+
+    def __init__(self, stream: IO[bytes], grid: Grid, channels: int, depth: int = 8, credit: str = "") -> None:
         self._stream, self._deflate = stream, zlib.compressobj(3)
         self._sample, self._pixel_bytes = f">u{depth // 8}", channels * depth // 8
         stream.write(_SIGNATURE)
         self._chunk(b"IHDR", struct.pack(">IIBBBBB", grid.width, grid.height, depth, _COLOUR_TYPES[channels], 0, 0, 0))
+        if credit:
+            self._chunk(b"iTXt", b"Copyright" + _PLAIN_UTF8 + credit.encode())
 
     def note(self, keyword: str, text: str) -> None:
         """Before the first row."""

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import LimitError, ViewerError
 from viewer.exports.export_grid import Size, checked_region, checked_sides
+from viewer.exports.tile_limit import check_drawing
 from viewer.query.user_numbers import Progress, coverage
 from viewer.render.top_down import PIECE, Appearance, top_down
 from viewer.sources.gdal.geotiff_writer import create_cog
@@ -48,6 +49,11 @@ def relief_grid(source: Grid, size: Size | None, bounds: ArrayLike | None) -> Gr
     return replace(source, width=width, height=height, transform=(a, b, c, d, e, f))
 
 
+def check_relief_tiles(appearance: Appearance, grid: Grid) -> None:
+    """Raise LimitError if a relief on this grid would read too many tiles of the terrain or of a layer."""
+    check_drawing(appearance, grid, _TEXELS_PER_PIXEL)
+
+
 def write_relief(
     appearance: Appearance,
     path: str | os.PathLike[str],
@@ -60,7 +66,7 @@ def write_relief(
         raise ViewerError(f"a relief is a GeoTIFF; end the name in .tif, not as {Path(path).name} does")
     if is_read(Path(path)):
         raise ViewerError(f"{path} is being read, and writing it would destroy it; give another name")
-    with create_cog(path, grid) as write, closing(relief_pieces(appearance, grid)) as pieces:
+    with create_cog(path, grid, appearance.credit) as write, closing(relief_pieces(appearance, grid)) as pieces:
         done = 0
         for column, row, pixels in pieces:
             write(pixels, column, row)

@@ -12,6 +12,8 @@ from viewer.space.grid import Floats
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _PARTING = 0.02  # cells by which pieces that meet at a point draw back from it
+_HEADER_BYTES = 80
+_BEFORE_CREDIT = "Data: "  # a header that began with "solid" would pass for the text form of STL
 
 Indices = NDArray[np.int64]
 
@@ -34,9 +36,23 @@ def write_stl(path: Path, spool: Spool, mesh: Mesh, across: float, upward: float
     facets["corners"] = corners
     facets["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
     with path.open("wb") as stream:
-        stream.write(struct.pack("<80sI", b"terrain-viewer, in millimetres", len(facets)))
+        stream.write(struct.pack("<80sI", _header(spool.credit), len(facets)))
         stream.write(facets.data)
     return top.max(axis=0), len(facets)
+
+
+def header_holds(credit: str) -> bool:
+    """Whether an STL's header, which is its only place for text, has room for all of this attribution."""
+    return len((_BEFORE_CREDIT + credit).encode()) <= _HEADER_BYTES
+
+
+def _header(credit: str) -> bytes:
+    if not credit:
+        return b"terrain-viewer, in millimetres"
+    text = (_BEFORE_CREDIT + credit).encode()
+    if header_holds(credit):
+        return text
+    return text[: _HEADER_BYTES - 3].decode(errors="ignore").encode() + b"..."
 
 
 def _rim(triangles: Indices) -> Indices:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import ViewerError
+from viewer.figure.credits import full_credit
 from viewer.figure.drawn_shapes import Area, Shape
 from viewer.figure.labels import Label
 from viewer.figure.lettering import one_line
@@ -29,6 +30,7 @@ class Figure:
     scale: float  # pixels to a unit
     title: str = ""
     labels: Sequence[Label] = ()  # of layers, for a film's next frame to keep
+    credit: str = ""  # for its file's metadata
 
     def pixels(self) -> Picture:
         """(H, W, 4), with straight alpha."""
@@ -44,10 +46,12 @@ class Figure:
         kind, dpi = figure_format(path), float(DPI.parse(dpi))
         with atomic_raster(path) as scratch:
             if kind == "PDF":
-                scratch.write_bytes(as_pdf(self.picture, self.size, self.shapes, self.scale, dpi, one_line(self.title)))
+                title = one_line(self.title)
+                scratch.write_bytes(as_pdf(self.picture, self.size, self.shapes, self.scale, dpi, title, self.credit))
             else:
                 pixels = self.pixels()
-                scratch.write_bytes(encoded(pixels[..., :3] if pixels[..., 3].min() == 255 else pixels, kind, dpi))
+                is_opaque = pixels[..., 3].min() == 255
+                scratch.write_bytes(encoded(pixels[..., :3] if is_opaque else pixels, kind, dpi, self.credit))
 
 
 def figure_format(path: str | os.PathLike[str]) -> str:
@@ -85,4 +89,4 @@ def figure(
     rows, columns = under(page.frame)
     paper = (255, 255, 255, 0) if settings.built_in("background") == "transparent" else page.inks.paper
     picture[: rows.start] = picture[rows.stop :] = picture[:, : columns.start] = picture[:, columns.stop :] = paper
-    return Figure(size, np.ascontiguousarray(picture), page.shapes, scale, title, page.labels)
+    return Figure(size, np.ascontiguousarray(picture), page.shapes, scale, title, page.labels, full_credit(viewport))

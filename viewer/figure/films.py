@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import ViewerError
+from viewer.figure.credits import full_credit
 from viewer.figure.flattening import flattened
 from viewer.figure.stills import Picture, Progress, encoded, still
 from viewer.files import atomic_path, write_failure
@@ -47,9 +48,9 @@ def write_flythrough(
     with off_screen(workspace, size) as viewport:
         frames = _frames(viewport, size, count, progress, annotated)
         if target.suffix.lower() == ".mp4":
-            _write_video(frames, target, size, fps)
+            _write_video(frames, target, size, fps, full_credit(viewport))
         else:
-            _write_folder(frames, target)
+            _write_folder(frames, target, full_credit(viewport))
 
 
 def _frames(
@@ -82,14 +83,14 @@ def _figures(viewport: Viewport, size: tuple[int, int]) -> Callable[[], Picture]
     return draw
 
 
-def _write_folder(frames: Iterator[Picture], folder: Path) -> None:
+def _write_folder(frames: Iterator[Picture], folder: Path, credit: str) -> None:
     """An earlier film's frames stay until all the new ones are there, and then none of them does."""
     try:
         folder.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(".part", ".frames.", folder, ignore_cleanup_errors=True) as scratch:
             for number, frame in enumerate(frames):
                 with Path(scratch, f"frame_{number:05d}.png").open("wb") as file:
-                    file.write(encoded(frame, "PNG"))
+                    file.write(encoded(frame, "PNG", credit=credit))
                     file.flush()
                     os.fsync(file.fileno())
             written = {file.replace(folder / file.name) for file in sorted(Path(scratch).iterdir())}
@@ -100,7 +101,7 @@ def _write_folder(frames: Iterator[Picture], folder: Path) -> None:
         raise write_failure(folder, error) from error
 
 
-def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], fps: int) -> None:
+def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], fps: int, credit: str) -> None:
     """imageio-ffmpeg only finds the program: its own writer ignores how ffmpeg ended."""
     import imageio_ffmpeg
 
@@ -110,8 +111,9 @@ def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], f
         raise ViewerError(f"there is no ffmpeg to write {path.name} ({error}); write frames to a folder") from error
     right, below = size[0] % 2, size[1] % 2  # H.264 wants even sides
     source = f"-f rawvideo -pix_fmt rgb24 -s {size[0] + right}x{size[1] + below} -r {fps} -i -"
+    metadata = ["-metadata", f"copyright={credit}"] if credit else []
     with atomic_path(path) as scratch:
-        command = [program, *f"-y -xerror -loglevel error {source} {_H264}".split(), str(scratch)]
+        command = [program, *f"-y -xerror -loglevel error {source} {_H264}".split(), *metadata, str(scratch)]
         # With Python's signals, a file past the size limit is an error in words rather than a silent death.
         ffmpeg = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, restore_signals=False)
         assert ffmpeg.stdin is not None

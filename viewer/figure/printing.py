@@ -34,10 +34,12 @@ def as_pdf(
     scale: float,
     dpi: float,
     title: str,
+    credit: str,
 ) -> bytes:
-    """One page. The picture is kept without loss, and the fonts are embedded."""
+    """One page. The picture is kept without loss, and the fonts are embedded. The credit is its subject."""
     stream, facts = skia.DynamicMemoryWStream(), skia.PDF.Metadata()
     facts.fTitle, facts.fCreator = skia.String(title), skia.String("Terrain Viewer")
+    facts.fSubject = skia.String(credit)
     facts.fRasterDPI = dpi  # the page's size is rounded to these
     document, per_pixel = skia.PDF.MakeDocument(stream, facts), _POINTS / dpi
     canvas = document.beginPage(size[0] * per_pixel, size[1] * per_pixel)

@@ -41,15 +41,16 @@ def save_profile(
     title: str = "",
     size: tuple[int, int] = SIZE,
     dpi: float = 300,
+    credit: str = "",
 ) -> None:
     """As a picture if the name ends like one, and otherwise as CSV."""
     if Path(path).suffix.lower() in FIGURE_FORMATS:
-        profile_figure(along, title, size).save(path, dpi)
+        profile_figure(along, title, size, credit).save(path, dpi)
     else:
         along.save_csv(path)
 
 
-def profile_figure(along: Profile, title: str = "", size: tuple[int, int] = SIZE) -> Figure:
+def profile_figure(along: Profile, title: str = "", size: tuple[int, int] = SIZE, credit: str = "") -> Figure:
     size = picture_size(size)
     length, curves, ink = float(along.distance[-1]), _curves(along), ON_WHITE.text
     if not length > 0 or np.isnan(along.elevation).all():
@@ -92,7 +93,7 @@ def profile_figure(along: Profile, title: str = "", size: tuple[int, int] = SIZE
         Text(left, 22, shortened(title, _TITLE, plot.width, bold=True), _TITLE, ink, bold=True),
         Group(_key(curves), left, plot.top - 15),
     ]
-    return Figure(size, None, shapes, scale, title)
+    return Figure(size, None, shapes, scale, title, credit=credit)
 
 
 def _curves(along: Profile) -> list[_Curve]:

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from viewer.errors import ViewerError
+from viewer.figure.credits import full_credit
 from viewer.figure.flattening import flattened
 from viewer.figure.labelled import with_labels
+from viewer.figure.picture_metadata import credit_options
 from viewer.files import atomic_raster
 from viewer.layers.vectors.linework import labelled_layers
 from viewer.viewport import Viewport, checked_pose, off_screen
@@ -33,18 +35,22 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return kind
 
 
-def encoded(picture: Picture, kind: str, dpi: float | None = None) -> bytes:
+def encoded(picture: Picture, kind: str, dpi: float | None = None, credit: str = "") -> bytes:
     """In memory: given a file, Pillow does not notice that its last write fell short."""
     stream = io.BytesIO()
     image = Image.fromarray(flattened(picture) if kind == "JPEG" else picture)
-    image.save(stream, kind, **_OPTIONS.get(kind, {}), **({"dpi": (dpi, dpi)} if dpi else {}))
+    options = credit_options(kind, credit)
+    if dpi:
+        options["dpi"] = dpi, dpi
+    image.save(stream, kind, **_OPTIONS.get(kind, {}), **options)
     return stream.getvalue()
 
 
-def save_picture(picture: Picture, path: str | os.PathLike[str]) -> None:
+def save_picture(picture: Picture, path: str | os.PathLike[str], credit: str = "") -> None:
+    """Write the format that the name's ending says, with the `credit` in its metadata."""
     kind = picture_format(path)
     with atomic_raster(path) as scratch:
-        scratch.write_bytes(encoded(picture, kind))
+        scratch.write_bytes(encoded(picture, kind, credit=credit))
 
 
 def still(viewport: Viewport, size: tuple[int, int], progress: Progress = None, part: int = _PART) -> Picture:
@@ -88,7 +94,7 @@ def write_still(
 ) -> None:
     picture_format(path)
     with aimed(workspace, size, eye, target) as viewport:
-        save_picture(still(viewport, size, progress), path)
+        save_picture(still(viewport, size, progress), path, full_credit(viewport))
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from viewer.render.drawn_terrain import Drape, Subject
 from viewer.render.lines.strokes import Strokes
 from viewer.render.renderer import Renderer, Shot
 from viewer.settings import TABLE, Settings, Value
+from viewer.sources.reading_limit import TiledLayer
 from viewer.space.grid import Grid
 from viewer.space.plan import Plan
 from viewer.space.world import World
@@ -35,15 +36,25 @@ _AS_A_MAP: dict[str, Value] = {"camera.projection": "orthographic"} | {
 
 
 class Appearance(NamedTuple):
+    """All that decides how the ground is drawn."""
+
     subject: Subject
     settings: Settings
     drape: Drape | None = None
     strokes: tuple[Strokes, ...] = ()
+    tile_layers: tuple[TiledLayer, ...] = ()  # those of the drape's layers that are sets of tiles
+    credit: str = ""  # the attribution of the ground and of the layers that show
 
     def overridden(self, values: Mapping[str, Value]) -> "Appearance":
         settings = Settings()
         settings.adopt({setting.name: self.settings[setting.name] for setting in TABLE} | dict(values))
         return self._replace(settings=settings)
+
+
+def texel_size(source: Grid, pixels: Grid, texels_per_pixel: int) -> float:
+    """The side of the texels with which these pixels are drawn, in the source's cells. It is a power of two."""
+    narrow, wide = sorted(np.linalg.norm(np.linalg.inv(source.linear) @ pixels.linear, axis=0).tolist())
+    return 2.0 ** round(math.log2(max(narrow, wide / 2) / texels_per_pixel))
 
 
 class TopDown(Owner):
@@ -60,8 +71,8 @@ class TopDown(Owner):
         detail.colours.follow(appearance.drape)
         detail.follow(appearance.subject)
 
-        narrow, wide = sorted(np.linalg.norm(np.linalg.inv(source.linear) @ grid.linear, axis=0).tolist())
-        layout, texel = detail.tree.layout, max(narrow, wide / 2) / texels_per_pixel  # in the source's cells
+        layout = detail.tree.layout
+        texel = texel_size(source, grid, texels_per_pixel)
         self._level = min(max(round(math.log2(layout.step(0) / FINE / texel)), 1), layout.last_level)
         self.texel = layout.step(self._level) / FINE
         self._margin = _PEN_MARGIN if appearance.strokes else _MARGIN

@@ -1,6 +1,7 @@
 """Refuses work that would read a set of tiles wholesale, before it begins. Other sources have no such limit."""
 
 import math
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -11,9 +12,22 @@ from viewer.space.grid import Floats
 _LESS = "ask about a smaller area"
 
 
-def check_window(
-    field: HeightField, width: float, height: float, samples: float = math.inf, remedy: str = _LESS
-) -> None:
+class Tiled(Protocol):
+    """A terrain or a layer that may be a set of tiles."""
+
+    name: str
+    tile_side: int  # samples along a tile; 0 if it has no tiles
+    most_tiles: int  # that one answer may read
+
+
+@runtime_checkable
+class TiledLayer(Tiled, Protocol):
+    """A layer that may be a set of tiles."""
+
+    cell_size: float  # of its finest zoom's pixels, in the terrain's cells
+
+
+def check_window(field: Tiled, width: float, height: float, samples: float = math.inf, remedy: str = _LESS) -> None:
     """For a window of so many cells, or for only some `samples` that are spread over it."""
     if side := field.tile_side:
         _check(field, min(math.ceil(width / side) * math.ceil(height / side), samples), remedy)
@@ -35,7 +49,7 @@ def check_places(field: HeightField, map_xy: Floats) -> None:
         _check(field, len(np.unique(y << 32 | x)))
 
 
-def _check(field: HeightField, tiles: float, remedy: str = _LESS) -> None:
+def _check(field: Tiled, tiles: float, remedy: str = _LESS) -> None:
     if tiles > field.most_tiles:
         raise LimitError(
             f"that would read {tiles:,.0f} tiles of {field.name}, and the limit is {field.most_tiles:,}; "

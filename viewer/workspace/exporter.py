@@ -9,11 +9,12 @@ from viewer.errors import ViewerError
 from viewer.exports.choices import Choices
 from viewer.exports.export import ExportReport, export
 from viewer.exports.export_grid import Size
-from viewer.exports.relief import relief_grid, write_relief
+from viewer.exports.relief import check_relief_tiles, relief_grid, write_relief
 from viewer.layers.composite import composite_of
 from viewer.layers.vectors.linework import strokes_of
 from viewer.query.user_numbers import Progress
 from viewer.render.top_down import Appearance
+from viewer.sources.reading_limit import TiledLayer
 from viewer.workspace.workspace import Workspace
 
 
@@ -29,6 +30,7 @@ def relief_writer(
 ) -> Callable[[str | os.PathLike[str], Progress], None]:
     appearance, is_read = appearance_of(workspace, settings), workspace.scene.reads
     grid = relief_grid(appearance.subject.field.grid, size, bounds)
+    check_relief_tiles(appearance, grid)
     return lambda path, progress: write_relief(appearance, path, grid, progress, is_read)
 
 
@@ -40,5 +42,12 @@ def appearance_of(workspace: Workspace, changes: Mapping[str, object] | None = N
         if name in settings.parameters:
             raise ViewerError(f"{name} changes the terrain itself; set it beforehand, with terrain.view().set()")
         settings.set(name, value)
-    drape = composite_of(workspace.stack.with_overlay_at(settings["overlay.opacity"]).shown)
-    return Appearance(workspace.subject, settings, drape, strokes_of(workspace.stack))
+    shown = workspace.stack.with_overlay_at(settings["overlay.opacity"]).shown
+    return Appearance(
+        workspace.subject,
+        settings,
+        drape=composite_of(shown),
+        strokes=strokes_of(workspace.stack),
+        tile_layers=tuple(laid.layer for laid in shown if isinstance(laid.layer, TiledLayer)),
+        credit=workspace.credit,
+    )

@@ -17,6 +17,7 @@ from viewer.marks.kinds import Bookmark, Point, Track, with_elevations
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
+from viewer.text.credits import joined_credits
 from viewer.workspace.history import History
 from viewer.workspace.layer_edits import new_layer
 from viewer.workspace.resources import Closable, Resources
@@ -95,8 +96,7 @@ class Workspace:
     @property
     def credit(self) -> str:
         """Of the ground and the layers that show."""
-        credits = (self.field.credit, *(laid.layer.credit for laid in self.stack.shown))
-        return "; ".join(dict.fromkeys(filter(None, credits)))
+        return joined_credits(self.field.credit, *(laid.layer.credit for laid in self.stack.shown))
 
     @property
     def unsaved(self) -> bool:

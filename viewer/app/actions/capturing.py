@@ -11,6 +11,7 @@ from viewer.app.dialogs.form import Entry, Form, Switch
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.jobs import Jobs, Progress
 from viewer.app.messages import Messages
+from viewer.figure.credits import full_credit
 from viewer.figure.films import FRAME_RATE, write_flythrough
 from viewer.figure.stills import PICTURE_FORMATS, Picture, save_picture, still
 from viewer.viewport import MAX_SIDE, Viewport, off_screen, picture_size
@@ -36,7 +37,8 @@ class Capturing:
         folder, self.shooting = platformdirs.user_pictures_path(), False
         stamp = f"{datetime.now():%Y-%m-%d-%H%M%S-%f}"[:-3]
         path = (folder if folder.is_dir() else Path.cwd()) / f"terrain-{stamp}.png"
-        self._jobs.start(lambda _: save_picture(picture, path), lambda _: self._messages.tell(f"Saved {path}"))
+        credit = full_credit(self._viewport)
+        self._jobs.start(lambda _: save_picture(picture, path, credit), lambda _: self._messages.tell(f"Saved {path}"))
 
     def figure(self) -> None:
         from viewer.app.dialogs.figure_dialog import Drawing, FigureDialog
@@ -64,7 +66,7 @@ class Capturing:
             def write(path: str, progress: Progress) -> None:
                 with off_screen(workspace, size) as viewport:
                     viewport.camera, viewport.paint = camera, paint
-                    save_picture(still(viewport, size, progress), path)
+                    save_picture(still(viewport, size, progress), path, full_credit(viewport))
 
             self._exporting.ask_and_write("still", list(PICTURE_FORMATS), write)
 

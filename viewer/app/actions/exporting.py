@@ -110,4 +110,4 @@ class Exporting:
 
     def _report(self, report: "ExportReport") -> None:
         rows = [(name[0].upper() + name[1:], value) for name, value in report.rows()]
-        self._dialogs.show(Facts(f"Saved {report.path.name}", rows))
+        self._dialogs.show(Facts(f"Saved {report.path.name}", rows, report.warnings))

@@ -34,10 +34,12 @@ class Kit:
     reach: Callable[[XY], float | None]  # metres from there within which a click means a line or a point of a layer
 
     def export_profile(self, along: Profile) -> None:
+        credit = self.workspace.field.credit
+
         def write(path: str) -> None:
             from viewer.figure.profile_figure import save_profile
 
-            save_profile(along, path)
+            save_profile(along, path, credit=credit)
 
         self.export("profile", (".csv", ".png", ".pdf", ".jpg"), write)
 

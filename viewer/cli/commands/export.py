@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import fields
 
 from viewer.cli.arguments import Parser, add_numbers, add_output, resolution
-from viewer.cli.output import print_rows, progress_bar
+from viewer.cli.output import note, print_rows, progress_bar
 from viewer.cli.source_arguments import add_source, opened
 
 
@@ -44,3 +44,5 @@ def run(arguments: Namespace) -> None:
         rows.append(("record", "it opens here as it was; if another program drops its record of that,"))
         rows.append(("open it with", " ".join(flags)))
     print_rows(rows)
+    for warning in report.warnings:
+        note(f"warning: {warning}")

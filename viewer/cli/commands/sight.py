@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> None:
         target = above_ground(field, line.target, line.target_height, "the target")
         result, along = look_along(field, eye, target, line.curvature)
     if arguments.profile:
-        write_profile(along, arguments.profile, arguments)
+        write_profile(along, arguments.profile, arguments, workspace.field.credit)
     if arguments.json:
         print_json(asdict(result))
         return

@@ -83,7 +83,7 @@ class _Watch:
 
 
 @contextmanager
-def _tiled(scratch: Path, grid: Grid, watch: _Watch, **profile: Any) -> Iterator[Any]:
+def _tiled(scratch: Path, grid: Grid, watch: _Watch, credit: str, **profile: Any) -> Iterator[Any]:
     """A new dataset, through whose name GDAL may write other files that are watched too."""
     import rasterio  # slow to import
 
@@ -108,16 +108,21 @@ def _tiled(scratch: Path, grid: Grid, watch: _Watch, **profile: Any) -> Iterator
                     **profile,
                 )
             with dataset:
+                if credit:
+                    dataset.update_tags(TIFFTAG_COPYRIGHT=credit)
                 yield dataset
         finally:
             watch.check()  # the cause of whatever else went wrong
 
 
 @contextmanager
-def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str, unit: str = "metre") -> Iterator[WriteWindow]:
+def create_geotiff(
+    path: str | os.PathLike[str], grid: Grid, dtype: str, unit: str = "metre", credit: str = ""
+) -> Iterator[WriteWindow]:
     """The file appears when the block ends. Floats have the unit, and NaN for nodata; in metres they are elevations.
 
-    Masked arrays give the file a mask, which also covers all that is never written.
+    Masked arrays give the file a mask, which also covers all that is never written. The `credit` goes into
+    TIFF's copyright tag.
     """
     from rasterio.windows import Window
 
@@ -134,7 +139,7 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str, unit: s
     numbers = {"nodata": float("nan"), "predictor": 3} if floats else {}
     with (
         atomic_raster(path) as scratch,
-        _tiled(scratch, grid, watch, count=1, dtype=dtype, crs=crs, **numbers) as dataset,
+        _tiled(scratch, grid, watch, credit, count=1, dtype=dtype, crs=crs, **numbers) as dataset,
     ):
         if floats:
             dataset.units = (unit,)
@@ -142,7 +147,7 @@ def create_geotiff(path: str | os.PathLike[str], grid: Grid, dtype: str, unit: s
 
 
 @contextmanager
-def create_cog(path: str | os.PathLike[str], grid: Grid) -> Iterator[WriteWindow]:
+def create_cog(path: str | os.PathLike[str], grid: Grid, credit: str = "") -> Iterator[WriteWindow]:
     """A cloud-optimised RGBA picture, from (rows, columns, 4) bytes. The file appears when the block ends.
 
     Such a file begins with its overviews, so the pixels go to a draft beside it, which is then copied in that order.
@@ -158,12 +163,13 @@ def create_cog(path: str | os.PathLike[str], grid: Grid) -> Iterator[WriteWindow
         watch.check()
 
     colours = {"count": 4, "dtype": "uint8", "photometric": "rgb", "alpha": "yes", "predictor": 2}
+    crs = written_crs(grid.crs, heights=False)
     with (
         _small_cache(),
         atomic_raster(path) as scratch,
         tempfile.TemporaryDirectory(".part", ".draft.", scratch.parent, ignore_cleanup_errors=True) as folder,
     ):
-        with _tiled(Path(folder, "draft.tif"), grid, watch, crs=written_crs(grid.crs, False), **colours) as draft:
+        with _tiled(Path(folder, "draft.tif"), grid, watch, credit, crs=crs, **colours) as draft:
             yield write
             halvings = math.ceil(math.log2(max(grid.width, grid.height) / BLOCK))
             draft.build_overviews([2 << n for n in range(halvings)], Resampling.average)
