@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from viewer.space.geodesy import Floats, Geodesy
+from viewer.space.geodesy import WGS84, Floats, Geodesy
 
 _SAME_AXIS = 1e-5  # metres between the axes of one ellipsoid; GRS 80's shorter one is 0.1 mm from WGS 84's
 _NAMELESS = ("unknown", "unnamed", "undefined", "not specified", "not_specified")
@@ -55,15 +55,12 @@ def _is_one_datum(source: Geodesy, target: Geodesy) -> bool:
 
 
 def _means_wgs84(crs: Any) -> bool:
-    from pyproj import CRS
-
     if crs.is_bound:
         is_null_shift = not any(crs.coordinate_operation.towgs84) and not crs.coordinate_operation.grids
         return is_null_shift and _means_wgs84(crs.source_crs)
-    wgs84 = CRS.from_epsg(4326).ellipsoid
     has_its_ellipsoid = (
-        abs(crs.ellipsoid.semi_major_metre - wgs84.semi_major_metre) < _SAME_AXIS
-        and abs(crs.ellipsoid.semi_minor_metre - wgs84.semi_minor_metre) < _SAME_AXIS
+        abs(crs.ellipsoid.semi_major_metre - WGS84.semi_major) < _SAME_AXIS
+        and abs(crs.ellipsoid.semi_minor_metre - WGS84.semi_minor) < _SAME_AXIS
     )
     name = crs.datum.name.lower()
     return has_its_ellipsoid and (name.startswith(_NAMELESS) or "wgs" in name or "world geodetic" in name)

@@ -35,7 +35,7 @@ _MADE_OF = "base_crs", "conversion"
 _NAMELESS = re.compile(r"(?i)$|unknown|unnamed|undefined")
 _METRES_UP = {"name": "Gravity-related height", "abbreviation": "H", "direction": "up", "unit": "metre"}
 _DEGREE = math.radians(1)
-_WGS84 = Ellipsoid(6378137.0, 6356752.314245179)
+WGS84 = Ellipsoid(6378137.0, 6356752.314245179)
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ class Geodesy:
         self.is_geographic = kind in ("ellipsoidal", "spherical")
         self.is_projected = self._plane.get("type") in ("ProjectedCRS", "DerivedProjectedCRS")
         self.is_georeferenced = self.is_geographic or self.is_projected
-        self.ellipsoid = _ellipsoid(self._base) if self.is_georeferenced else _WGS84
-        self.is_earth = abs(self.ellipsoid.semi_major / _WGS84.semi_major - 1) < _EARTH_LIKE
+        self.ellipsoid = _ellipsoid(self._base) if self.is_georeferenced else WGS84
+        self.is_earth = abs(self.ellipsoid.semi_major / WGS84.semi_major - 1) < _EARTH_LIKE
 
         size = _size(self._axes[0].get("unit")) if len(self._axes) == 2 else 1.0
         self.unit: float | None = None if self.is_geographic else size  # metres in a map unit
