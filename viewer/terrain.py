@@ -109,7 +109,7 @@ class Terrain:
         """What `profile` or `sight_profile` gave, as a .png, .jpg or .pdf picture with labelled axes."""
         from viewer.figure.profile_figure import profile_figure
 
-        profile_figure(profile, title).save(path, dpi)
+        profile_figure(profile, title, credit=self._field.credit).save(path, dpi)
 
     def measure(self, path_xy: ArrayLike, closed: bool = False) -> Any:
         """`.horizontal`, `.surface`, `.ascent`, `.descent`, `.bearing`, and `.area` for a closed path."""
@@ -144,29 +144,36 @@ class Terrain:
         return viewshed(self._field, xy, height, radius, curvature, target_height).on_grid()
 
     def difference(
-        self, before: "Terrain", align: bool = False, within: Any = None, threshold: float = 0.0
+        self, before: "Terrain", align: bool = False, within: Any = None, threshold: float = 0.0, stable: Any = None
     ) -> "Change":
         """This terrain less an earlier one, on this one's grid: `.values`, `.gain`, `.loss`, `.shift` and `.save`.
 
         `align` first removes the offset between them. Gain and loss count the cells that changed by more than
-        `threshold` metres `within` a polygon: positions, the name of a closed path in the scene, or a vector file.
+        `threshold` metres `within` polygons: corners, the name of a closed path in the scene, a shapely geometry or a
+        vector file. `.parts` has them for each polygon.
+
+        `stable` is ground that did not change, given in the same way. The alignment is fitted on it alone, and
+        `.noise` is the spread of the difference there, in metres. Without it, the ground that seems unchanged is used.
         """
         from viewer.analysis.difference import Difference
         from viewer.layers.change.change import Change
 
         if not isinstance(before, Terrain):
             raise ViewerError(f"a difference is from another terrain, not {repr(before)[:60]}; use `viewer.open` first")
-        region, other = None if within is None else self._region(within), before._open
+        region = None if within is None else self._region(within)
+        stable_region = None if stable is None else self._region(stable)
+        other = before._open
         named = other.data is None and len(other.scene.sources) == 1 and isinstance(other.field, Raster)
         origin = (other.scene.sources[0], other.scene.options) if named else None
-        change = Change(Difference(self._field, other.field, bool(align)), region, threshold, origin)
+        change = Change(Difference(self._field, other.field, bool(align), stable_region), region, threshold, origin)
         self._warn(change.warnings)
         return change
 
     def volume(self, polygon_xy: Any, base: float | None = None) -> "Volume":
-        """Cubic metres `.above` and `.below` the elevation `base`, or else the plane of the rim.
+        """Cubic metres `.above` and `.below` the elevation `base`, or else the plane of each polygon's rim.
 
-        The polygon is given as for `difference`. `.gap` is its area that has no ground, and so is in neither.
+        Polygons are given as for `difference`. The result is their sum; `.parts` has one for each, with its `.name`,
+        and `.save("volumes.csv")` writes those. `.gap` is the area that has no ground, and so is in neither volume.
         """
         from viewer.analysis.volume import volume
 
@@ -193,7 +200,9 @@ class Terrain:
         from viewer.workspace.exporter import exporter
 
         choices = Choices(values, engine, max_error, colors, print_size, base, interval)
-        return exporter(self._open, resolution, bounds, choices)(path, None)
+        report = exporter(self._open, resolution, bounds, choices)(path, None)
+        self._warn(report.warnings)
+        return report
 
     def relief(
         self,
@@ -283,7 +292,7 @@ class Terrain:
         return f"<Terrain {field.name!r}, {field.grid.width} x {field.grid.height}>"
 
     def _region(self, given: Any) -> "Region":
-        from viewer.workspace.regions import region_of
+        from viewer.marks.regions import region_of
 
         notes: list[str] = []
         region = region_of(given, self._field, self._workspace.scene.paths, notes.append)

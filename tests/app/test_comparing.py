@@ -25,7 +25,7 @@ def test_compare_flip_save_and_undo(desktop, dem, terrain, tmp_path):
         window.press("Compare with an earlier DEM…")
         window.enter(str(earlier))
         window.until("app.change.budget.value is not None")
-        loss = window.ask("app.change.budget.value.totals.negative")
+        loss = window.ask("app.change.budget.value.change.loss")
         assert loss == terrain.difference(viewer.open(earlier)).loss
 
         window.key("2")

@@ -1,54 +1,90 @@
-"""What changed between two DEMs. It is worked out a piece at a time, so their size does not matter."""
+"""The DEM of difference: what changed between two DEMs. It is worked out in pieces, so their size does not matter."""
 
+import math
 import os
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from viewer.analysis.alignment import align
 from viewer.analysis.piecewise import Span, cell_areas
-from viewer.analysis.region import Region
+from viewer.analysis.region import PolygonMissesError, Region
 from viewer.analysis.resampled import Resampled, Shift
-from viewer.analysis.volume import Totals, gap_in_words
+from viewer.analysis.robust import biweight_mean, nmad
+from viewer.analysis.sampled_ground import SampledGround, Samples
+from viewer.analysis.stable_ground import FEWEST_CELLS, find_stable_ground, surveyed
+from viewer.analysis.totals import Totals
+from viewer.analysis.unit_mismatch import unit_mismatch
 from viewer.errors import LimitError, ViewerError
-from viewer.query.user_numbers import Progress, metres, whereabouts
+from viewer.query.user_numbers import Progress, whereabouts
 from viewer.sources.height_field import Assumption, HeightField, Heights, Raster
+from viewer.sources.placement.datum_warnings import datum_assumptions
 from viewer.sources.reading_limit import check_window
+from viewer.space.grid import Floats
+from viewer.text.credits import joined_credits
 
 MAX_VALUES = 500_000_000  # cells that are held in memory at once
-_NOTABLE_GAP = 0.05  # of the compared area
+_NOTABLE_BIAS = 0.5  # of the noise
+_NEGLIGIBLE_BIAS = 0.01  # metres
 
 
 class Difference(HeightField):
     """`after` less `before`, on the grid of `after`. Both stay their owners' to close."""
 
+    sample: Floats  # values from all over the ground that the two share
+    noise: float  # metres: the NMAD of the values on stable ground; NaN if none was found
+
     def __init__(
-        self, after: HeightField, before: HeightField, aligned: bool = False, progress: Progress = None
+        self,
+        after: HeightField,
+        before: HeightField,
+        aligned: bool = False,
+        stable: Region | None = None,
+        progress: Progress = None,
     ) -> None:
+        """`stable` is ground that is known not to have changed. Without it, what seems unchanged takes its place."""
         check_window(after, after.grid.width, after.grid.height, remedy="choose an area of it with --extent")
-        self.after, self.before, self.grid = after, Resampled(before, after.grid), after.grid
+        self.after = after
+        self.before = Resampled(before, after.grid)
+        self.grid = after.grid
         self.aligned = aligned
+        self.stable = stable
         self.name = f"Change since {before.name}"
-        if not (self.before.shared.width and self.before.shared.height):
-            raise self._apart()
-        shared, (across, down) = self.before.shared, self.before.fineness
+        self.credit = joined_credits(after.credit, before.credit)
+        shared = self.before.shared
+        if not (shared.width and shared.height):
+            raise self.apart()
+        across, down = self.before.fineness
         check_window(before, shared.width * across, shared.height * down, remedy="compare a smaller terrain with it")
-        self.assumptions = _assumptions(after, before, aligned)
+
+        everywhere = SampledGround(after, self.before, shared)
+        stable_ground = self._sampled(stable) if stable else everywhere
+        later, earlier = everywhere.read(after), everywhere.read(self.before)
+        doubts = [unit_mismatch(later.heights, earlier.heights)]
         if aligned:
-            alignment = align(after, before, progress)
+            alignment = align(after, before, stable, progress)
             self.before = Resampled(before, after.grid, alignment.shift)
-            self.assumptions += (Assumption(alignment.doubt, "", warning=True),) if alignment.doubt else ()
+            earlier = everywhere.read(self.before)
+            doubts += alignment.doubts
+        differences = later.heights - earlier.heights
+        self.sample = differences[np.isfinite(differences)]
+
+        if stable:
+            on_stable = _surveyed_differences(stable_ground.read(after), stable_ground.read(self.before))
+        else:
+            on_stable = _unchanged_differences(later, earlier, everywhere)
+        self.noise = nmad(on_stable) if len(on_stable) else math.nan
+        if stable and not aligned:
+            doubts.append(_bias_in_words(biweight_mean(on_stable), self.noise))
+
+        self.assumptions = (
+            *_system_assumptions(after, before, aligned),
+            *(Assumption(doubt, "", warning=True) for doubt in doubts if doubt),
+        )
 
     @property
     def shift(self) -> Shift:
         return self.before.shift
-
-    @cached_property
-    def sample(self) -> Heights:
-        """Values from all over the ground that the two share."""
-        values = np.concatenate([self.read(0, *patch).ravel() for patch in self.before.shared.patches()])
-        return values[np.isfinite(values)]
 
     @property
     def elevation_range(self) -> tuple[float, float]:
@@ -70,49 +106,69 @@ class Difference(HeightField):
         return values
 
     def totals(self, within: Region | None = None, threshold: float = 0.0, progress: Progress = None) -> Totals:
-        """Gain and loss, of the cells that changed by more than the threshold.
+        """Gain and loss, of the cells that changed by more than `threshold` metres.
 
         The gap is the part of the polygon that cannot be compared; with none, the ground that only `after` has.
         """
-        threshold, totals = metres(threshold, "the threshold", zero_allowed=True), Totals()
+        totals = Totals()
         cover = within.on(self.grid) if within else None
         for span in (cover.span if cover else Span.of(self.grid)).pieces(progress):
             shares = cover.shares(span) if cover else np.isfinite(self.after.read(0, *span))
             if shares.any():
                 totals = totals.plus(self.read(0, *span), shares * cell_areas(self.grid, span), threshold)
-        if not totals.area:
-            raise self._apart(" inside the polygon" if within else "")
-        return replace(totals, gap=totals.gap_with(cover.beyond if cover else 0.0))
-
-    def warnings(self, totals: Totals, within: Region | None) -> list[str]:
-        """All that should be said with the totals. Two surveys never share a rim exactly, so a sliver goes unsaid."""
-        found = [guess.text for guess in self.assumptions if guess.warning]
-        if totals.gap and (within or totals.gap > _NOTABLE_GAP * totals.area):
-            found.append(gap_in_words(totals.gap, totals.area, "no ground in one of the DEMs"))
-        return found
+        return totals.with_gap(cover.beyond if cover else 0.0)
 
     def save(self, path: str | os.PathLike[str], progress: Progress = None) -> None:
+        """Write the values as a GeoTIFF."""
         from viewer.sources.gdal.geotiff_writer import create_geotiff
 
-        check_geotiff_name(path)
-        with create_geotiff(path, replace(self.grid, crs=self.grid.geodesy.horizontal_crs), "float32") as write:
+        grid = replace(self.grid, crs=self.grid.geodesy.horizontal_crs)
+        with create_geotiff(path, grid, "float32", credit=self.credit) as write:
             for span in Span.of(self.grid).pieces(progress):
                 write(self.read(0, *span), span.column, span.row)
 
-    def _apart(self, where: str = "") -> ViewerError:
+    def apart(self, where: str = "") -> ViewerError:
+        """The error for DEMs that have no ground in common."""
         places = ", and ".join(
             f"{each.name} lies {whereabouts(each.grid)}" for each in (self.after, self.before.source)
         )
         return ViewerError(f"the two DEMs have no ground in common{where}: {places}; check their coordinate systems")
 
+    def _sampled(self, stable: Region) -> SampledGround:
+        try:
+            ground = SampledGround(self.after, self.before, self.before.shared, stable.on(self.grid))
+        except PolygonMissesError as error:
+            raise ViewerError(f"the stable ground is elsewhere: {error}") from None
+        if ground.count < FEWEST_CELLS:
+            raise ViewerError(
+                f"both DEMs have only {ground.count} cells of the stable ground, and {FEWEST_CELLS} are needed; "
+                "name more of it"
+            )
+        return ground
 
-def check_geotiff_name(path: str | os.PathLike[str]) -> None:
-    if not os.fspath(path).lower().endswith((".tif", ".tiff")):
-        raise ViewerError(f"a difference is written as a GeoTIFF, not as {os.fspath(path)}; end the name in .tif")
+
+def _surveyed_differences(later: Samples, earlier: Samples) -> Floats:
+    return (later.heights - earlier.heights)[surveyed(later, earlier)]
 
 
-def _assumptions(after: HeightField, before: HeightField, aligned: bool) -> tuple[Assumption, ...]:
-    found = []
+def _unchanged_differences(later: Samples, earlier: Samples, ground: SampledGround) -> Floats:
+    """The differences at the cells that seem stable."""
+    differences = later.heights - earlier.heights
+    if not (usable := surveyed(later, earlier)).any():
+        return np.empty(0)
+    return differences[find_stable_ground(differences, ground.blocks, usable).cells]
+
+
+def _bias_in_words(bias: float, noise: float) -> str:
+    if abs(bias) <= max(_NOTABLE_BIAS * noise, _NEGLIGIBLE_BIAS):
+        return ""
+    way = "risen" if bias > 0 else "sunk"
+    return f"the stable ground seems to have {way} by {abs(bias):,.2f} m, which counts as change; align removes it"
+
+
+def _system_assumptions(after: HeightField, before: HeightField, aligned: bool) -> tuple[Assumption, ...]:
+    """What follows from the two coordinate systems: a missing one, a datum shift, and different vertical datums."""
+    found = list(datum_assumptions(before.grid.crs, after.grid))
     if after.grid.is_georeferenced != before.grid.is_georeferenced:
         lacking, other = (before, after) if after.grid.is_georeferenced else (after, before)
         found.append(Assumption(f"{lacking.name} has no CRS: taken to be that of {other.name}", "", warning=True))

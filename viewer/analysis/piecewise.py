@@ -9,7 +9,6 @@ from viewer.query.user_numbers import Progress
 from viewer.space.grid import Floats, Grid
 
 PIECE = 512  # cells to a side; whole blocks of a GeoTIFF that we write
-_PATCHES, _PATCH = 8, 56  # a large window is judged by 8 x 8 patches of 56 x 56 cells
 _KNOT_EVERY = 16  # cells
 _AREA_ERROR = 1e-5  # of a cell's area
 
@@ -47,16 +46,13 @@ class Span(NamedTuple):
             if progress:
                 progress(done / (len(rows) * len(columns)))
 
-    def patches(self) -> list["Span"]:
-        """A fair sample of it, which is all of it if it is small."""
-
-        def along(first: int, length: int) -> list[tuple[int, int]]:
-            if length <= _PATCHES * _PATCH:
-                return [(first, length)]
-            return [(first + round((i + 0.5) * length / _PATCHES - _PATCH / 2), _PATCH) for i in range(_PATCHES)]
-
-        columns, rows = along(self.column, self.width), along(self.row, self.height)
-        return [Span(column, row, width, height) for row, height in rows for column, width in columns]
+    def overlap(self, other: "Span") -> "Span":
+        """The cells that both hold, which may be none."""
+        column = max(self.column, other.column)
+        row = max(self.row, other.row)
+        width = min(self.column + self.width, other.column + other.width) - column
+        height = min(self.row + self.height, other.row + other.height) - row
+        return Span(column, row, max(width, 0), max(height, 0))
 
 
 def scaled(grid: Grid, factor: float) -> Grid:

@@ -1,76 +1,89 @@
 """Polygons on a terrain, and the exact share of each cell that they cover."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
-from viewer.analysis.ground_path import lay, subdivided
+from viewer.analysis.ground_path import subdivided
 from viewer.analysis.piecewise import Span
 from viewer.errors import ViewerError
-from viewer.query.user_numbers import coordinates, coverage
+from viewer.query.user_numbers import coverage
+from viewer.sources.vectors.periodic_plane import PeriodicPlane, moved_east, polygons_among, single_parts
 from viewer.space.grid import Floats, Grid
 
 _CHORDS = 16  # to a side, so that one that is straight on the map is not measured as a geodesic
+_SEAM_PRECISION = 2.0**-36  # of a turn; without snapping, rounding would leave a crack along the seam
 
 
 @dataclass(frozen=True)
 class Region:
-    shape: Any  # valid shapely polygons in map space, which do not overlap
+    """Ground inside one or more polygons, in map space. On a map that repeats they may reach past its edge."""
+
+    shape: Any  # valid shapely polygons which do not overlap: all of the ground, once
+    name: str = ""
+    members: tuple["Region", ...] = ()  # the polygons as they were given, if there are several; they may overlap
 
     @classmethod
-    def inside(cls, grid: Grid, polygon_xy: ArrayLike) -> "Region":
-        """Of a closed path, whose sides run as they do when it is measured."""
-        xy = grid.wrapped(coordinates(polygon_xy, (-1, 2), "a polygon is a list of (x, y)"))
-        if (corners := len(np.unique(xy, axis=0))) < 3:
-            raise ViewerError(f"a polygon needs at least three corners, not {corners}")
-        shape = shapely.Polygon(lay(grid, np.concatenate([xy, xy[:1]])).starts)
-        if not shape.is_valid:
-            raise ViewerError(
-                "the path crosses itself or encloses nothing; give its corners in order round the outline"
-            )
-        return cls(shape)
+    def of(cls, grid: Grid, named_shapes: Iterable[tuple[str, Any]], source: str) -> "Region":
+        """Of the polygons in any shapely geometries. Each is a part, under the name that came with its geometry.
 
-    @classmethod
-    def covered_by(cls, shapes: Any, name: str) -> "Region":
-        """Of the polygons among any shapely geometries in map space."""
-        polygons = _polygons(shapely.make_valid(_polygons(shapes)))
-        if not len(polygons):
-            raise ViewerError(f"{name} holds no polygon; give a file of polygons, or a closed path")
-        return cls(shapely.union_all(polygons))
+        `source` says where they came from, for the error if there are none.
+        """
+        plane = PeriodicPlane.of_grid(grid)
+        parts = [
+            cls(polygon, name)
+            for name, shape in named_shapes
+            for polygon in _joined_at_seam(_polygons(shapely.make_valid(_polygons(shape))), plane)
+        ]
+        if not parts:
+            raise ViewerError(f"{source} holds no polygon; give a file of polygons, or a closed path")
+        if len(parts) == 1:
+            return parts[0]
+        return cls(shapely.union_all([part.shape for part in parts]), members=tuple(parts))
 
     @property
-    def rings(self) -> list[Floats]:
-        """Outlines and holes, each back to its start."""
-        return [shapely.get_coordinates(ring) for ring in shapely.get_rings(_polygons(self.shape))]
+    def parts(self) -> tuple["Region", ...]:
+        """One for each polygon."""
+        return self.members or (self,)
 
     def on(self, grid: Grid) -> "Cover":
+        """Raises PolygonMissesError if none of it is on the grid."""
         return Cover(self, grid)
+
+
+class PolygonMissesError(ViewerError):
+    """A polygon has no ground under it."""
 
 
 class Cover:
     """A region on one grid."""
 
+    shape: Any  # the part that is on the grid, in grid space
+    span: Span  # the cells that it may touch
+    beyond: float  # square metres that are off the grid
+
     def __init__(self, region: Region, grid: Grid) -> None:
-        inverse, corner = np.linalg.inv(grid.linear), (grid.transform[2], grid.transform[5])
-        whole = shapely.make_valid(shapely.transform(region.shape, lambda xy: (xy - corner) @ inverse.T - 0.5))
+        whole = _in_grid_space(region.shape, grid)
         terrain = shapely.box(*grid.extent)
-        self._shape = shapely.multipolygons(_polygons(whole & terrain))
-        if not self._shape.area:
+        self.shape = polygons_among(whole & terrain)
+        if not self.shape.area:
             west, south, east, north = region.shape.bounds
-            raise ViewerError(
+            raise PolygonMissesError(
                 f"the polygon misses the terrain: it covers x {west:.10g} to {east:.10g} and y {south:.10g} to "
                 f"{north:.10g}, and {coverage(grid)}"
             )
-        self.span = Span.of(grid, self._shape.bounds)
-        self.beyond = sum(_area(grid, part) for part in _polygons(whole - terrain))  # square metres off the terrain
+        shapely.prepare(self.shape)
+        self.span = Span.of(grid, self.shape.bounds)
+        self.beyond = _area(grid, whole - terrain)
 
     def shares(self, span: Span) -> Floats:
         """From 0 to 1 for each cell. Each bit of an edge adds the area that it sweeps towards the end of its row."""
         left, top = span.column - 0.5, span.row - 0.5
-        clipped = self._shape & shapely.box(left, top, left + span.width, top + span.height)
+        clipped = self.shape & shapely.box(left, top, left + span.width, top + span.height)
         swept = np.zeros((span.height, span.width + 1))
         for polygon in _polygons(clipped):
             for index, ring in enumerate(shapely.get_rings(polygon)):
@@ -82,9 +95,35 @@ class Cover:
         return np.clip(swept.cumsum(axis=1)[:, :-1].round(9), 0, 1)
 
 
+def true_area(shape: Any, grid: Grid) -> float:
+    """Square metres on the ellipsoid of shapely polygons in the grid's map space, whether or not they are on it."""
+    return _area(grid, _in_grid_space(shape, grid))
+
+
+def _in_grid_space(shape: Any, grid: Grid) -> Any:
+    """On a map that repeats, it is first brought within half a turn of the grid's middle, which may cut it in two."""
+    if plane := PeriodicPlane.of_grid(grid):
+        shape = plane.folded(shape)
+    inverse = np.linalg.inv(grid.linear)
+    corner = grid.transform[2], grid.transform[5]
+    return shapely.make_valid(shapely.transform(shape, lambda xy: (xy - corner) @ inverse.T - 0.5))
+
+
+def _joined_at_seam(polygons: Any, plane: PeriodicPlane | None) -> Any:
+    """The polygons of one geometry, with those that the edge of a repeating map has cut apart put together again."""
+    if not plane or len(polygons) < 2:
+        return polygons
+    west, _, east, _ = shapely.bounds(polygons).T
+    if not math.isclose(east.max() - west.min(), plane.turn):
+        return polygons
+    at_west_edge = (west == west.min()) & (east < east.max())
+    pieces = [*polygons[~at_west_edge], *moved_east(polygons[at_west_edge], plane.turn)]
+    return _polygons(shapely.union_all(pieces, grid_size=plane.turn * _SEAM_PRECISION))
+
+
 def _polygons(shapes: Any) -> Any:
-    parts = shapely.get_parts(shapely.get_parts(shapes))  # a collection may hold multipolygons
-    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+    """An array of the single polygons in any geometries."""
+    return single_parts(polygons_among(shapes))
 
 
 def _cut_at_cells(ring: Floats) -> Floats:
@@ -104,10 +143,13 @@ def _along(ring: Floats, stops: Floats) -> Floats:
     return np.column_stack([np.interp(stops, np.arange(len(ring)), along) for along in ring.T])
 
 
-def _area(grid: Grid, polygon: Any) -> float:
-    """Square metres of a polygon in grid space."""
-    outer, *holes = (
-        grid.geodesy.area(grid.to_map(_along(uv, subdivided(np.arange(len(uv), dtype=np.float64), _CHORDS))))
-        for uv in map(shapely.get_coordinates, shapely.get_rings(polygon))
-    )
-    return outer - sum(holes)
+def _area(grid: Grid, shape: Any) -> float:
+    """Square metres of polygons in grid space."""
+    total = 0.0
+    for polygon in _polygons(shape):
+        outer, *holes = (
+            grid.geodesy.area(grid.to_map(_along(uv, subdivided(np.arange(len(uv), dtype=np.float64), _CHORDS))))
+            for uv in map(shapely.get_coordinates, shapely.get_rings(polygon))
+        )
+        total += outer - sum(holes)
+    return total

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.analysis.cubic import MARGIN, cubic_along, cubic_at
 from viewer.analysis.piecewise import Span, positions, smoothly
-from viewer.sources.height_field import ON_SAMPLE, HeightField, Heights, Raster, bilinear
+from viewer.sources.height_field import ON_SAMPLE, HeightField, Heights, Raster
 from viewer.sources.levels import edge_repeated, halve, level_size, top_level
 from viewer.sources.placement.reprojection import grid_to_grid, outline
 from viewer.space.grid import Floats, Grid
@@ -33,7 +34,11 @@ NO_SHIFT = Shift()
 
 
 class Resampled(Raster):
-    """Bilinear, or the mean over each cell where the source is finer. The source stays its owner's to close."""
+    """A source's heights on another grid, moved by `shift`.
+
+    They are interpolated by a limited cubic, and averaged over each cell where the source is finer. The source stays
+    its owner's to close.
+    """
 
     def __init__(self, source: HeightField, grid: Grid, shift: Shift = NO_SHIFT) -> None:
         self.source, self.grid, self.shift = source, grid, shift
@@ -149,13 +154,24 @@ class Resampled(Raster):
         )
         if divisible and width * height * 4 ** (halvings * exact) > _MOST_READ:
             return None
-        window = self._means(halvings, Span(column, row, width, height), exact)
+        window = self._with_margin(halvings, Span(column, row, width, height), exact)
         if square:
-            heights = _between(_between(window, v[:, 0], 0), u[0], 1)
+            heights = cubic_along(cubic_along(window, v[:, 0] + MARGIN, 0), u[0] + MARGIN, 1)
         else:
-            heights = bilinear(window, np.column_stack([u.ravel(), v.ravel()])).reshape(u.shape).astype(np.float32)
+            heights = cubic_at(window, np.column_stack([u.ravel(), v.ravel()]) + MARGIN).reshape(u.shape)
         heights[~inside] = np.nan
         return heights
+
+    def _with_margin(self, level: int, span: Span, exact: bool) -> Heights:
+        """The source's means in a window and in the `MARGIN` round it, which is NaN past the source's edges."""
+        grid = self.source.grid
+        left = min(MARGIN, span.column)
+        top = min(MARGIN, span.row)
+        right = min(MARGIN, level_size(grid.width, level) - span.column - span.width)
+        bottom = min(MARGIN, level_size(grid.height, level) - span.row - span.height)
+        widened = Span(span.column - left, span.row - top, span.width + left + right, span.height + top + bottom)
+        missing = (MARGIN - top, MARGIN - bottom), (MARGIN - left, MARGIN - right)
+        return np.pad(self._means(level, widened, exact), missing, constant_values=np.nan)
 
     def _means(self, level: int, span: Span, exact: bool) -> Heights:
         """A file's overviews may have been made in any way, so exact means are made here."""
@@ -176,11 +192,3 @@ def _axis(places: Floats, wanted: np.ndarray, samples: int, level: int) -> tuple
     places = np.where(np.abs(places - nearest) < ON_SAMPLE, nearest, places)
     first = math.floor(places.min())
     return places - first, first, math.ceil(places.max()) - first + 1
-
-
-def _between(window: Heights, places: Floats, axis: int) -> Heights:
-    low, high = np.floor(places).astype(np.intp), np.ceil(places).astype(np.intp)
-    heights = window.take(low, axis)
-    if (low != high).any():
-        heights += (window.take(high, axis) - heights) * np.expand_dims((places - low).astype(np.float32), 1 - axis)
-    return heights

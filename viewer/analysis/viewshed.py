@@ -70,7 +70,7 @@ class Viewshed:
             )
             c, f = grid.to_map((left - 0.5, top - 0.5)).tolist()
             grid = Grid(int(width), int(height), (a, b, c, d, e, f), grid.crs)
-        with create_geotiff(path, grid, "uint8") as write:
+        with create_geotiff(path, grid, "uint8", credit=self.field.credit) as write:
             for column, row, band in self._bands():
                 judged = band | self._in_reach(column, row, *band.shape[::-1])
                 write(np.ma.masked_array(band.view(np.uint8), ~judged), column - left, row - top)

@@ -1,5 +1,6 @@
 """The polygons that `volume` and `difference` are given."""
 
+import os
 from typing import TYPE_CHECKING
 
 from viewer.cli.output import note
@@ -10,10 +11,12 @@ if TYPE_CHECKING:
     from viewer.analysis.region import Region
     from viewer.workspace.workspace import Workspace
 
+POLYGON_FORMS = "corners; a closed path of the scene; or a vector file, and perhaps a name or ATTRIBUTE=VALUE in it"
+
 
 def read_region(words: list[str] | None, workspace: "Workspace", flag: str = "--path") -> "Region":
-    """Without words, the scene's only closed path."""
-    from viewer.workspace.regions import region_of
+    """From corners, a closed path's name, or a file and perhaps a name in it. Without words, the scene's only one."""
+    from viewer.marks.regions import region_of
 
     stored = workspace.scene.paths
     if words is None:
@@ -24,5 +27,7 @@ def read_region(words: list[str] | None, workspace: "Workspace", flag: str = "--
                 if words
                 else f"there is no closed path; give {flag}, or a scene that has one as the source"
             )
+    if len(words) == 2 and os.path.exists(words[0]):
+        return region_of(words[0], workspace.field, (), note, choice=words[1])
     named = any([path.name] == words for path in stored)
     return region_of(words[0] if named else typed_positions(words, flag) or words[0], workspace.field, stored, note)

@@ -57,8 +57,8 @@ def opened(arguments: Namespace) -> Iterator["Workspace"]:
 
     sources, overlay = arguments.sources, getattr(arguments, "overlay", None)
     if output := getattr(arguments, "output", None):
-        path = getattr(arguments, "path", None) or getattr(arguments, "within", None) or ()
-        check_output(output, [*sources, overlay, getattr(arguments, "points", None), *path])
+        shapes = [word for name in ("path", "within", "stable") for word in getattr(arguments, name, None) or ()]
+        check_output(output, [*sources, overlay, getattr(arguments, "points", None), *shapes])
     options = {option: getattr(arguments, option) for option in OPTIONS}
     with closing(open_workspace(sources or None, overlay, **options)) as workspace:
         for name, value in arguments.set:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from viewer.errors import SourceError, ViewerError
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import LayerStyle
+from viewer.marks.kinds import Track
 from viewer.query.user_numbers import whereabouts
 from viewer.sources.height_field import Activity, Assumption, HeightField
 from viewer.space.grid import Floats, Grid
@@ -29,6 +30,7 @@ class Request:
     style: LayerStyle  # only the keys in `Kind.opened_by` may be looked at
     progress: Progress
     held: Any = None  # data in memory
+    stable_paths: tuple[Track, ...] = ()  # the scene's paths that the key `stable` names
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ class LayerStyle:
     align: bool = False
     threshold: float | None = None  # metres
     within: str | None = None  # a closed path's name, a polygon as WKT, or a vector file
+    stable: str | None = None  # ground that did not change, given in the same way
     reading: OpenOptions | None = None  # of the second DEM
 
 
@@ -140,5 +141,6 @@ _KEYS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "align": (_switch, "true or false"),
     "threshold": (_between(0, 1e9), "0 or more metres"),
     "within": (_text, "the name of a closed path, a polygon as WKT, or a vector file"),
+    "stable": (_text, "the name of a closed path, a polygon as WKT, or a vector file"),
     "reading": (_reading, "a table of the options of `viewer.open`, or one such as z_unit=ft"),
 }

@@ -1,15 +1,16 @@
 """The part of the Measure tool that gives the volume inside a closed path."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from viewer.app.jobs import Jobs, Latest, Progress
+from viewer.app.jobs import Latest, Progress
+from viewer.app.tools.tool import Kit
 from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import fact, row, section
-from viewer.app.widgets.controls import choice, field
+from viewer.app.widgets.controls import Button, choice, field
 from viewer.marks.kinds import Track
 from viewer.sources.height_field import HeightField
-from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
     from viewer.analysis.volume import Volume
@@ -18,15 +19,23 @@ _BASES = {"rim": "Plane of the rim", "level": "A level"}
 
 
 class CutAndFill:
-    def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
-        self._workspace = workspace
+    """Measures the selected path, together with the closed paths that share its name: its holes and other parts."""
+
+    def __init__(self, kit: Kit) -> None:
+        self._kit = kit
+        self._workspace = kit.workspace
         self.level: float | None = None  # without one, the base is the plane of the rim
-        self.result: Latest[Volume] = Latest(jobs)
+        self.result: Latest[Volume] = Latest(kit.jobs)
+
+    @property
+    def table_button(self) -> Button:
+        return Button("file-export", "Volumes…", self._save_table, "Save a table of every closed path's cut and fill")
 
     def update(self, track: Track | None) -> None:
         if track and track.closed:
-            work = partial(_measured, self._workspace.field, track, self.level)
-            self.result.want((self._workspace.ground, track.xy, self.level), work, "Measuring the volume")
+            rings = tuple(path for path in self._workspace.scene.paths if path.closed and path.name == track.name)
+            work = partial(_measured, self._workspace.field, rings, self.level)
+            self.result.want((self._workspace.ground, rings, self.level), work, "Measuring the volume")
         else:
             self.result.clear()
 
@@ -46,12 +55,22 @@ class CutAndFill:
             amounts = words.volumes(result.above, result.below, result.above - result.below)
             for name, amount in zip(("Above (cut)", "Below (fill)", "Net"), amounts, strict=True):
                 fact(name, amount, colour)
+            if self.level is None:
+                fact("Noise", f"±{result.noise:,.2f} m along the rim", colour)
+            if len(result.parts) > 1:
+                words.paragraph(f"That is the sum of {len(result.parts):,} polygons of this name.")
             for warning in result.warnings:
-                words.paragraph(f"{warning}.", theme.WARNING)
+                words.paragraph(f"{warning[0].upper()}{warning[1:]}.", theme.WARNING)
+
+    def _save_table(self) -> None:
+        ground = self._workspace.field
+        paths = self._workspace.scene.paths
+        level = self.level
+        self._kit.export("volumes", (".csv",), lambda path: _measured(ground, paths, level, None).save(path))
 
 
-def _measured(ground: HeightField, track: Track, level: float | None, progress: Progress) -> "Volume":
-    from viewer.analysis.region import Region  # shapely is slow to import
-    from viewer.analysis.volume import volume
+def _measured(ground: HeightField, paths: Sequence[Track], level: float | None, progress: Progress | None) -> "Volume":
+    from viewer.analysis.volume import volume  # shapely is slow to import
+    from viewer.marks.regions import region_of_paths
 
-    return volume(ground, Region.inside(ground.grid, track.xy), level, progress)
+    return volume(ground, region_of_paths(paths, ground.grid, "the path"), level, progress)

@@ -64,7 +64,7 @@ class MeasureTool(Tool):
         super().__init__(kit)
         self.selected: int | None = 0 if self.workspace.scene.paths else None
         self.survey: Latest[Survey] = Latest(kit.jobs)
-        self.cut_and_fill = CutAndFill(kit.workspace, kit.jobs)
+        self.cut_and_fill = CutAndFill(kit)
         self._line: Latest[Floats] = Latest(kit.jobs)
         self._others: Latest[Floats] = Latest(kit.jobs)
         self._lengths: Latest[tuple[Floats, list[str]]] = Latest(kit.jobs)
@@ -208,6 +208,8 @@ class MeasureTool(Tool):
             Button("file-export", "Profile…", self._export_profile, "Save it as a table or a picture", ready),
             Button("trash", "Delete", self.delete),
         )
+        if track.closed:
+            buttons(self.cut_and_fill.table_button)
 
     def _export_profile(self) -> None:
         if survey := self.survey.value:

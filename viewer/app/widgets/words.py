@@ -81,10 +81,10 @@ def area(square_metres: float) -> str:
 
 
 def volumes(*cubic_metres: float) -> list[str]:
-    """In one unit, to be compared."""
-    if (largest := max(map(abs, cubic_metres))) >= 1e9:
-        return [f"{each / 1e9:,.4f} km³" for each in cubic_metres]
-    return [f"{each:,.{0 if largest >= 1000 else 2}f} m³" for each in cubic_metres]
+    """In one unit, to be compared. NaN is a dash."""
+    largest = max((abs(each) for each in cubic_metres if not math.isnan(each)), default=0.0)
+    size, unit, digits = (1e9, "km³", 4) if largest >= 1e9 else (1.0, "m³", 0 if largest >= 1000 else 2)
+    return ["–" if math.isnan(each) else f"{each / size:,.{digits}f} {unit}" for each in cubic_metres]
 
 
 def direction(degrees: float) -> str:

@@ -1,11 +1,13 @@
 """`terrain-viewer difference`"""
 
+import math
 from argparse import Namespace
 from contextlib import closing
 
 from viewer.cli.arguments import Parser, add_json, add_output, assignment
 from viewer.cli.output import note, print_json, print_rows, progress_bar
-from viewer.cli.region_argument import read_region
+from viewer.cli.part_output import figures_of, print_parts
+from viewer.cli.region_argument import POLYGON_FORMS, read_region
 from viewer.cli.source_arguments import add_source, check_output, opened
 from viewer.errors import ViewerError
 from viewer.sources.options import OpenOptions
@@ -23,21 +25,25 @@ def add_arguments(parser: Parser) -> None:
         help="how to read BEFORE, such as z-unit=ft; the flags under 'reading the source' leave it alone",
     )
     parser.add_argument("--align", action="store_true", help="first remove the offset between the two")
-    meaning = "count only inside a polygon: its corners, a vector file, or a closed path of the scene"
+    meaning = f"ground that did not change, on which to align and to measure the noise: {POLYGON_FORMS}"
+    parser.add_argument("--stable", nargs="+", metavar="X,Y", help=meaning)
+    meaning = f"count only inside polygons, and each on its own too: {POLYGON_FORMS}"
     parser.add_argument("--within", nargs="+", metavar="X,Y", help=meaning)
     parser.add_argument("--threshold", type=float, default=0.0, metavar="METRES", help="count only larger changes")
-    add_output(parser, "OUT.tif", "a GeoTIFF of the difference in metres, on the source's grid", required=False)
+    meaning = "a .tif of the difference in metres, on the source's grid; or a .csv with a row for each polygon"
+    add_output(parser, "OUT", meaning, required=False)
     add_json(parser)
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.difference import Difference, check_geotiff_name
+    from viewer.analysis.difference import Difference
+    from viewer.layers.change.change import FIGURES, Change, check_output_name
     from viewer.workspace.opening import open_workspace
 
     output, within = arguments.output, arguments.within
     options = OpenOptions.parse({name.replace("-", "_"): value for name, value in arguments.before_option}).given()
     if output:
-        check_geotiff_name(output)
+        check_output_name(output)
     if len(arguments.sources) > 1:
         raise ViewerError("give two DEMs, AFTER and BEFORE; for a mosaic, name its folder or a scene")
     with opened(arguments) as after, closing(open_workspace(arguments.before, None, **options)) as before:
@@ -48,21 +54,35 @@ def run(arguments: Namespace) -> None:
                 remedy = f" (change it with --before-option {guess.option}=...)" if guess.option else ""
                 note(f"warning: {before.field.name}: {guess.text}{remedy}")
         region = read_region(within, after, "--within") if within else None
+        stable = read_region(arguments.stable, after, "--stable") if arguments.stable else None
         with progress_bar("aligning") as progress:
-            difference = Difference(after.field, before.field, arguments.align, progress)
+            difference = Difference(after.field, before.field, arguments.align, stable, progress)
         with progress_bar("comparing") as progress:
-            totals = difference.totals(region, arguments.threshold, progress)
+            change = Change(difference, region, arguments.threshold, progress=progress)
         if output:
             with progress_bar("writing") as progress:
-                difference.save(output, progress)
-    warnings = difference.warnings(totals, region)
-    for text in warnings:
+                change.save(output, progress)
+    for guess in difference.assumptions:
+        if not guess.warning:
+            note(guess.text)
+    for text in change.warnings:
         note(f"warning: {text}")
-    gain, loss, shift = totals.positive, totals.negative, difference.shift
     if arguments.json:
-        figures = {"gain": gain, "loss": loss, "area": totals.area, "gap": totals.gap, "shift": list(shift)}
-        return print_json(figures | {"warnings": warnings})
-    rows = [("gain", f"{gain:,.2f} m³"), ("loss", f"{loss:,.2f} m³"), ("net", f"{gain - loss:+,.2f} m³")]
-    rows += [("area", f"{totals.area:,.2f} m²")]
-    rows += [("gap", f"{totals.gap:,.2f} m² could not be compared")] if totals.gap else []
-    print_rows(rows + ([("shift", shift.in_words)] if arguments.align else []))
+        parts = [figures_of(part, ("name", *FIGURES)) for part in change.parts]
+        others = {"shift": list(change.shift), "parts": parts, "warnings": change.warnings}
+        return print_json(figures_of(change, (*FIGURES, "noise")) | others)
+    rows = [
+        ("gain", f"{change.gain:,.2f} m³"),
+        ("loss", f"{change.loss:,.2f} m³"),
+        ("net", f"{change.gain - change.loss:+,.2f} m³"),
+        ("area", f"{change.area:,.2f} m²"),
+    ]
+    if change.gap:
+        rows.append(("gap", f"{change.gap:,.2f} m² could not be compared"))
+    if not math.isnan(change.noise):
+        ground = "the stable ground" if stable else "the ground that seems unchanged"
+        rows.append(("noise", f"{change.noise:,.2f} m (NMAD) on {ground}"))
+    if arguments.align:
+        rows.append(("shift", change.shift.in_words))
+    print_rows(rows)
+    print_parts(change.parts, {"gain": "m³", "loss": "m³", "area": "m²"})

@@ -1,6 +1,7 @@
 """The terrain less a second DEM, on a diverging scale."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from viewer.errors import SourceError
 from viewer.layers.layer import Finding, Layer, Pixels, Request, Surfaces, Texels
 from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import LayerStyle
+from viewer.marks.regions import region_of
 from viewer.render.styles.colormaps import RAMP_SIZE, Scale, round_step
-from viewer.sources.height_field import HeightField, Heights, bilinear
+from viewer.sources.height_field import Assumption, HeightField, bilinear
 from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 from viewer.sources.values.bulk import borrow_bulk
@@ -23,14 +25,16 @@ _LEAST_REACH = 0.01  # metres
 
 
 class DifferenceLayer(Layer):
-    takes = ("colormap", "range", "threshold", "align", "within")
+    takes = ("colormap", "range", "threshold", "align", "within", "stable")
 
-    def __init__(self, difference: Difference, owned: HeightField | None) -> None:
-        """`owned` is closed with it."""
+    def __init__(self, difference: Difference, owned: HeightField | None, notes: Sequence[str] = ()) -> None:
+        """`owned` is closed with it. `notes` are the guesses that were made in reading its stable ground."""
         self.difference, self._owned, grid = difference, owned, difference.grid
         self.name, self.surfaces = difference.name, Surfaces(difference.after, difference.before)
         borrow_bulk(difference.before, difference.after)
-        self.assumptions = (*difference.before.assumptions, *difference.assumptions)
+        self.credit = difference.before.credit
+        guesses = (Assumption(text, "", warning=True) for text in notes)
+        self.assumptions = (*difference.before.assumptions, *guesses, *difference.assumptions)
         shared = difference.before.shared
         corners = grid.to_map([(u, v) for u in shared.us[[0, -1]] for v in shared.vs[[0, -1]]])
         (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
@@ -76,7 +80,7 @@ class DifferenceLayer(Layer):
         return Scale("", "m", style.colormap or _RAMP, *(style.range or (-self._reach, self._reach)))
 
 
-def _reach(values: Heights) -> float:
+def _reach(values: Floats) -> float:
     """The round number of metres at which an automatic scale ends, both ways."""
     if not len(sizes := np.abs(values[values != 0])):
         return 1.0
@@ -87,11 +91,14 @@ def _reach(values: Heights) -> float:
 
 
 def open_difference(request: Request) -> DifferenceLayer:
-    owned = None if request.held is not None else open_raster(request.location, request.style.reading or OpenOptions())
+    style = request.style
+    notes: list[str] = []
+    stable = region_of(style.stable, request.terrain, request.stable_paths, notes.append) if style.stable else None
+    owned = None if request.held is not None else open_raster(request.location, style.reading or OpenOptions())
     try:
         if not isinstance(before := owned or request.held, HeightField):
             raise SourceError(f"{request.location} is no terrain; add what `terrain.difference` returns")
-        return DifferenceLayer(Difference(request.terrain, before, request.style.align, request.progress), owned)
+        return DifferenceLayer(Difference(request.terrain, before, style.align, stable, request.progress), owned, notes)
     except BaseException:
         if owned:
             owned.close()
