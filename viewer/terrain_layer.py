@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from viewer.errors import ViewerError
-from viewer.layers.stack import Absent, Laid
+from viewer.layers.stack import Absent, Laid, LayerState
 from viewer.query.user_numbers import rows
 from viewer.space.grid import Floats
 from viewer.workspace.layer_edits import place_of, removed, restyled
@@ -33,9 +33,14 @@ class TerrainLayer:
         workspace.edit(**removed(workspace.scene, self._token))
 
     def sample(self, xy: ArrayLike) -> Floats:
-        """(N, 2) in the terrain's CRS -> (N,): the value of the cell that holds each; NaN where there is none."""
+        """(N, 2) in the terrain's CRS -> (N,): the value of the cell that holds each; NaN where there is none.
+
+        A hidden layer on a server opens now, if it has not yet.
+        """
+        self._workspace().open_layer(self._token)
         if isinstance(state := self._state, Absent):
             raise state.problem.with_traceback(None)
+        assert isinstance(state, Laid)
         return state.layer.sample(rows(xy, 2, "xy"), state.style)
 
     def __eq__(self, other: object) -> bool:
@@ -51,6 +56,6 @@ class TerrainLayer:
             return "<Layer, removed or closed>"
 
     @property
-    def _state(self) -> Laid | Absent:
+    def _state(self) -> LayerState:
         workspace = self._workspace()
         return workspace.stack.all[place_of(workspace.scene, self._token)]

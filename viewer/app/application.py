@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from viewer.app.actions.capturing import Capturing
+from viewer.app.actions.connecting import Connecting
 from viewer.app.actions.editing import Editing
 from viewer.app.actions.exporting import Exporting
 from viewer.app.actions.layering import Layering
@@ -61,6 +62,7 @@ from viewer.navigation.rig import Rig
 from viewer.space.grid import Floats
 from viewer.viewport import Viewport
 from viewer.workspace.function_text import FunctionText
+from viewer.workspace.known_servers import KnownServers
 from viewer.workspace.recovery import Autosave, Recovered
 from viewer.workspace.workspace import Workspace
 
@@ -68,7 +70,8 @@ from viewer.workspace.workspace import Workspace
 class App:
     """It closes every workspace that it is handed."""
 
-    def __init__(self, window: Window, workspace: Workspace, print_picks: bool) -> None:
+    def __init__(self, window: Window, workspace: Workspace, print_picks: bool, known: KnownServers) -> None:
+        self._known = known
         self.window, self.printer = window, PickPrinter() if print_picks else None
         self.messages, self.dialogs, self.areas, self.autosave = Messages(), Dialogs(), Areas(), Autosave()
         self.jobs = Jobs(window.wake, self.messages.complain)
@@ -119,10 +122,13 @@ class App:
         window, viewport, probe, areas = self.window, self.viewport, self.probe, self.areas
         jobs, dialogs, messages = self.jobs, self.dialogs, self.messages
         self.workspace, workspace.retire = workspace, jobs.retire
+        workspace.trusts = self._known.allows
         self._warned: set[object] = set()
         function = FunctionText(workspace) if isinstance(workspace.field, FunctionField) else None
         self.readings, self.rig = Readings(workspace, jobs), Rig(viewport, probe)
-        self.editing = editing = Editing(workspace, jobs, messages)
+        self.editing = editing = Editing(workspace, jobs, messages, self._known)
+        workspace.settings.show_overlay = editing.open_overlay
+        self.connecting = connecting = Connecting(workspace, self._known, editing, dialogs, messages)
         exporting = Exporting(workspace, jobs, dialogs, messages)
         self.capturing = capturing = Capturing(viewport, exporting, jobs, dialogs, messages)
         self.saving = Saving(workspace, function, exporting, jobs, dialogs, messages, self._save, window.close)
@@ -130,6 +136,7 @@ class App:
         self.opening = opening = Opening(
             workspace,
             layering,
+            connecting,
             jobs,
             dialogs,
             messages,
@@ -185,7 +192,7 @@ class App:
         self._menu_bar = MenuBar(self.commands.menus, self.steering.perform, areas)
         self.status = StatusBar(window, areas, viewport, self.redraw, jobs, self.readings)
         rows = SettingRows(workspace.settings, messages.complain)
-        self.layers_panel = LayersPanel(workspace, layering, rows, messages, travel.show)
+        self.layers_panel = LayersPanel(workspace, layering, connecting, rows, messages, travel.show)
         self.change = ChangePanel(workspace, layering, exporting, jobs, dialogs)
         self.features = FeatureList(workspace, jobs, exporting, travel.show, self._profile)
         self.layers_panel.sections += [self.change.draw, self.features.draw]
@@ -240,6 +247,7 @@ class App:
             if guess.warning and guess not in self._warned:
                 self._warned.add(guess)
                 self.messages.tell(with_remedy(guess), "warning")
+        self.connecting.update()
         if self.editor:
             self.editor.update()
         self.readings.update()

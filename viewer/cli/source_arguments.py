@@ -3,7 +3,7 @@
 import os
 from argparse import Action, Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from viewer.cli.arguments import Parser, add_set, assignment
@@ -14,6 +14,7 @@ from viewer.urls import display_name
 
 if TYPE_CHECKING:
     from viewer.sources.height_field import Assumption
+    from viewer.workspace.servers import Trust
     from viewer.workspace.workspace import Workspace
 
 
@@ -53,14 +54,22 @@ def add_source(parser: Parser, *, drawn: bool = False, optional: bool = False, l
 
 @contextmanager
 def opened(arguments: Namespace) -> Iterator["Workspace"]:
-    from viewer.workspace.opening import open_workspace
+    """The workspace that the arguments describe, for the length of a command."""
+    with closing(open_described(arguments)) as workspace:
+        yield workspace
+
+
+def open_described(arguments: Namespace, trusts: "Trust | None" = None) -> "Workspace":
+    """Open the source, apply the settings and add the layers. Only servers that `trusts` allows are contacted."""
+    from viewer.workspace.opening import open_trusting
 
     sources, overlay = arguments.sources, getattr(arguments, "overlay", None)
     if output := getattr(arguments, "output", None):
         shapes = [word for name in ("path", "within", "stable") for word in getattr(arguments, name, None) or ()]
         check_output(output, [*sources, overlay, getattr(arguments, "points", None), *shapes])
     options = {option: getattr(arguments, option) for option in OPTIONS}
-    with closing(open_workspace(sources or None, overlay, **options)) as workspace:
+    with ExitStack() as on_failure:
+        workspace = on_failure.enter_context(closing(open_trusting(trusts, sources or None, overlay, options)))
         for name, value in arguments.set:
             workspace.settings.set(name, value)
         for source, style in getattr(arguments, "layers", ()):
@@ -72,7 +81,8 @@ def opened(arguments: Namespace) -> Iterator["Workspace"]:
         for guess in workspace.assumptions:
             if guess.warning:
                 note(f"warning: {workspace.field.name}: {with_remedy(guess)}")
-        yield workspace
+        on_failure.pop_all()
+    return workspace
 
 
 def with_remedy(guess: "Assumption") -> str:

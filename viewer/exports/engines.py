@@ -158,6 +158,15 @@ def _unreal_numbers(spool: Spool, factor: float) -> Rows:
     ]
 
 
+def _unreal_remarks(spool: Spool, _factor: float) -> list[str]:
+    if not spool.holes:
+        return []
+    return [
+        "Nodata, and any strip that fills the last components past the terrain's edge, lies at the lowest elevation "
+        "until holes.png hides it."
+    ]
+
+
 def _godot_scale(spool: Spool) -> Scale:
     spacing = spool.grid.spacing[0]
     shrinking = _round_ratio(spacing / _TERRAIN3D_MOST_SPACING)
@@ -190,7 +199,7 @@ def _godot_remarks(spool: Spool, factor: float) -> list[str]:
     spacing = factor * spool.grid.spacing[0]
     rounded = _TERRAIN3D_SPACING_STEP * round(spacing / _TERRAIN3D_SPACING_STEP)
     remarks = ["Give the Terrain3D node that shows the data the same Vertex Spacing."]
-    if not math.isclose(rounded, spacing, rel_tol=1e-4):
+    if not math.isclose(rounded, spacing, rel_tol=1e-3):
         remarks.append(
             f"Terrain3D 1.0 rounds that to {rounded:.2f}. If yours does, "
             f"set Import Scale to {rounded / spacing:.5f} to keep the slopes true."
@@ -218,6 +227,7 @@ ENGINES = {
         holes_note="white where there is no ground; import it into the Visibility layer, "
         "whose material needs a Landscape Visibility Mask",
         fitted=_unreal_grid,
+        remarks=_unreal_remarks,
         green_south=True,
         splat_for_each=True,
         white_holes=True,

@@ -27,12 +27,31 @@ class Absent:
 
 
 @dataclass(frozen=True)
+class Unopened:
+    """A layer on a server that has not been contacted, because the layer is hidden or the server is not allowed."""
+
+    name: str
+    style: LayerStyle
+    servers: tuple[str, ...]
+
+
+LayerState = Laid | Absent | Unopened
+
+
+def shows(style: LayerStyle) -> bool:
+    """Whether a layer with this style is to be seen at all."""
+    return style.visible and style.opacity > 0
+
+
+@dataclass(frozen=True)
 class Stack:
-    layers: tuple[Laid | Absent, ...] = ()  # one for each of `Scene.layers`
-    overlay: Laid | None = None  # it lies under them
+    """The state of each of a scene's layers."""
+
+    layers: tuple[LayerState, ...] = ()  # one for each of `Scene.layers`
+    overlay: LayerState | None = None  # it lies under them
 
     @property
-    def all(self) -> tuple[Laid | Absent, ...]:
+    def all(self) -> tuple[LayerState, ...]:
         """Bottom first."""
         return (self.overlay, *self.layers) if self.overlay else self.layers
 
@@ -42,7 +61,7 @@ class Stack:
 
     @property
     def shown(self) -> tuple[Laid, ...]:
-        return tuple(laid for laid in self.opened if laid.style.visible and laid.style.opacity > 0)
+        return tuple(laid for laid in self.opened if shows(laid.style))
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
@@ -51,7 +70,7 @@ class Stack:
         for each in self.all:
             if isinstance(each, Absent):
                 guesses.append(Assumption(f"the layer {each.name} is left out: {each.problem}", "", warning=True))
-            else:
+            elif isinstance(each, Laid):
                 guesses += [Assumption(f"{each.name}: {g.text}", "", g.warning) for g in each.layer.assumptions]
         return tuple(guesses)
 
@@ -64,7 +83,9 @@ class Stack:
     def with_overlay_at(self, opacity: float) -> "Stack":
         """That opacity is a setting, so each view has its own."""
         overlay = self.overlay
-        return replace(self, overlay=replace(overlay, style=LayerStyle(opacity=opacity))) if overlay else self
+        if overlay is None or isinstance(overlay, Absent):
+            return self
+        return replace(self, overlay=replace(overlay, style=LayerStyle(opacity=opacity)))
 
     def find(self, map_xy: Floats, reach: float = 0.0) -> list[dict[str, Finding]]:
         """For each of (N, 2) positions, what the shown layers have there, by name and top first. It may wait."""

@@ -2,8 +2,10 @@
 
 import os
 import re
+import stat
 from pathlib import Path
 
+from viewer.errors import SourceError
 from viewer.sources.glsl_function import presets
 from viewer.urls import is_template
 
@@ -18,6 +20,17 @@ def is_missing(location: str) -> bool:
     """Whether it is a path that leads nowhere. A template needs only its folder."""
     folder = os.path.dirname(location.partition("{z}")[0]) or os.curdir
     return is_path(location) and not os.path.exists(folder if is_template(location) else location)
+
+
+def refuse_special_file(location: str) -> None:
+    """Raise SourceError for a pipe, a socket or a device: opening one may wait for ever, and reading it never end."""
+    try:
+        mode = os.stat(os.path.expanduser(location)).st_mode
+    except (OSError, ValueError):  # a URL, a preset or a missing file, which its reader will explain
+        return
+    if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+        name = " ".join(location.splitlines())
+        raise SourceError(f"{name} is a pipe or a device, not a file; save its data to a file, and name that")
 
 
 def absolute(location: str, folder: Path) -> str:

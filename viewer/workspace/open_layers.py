@@ -1,18 +1,21 @@
 """Opens a scene's layers. One that will not open is noted, and keeps nothing else from opening."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from viewer.errors import CancelledError, LimitError, ViewerError
 from viewer.layers.layer import Layer, Progress, Request
 from viewer.layers.layer_kinds import Kind, kind_of
-from viewer.layers.layer_style import checked_style
-from viewer.layers.stack import Absent, Laid
+from viewer.layers.layer_style import LayerStyle, checked_style
+from viewer.layers.stack import Absent, Laid, LayerState, Unopened, shows
 from viewer.sources.height_field import HeightField
 from viewer.urls import display_name
-from viewer.workspace.scene import LayerEntry
+from viewer.workspace.layer_edits import all_layers
+from viewer.workspace.locations import refuse_special_file
+from viewer.workspace.scene import LayerEntry, Scene
+from viewer.workspace.servers import Trust, servers_of
 
 MAX_LAYERS = 64
 
@@ -27,6 +30,40 @@ class Refusal:
         pass
 
 
+@dataclass(frozen=True, eq=False)
+class _Servers:
+    """The servers of a layer's source. They are kept as an open layer is, so that no edit reads its file again."""
+
+    names: tuple[str, ...]
+
+    def close(self) -> None:
+        pass
+
+
+class Pool(Protocol):
+    """What is open for a scene, by key, with what can be taken over from the scenes before it."""
+
+    def find(self, key: Hashable) -> Any:
+        """What is already open under the key, or None."""
+
+    def take(self, key: Hashable, opener: Callable[[], Any]) -> Any:
+        """What is open under the key, or else what the opener gives. It is kept for this scene."""
+
+
+@dataclass(frozen=True)
+class Access:
+    """Decides which layers may contact their servers. A local layer always opens."""
+
+    trusts: Trust | None = None  # None allows every server
+    wanted: Collection[object] = ()  # the tokens of layers that are to open even though they are hidden
+
+    def opens(self, entry: LayerEntry, style: LayerStyle, servers: Callable[[], tuple[str, ...]]) -> bool:
+        """`servers` gives the layer's, and is called only if they matter."""
+        if not (shows(style) or entry.token in self.wanted):
+            return not servers()
+        return self.trusts is None or all(map(self.trusts, servers()))
+
+
 def layer_key(entry: LayerEntry, field: HeightField) -> Hashable | None:
     """What an open layer rests on. None if its style is at fault, so that there is nothing to open."""
     try:
@@ -38,19 +75,38 @@ def layer_key(entry: LayerEntry, field: HeightField) -> Hashable | None:
     return entry.token, entry.source, kind.name, chosen, (field, field.revision) if kind.on_heights else field.grid
 
 
+def is_settled(entry: LayerEntry, scene: Scene, field: HeightField, pool: Pool, access: Access) -> bool:
+    """Whether `open_layers` would have nothing to read for this layer."""
+    try:
+        _refuse_special_files(entry, scene)
+    except ViewerError:
+        return True
+    if (key := layer_key(entry, field)) is None or pool.find(key):
+        return True
+    servers = pool.find(_servers_key(entry))
+    return servers is not None and not access.opens(entry, checked_style(entry.style), lambda: servers.names)
+
+
 def open_layers(
-    entries: Iterable[LayerEntry], field: HeightField, take: Callable[..., Any], progress: Progress
-) -> tuple[Laid | Absent, ...]:
-    """`take(key, opener)` gives what is open under that key, or else opens it."""
-    opened: list[Laid | Absent] = []
-    for entry in entries:
+    scene: Scene, field: HeightField, pool: Pool, access: Access, progress: Progress
+) -> tuple[LayerState, ...]:
+    """The state of the overlay and of each layer, bottom first. One that is open stays so when it is hidden."""
+    opened: list[LayerState] = []
+    for entry in all_layers(scene):
         names = {each.name for each in opened}
+        fallback_name = _unlike(str(entry.style.get("name") or display_name(entry.source)), names)
         try:
             if len(opened) >= MAX_LAYERS:
                 raise LimitError(f"the limit is {MAX_LAYERS} layers; remove one first")
+            _refuse_special_files(entry, scene)
             style = checked_style(entry.style)
-            request = Request(entry.source, field, style, progress, entry.held)
-            layer = take(layer_key(entry, field), partial(_open, kind_of(entry.source, style), request))
+            kind = kind_of(entry.source, style)
+            key = layer_key(entry, field)
+            servers = partial(_servers, entry, pool)
+            if not pool.find(key) and not access.opens(entry, style, servers):
+                opened.append(Unopened(fallback_name, style, servers()))
+                continue
+            layer = pool.take(key, partial(_open, kind, Request(entry.source, field, style, progress, entry.held)))
             if isinstance(layer, Refusal):
                 raise layer.error.with_traceback(None)
             layer.check(style)
@@ -58,8 +114,23 @@ def open_layers(
         except CancelledError:
             raise
         except ViewerError as error:
-            opened.append(Absent(_unlike(str(entry.style.get("name") or display_name(entry.source)), names), error))
+            opened.append(Absent(fallback_name, error))
     return tuple(opened)
+
+
+def _refuse_special_files(entry: LayerEntry, scene: Scene) -> None:
+    """Before anything else, since even telling a layer's kind may read its file."""
+    for location in (entry.source, *entry.polygon_files(scene.path_names).values()):
+        refuse_special_file(location)
+
+
+def _servers_key(entry: LayerEntry) -> Hashable:
+    return "servers", entry.token, entry.source
+
+
+def _servers(entry: LayerEntry, pool: Pool) -> tuple[str, ...]:
+    found = pool.take(_servers_key(entry), lambda: _Servers(servers_of(entry.source) if entry.held is None else ()))
+    return tuple(found.names)
 
 
 def _open(kind: Kind, request: Request) -> Layer | Refusal:

@@ -11,6 +11,8 @@ from viewer.workspace.workspace import Workspace
 
 @dataclass(frozen=True)
 class Portable:
+    """A scene whose paths are all absolute."""
+
     scene: Scene
 
     @classmethod
@@ -23,7 +25,7 @@ class Portable:
                 "a terrain is pickled as the names of its files, and this one holds data that has none; "
                 "save that to a file, and open the file"
             )
-        return cls(relocated(workspace.scene, lambda location: absolute(location, folder)))
+        return cls(relocated(workspace.scene, lambda location: absolute(location, folder), folder))
 
     def opened(self) -> Workspace:
         return Workspace(self.scene)

@@ -3,22 +3,26 @@
 import math
 import os
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from viewer.errors import SourceError
+from viewer.errors import SourceError, ViewerError
 from viewer.gpu.function_field import FunctionField
 from viewer.layers.layer import Progress
-from viewer.layers.stack import Absent, Stack
+from viewer.layers.layer_style import checked_style
+from viewer.layers.stack import Absent, Stack, Unopened, shows
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.glsl_function import DEFAULT_PRESET, parse_function, presets, read_glsl
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.sources.options import OpenOptions
 from viewer.tiles.layout import COLOUR_TEXELS, TEXELS
 from viewer.workspace.layer_edits import all_layers
-from viewer.workspace.open_layers import layer_key, open_layers
+from viewer.workspace.locations import refuse_special_file
+from viewer.workspace.open_layers import Access, is_settled, open_layers
 from viewer.workspace.scene import Scene
+from viewer.workspace.servers import Trust, UnknownServerError, servers_of
 
 _FINEST_DETAIL = 2.0**-10  # cells
 
@@ -31,12 +35,15 @@ C = TypeVar("C", bound=Closable)
 
 
 class Resources:
-    """Opening may be slow, and suits any thread."""
+    """The open heights and layers of one scene. Opening may be slow, and suits any thread."""
+
+    stack: Stack
 
     def __init__(
         self,
         scene: Scene,
-        data: Any = None,
+        data: Any,
+        access: Access,
         known: Iterable["Resources"] = (),
         afresh: bool = False,
         progress: Progress = lambda _: None,
@@ -44,37 +51,48 @@ class Resources:
         """`data` is heights in memory, in place of the scene's sources. What the `known` hold is not opened again,
         except for the heights if `afresh`.
         """
-        self._open: dict[Hashable, Any] = {}
         known = tuple(known)
-        spare = {key: item for other in known for key, item in other._open.items()}
-
-        def take(key: Hashable, opener: Callable[[], C], again: bool = False) -> C:
-            self._open[key] = item = opener() if again or key not in spare else spare[key]
-            return item
-
+        self._open: dict[Hashable, Any] = {}
+        self._spare = {key: item for other in known for key, item in other._open.items()}
+        if afresh:
+            self._spare.pop(_field_key(scene), None)
         try:
-            field = take(_field_key(scene), lambda: _open_field(scene, data), afresh)
-            if spare and isinstance(field, FunctionField) and field not in spare.values():
+            is_successor = bool(known) and not self.find(_field_key(scene))
+            field = self.take(_field_key(scene), lambda: _open_field(scene, data, access))
+            if is_successor and isinstance(field, FunctionField):
                 field.check()  # before it takes the place of ground that is good
-            opened = open_layers(all_layers(scene), field, take, progress)
+            opened = open_layers(scene, field, self, access, progress)
             self.stack = Stack(opened)
-            if scene.overlay:  # a scene does not open without it
-                if isinstance(opened[0], Absent):
+            if scene.overlay:
+                # A scene does not open if its overlay fails. One that was put off fails later as any layer does.
+                was_put_off = any(isinstance(other.stack.overlay, Unopened | Absent) for other in known)
+                if isinstance(opened[0], Absent) and not was_put_off:
                     raise opened[0].problem
                 self.stack = Stack(opened[1:], opened[0])
         except BaseException:
             for item in self.beyond(*known):
                 item.close()
             raise
+        self._spare = {}
         interpolation = OpenOptions.parse(scene.options if isinstance(field, Raster) else {}).interpolation
         self.subject = Subject(field, _detail(self.stack), interpolation)
 
-    def suffice_for(self, scene: Scene) -> bool:
+    def find(self, key: Hashable) -> Any:
+        """What is already open under the key, or None."""
+        return self._open.get(key) or self._spare.get(key)
+
+    def take(self, key: Hashable, opener: Callable[[], C]) -> C:
+        """What is open under the key, or else what the opener gives. It is kept for this scene."""
+        item: C = self.find(key) or opener()
+        self._open[key] = item
+        return item
+
+    def suffice_for(self, scene: Scene, access: Access) -> bool:
         """Whether the scene can be shown without waiting for a disk or a network."""
         field = self.subject.field
         if _field_key(scene) not in self._open and not isinstance(field, FunctionField):
             return False
-        return all(key is None or key in self._open for key in (layer_key(e, field) for e in all_layers(scene)))
+        return all(is_settled(entry, scene, field, self, access) for entry in all_layers(scene))
 
     def beyond(self, *others: "Resources") -> list[Closable]:
         """What is open here and in none of the others."""
@@ -96,7 +114,23 @@ def _field_key(scene: Scene) -> Hashable:
     return scene.sources, repr(scene.options), scene.function
 
 
-def _open_field(scene: Scene, data: Any) -> HeightField:
+def _check_servers(scene: Scene, trusts: Trust) -> None:
+    """Raise if the heights are on a server that is not allowed, naming those of the layers that show as well."""
+    if all(map(trusts, servers_of(*scene.sources))):
+        return
+    shown = []
+    for entry in all_layers(scene):
+        with suppress(ViewerError):
+            if shows(checked_style(entry.style)):
+                shown.append(entry.source)
+    raise UnknownServerError(tuple(server for server in servers_of(*scene.sources, *shown) if not trusts(server)))
+
+
+def _open_field(scene: Scene, data: Any, access: Access) -> HeightField:
+    for source in scene.sources:
+        refuse_special_file(source)
+    if access.trusts:
+        _check_servers(scene, access.trusts)
     options = OpenOptions.parse(scene.options)
     if data is None and (path := function_path(scene)):
         function = parse_function(path, read_glsl(path) if scene.function is None else scene.function, options.size)

@@ -1,6 +1,8 @@
 """All of a user's work as one value. It is never changed: an edit makes another."""
 
 import os
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +12,9 @@ from viewer.space.grid import Grid
 
 UNSAVED = {"saved": False}  # marks a field that no file holds
 
+POLYGON_KEYS = ("within", "stable")  # of a layer's style; each holds a closed path's name, WKT or a vector file
+
+_WKT = re.compile(r"(MULTI)?POLYGON[ ZM]*\(", re.IGNORECASE)
 _PARTS = {
     "sources": "the source",
     "options": "reading options",
@@ -43,9 +48,16 @@ class LayerEntry:
     held: Any = field(default=None, compare=False, repr=False, metadata=UNSAVED)  # data in memory, which `source` names
     token: object = field(default_factory=object, compare=False, repr=False, metadata=UNSAVED)  # the same through edits
 
+    def polygon_files(self, path_names: Collection[str]) -> dict[str, str]:
+        """The polygon keys of its style that may name a file, being neither WKT nor one of the scene's paths."""
+        texts = {key: text for key in POLYGON_KEYS if isinstance(text := self.style.get(key), str)}
+        return {key: text for key, text in texts.items() if text not in path_names and not _WKT.match(text)}
+
 
 @dataclass(frozen=True)
 class Scene:
+    """A source, and everything that the user has set, added or marked on it."""
+
     sources: tuple[str, ...] = ()  # paths, URLs or a preset's name; none for the default landscape or an array
     options: dict[str, Any] = field(default_factory=dict)  # of `viewer.open`
     function: str | None = None  # the text that makes the ground, where it is not the text of the source's file
@@ -63,7 +75,12 @@ class Scene:
     @property
     def locations(self) -> tuple[str, ...]:
         """Everything that is read to show it, materials aside."""
-        return (*self.sources, *filter(None, [self.overlay]), *(layer.source for layer in self.layers))
+        polygons = (file for layer in self.layers for file in layer.polygon_files(self.path_names).values())
+        return (*self.sources, *filter(None, [self.overlay]), *(layer.source for layer in self.layers), *polygons)
+
+    @property
+    def path_names(self) -> set[str]:
+        return {path.name for path in self.paths}
 
     def reads(self, path: str | os.PathLike[str]) -> bool:
         return os.path.isfile(path) and any(

@@ -14,8 +14,8 @@ from viewer.errors import SourceError, ViewerError
 from viewer.files import atomic_path
 from viewer.marks.size_limit import read_bytes
 from viewer.text.decoding import decode_text
-from viewer.workspace.locations import absolute, is_missing, relative
-from viewer.workspace.scene import Scene
+from viewer.workspace.locations import absolute, is_missing, refuse_special_file, relative
+from viewer.workspace.scene import LayerEntry, Scene
 from viewer.workspace.scene_schema import FORMAT, from_tables, to_tables
 from viewer.workspace.terrain_settings import MATERIAL_SETTINGS
 
@@ -41,7 +41,7 @@ def load_scene(path: str | os.PathLike[str]) -> Scene:
     except (ViewerError, RecursionError) as error:
         raise ViewerError(f"{path}: {error}") from None
     folder = Path(os.path.realpath(path)).parent
-    scene = relocated(scene, lambda location: absolute(location, folder))
+    scene = relocated(scene, lambda location: absolute(location, folder), folder)
     if missing := missing_file(scene):
         message = f"{path} needs {missing}, which is not there; put it back, or correct its path in the scene"
         raise MovedSourceError(message, scene, missing)
@@ -83,6 +83,7 @@ def _as_text(tables: dict[str, Any]) -> str:
 
 
 def _read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
+    refuse_special_file(os.fspath(path))
     text = decode_text(read_bytes(path), os.fspath(path))
     try:
         return tomllib.loads(text)
@@ -95,12 +96,25 @@ def _refuse_newer(tables: dict[str, Any], path: str | os.PathLike[str], remedy: 
         raise ViewerError(f"{path} is a scene of format {version}, and this version reads up to {FORMAT}; {remedy}")
 
 
-def relocated(scene: Scene, move: Callable[[str], str]) -> Scene:
+def relocated(scene: Scene, move: Callable[[str], str], folder: Path = Path()) -> Scene:
+    """The scene with `move` applied to every location in it.
+
+    A layer's polygon counts as a location only if there is such a file, seen from `folder`. Otherwise it may be the
+    name of a path that was deleted, and it stays as it is.
+    """
+    path_names = scene.path_names
+
+    def moved(layer: LayerEntry) -> LayerEntry:
+        texts = layer.polygon_files(path_names)
+        files = {key: move(text) for key, text in texts.items() if os.path.exists(absolute(text, folder))}
+        files |= {key: f"./{file}" for key, file in files.items() if file in path_names}
+        return replace(layer, source=move(layer.source), style=layer.style | files)
+
     materials = {name: move(str(scene.settings[name])) for name in MATERIAL_SETTINGS if scene.settings.get(name)}
     return replace(
         scene,
         sources=tuple(move(os.fspath(source)) for source in scene.sources),
         overlay=move(os.fspath(scene.overlay)) if scene.overlay else None,
-        layers=tuple(replace(layer, source=move(layer.source)) for layer in scene.layers),
+        layers=tuple(map(moved, scene.layers)),
         settings={**scene.settings, **materials},
     )

@@ -9,6 +9,7 @@ from viewer.render.materials.material_textures import GROUND_MATERIALS, material
 from viewer.settings import TABLE, YIELDING, Settings, Value
 from viewer.sources.height_field import HeightField, Raster
 from viewer.sources.values.bulk import bulk_of
+from viewer.workspace.locations import refuse_special_file
 
 MATERIAL_SETTINGS = [f"materials.{name}" for name in GROUND_MATERIALS]  # each holds a path
 
@@ -26,13 +27,18 @@ _BARREN: dict[str, Value] = {  # another body has no blue sky, no sea, no grass 
 
 
 class TerrainSettings(Settings):
+    """The settings of a workspace or of one view of it."""
+
     def __init__(self, field: HeightField, chosen: Mapping[str, Value] | None = None) -> None:
         super().__init__()
         self.changed: Callable[[], object] = lambda: None  # hears of each `set` and `reset`
+        self.show_overlay: Callable[[], object] = lambda: None  # opens one that was hidden; copies share it
         self.attach(field, chosen or {})
 
     def copy(self) -> "TerrainSettings":
-        return TerrainSettings(self._field, self.chosen)
+        other = TerrainSettings(self._field, self.chosen)
+        other.show_overlay = self.show_overlay
+        return other
 
     def attach(self, field: HeightField, chosen: Mapping[str, Value]) -> None:
         """Turn to a terrain, with those of the choices that apply to it."""
@@ -59,11 +65,16 @@ class TerrainSettings(Settings):
         if name == "sun.time":
             self._place_sun(str(parsed))
         elif name in MATERIAL_SETTINGS and parsed:
+            refuse_special_file(str(parsed))
             material(str(parsed))  # so that a bad folder is refused here, and not in a later frame
+        elif name == "overlay.opacity" and parsed:
+            self.show_overlay()
         super().set(name, parsed)
         self._follow_up(name)
 
     def reset(self, name: str) -> None:
+        if name == "overlay.opacity":
+            self.show_overlay()
         super().reset(name)
         self._follow_up(name)
 

@@ -2,7 +2,8 @@
 
 import copy
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -12,19 +13,23 @@ from viewer.gpu.function_field import FunctionField
 from viewer.layers.change.surfaces import surfaces_of
 from viewer.layers.layer import Progress
 from viewer.layers.layer_style import hex_of, stored_style
-from viewer.layers.stack import Absent, Laid, Stack
+from viewer.layers.stack import Absent, Laid, Stack, Unopened
 from viewer.marks.kinds import Bookmark, Point, Track, with_elevations
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
 from viewer.text.credits import joined_credits
 from viewer.workspace.history import History
-from viewer.workspace.layer_edits import new_layer
+from viewer.workspace.layer_edits import OVERLAY, all_layers, new_layer
+from viewer.workspace.open_layers import Access
 from viewer.workspace.resources import Closable, Resources
-from viewer.workspace.scene import LayerEntry, Pose, Scene
+from viewer.workspace.scene import POLYGON_KEYS, LayerEntry, Pose, Scene
+from viewer.workspace.servers import Trust
 from viewer.workspace.terrain_settings import TerrainSettings
 
 Kind = Literal["points", "paths", "bookmarks", "layers"]
+
+_OPENING = threading.Lock()  # several threads may sample one hidden layer
 
 
 class Workspace:
@@ -34,16 +39,21 @@ class Workspace:
     saved: Scene | None  # as it was opened or last saved; None for work that no file holds
     flipped = False  # whether the ground is the earlier one of a difference. Like the camera, it is no edit
 
-    def __init__(self, scene: Scene, path: Path | None = None, data: Any = None) -> None:
-        """`path` is the scene's file. `data` is heights in memory, which no scene can name."""
+    def __init__(self, scene: Scene, path: Path | None = None, data: Any = None, trusts: Trust | None = None) -> None:
+        """`path` is the scene's file. `data` is heights in memory, which no scene can name.
+
+        With `trusts`, a layer on any other server stays unopened, and heights on one raise UnknownServerError.
+        """
+        self.trusts = trusts
         self.path, self.data = path, data
         self.gesture: object = None  # while it is set, edits are one step
         self.retire: Callable[[Closable], object] = lambda item: item.close()  # gets what is no longer needed
-        self._resources = Resources(scene, data)
+        self._resources = Resources(scene, data, Access(trusts))
         self._borrowed: tuple[Resources, ...] = ()
         try:
             self.settings = TerrainSettings(self.field)
             self.settings.load(scene.settings)
+            self.settings.show_overlay = self._show_overlay
         except ViewerError as error:
             self.close()
             raise ViewerError(f"{path or 'the scene'}: {error}") from error
@@ -117,15 +127,15 @@ class Workspace:
         return len(getattr(self.scene, kind)) - 1
 
     def change(self, kind: Kind, index: int, **changes: Any) -> None:
-        """A layer that counts within a path follows it to a new name."""
+        """Replace some parts of one item. A layer whose polygon is a path follows that path to a new name."""
         items = getattr(self.scene, kind)
         old, new = items[index], replace(items[index], **changes)
         parts: dict[str, Any] = {kind: (*items[:index], new, *items[index + 1 :])}
         if kind == "paths" and all(path.name != old.name for path in parts[kind]):
             parts["layers"] = tuple(
-                replace(layer, style=layer.style | {"within": new.name})
-                if layer.style.get("within") == old.name
-                else layer
+                replace(
+                    layer, style=layer.style | {k: new.name for k in POLYGON_KEYS if layer.style.get(k) == old.name}
+                )
                 for layer in self.scene.layers
             )
         self.edit(**parts)
@@ -137,14 +147,24 @@ class Workspace:
     def add_layer(
         self, source: str, style: dict[str, Any] | None = None, held: Any = None, progress: Progress = lambda _: None
     ) -> int:
-        """On top, in colours that stand out unless `style` chooses them. Returns its index."""
+        """On top, in colours that stand out unless `style` chooses them. Returns its index.
+
+        It opens even if it is hidden, since the user has just named it.
+        """
         entry = new_layer(source, style or {}, held)
-        prepared = self.prepare(self.with_layer(entry).present, progress)
+        prepared = self.prepare(self.with_layer(entry).present, progress, [entry.token])
         try:
             self.turn_to(self.with_layer(entry, prepared), prepared)
         finally:
             self.discard(prepared)
         return len(self.scene.layers) - 1
+
+    def open_layer(self, token: object) -> None:
+        """Open the layer with this token now, if it has stayed closed because it is hidden. That is no edit."""
+        with _OPENING:
+            states = zip(all_layers(self.scene), self.stack.all, strict=True)
+            if any(entry.token is token and isinstance(state, Unopened) for entry, state in states):
+                self._take(self.history, self.prepare(self.scene, wanted=[token]))
 
     def restyle(self, index: int, **keys: Any) -> None:
         """With None, a key goes back to its default."""
@@ -166,10 +186,11 @@ class Workspace:
 
     def ready_for(self, scene: Scene) -> bool:
         """Whether turning to it would be quick. If not, a window has a thread `prepare` it first."""
-        return self._resources.suffice_for(scene)
+        return self._resources.suffice_for(scene, Access(self.trusts))
 
-    def prepare(self, scene: Scene, progress: Progress = lambda _: None) -> Resources:
-        return Resources(scene, self.data, [self._resources], progress=progress)
+    def prepare(self, scene: Scene, progress: Progress = lambda _: None, wanted: Collection[object] = ()) -> Resources:
+        """Open what a scene needs, on any thread. Layers whose tokens are `wanted` open even if they are hidden."""
+        return Resources(scene, self.data, Access(self.trusts, wanted), [self._resources], progress=progress)
 
     def discard(self, prepared: Resources) -> None:
         for item in prepared.beyond(self._resources, *self._borrowed):
@@ -178,7 +199,7 @@ class Workspace:
     def turn_to(self, history: History, prepared: Resources | None = None) -> None:
         """Carry out an edit, or an undo or a redo: `history` is from `edited`, or from this one's own history."""
         scene, before = history.present, self._resources
-        resources = Resources(scene, self.data, [before, prepared] if prepared else [before])
+        resources = Resources(scene, self.data, Access(self.trusts), [before, prepared] if prepared else [before])
         field = resources.subject.field
         if not self.history.holds(scene) and (problem := self._new_problem(scene, resources.stack)):
             for item in resources.beyond(before, *self._borrowed, *filter(None, [prepared])):
@@ -200,7 +221,7 @@ class Workspace:
 
     def reload(self) -> None:
         """Read the source again, because its file has changed. That is no edit."""
-        self._take(self.history, Resources(self.scene, self.data, [self._resources], afresh=True))
+        self._take(self.history, Resources(self.scene, self.data, Access(self.trusts), [self._resources], afresh=True))
 
     def save(
         self,
@@ -232,6 +253,7 @@ class Workspace:
         other = copy.copy(self)
         other._borrowed = (*self._borrowed, self._resources)
         other.settings = self.settings.copy()
+        other.settings.show_overlay = other._show_overlay
         other.start_here()
         return other
 
@@ -252,6 +274,11 @@ class Workspace:
         untouched = {entry.token: entry for entry in self.scene.layers}
         pairs = zip(scene.layers, stack.layers, strict=True)
         return next((s.problem for e, s in pairs if isinstance(s, Absent) and untouched.get(e.token) != e), None)
+
+    def _show_overlay(self) -> None:
+        self.open_layer(OVERLAY)
+        if isinstance(overlay := self.stack.overlay, Absent):
+            raise overlay.problem.with_traceback(None)
 
     def _begin(self, scene: Scene) -> None:
         self.history = History(scene)

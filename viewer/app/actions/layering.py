@@ -18,6 +18,8 @@ _ENDINGS = tuple(dict.fromkeys((*VECTOR_ENDINGS, ".zip", ".csv", ".tsv", *_PICTU
 
 
 class Layering:
+    """The window's actions on layers."""
+
     def __init__(self, editing: Editing, dialogs: Dialogs, show_panel: Callable[[], None]) -> None:
         self._editing, self._dialogs, self._show_panel = editing, dialogs, show_panel
         self.selected: object = None  # a layer's token
@@ -51,7 +53,7 @@ class Layering:
         """Ask where its file is now."""
 
         def found(paths: list[str]) -> None:
-            self._editing.revise(lambda scene: found_at(scene, entry.token, paths[0]))
+            self._editing.revise(lambda scene: found_at(scene, entry.token, paths[0]), named=(paths[0],))
 
         self._dialogs.show(FileDialog(f"Where is {display_name(entry.source)}?", found, kinds=_ENDINGS))
 

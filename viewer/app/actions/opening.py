@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from viewer.app.actions.connecting import Connecting
 from viewer.app.actions.layering import Layering
 from viewer.app.dialogs.file_chooser import FileDialog
 from viewer.app.dialogs.form import Entry, Form
@@ -24,11 +25,12 @@ from viewer.sources.options import OPTIONS, OpenOptions, flag
 from viewer.sources.tilesets.tileset_names import is_tileset
 from viewer.sources.vectors.vector_names import FORMATS, VECTOR_ENDINGS, is_vector_file
 from viewer.urls import display_name
-from viewer.workspace.opening import open_workspace
+from viewer.workspace.opening import open_trusting
 from viewer.workspace.recent import remember
 from viewer.workspace.recovery import Recovered, recoverable
 from viewer.workspace.scene import Scene
 from viewer.workspace.scene_file import MovedSourceError, missing_file, relocated
+from viewer.workspace.servers import UnknownServerError
 from viewer.workspace.workspace import Workspace
 
 _POINT_FILES = (".gpx", ".geojson", ".json")
@@ -38,10 +40,13 @@ _MOST_LOOKED_AT = 8  # of the files in one drop
 
 
 class Opening:
+    """The window's ways to open work: dialogs, drops, recent files and recovery."""
+
     def __init__(
         self,
         workspace: Workspace,
         layering: Layering,
+        connecting: Connecting,
         jobs: Jobs,
         dialogs: Dialogs,
         messages: Messages,
@@ -50,6 +55,7 @@ class Opening:
     ) -> None:
         self._workspace, self.layering, self._jobs, self._dialogs = workspace, layering, jobs, dialogs
         self._messages, self._offer, self._imported = messages, offer, imported
+        self._connecting = connecting
         self._job: Job | None = None
 
     def browse(self) -> None:
@@ -105,7 +111,16 @@ class Opening:
             else:
                 self._messages.complain(error)
 
-        self._start(_name(sources[0]), partial(open_workspace, sources, **options), lambda _: remember(sources), failed)
+        def work() -> Workspace:
+            known = self._connecting.known
+            known.note_named(*sources)  # a scene's name stands for no server
+            return open_trusting(known.allows, sources, None, options)
+
+        self._start(_name(sources[0]), work, lambda _: remember(sources), failed)
+
+    def open_postponed(self, work: Callable[[], Workspace]) -> None:
+        """Open the scene of the command line, which could not open before there was a window to ask in."""
+        self._start("the scene", work, lambda opened: remember(filter(None, [opened.path])), self._messages.complain)
 
     def import_points(self, paths: list[str]) -> None:
         from viewer.marks.point_files import read_features
@@ -159,13 +174,15 @@ class Opening:
     def _open_scene(self, scene: Scene, path: Path | None, then: Callable[[Workspace], object]) -> None:
         """One that is already read. The user is asked for any file of it that has moved."""
         if (missing := missing_file(scene)) is None:
-            return self._start("the scene", partial(Workspace, scene, path), then, self._messages.complain)
+            work = partial(Workspace, scene, path, trusts=self._connecting.known.allows)
+            return self._start("the scene", work, then, self._messages.complain)
 
         def mended(workspace: Workspace) -> None:
             workspace.saved = None  # its file still has the old path
             then(workspace)
 
         def found(paths: list[str]) -> None:
+            self._connecting.known.note_named(paths[0])
             self._open_scene(relocated(scene, lambda place: paths[0] if place == missing else place), path, mended)
 
         finder = FileDialog(f"Where is {_name(missing)}?", found, folders=True)
@@ -181,13 +198,19 @@ class Opening:
         then: Callable[[Workspace], object],
         failed: Callable[[ViewerError], None],
     ) -> None:
+        def refused(error: ViewerError) -> None:
+            if isinstance(error, UnknownServerError):
+                self._connecting.ask_for_terrain(error.servers, partial(self._start, name, work, then, failed))
+            else:
+                failed(error)
+
         if self._job:
             self._job.cancelled = True
         self._job = self._jobs.start(
             partial(_checked, work),
             lambda opened: self._offer(opened, partial(then, opened)),
             f"Opening {name}",
-            failed,
+            refused,
         )
 
     def _ask_options(self, sources: list[str], given: dict[str, Any], named: list[str], error: ViewerError) -> None:

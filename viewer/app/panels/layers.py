@@ -5,9 +5,10 @@ from functools import partial
 
 from imgui_bundle import imgui
 
+from viewer.app.actions.connecting import Connecting
 from viewer.app.actions.layering import Layering
 from viewer.app.messages import Messages
-from viewer.app.panels.layer_rows import style_rows
+from viewer.app.panels.layer_rows import Restyle, style_rows
 from viewer.app.widgets import theme
 from viewer.app.widgets.containers import row, section
 from viewer.app.widgets.controls import Button, buttons, field, icon_button, list_row, slider
@@ -15,23 +16,27 @@ from viewer.app.widgets.setting_rows import SettingRows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import fitted, label, paragraph
 from viewer.layers.layer import Bounds
-from viewer.layers.stack import Absent, Laid
+from viewer.layers.stack import Absent, Laid, LayerState, Unopened, shows
 from viewer.workspace.layer_edits import all_layers
 from viewer.workspace.scene import LayerEntry
 from viewer.workspace.workspace import Workspace
 
 
 class LayersPanel:
+    """The Layers tab."""
+
     def __init__(
         self,
         workspace: Workspace,
         layering: Layering,
+        connecting: Connecting,
         settings: SettingRows,
         messages: Messages,
         go_to: Callable[[Bounds], None],
     ) -> None:
         self._workspace, self._layering, self._settings = workspace, layering, settings
         self._messages, self._go_to = messages, go_to
+        self._connecting = connecting
         self.sections: list[Callable[[LayerEntry, Laid], None]] = []  # drawn under the selected layer's style
 
     def draw(self) -> None:
@@ -53,10 +58,10 @@ class LayersPanel:
                 self._details(*layers[chosen])
             imgui.pop_id()
 
-    def _row(self, place: int, entry: LayerEntry, state: Laid | Absent, selected: bool, count: int) -> None:
+    def _row(self, place: int, entry: LayerEntry, state: LayerState, selected: bool, count: int) -> None:
         imgui.push_id(str(id(entry.token)))
         layering, side = self._layering, imgui.get_frame_height()
-        if isinstance(state, Absent):
+        if isinstance(state, Absent) or (isinstance(state, Unopened) and self._is_barred(state)):
             if icon_button("triangle-exclamation", "It cannot be shown"):
                 layering.selected = entry.token
         elif icon_button(*(("eye", "Hide") if state.style.visible else ("eye-slash", "Show"))):
@@ -76,7 +81,7 @@ class LayersPanel:
             imgui.end_disabled()
         imgui.pop_id()
 
-    def _details(self, entry: LayerEntry, state: Laid | Absent) -> None:
+    def _details(self, entry: LayerEntry, state: LayerState) -> None:
         restyle = partial(self._layering.restyle, entry.token)
         remove = Button("trash", "Remove", partial(self._layering.remove, entry.token))
         section("Selected layer")
@@ -85,6 +90,8 @@ class LayersPanel:
             paragraph(str(state.problem), theme.WARNING)
             paragraph("The scene keeps it until you remove it.")
             return buttons(Button("folder-open", "Find it…", partial(self._layering.find, entry)), remove)
+        if isinstance(state, Unopened):
+            return self._unopened(state, restyle, remove)
         row("Name")
         if (name := field("name", state.name)) is not None:
             restyle(name=name.strip() or None)
@@ -104,3 +111,21 @@ class LayersPanel:
                 paragraph(f"Guess: {guess.text}", theme.WARNING if guess.warning else theme.MUTED)
         for draw in self.sections:
             draw(entry, state)
+
+    def _is_barred(self, state: Unopened) -> bool:
+        """Whether it would show, but for a server that the user has not allowed."""
+        return shows(state.style) and not all(map(self._connecting.known.allows, state.servers))
+
+    def _unopened(self, state: Unopened, restyle: Restyle, remove: Button) -> None:
+        label(fitted(state.name, imgui.get_content_region_avail().x))
+        servers = ", ".join(state.servers)
+        if self._is_barred(state):
+            paragraph(f"It is on {servers}, which you have not allowed.", theme.WARNING)
+            paragraph("The scene keeps it until you remove it.")
+            buttons(Button("globe", "Connect…", partial(self._connecting.ask, state.servers)), remove)
+        else:
+            paragraph(f"It is read from {servers} once it is shown.")
+            opacity = state.style.opacity or 1.0
+            buttons(
+                Button("eye", "Show", partial(restyle, visible=None, opacity=opacity if opacity < 1 else None)), remove
+            )

@@ -33,6 +33,8 @@ def _described(workspace: "Workspace") -> Any:
 
 
 def _facts(workspace: "Workspace") -> dict[str, Any]:
+    from viewer.workspace.servers import scene_servers
+
     grid, source = workspace.grid, _described(workspace)
     nodata = getattr(source, "nodata", None)
     return {
@@ -47,6 +49,7 @@ def _facts(workspace: "Workspace") -> dict[str, Any]:
         "range_is_estimate": getattr(source, "range_is_estimate", False),
         "nodata": None if nodata is None else float(nodata) if math.isfinite(nodata) else str(float(nodata)),
         "credit": workspace.credit or None,
+        "servers": list(scene_servers(workspace.scene)),
         "assumptions": [{"text": each.text, "option": each.option or None} for each in source.assumptions],
         "warnings": [each.text for each in source.assumptions if each.warning],
         "parameters": [
@@ -71,6 +74,8 @@ def _rows(workspace: "Workspace") -> Iterator[tuple[str, str]]:
     yield "nodata", "none" if facts["nodata"] is None else f"{float(facts['nodata']):g}"
     if facts["credit"]:
         yield "credit", facts["credit"]
+    for server in facts["servers"]:
+        yield "server", server
     for guess in workspace.assumptions:
         yield "assumed", with_remedy(guess)
     for each in getattr(_described(workspace), "parameters", ()):

@@ -1,10 +1,12 @@
 """`terrain-viewer [SOURCE...]`"""
 
 from argparse import Namespace
+from contextlib import closing
+from functools import partial
 
 from viewer.cli.arguments import Parser
 from viewer.cli.output import PROGRAM
-from viewer.cli.source_arguments import add_source, opened
+from viewer.cli.source_arguments import add_source, open_described
 
 
 def add_arguments(parser: Parser) -> None:
@@ -19,7 +21,20 @@ def run(arguments: Namespace) -> None:
 
         print(PROGRAM, version(PROGRAM))
         return
-    with opened(arguments) as workspace:
+    from viewer.workspace.known_servers import KnownServers
+    from viewer.workspace.opening import open_workspace
+    from viewer.workspace.servers import UnknownServerError
+
+    known = KnownServers()
+    known.note_named(*arguments.sources, *filter(None, [arguments.overlay]), *(name for name, _ in arguments.layers))
+    open_source = partial(open_described, arguments, known.allows)
+    try:
+        workspace = open_source()
+        postponed = None
+    except UnknownServerError:  # it takes a window to ask, so one opens on the default landscape
+        workspace = open_workspace()
+        postponed = open_source
+    with closing(workspace):
         from viewer.app.launch import show
 
-        show(workspace, print_picks=arguments.print_picks)
+        show(workspace, arguments.print_picks, known, postponed)
