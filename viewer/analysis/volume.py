@@ -29,6 +29,7 @@ _MOST_DIVISIONS = 63
 _DOUBTFUL_BASE = 0.5  # of the volumes: what moving the base by the rim's noise would make
 _NEGLIGIBLE_NOISE = 0.02  # metres
 _NEGLIGIBLE_OVERLAP = 1e-4  # of the area
+_EVENER_BASE = "draw the outline on even ground, or give a level as the base"
 
 
 @dataclass(frozen=True)
@@ -99,8 +100,7 @@ def _measured(
     result.warnings.extend(_gap_warnings(result))
     if _has_doubtful_base(result):
         result.warnings.append(
-            f"the rim lies {result.noise:,.2f} m from its plane (root mean square), which is much beside the volume; "
-            "draw the outline on even ground, or give a level as the base"
+            f"the rim strays {result.noise:,.2f} m from its plane, so the base is in doubt; {_EVENER_BASE}"
         )
     return _Measured(polygon, result, base)
 
@@ -142,8 +142,7 @@ def _total(ground: HeightField, results: Sequence[_Measured], enough_cells: int)
         total.warnings.append(f"no volume for {names_in_words(failed)}: too little ground inside or along the rim")
     if doubtful := [part.name for part in parts if _has_doubtful_base(part)]:
         total.warnings.append(
-            f"the rim of {names_in_words(doubtful)} lies far from its plane beside the volume; "
-            "draw the outline on even ground, or give a level as the base"
+            f"the rim of {names_in_words(doubtful)} strays far from its plane, so the base is in doubt; {_EVENER_BASE}"
         )
     if overlap > _NEGLIGIBLE_OVERLAP * area:
         total.warnings.append(

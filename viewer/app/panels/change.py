@@ -81,7 +81,7 @@ class ChangePanel:
             row("Earlier DEM in", "The unit of the earlier DEM's heights.")
             _unit_choice(style, restyle)
         row("Stable ground", "Ground that did not change. Aligning uses it alone, and the noise is measured on it.")
-        self._polygon_choice("stable", style.stable, "Find it", "Stable ground", restyle)
+        self._polygon_choice("stable", style.stable, "Automatic", "Stable ground", restyle)
         row("Align", "Removes the offset between the two DEMs, found from the stable ground.")
         if switch("align", style.align):
             restyle(align=not style.align or None)

@@ -8,7 +8,7 @@ from viewer.app.jobs import Latest, Progress
 from viewer.app.tools.tool import Kit
 from viewer.app.widgets import theme, words
 from viewer.app.widgets.containers import fact, row, section
-from viewer.app.widgets.controls import Button, choice, field
+from viewer.app.widgets.controls import Button, buttons, choice, field
 from viewer.marks.kinds import Track
 from viewer.sources.height_field import HeightField
 
@@ -26,10 +26,6 @@ class CutAndFill:
         self._workspace = kit.workspace
         self.level: float | None = None  # without one, the base is the plane of the rim
         self.result: Latest[Volume] = Latest(kit.jobs)
-
-    @property
-    def table_button(self) -> Button:
-        return Button("file-export", "Volumes…", self._save_table, "Save a table of every closed path's cut and fill")
 
     def update(self, track: Track | None) -> None:
         if track and track.closed:
@@ -61,6 +57,7 @@ class CutAndFill:
                 words.paragraph(f"That is the sum of {len(result.parts):,} polygons of this name.")
             for warning in result.warnings:
                 words.paragraph(f"{warning[0].upper()}{warning[1:]}.", theme.WARNING)
+        buttons(Button("file-export", "Volumes…", self._save_table, "Save a table of every closed path's cut and fill"))
 
     def _save_table(self) -> None:
         ground = self._workspace.field

@@ -208,8 +208,6 @@ class MeasureTool(Tool):
             Button("file-export", "Profile…", self._export_profile, "Save it as a table or a picture", ready),
             Button("trash", "Delete", self.delete),
         )
-        if track.closed:
-            buttons(self.cut_and_fill.table_button)
 
     def _export_profile(self) -> None:
         if survey := self.survey.value:
