@@ -1,13 +1,13 @@
 """Errors that a user can cause. A message is one line that names the cause and the remedy."""
 
-from viewer.urls import without_secrets
+from viewer.urls import for_message
 
 
 class ViewerError(Exception):
     """The base of every failure that a user can cause. A URL in its message loses its secrets."""
 
     def __init__(self, *args: object) -> None:
-        super().__init__(*(without_secrets(each) if isinstance(each, str) else each for each in args))
+        super().__init__(*(for_message(each) if isinstance(each, str) else each for each in args))
 
 
 class SourceError(ViewerError):

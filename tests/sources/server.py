@@ -10,12 +10,21 @@ from urllib.parse import quote, unquote, urlsplit
 
 
 class LoopbackServer:
-    """Answers while in a `with` block. Its handler finds it as `self.server.owner`."""
+    """Answers while in a `with` block. Its handler finds it as `self.server.owner`.
 
-    def __init__(self, handler):
+    With a trustme certificate it speaks https.
+    """
+
+    def __init__(self, handler, certificate=None):
         self.closing = threading.Event()
         self._http = ThreadingHTTPServer(("127.0.0.1", 0), handler)
         self._http.owner = self
+        self.root = f"{'https' if certificate else 'http'}://127.0.0.1:{self._http.server_port}"
+        self.template = self.root + "/{z}/{x}/{y}.png"
+        if certificate:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            certificate.configure_cert(context)
+            self._http.socket = context.wrap_socket(self._http.socket, server_side=True)
 
     def __enter__(self):
         threading.Thread(target=self._http.serve_forever, args=(0.01,), daemon=True).start()
@@ -38,7 +47,7 @@ class RangeServer(LoopbackServer):
     etags   False sends none
     query   what every request's query must be, or it gets 403; `headers` likewise, with 401
 
-    With a trustme certificate it speaks https. The query "folder=NAME" serves that subfolder.
+    The query "folder=NAME" serves that subfolder.
     """
 
     def __init__(self, folder, certificate=None):
@@ -46,15 +55,10 @@ class RangeServer(LoopbackServer):
         self.delay, self.fault, self.ranges = 0.0, None, True
         self.head, self.busy, self.etags, self.query, self.headers = None, {}, True, None, {}
         self.requests = self.bytes_sent = 0
-        super().__init__(_Handler)
-        self._scheme = "https" if certificate else "http"
-        if certificate:
-            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            certificate.configure_cert(context)
-            self._http.socket = context.wrap_socket(self._http.socket, server_side=True)
+        super().__init__(_Handler, certificate)
 
     def url(self, name):
-        return f"{self._scheme}://127.0.0.1:{self._http.server_port}/{quote(name)}"
+        return f"{self.root}/{quote(name)}"
 
 
 class _Handler(BaseHTTPRequestHandler):

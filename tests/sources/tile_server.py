@@ -15,7 +15,7 @@ from PIL import Image
 from tests.sources.server import LoopbackServer
 
 HALF = 20037508.342789244
-Seen = namedtuple("Seen", "path agent time")
+Seen = namedtuple("Seen", "path agent time headers")
 
 
 def waves(x, y):
@@ -34,7 +34,11 @@ def centres(zoom, x, y, side=256):
 
 
 def packed(heights, encoding):
-    codes = np.round((heights + 10000) * 10 if encoding == "terrain-rgb" else (heights + 32768) * 256).astype(np.int64)
+    """`encoding` is a name, or rio-rgbify's base and interval. What is out of range wraps round, as it does there."""
+    base, interval = {"terrain-rgb": (-10000, 0.1), "terrarium": (-32768, 1 / 256), "gsi": (0, 0.01)}.get(
+        encoding, encoding
+    )
+    codes = np.round((heights - base) / interval).astype(np.int64) % 2**24
     return np.stack([codes >> 16, codes >> 8 & 255, codes & 255], axis=-1).astype(np.uint8)
 
 
@@ -46,6 +50,62 @@ def encoded(pixels, kind="PNG"):
 
 def height_tile(zoom, x, y, encoding="terrarium", side=256, kind="PNG", surface=waves):
     return encoded(packed(surface(*centres(zoom, x, y, side)) + np.zeros((side, side)), encoding), kind)
+
+
+class ScriptedServer(LoopbackServer):
+    """Answers with `script(request)` while in a `with` block, and keeps connections open.
+
+    A request has `path` and `headers`. The script returns bytes, None for 404, or (status, headers, body). Bytes are
+    served by range if one is asked for.
+    """
+
+    def __init__(self, script, certificate=None):
+        self.script, self.seen = script, []
+        super().__init__(_ScriptedHandler, certificate)
+
+    def sent(self, header):
+        """The values that this header has had, with None for requests without it."""
+        return {request.headers[header] for request in self.seen}
+
+
+class _ScriptedHandler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def handle(self):
+        with suppress(OSError):
+            super().handle()
+
+    def do_GET(self):
+        owner = self.server.owner
+        owner.seen.append(request := Seen(self.path, self.headers["User-Agent"], time.monotonic(), self.headers))
+        answer = owner.script(request)
+        status, headers, body = answer if isinstance(answer, tuple) else (200 if answer else 404, {}, answer or b"")
+        if status == 200 and (asked := re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))):
+            first, last = int(asked[1]), min(int(asked[2]), len(body) - 1)
+            status, headers = 206, headers | {"Content-Range": f"bytes {first}-{last}/{len(body)}"}
+            body = body[first : last + 1]
+        self.send_response(status)
+        for name, value in (headers | {"Content-Length": len(body)}).items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        if self.command == "GET":
+            self.wfile.write(body)
+
+    do_HEAD = do_GET
+
+    def log_message(self, *_):
+        pass
+
+
+def redirect(location, status=302):
+    return status, {"Location": location}, b""
+
+
+def tile_for(request):
+    """The generated world's tile for a request that ends in /Z/X/Y.png; None for any other."""
+    address = _address(request.path)
+    return height_tile(*address) if address else None
 
 
 class TileServer(LoopbackServer):
@@ -60,8 +120,6 @@ class TileServer(LoopbackServer):
         self.seen, self.open_now, self.most_at_once = [], 0, 0
         self.lock = threading.Lock()
         super().__init__(_TileHandler)
-        self.root = f"http://127.0.0.1:{self._http.server_port}"
-        self.template = self.root + "/{z}/{x}/{y}.png"
 
     @property
     def tiles(self):
@@ -78,7 +136,7 @@ class _TileHandler(BaseHTTPRequestHandler):
     def do_GET(self):
         owner = self.server.owner
         with owner.lock:
-            owner.seen.append(Seen(self.path, self.headers["User-Agent"], time.monotonic()))
+            owner.seen.append(Seen(self.path, self.headers["User-Agent"], time.monotonic(), self.headers))
             owner.open_now += 1
             owner.most_at_once = max(owner.most_at_once, owner.open_now)
         address = _address(self.path)

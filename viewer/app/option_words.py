@@ -29,6 +29,7 @@ CHOICE_LABELS = {
     "down": "depths",
     "terrain-rgb": "Terrain-RGB",
     "terrarium": "Terrarium",
+    "gsi": "GSI (centimetres)",
     "red-green": "red and green",
     "little": "low byte first",
     "big": "high byte first",

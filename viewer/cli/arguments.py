@@ -9,6 +9,7 @@ from typing import NoReturn, TypeVar
 
 from viewer.errors import ViewerError
 from viewer.settings import DPI
+from viewer.urls import without_paths
 
 T = TypeVar("T")
 
@@ -21,7 +22,8 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse's own takes -118.2,34.3 for a flag
 
     def error(self, message: str) -> NoReturn:
-        raise ViewerError(f"{message}; see `{self.prog} --help`")
+        """argparse quotes the words that it refuses, and a URL among them may have a key anywhere past its host."""
+        raise ViewerError(f"{without_paths(message)}; see `{self.prog} --help`")
 
 
 def numbers(form: str) -> Callable[[str], tuple[float, ...]]:

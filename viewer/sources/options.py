@@ -18,7 +18,7 @@ METRES_PER_UNIT = {
     "us-ft": 1200 / 3937,
     "fathom": 1.8288,
 }
-ENCODINGS = ("terrain-rgb", "terrarium", "red-green")
+ENCODINGS = ("terrain-rgb", "terrarium", "gsi", "red-green")
 Z_DIRECTIONS = ("up", "down")
 BYTE_ORDERS = ("little", "big")
 INTERPOLATIONS = ("catmull-rom", "bspline", "linear")

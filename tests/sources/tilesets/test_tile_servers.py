@@ -1,8 +1,13 @@
-import json
+import signal
+import struct
+import subprocess
+import sys
 import time
 import traceback
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from email.utils import formatdate
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,7 +17,7 @@ import trustme
 import viewer
 from tests.sources.server import RangeServer
 from tests.sources.tile_archives import METRES, covering, tile_at, write_pmtiles
-from tests.sources.tile_server import TileServer, centres, encoded, height_tile, waves
+from tests.sources.tile_server import ScriptedServer, TileServer, centres, encoded, height_tile, waves
 from viewer.sources.gdal import network
 from viewer.sources.tilesets import disk_cache, fetcher
 
@@ -21,13 +26,15 @@ _x, _y = centres(*TILE)
 HERE = [(_x[250], _y[5, 0])]
 TRUTH = pytest.approx([waves(*HERE[0])], abs=0.01)
 _good = height_tile(*TILE)
+_grey = encoded(np.full((256, 256, 3), 204, np.uint8), "JPEG")
+_sloping = partial(height_tile, surface=lambda x, y: 0.02 * (x - METRES[0]))
 FAULTS = {
     "dropped": "drop",
     "cut": "cut",
     "silent": "silent",
     "429": (429, {}),
     "500": (500, {}),
-    "403": (403, {}),
+    "401": (401, {}),
     "redirect to itself": (302, {"Location": ""}),
     "a page": b"<html>Over quota</html>",
     "nothing": b"",
@@ -78,20 +85,115 @@ def test_a_long_pause_fails_at_once_and_nothing_is_asked_during_it(world):
     assert len(world.seen) == 2
 
 
-def test_no_other_server_is_contacted(world, tmp_path):
-    with TileServer() as other:
-        world.documents["/t.json"] = document = {"tiles": [other.template + "?key=hush"], "maxzoom": 10}
-        world.documents["/disk.json"] = {"tiles": [f"file://{tmp_path}/{{z}}/{{x}}/{{y}}.png"]}
-        for name in ("t", "disk"):
-            with pytest.raises(viewer.ViewerError, match="which you did not name"):
-                viewer.open(f"{world.root}/{name}.json")
-        world.fault = lambda *_: (302, {"Location": f"{other.root}/0/0/0.png?key=hush"})
-        with pytest.raises(viewer.ViewerError, match=rf"redirects to {other.root[7:]}\)"):
-            viewer.open(world.template, max_zoom=10)
-        assert not other.seen
-        (tmp_path / "copy.json").write_text(json.dumps(document))
-        with viewer.open(tmp_path / "copy.json") as terrain:
-            assert terrain.elevation(HERE) == TRUTH
+@pytest.mark.parametrize(
+    "none",
+    [
+        (403, {}, b"<Error><Code>AccessDenied</Code></Error>"),
+        (204, {}, b""),
+        (200, {"blank-tile": "true"}, _grey),
+        (200, {"X-VE-Tile-Info": "no-tile"}, _grey),
+        (200, {"ETag": '"vvvvvvvvvvvvf"'}, _grey),
+        (400, {}, b'<ExceptionReport><Exception exceptionCode="TileOutOfRange"/></ExceptionReport>'),
+        encoded(np.zeros((1, 1, 4), np.uint8)),
+    ],
+    ids=["403", "204", "Esri", "Bing", "Esri's tag", "WMTS", "a clear pixel"],
+)
+def test_each_way_of_saying_none_gives_the_ancestor(none):
+    """Only zoom 9 exists, so the first tiles that are tried are lacking too."""
+    tiles = {"/{}/{}/{}.png".format(*address): data for address, data in covering([9], _sloping).items()}
+    place = np.add(METRES[:2], 3000)
+    with ScriptedServer(lambda request: tiles.get(request.path, none)) as server:
+        for _ in ("from the server", "from the cache"):
+            server.seen.clear()
+            with viewer.open(server.template, max_zoom=11, extent=METRES) as terrain:
+                assert terrain.elevation([place]) == pytest.approx([3000 * 0.02], abs=0.01)
+        assert not server.seen
+
+
+@pytest.mark.parametrize("cached", [False, True])
+def test_a_key_that_has_expired_is_not_taken_for_a_missing_tile(world, cached):
+    if cached:
+        viewer.open(world.template, max_zoom=10).close()
+    with viewer.open(world.template, max_zoom=10) as terrain:
+        world.fault = lambda *_: (403, {})
+        with pytest.raises(viewer.ViewerError, match=r"403.*key"):
+            terrain.elevation(HERE)
+        with pytest.raises(viewer.ViewerError, match=r"403.*key"):
+            viewer.open(f"{world.template}?another", max_zoom=10)
+        world.fault = lambda *_: None
+        assert terrain.elevation(HERE) == TRUTH
+
+
+@pytest.mark.parametrize(
+    ("header", "condition", "versions"),
+    [
+        ("ETag", "If-None-Match", ['"one"', '"two"']),
+        ("Last-Modified", "If-Modified-Since", ["Mon, 01 Jan 2024 00:00:00 GMT", "Tue, 02 Jan 2024 00:00:00 GMT"]),
+    ],
+)
+def test_a_stale_tile_is_revalidated(header, condition, versions):
+    statuses = []
+
+    def script(request):
+        unchanged = request.headers[condition] == versions[0]
+        statuses.append(304 if unchanged else 200)
+        body = height_tile(0, 0, 0, surface=lambda x, y: 100.0 * len(versions))
+        return (
+            statuses[-1],
+            {} if unchanged else {header: versions[0], "Cache-Control": "no-cache"},
+            body * (not unchanged),
+        )
+
+    def height():
+        statuses.clear()
+        with viewer.open(server.template, max_zoom=0, encoding="terrarium") as terrain:
+            return terrain.elevation([(0, 0)])[0], statuses[0]
+
+    with ScriptedServer(script) as server:
+        assert [height(), height(), height()] == [(200, 200), (200, 304), (200, 304)]
+        del versions[0]
+        assert [height(), height()] == [(100, 200), (100, 304)]
+
+
+def test_an_entry_without_headers_is_still_read(cache):
+    """As the first releases wrote them."""
+    disk_cache.keep("key", disk_cache.Kept(b"new", 5.0))
+    (path,) = (path for path in cache.rglob("*") if path.is_file())
+    path.write_bytes(struct.pack("<dI", 7.0, zlib.crc32(b"old\nbody")) + b"old\nbody")
+    assert disk_cache.recall("key") == disk_cache.Kept(b"old\nbody", 7.0)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs RLIMIT_FSIZE")
+def test_a_full_disk_leaves_no_scratch_file_in_the_cache(cache):
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, limits[1]))
+    try:
+        disk_cache.keep("key", disk_cache.Kept(bytes(2 << 20), 0.0))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert cache.exists() and not [path for path in cache.rglob("*") if path.is_file()]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("silent_zoom", [0, 10], ids=["on opening", "on a worker"])
+def test_ctrl_c_on_a_silent_server(world, tmp_path, monkeypatch, silent_zoom):
+    for name in ("GDAL_HTTP_LOW_SPEED_TIME", "GDAL_HTTP_TIMEOUT"):  # so that only the signal can end it
+        monkeypatch.setenv(name, "600")
+    world.fault = lambda zoom, *_: "silent" if zoom == silent_zoom else None
+    (tmp_path / "at.csv").write_text("x,y\n{},{}\n".format(*HERE[0]))
+    words = ["sample", world.template, "--max-zoom", "10", "--points", str(tmp_path / "at.csv")]
+    with subprocess.Popen(
+        [sys.executable, "-m", "viewer", *words], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        try:
+            while silent_zoom not in [zoom for zoom, _, _ in world.tiles] and process.poll() is None:
+                time.sleep(0.01)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(timeout=60) == 130
+        finally:
+            process.kill()
 
 
 def test_a_redirect_within_the_server_is_followed(world):

@@ -15,7 +15,10 @@ from tests.sources.server import RangeServer
 from tests.sources.tile_archives import (
     DEGREES,
     METRES,
+    PLACES,
     covering,
+    planar,
+    plane,
     tile_at,
     write_folder,
     write_mbtiles,
@@ -29,17 +32,7 @@ from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 from viewer.workspace.opening import open_workspace
 
-PLACES = np.random.default_rng(1).uniform(np.add(METRES[:2], 900), np.add(METRES[2:], -900), (200, 2))
 STEP = {"terrain-rgb": 0.1, "terrarium": 1 / 256}
-
-
-def plane(x, y):
-    """Steep enough for green to wrap round often. Every zoom and every interpolation gives it back."""
-    return 1500 + 0.02 * (x - METRES[0]) - 0.013 * (y - METRES[1])
-
-
-def planar(zooms=(8, 9, 10), **how):
-    return covering(zooms, partial(height_tile, surface=plane, **how))
 
 
 @pytest.mark.parametrize(

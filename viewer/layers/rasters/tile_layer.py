@@ -25,10 +25,14 @@ _MARGIN = 0.02  # of their span, for what lies between those
 
 
 class TileLayer(Layer):
+    """A map or imagery in Web Mercator tiles, reprojected onto the terrain's grid."""
+
     takes = ("max_zoom",)
 
     def __init__(self, tiles: Tileset, pyramid: Pyramid, terrain: Grid) -> None:
         self._pyramid, self.name, self.credit = pyramid, tiles.name, tiles.credit
+        self.tile_side = pyramid.side
+        self.most_tiles = tiles.most_tiles
         size = len(pyramid.columns), len(pyramid.rows)
         self._footprint = footprint = Footprint(self.name, size, pyramid.transform, _MERCATOR, terrain)
         self.bounds, self.cell_size = footprint.bounds, footprint.cell_size
@@ -40,7 +44,7 @@ class TileLayer(Layer):
             return None
         pyramid = self._pyramid
         zoom = pyramid.max_zoom - spots.level
-        cells = (spots.cells + [[pyramid.columns.start], [pyramid.rows.start]] + 0.5) / 2**spots.level - 0.5
+        cells = pyramid.at_zoom(zoom, spots.cells + np.array([[pyramid.columns.start], [pyramid.rows.start]]))
         first, last = ([[span[end]] for span in pyramid.reach(zoom)] for end in (0, -1))
         return smoothly(spots, np.clip(cells, first, last), partial(pyramid.window, zoom))
 
@@ -64,8 +68,9 @@ def open_tiles(request: Request) -> TileLayer:
     except BaseException:
         held.close()
         raise
+    layer.assumptions = tiles.assumptions
     if request.style.max_zoom is None and tiles.max_zoom is None:
-        layer.assumptions = (Assumption(f"the finest zoom is not given: taken as {max_zoom}", ""),)
+        layer.assumptions += (Assumption(f"the finest zoom is not given: taken as {max_zoom}", ""),)
     return layer
 
 

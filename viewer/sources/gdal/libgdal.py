@@ -49,8 +49,6 @@ _STORE_ERRORS = {6: _DENIED, 7: _NOT_FOUND, 8: _NOT_FOUND, 9: NO_CREDENTIALS, 10
 _AZURE_ERRORS = dict.fromkeys((b"BlobNotFound", b"ContainerNotFound", b"ResourceNotFound"), _NOT_FOUND) | dict.fromkeys(
     (b"AuthenticationFailed", b"AuthorizationFailure", b"AuthorizationPermissionMismatch"), _DENIED
 )
-# As C, GCC and Microsoft's compiler name it.
-_SET_OPTIONS = ("CPLHTTPSetOptions", "_Z17CPLHTTPSetOptionsPvPKcPKS1_", "?CPLHTTPSetOptions@@YAPEAXPEAXPEBDPEBQEBD@Z")
 _READ_ONLY, _FAILURE, _MULTIDIMENSIONAL = 0, 3, 0x10  # GA_ReadOnly, CE_Failure and GDAL_OF_MULTIDIM_RASTER
 
 
@@ -59,8 +57,11 @@ class VirtualFileError(Exception):
 
 
 @functools.cache
-def _library() -> CDLL | None:
-    """Unix finds GDAL's symbols through any module linked to it. Windows needs the DLL: a wheel's, or conda's."""
+def loaded_library() -> CDLL | None:
+    """GDAL's C library as rasterio has loaded it, or None if it cannot be found.
+
+    Unix finds GDAL's symbols through any module linked to it. Windows needs the DLL: a wheel's, or conda's.
+    """
 
     def candidates() -> Iterator[object]:
         yield rasterio.crs.__file__
@@ -79,13 +80,13 @@ def _library() -> CDLL | None:
 
 def available() -> bool:
     """Whether `VirtualFile` and `describing` can be used."""
-    return _library() is not None
+    return loaded_library() is not None
 
 
 @contextmanager
 def configured(options: Mapping[str, str]) -> Iterator[None]:
     """Options for this thread alone. On the main thread `rasterio.Env` would set them for the whole program."""
-    if (library := _library()) is None:
+    if (library := loaded_library()) is None:
         with rasterio.Env(**options):
             yield
         return
@@ -103,31 +104,19 @@ def configured(options: Mapping[str, str]) -> Iterator[None]:
 def quieten_hdf5() -> None:
     """NetCDF keeps HDF5 from printing its errors, with file names in them, only on the first thread to use it."""
     with suppress(AttributeError):  # GDAL may be built without it
-        if library := _library():
+        if library := loaded_library():
             library.H5Eset_auto2(c_int64(0), None, None)
 
 
 def forget(prefix: str) -> None:
     """Drop what GDAL has fetched from, or learnt about, the /vsicurl/ paths that start so."""
-    if library := _library():
+    if library := loaded_library():
         library.VSICurlPartialClearCache(prefix.encode())
-
-
-@functools.cache
-def request_setter() -> Any:
-    """CPLHTTPSetOptions(handle, url, None), or None if it is not to be had.
-
-    It points one of libcurl's handles at a URL with GDAL's settings, and returns the list of headers to send and free.
-    """
-    function = next(filter(None, (getattr(_library(), name, None) for name in _SET_OPTIONS)), None)
-    if function is not None:
-        function.restype, function.argtypes = c_void_p, [c_void_p, c_char_p, c_void_p]
-    return function
 
 
 def take_failure() -> bool:
     """Whether this thread's last message from GDAL was of a failure. The message is then dropped."""
-    if (library := _library()) is None:
+    if (library := loaded_library()) is None:
         return False
     failed: bool = library.CPLGetLastErrorType() >= _FAILURE
     library.CPLErrorReset()
@@ -136,7 +125,7 @@ def take_failure() -> bool:
 
 def take_store_error() -> str:
     """What an object store last said to this thread, where GDAL's message does not tell. It is then dropped."""
-    if (library := _library()) is None:
+    if (library := loaded_library()) is None:
         return ""
     number, code = library.VSIGetLastErrorNo(), library.VSIGetLastErrorMsg().partition(b":")[0]
     library.VSIErrorReset()
@@ -145,14 +134,14 @@ def take_store_error() -> str:
 
 def cached_bytes() -> int:
     """What GDAL's block cache holds, for the whole program."""
-    library = _library()
+    library = loaded_library()
     return library.GDALGetCacheUsed64() if library else 0
 
 
 @contextmanager
 def directories_fetched(path: str) -> Iterator[None]:
     """Within the block, GDAL has at hand what lists a remote file's overviews and masks, wherever that lies."""
-    if (library := _library()) is None:
+    if (library := loaded_library()) is None:
         yield
         return
     if not (dataset := library.GDALOpen(path.encode(), _READ_ONLY)):
@@ -172,7 +161,7 @@ def directories_fetched(path: str) -> Iterator[None]:
 @contextmanager
 def describing(path: str) -> Iterator[Callable[..., dict[str, Any]]]:
     """A function from gdalmdiminfo's arguments to its answer, which is empty on any failure."""
-    library = _library()
+    library = loaded_library()
     if library is None or not (dataset := library.GDALOpenEx(path.encode(), _MULTIDIMENSIONAL, None, None, None)):
         yield lambda *_: {}
         return
@@ -199,7 +188,7 @@ class VirtualFile:
     """The bytes at one of GDAL's paths, such as /vsicurl/https://example.org/a.tif."""
 
     def __init__(self, path: str) -> None:
-        library = _library()
+        library = loaded_library()
         assert library is not None
         self._library, self._path = library, path.encode()
         library.VSIErrorReset()

@@ -1,4 +1,4 @@
-"""How servers are asked: always by GDAL's client, with one set of timeouts, retries, credentials and certificates."""
+"""How GDAL asks servers for rasters and objects: its timeouts, retries, credentials and certificates."""
 
 import atexit
 import functools
@@ -17,7 +17,6 @@ from contextlib import closing, contextmanager
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import quote
 
 import rasterio
 from rasterio._err import CPLE_BaseError
@@ -25,18 +24,26 @@ from rasterio.env import get_gdal_config
 from rasterio.errors import RasterioError
 
 from viewer.errors import SourceError
-from viewer.sources.gdal import libgdal
+from viewer.sources.gdal import libgdal, redirects
 from viewer.sources.gdal.libgdal import VirtualFile, VirtualFileError
-from viewer.urls import STORES, holds_secret, host_of, is_in_store
+from viewer.sources.web import settings as web_settings
+from viewer.sources.web.answers import RefusedRedirectError, TransferError
+from viewer.sources.web.settings import HttpSettings
+from viewer.urls import STORES, escaped, holds_secret, host_of, is_in_store, origin_of
 
 T = TypeVar("T")
 
 SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
 RETRY_SECONDS = 0.25  # the first pause after a failure; each next one is twice as long
-FAILURES = (RasterioError, CPLE_BaseError, VirtualFileError)
+FAILURES = (RasterioError, CPLE_BaseError, VirtualFileError, TransferError)
 TRIES = 4
 BUSY = (429, 500, 502, 503, 504)
 _CHOOSING = ("AWS_S3_ENDPOINT", "CPL_GS_ENDPOINT", "AZURE_STORAGE_ACCOUNT", "AZURE_STORAGE_CONNECTION_STRING")
+# GDAL cannot unset an option that the environment has, so these are emptied. With ANY, curl volunteers no password.
+_ANONYMOUS = dict.fromkeys(web_settings.CREDENTIALS, "") | {
+    "GDAL_HTTP_HEADER_FILE": os.devnull,
+    "GDAL_HTTP_AUTH": "ANY",
+}
 _SAMPLE_BYTES = 16 << 10
 _SIGNAL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 
@@ -46,10 +53,6 @@ def gdal_path(url: str) -> str:
         scheme, mark, key = url.partition("://")
         return STORES[scheme.lower() + mark] + key
     return "/vsicurl/" + escaped(url)
-
-
-def escaped(url: str) -> str:
-    return quote(url, safe="%/:=&?~+!$,;'@()*[]")
 
 
 def status_of(error: BaseException) -> int | None:
@@ -72,6 +75,8 @@ class Client:
         if not (urls and libgdal.available()):  # `_forget` cannot work, so closing a file must do it
             self._options["CPL_VSIL_CURL_NON_CACHED"] = "/vsicurl/"
         self._token = secrets.token_hex()
+        self.http_settings = HttpSettings({name: self._option(name) for name in web_settings.NAMES})
+        self._detours: dict[str, str | None] = {}  # by URL, what `redirects.detour` found
         self._forget()
 
     @property
@@ -85,9 +90,35 @@ class Client:
             return _interruptibly(functools.partial(self._persistently, work))
         return self._persistently(work)
 
+    @contextmanager
+    def routed(self, path: str) -> Iterator[str]:
+        """Yield the path to give GDAL in place of `path`, one of its own paths. Use it within the work of `run`.
+
+        The two differ if the URL in `path` redirects to a second server and the user has set credentials. Within the
+        block GDAL then has none. For a local VRT, `path` stays, and the way to its sources is checked.
+        """
+        if not (found := re.search(r"/vsicurl/(https?://[^#]*)", path, re.IGNORECASE)):
+            self._check_vrt_sources()
+            yield path
+        elif (target := self._detour(found[1])) is None:
+            yield path
+        else:
+            name = found[1].partition("?")[0].rpartition("/")[2]  # some drivers go by it; no server is sent a fragment
+            with _log_withheld(True), libgdal.configured(_ANONYMOUS):
+                yield f"{path[: found.start()]}{gdal_path(target)}#/{name}"
+
+    def with_file(self, path: str, work: Callable[[VirtualFile], T]) -> T:
+        """As `run`, for work on the bytes at one of GDAL's paths."""
+
+        def opened() -> T:
+            with self.routed(path) as routed, closing(VirtualFile(routed)) as file:
+                return work(file)
+
+        return self.run(opened)
+
     def version(self, path: str) -> str:
         """Text that changes when the file at one of GDAL's paths does."""
-        return self.run(functools.partial(_version, path)) if libgdal.available() else self._token
+        return self.with_file(path, functools.partial(_version, path)) if libgdal.available() else self._token
 
     @contextmanager
     def configured(self, **more: str) -> Iterator[None]:
@@ -103,6 +134,9 @@ class Client:
             cause = f"HTTP status {status}"
             if status in (401, 403):
                 remedy = "check the address and your credentials, and that a signed URL has not expired"
+        elif isinstance(error, TransferError):
+            cause = str(error)
+            remedy = error.remedy
         elif str(error) == libgdal.NO_CREDENTIALS:
             cause = libgdal.NO_CREDENTIALS
             remedy = "set them as GDAL expects, or AWS_NO_SIGN_REQUEST=YES (GS_, AZURE_) for a public bucket"
@@ -114,6 +148,22 @@ class Client:
             cause = said[1].strip()
         hosts = dict.fromkeys(map(host_of, self.urls))
         return SourceError(f"cannot read {name} from {' or '.join(list(hosts)[:3])} ({cause}); {remedy}")
+
+    def _option(self, name: str) -> str:
+        return self._options[name] if name in self._options else _gdal_option(name)
+
+    def _detour(self, url: str) -> str | None:
+        detours = self._detours  # another thread's failure may replace it
+        if url not in detours:
+            detours[url] = redirects.detour(url, self.http_settings, BUSY)
+        return detours[url]
+
+    def _check_vrt_sources(self) -> None:
+        """GDAL opens a VRT's sources by itself, so they can have no detour. One on each server stands for the rest."""
+        urls = [found[0] for url in self.urls if (found := re.search(r"https?://.*", url, re.IGNORECASE))]
+        for url in {origin_of(url): url for url in urls}.values():
+            if target := self._detour(url):
+                raise redirects.refusal(target)
 
     def _persistently(self, work: Callable[[], T]) -> T:
         """GDAL's own retries are left off: they would wait out a silent server again and again."""
@@ -137,9 +187,9 @@ class Client:
 
     def _forget(self) -> None:
         """GDAL remembers what a server said for as long as the program runs, failures included."""
-        origins = {
-            found[0] for url in self.urls if (found := re.search(r"(https?|s3|gs|az)://[^/?]+", url, re.IGNORECASE))
-        }
+        urls = [*self.urls, *filter(None, list(self._detours.values()))]
+        self._detours = {}  # a signed address may have expired
+        origins = {found[0] for url in urls if (found := re.search(r"(https?|s3|gs|az)://[^/?]+", url, re.IGNORECASE))}
         for origin in origins:
             libgdal.forget(gdal_path(origin))
 
@@ -157,17 +207,25 @@ def _with_store_errors(work: Callable[[], T]) -> T:
 def _is_final(error: BaseException) -> bool:
     """Whether waiting cannot help."""
     refused = "certificate" in str(error) or str(error) == libgdal.NO_CREDENTIALS
+    refused |= isinstance(error, RefusedRedirectError)
     return status_of(error) not in (None, *BUSY) or is_unknown_format(error) or refused
 
 
-def _version(path: str) -> str:
-    with closing(VirtualFile(path)) as file:
-        headers = file.headers()
-        marks = [headers[name] for name in ("etag", "last-modified") if name in headers]
-        if not marks:  # the two ends are then all that there is to go by
-            ends = (file.read(start, _SAMPLE_BYTES) for start in (0, max(file.size - _SAMPLE_BYTES, 0)))
-            marks = [hashlib.sha256(end).hexdigest() for end in ends]
-        return repr((path, file.size, marks))
+def _version(path: str, file: VirtualFile) -> str:
+    headers = file.headers()
+    marks = [headers[name] for name in ("etag", "last-modified") if name in headers]
+    if not marks:  # the two ends are then all that there is to go by
+        ends = (file.read(start, _SAMPLE_BYTES) for start in (0, max(file.size - _SAMPLE_BYTES, 0)))
+        marks = [hashlib.sha256(end).hexdigest() for end in ends]
+    return repr((path, file.size, marks))
+
+
+def _gdal_option(name: str) -> str:
+    """Its value as GDAL has it now; empty if it is not set."""
+    try:
+        return get_gdal_config(name, normalize=False) or ""
+    except UnicodeError:  # on Windows GDAL reads the environment in the ANSI code page
+        return os.environ.get(name, "")
 
 
 def _defaults() -> dict[str, str]:
@@ -204,7 +262,7 @@ def _certificates() -> dict[str, str]:
     """Importing rasterio points GDAL at certifi's bundle, which hides the variables that other programs obey."""
     named = [os.environ.get(name, "") for name in ("CURL_CA_BUNDLE", "SSL_CERT_FILE")]
     bundles = tuple(dict.fromkeys(filter(os.path.isfile, named)))
-    current = get_gdal_config("GDAL_CURL_CA_BUNDLE", normalize=False)
+    current = _gdal_option("GDAL_CURL_CA_BUNDLE")
     if not bundles or (current and Path(current).parent.name != "certifi"):
         return {}
     return {"GDAL_CURL_CA_BUNDLE": bundles[0] if len(bundles) == 1 else _joined(bundles)}

@@ -1,188 +1,203 @@
-"""Asks one tile server for bytes: politely, through the disk cache, and without going anywhere else."""
+"""Asks a tile server for bytes: through the disk cache, with retries, and with the pauses that it asks for."""
 
 import math
 import re
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
-from datetime import UTC
-from email.utils import parsedate_to_datetime
-from functools import partial
+from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
-from urllib.parse import urljoin, urlsplit
 
 from viewer.errors import SourceError
-from viewer.sources.gdal import libgdal, network
-from viewer.sources.gdal.libcurl import Answer, Connection, TransferError
-from viewer.sources.gdal.network import BUSY, FAILURES, TRIES, Client, escaped, gdal_path, status_of
+from viewer.sources.gdal import network
+from viewer.sources.tilesets import http_rules
 from viewer.sources.tilesets.disk_cache import Kept, keep, recall
-from viewer.sources.tilesets.tileset import GarbageError
-from viewer.urls import host_of, is_in_store
+from viewer.sources.tilesets.tileset import ForbiddenError, GarbageError
+from viewer.sources.tilesets.transport import Transport
+from viewer.sources.web.answers import CHECK_CONNECTION, Answer, RefusedRedirectError, TransferError
+from viewer.urls import host_of, without_secrets
 
 T = TypeVar("T")
 
-MOST_BYTES = 32 << 20  # of one answer
-_FRESH_SECONDS, _MISSING_SECONDS = 24 * 3600, 3600  # unless the server says how long its answer holds
 _OFFLINE_SECONDS = 30  # after a failure, stale answers are used for this long without asking
 _LONGEST_PAUSE = 30  # seconds; if a server asks for more, reading fails until they are over
-_MISSING, _MOVED = (204, 404, 410), (301, 302, 303, 307, 308)
-_MOST_MOVES = 5
+_MOST_TRIES = 20
+_BASE_URL = "content-location"  # among a cached document's headers: where a redirect led
 
 _resume_at: dict[str, float] = {}  # by host: when it may be asked again
 
 
-def is_same_server(named: str, other: str) -> bool:
-    """Going from http to https counts as staying."""
-    try:
-        first, second = urlsplit(named), urlsplit(other)
-        ports = [{80: None, 443: None}.get(each.port or 0, each.port) for each in (first, second)]
-    except ValueError:
-        return False
-    schemes = first.scheme == second.scheme or (first.scheme, second.scheme) == ("http", "https")
-    return schemes and first.hostname == second.hostname and ports[0] == ports[1] and "\\" not in second.netloc
-
-
 class Fetcher:
-    def __init__(self, url: str, name: str) -> None:
-        self._name, self._host = name, host_of(url)
-        self._client = Client([url], {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR"})
+    """Gets the files of one set of tiles. Safe to use from several threads. `Transport` explains the arguments."""
+
+    def __init__(self, named_url: str, name: str, on_demand: bool = False) -> None:
+        self._name = name
+        self._transport = Transport(named_url, name, on_demand)
         self._closed = threading.Event()
-        self._thread = threading.local()
         self._failed_at = -math.inf
+        self._served: tuple[str, dict[str, str]] | None = None  # the URL and headers of a tile that exists
+        self._forbidden: list[str] = []  # cache keys of the tiles that got 403 before any was served
+        retries = self._transport.settings.number("GDAL_HTTP_MAX_RETRY")
+        self._tries = network.TRIES if retries is None else min(int(retries) + 1, _MOST_TRIES)
+        self._first_pause = self._transport.settings.number("GDAL_HTTP_RETRY_DELAY") or network.RETRY_SECONDS
 
     def get(
         self, url: str, read: Callable[[Answer], T], span: range | None = None, version: str = "", anew: bool = False
     ) -> T | None:
         """What `read` makes of the answer, or None if the server has no such file. Raises SourceError.
 
-        Only what `read` accepts is kept, and it comes back without headers. A `version` names content that never goes
-        stale. With `anew` the cache serves only if the server fails.
+        Only what `read` accepts is cached. A `version` names content that never goes stale. With `anew` the server is
+        always asked, and the cache serves only if it fails or says that nothing has changed.
         """
-        key = repr((url, span, version, self._client.endpoints if is_in_store(url) else ""))
+        key = self._cache_key(url, span, version)
+        is_tile = not (span or anew)
         kept = recall(key)
+        is_offline = time.monotonic() < self._failed_at + _OFFLINE_SECONDS
 
-        def remembered() -> T | None:
-            assert kept is not None
-            return read(Answer(200, {}, kept.body)) if kept.body else None
+        def accepted(answer: Answer) -> T:
+            result = read(answer)
+            if is_tile:
+                self._served = (url, answer.headers)
+            return result
 
-        if kept and not anew and (version or kept.is_fresh or time.monotonic() < self._failed_at + _OFFLINE_SECONDS):
+        def from_cache(kept: Kept) -> T | None:
+            return accepted(_answer_of(kept, url)) if kept.body else None
+
+        if kept and not anew and (version or kept.is_fresh or is_offline):
             try:
-                return remembered()
+                return from_cache(kept)
             except GarbageError:
                 kept = None
         try:
-            answer, result = self._persistently(url, read, span, 1 if kept else TRIES)
-        except SourceError:
+            answer, result = self._persistently(url, span, kept, accepted, is_tile)
+        except SourceError as error:
+            if isinstance(error, ForbiddenError) and is_tile and self._served is None and not (kept and kept.body):
+                self._forbidden.append(key)
+                raise
             self._failed_at = time.monotonic()
             with suppress(GarbageError):
                 if kept and not self._closed.is_set():
-                    return remembered()
+                    return from_cache(kept)
             raise
-        missing, control = answer.status in _MISSING, answer.headers.get("cache-control", "").lower()
-        if "no-store" not in control and not (missing and (anew or version)):
-            age = re.search(r"\bmax-age=(\d{1,10})", control)
-            seconds = int(age[1]) if age else _MISSING_SECONDS if missing else _FRESH_SECONDS
-            keep(key, Kept(b"" if missing else answer.body, time.time() + seconds * ("no-cache" not in control)))
+        missing = answer.status == 403 or http_rules.says_missing(answer)
+        if (is_tile or not missing) and (entry := http_rules.cache_entry(answer, missing)):
+            if anew and not span and answer.url:
+                entry.headers[_BASE_URL] = without_secrets(answer.url)
+            keep(key, entry)
+            if is_tile and not missing:
+                self._keep_forbidden_as_missing()
         return result
 
-    def failure(self, cause: object, remedy: str = "check the address and the connection") -> SourceError:
-        where = self._name if self._name == self._host else f"{self._name} from {self._host}"
-        return SourceError(f"cannot read {where} ({cause}); {remedy}")
+    def get_if_there(self, url: str) -> bytes:
+        """A file that most servers lack, asked for once and then cached. Any refusal or failure gives no bytes."""
+        key = self._cache_key(url)
+        if (kept := recall(key)) and kept.is_fresh:
+            return kept.body
+        try:
+            self._pause(url, 0.0)
+            answer = self._transport.get(url, None, {})
+        except (SourceError, TransferError, GarbageError):
+            return kept.body if kept else b""
+        missing = answer.status != 200
+        if answer.status not in network.BUSY and (entry := http_rules.cache_entry(answer, missing)):
+            keep(key, entry)
+        return b"" if missing else answer.body
+
+    def failure(
+        self, url: str, cause: object, remedy: str = CHECK_CONNECTION, kind: type[SourceError] = SourceError
+    ) -> SourceError:
+        """The error for a request that failed. It names the host of `url`, and nothing else of it."""
+        where = self._name if self._name == host_of(url) else f"{self._name} from {host_of(url)}"
+        return kind(f"cannot read {where} ({cause}); {remedy}")
 
     def close(self) -> None:
+        """End every wait for the server."""
         self._closed.set()
+        self._transport.close()
+
+    def _cache_key(self, url: str, span: range | None = None, version: str = "") -> str:
+        return repr((url, span, version, self._transport.store_identity(url)))
 
     def _persistently(
-        self, url: str, read: Callable[[Answer], T], span: range | None, tries: int
+        self, url: str, span: range | None, kept: Kept | None, read: Callable[[Answer], T], is_tile: bool
     ) -> tuple[Answer, T | None]:
+        """Ask until the server gives or denies the file. With a cached answer to fall back on, ask only once."""
+        conditions = http_rules.conditions(kept.headers) if kept else {}
         spent = 0.0
-        for tried in range(tries):
-            self._pause(network.RETRY_SECONDS * 2 ** (tried - 1) if tried else 0.0)
+        for tried in range(1 if kept else self._tries):
+            self._pause(url, self._first_pause * 2 ** (tried - 1) if tried else 0.0)
             start = time.monotonic()
             try:
-                answer = self._from_store(url, span) if is_in_store(url) else self._followed(url, span)
-                if answer.status in _MISSING:
+                answer = self._transport.get(url, span, conditions)
+                if answer.status == 304 and kept:
+                    answer = replace(answer, status=200, body=kept.body, headers=kept.headers | answer.headers)
+                if http_rules.says_missing(answer) or (answer.status == 403 and is_tile and self._still_serves()):
                     return answer, None
                 if answer.status in (200, 206):
                     return answer, read(answer)
-            except (TransferError, GarbageError) as error:
-                cause = str(error)
+            except RefusedRedirectError as error:
+                raise self.failure(url, error, error.remedy) from None
+            except TransferError as error:
+                failure = self.failure(url, error, error.remedy)
+            except GarbageError as error:
+                failure = self.failure(url, error)
             else:
-                cause = f"HTTP status {answer.status}"
-                if answer.status in (401, 403):
-                    raise self.failure(cause, "check the address and your key")
-                if answer.status not in BUSY:
-                    raise self.failure(cause, "check the address, and that max_zoom is not past the server's")
-                if seconds := _retry_after(answer):
-                    _resume_at[self._host] = max(_resume_at.get(self._host, 0.0), time.monotonic() + seconds)
-            if (spent := spent + time.monotonic() - start) >= network.SILENCE_SECONDS:
+                failure = self._refusal(url, answer)
+                if answer.status not in network.BUSY:
+                    raise failure
+                if seconds := http_rules.retry_after(answer):
+                    _resume_at[host_of(url)] = max(_resume_at.get(host_of(url), 0.0), time.monotonic() + seconds)
+            spent += time.monotonic() - start
+            if spent >= network.SILENCE_SECONDS:
                 break
-        raise self.failure(cause)
+        self._check_open()
+        raise failure
 
-    def _pause(self, seconds: float) -> None:
-        until = time.monotonic() + seconds
-        while (left := max(until, _resume_at.get(self._host, 0.0)) - time.monotonic()) > 0:
+    def _keep_forbidden_as_missing(self) -> None:
+        """The server has now served a tile, so its first refusals only meant "none". Opening offline needs them."""
+        keys, self._forbidden = self._forbidden, []
+        for key in keys:
+            keep(key, Kept(b"", time.time() + http_rules.MISSING_SECONDS))
+
+    def _still_serves(self) -> bool:
+        """Whether a tile that was served before is served now.
+
+        S3 and the CDNs before it answer 403 for what they lack. So does any server once a key has expired or a quota is
+        spent, and coarser heights must not then pass for the truth. Only asking again tells the two apart.
+        """
+        if self._served is None:
+            return False
+        url, headers = self._served
+        return self._transport.get(url, None, http_rules.conditions(headers)).status in (200, 304)
+
+    def _refusal(self, url: str, answer: Answer) -> SourceError:
+        cause = f"HTTP status {answer.status}"
+        if code := re.search(rb'(?:exceptionCode|ServiceException code)="(\w{1,40})"', answer.body):
+            cause += f", {code[1].decode()}"
+        if answer.status in (401, 403):
+            remedy = "check the address, your key or credentials, and that a signed URL has not expired"
+            return self.failure(url, cause, remedy, ForbiddenError if answer.status == 403 else SourceError)
+        if answer.status == 407:
+            return self.failure(url, cause, "check the proxy's address and password")
+        if answer.status in network.BUSY or answer.status < 400:
+            return self.failure(url, cause)
+        return self.failure(url, cause, "check the address, and that max_zoom is not past the server's")
+
+    def _pause(self, url: str, seconds: float) -> None:
+        """Wait so long, and until the server may be asked again."""
+        until = time.monotonic() + min(seconds, _LONGEST_PAUSE)
+        while (left := max(until, _resume_at.get(host_of(url), 0.0)) - time.monotonic()) > 0:
             if left > _LONGEST_PAUSE:
-                raise self.failure(f"it asks for a pause of {left:,.0f} s", "try again after that")
+                raise self.failure(url, f"it asks for a pause of {left:,.0f} s", "try again after that")
             if self._closed.wait(left):
                 break
+        self._check_open()
+
+    def _check_open(self) -> None:
         if self._closed.is_set():
             raise SourceError(f"{self._name} is closed; open it again")
 
-    def _followed(self, url: str, span: range | None) -> Answer:
-        for _ in range(_MOST_MOVES):
-            answer = self._client.run(partial(self._request, url, span))
-            if answer.status not in _MOVED:
-                break
-            try:
-                moved = urljoin(url, answer.headers.get("location", ""))
-            except ValueError:
-                break
-            if not is_same_server(url, moved):
-                raise self.failure(f"it redirects to {host_of(moved)}", "open the address there if you trust it")
-            url = moved
-        if span and answer.status == 200:  # the whole file, and a small one
-            return Answer(206, answer.headers, answer.body[span.start : span.stop])
-        if answer.status == 206 and not (span and f" {span.start}-" in answer.headers.get("content-range", "")):
-            raise GarbageError("other bytes came than were asked for")
-        return answer
 
-    def _request(self, url: str, span: range | None) -> Answer:
-        if not hasattr(self._thread, "connection"):
-            self._thread.connection = Connection(self._closed)
-        return self._thread.connection.get(escaped(url), MOST_BYTES, span)
-
-    def _from_store(self, url: str, span: range | None) -> Answer:
-        def work() -> Answer:
-            try:
-                with closing(libgdal.VirtualFile(gdal_path(url))) as file:
-                    wanted = span or range(MOST_BYTES)
-                    body = file.read(wanted.start, len(wanted)) if wanted.start < file.size else b""
-                    return Answer(200, file.headers() if span else {}, body)  # an archive's ETag shows a change
-            except libgdal.VirtualFileError as error:
-                if status_of(error) == 404:
-                    return Answer(404, {}, b"")
-                raise
-
-        try:
-            return self._client.run(work)
-        except FAILURES as error:
-            raise self._client.failure(self._name, error, "the data did not arrive") from None
-
-
-def _retry_after(answer: Answer) -> float:
-    """Seconds. A date is counted from the server's own clock."""
-    said = answer.headers.get("retry-after", "")
-    if re.fullmatch(r"\d{1,9}(\.\d+)?", said):
-        return float(said)
-    then, now = (_moment(text) for text in (said, answer.headers.get("date", "")))
-    return max(then - (now or time.time()), 0.0)
-
-
-def _moment(text: str) -> float:
-    try:
-        moment = parsedate_to_datetime(text)
-    except (ValueError, OverflowError):
-        return 0.0
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+def _answer_of(kept: Kept, url: str) -> Answer:
+    return Answer(200, kept.body, kept.headers, kept.headers.get(_BASE_URL, url))

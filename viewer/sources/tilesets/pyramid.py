@@ -19,14 +19,14 @@ from numpy.typing import NDArray
 from viewer.errors import LimitError, SourceError
 from viewer.sources.stored import Transform
 from viewer.sources.tilesets.tile_images import TileImage, tile_image
-from viewer.sources.tilesets.tileset import HALF_WORLD, Area, Tileset
+from viewer.sources.tilesets.tileset import HALF_WORLD, Area, ForbiddenError, Tileset
 from viewer.space.grid import Floats
 
 Cells = NDArray[Any]  # (rows, columns, ...) of heights or colours
 
 AT_A_TIME = 4  # requests
 CACHE_BYTES = 96 << 20
-_MOST_BASE_TILES = {True: 256, False: 4096}  # that the first picture may need, from a server and from a disk
+MOST_BASE_TILES = {True: 256, False: 4096}  # that the first picture may need, from a server and from a disk
 _ENTRY_BYTES = 1024  # counted for every tile, so that missing ones are bounded too
 _SLACK = 0.02  # pixels: bounds come rounded
 _SEARCHED = 16  # the most tiles of one zoom that are tried in looking for a first one
@@ -34,6 +34,8 @@ _SIGNAL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 
 
 class Address(NamedTuple):
+    """Which tile: its zoom, its column, and its row from the north."""
+
     zoom: int
     x: int
     y: int
@@ -58,19 +60,30 @@ class Start:
 
     zoom: int
     image: TileImage
+    address: Address  # of that tile
 
 
 def find_start(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) -> Start:
-    """It is the first zoom at which the area is a tile wide, unless the set begins at a finer one."""
+    """The first of `starts`."""
+    return next(starts(tiles, area, max_zoom, as_layer))
+
+
+def starts(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) -> Iterator[Start]:
+    """Coarse tiles of the area that exist, fetched one by one from its middle. Raises SourceError if there is none.
+
+    The search begins at the first zoom at which the area is a tile wide, unless the set begins at a finer one.
+    """
     smaller = "lay it on a smaller terrain" if as_layer else "choose a smaller area with --extent"
     fitting = math.ceil(-math.log2(max(area.right - area.left, area.bottom - area.top)) - 1e-6)
     first = min(max(fitting, tiles.min_zoom), max_zoom)
     columns, rows = area.cells(2**first, 1e-6)
-    if (count := len(columns) * len(rows)) > _MOST_BASE_TILES[tiles.remote]:
+    if (count := len(columns) * len(rows)) > MOST_BASE_TILES[tiles.remote]:
         raise LimitError(
             f"{tiles.name} begins at zoom {first}, where this area is {count:,} tiles, and the limit is "
-            f"{_MOST_BASE_TILES[tiles.remote]:,}; add coarser zooms to it, or {smaller}"
+            f"{MOST_BASE_TILES[tiles.remote]:,}; add coarser zooms to it, or {smaller}"
         )
+    found = False
+    refusal = None
     for zoom in (*range(first, tiles.min_zoom - 1, -1), *range(first + 1, min(first + 2, max_zoom) + 1)):
         columns, rows = area.cells(2**zoom, 1e-6)
         middle = (area.left + area.right) * 2**zoom / 2 - 0.5, (area.top + area.bottom) * 2**zoom / 2 - 0.5
@@ -78,9 +91,18 @@ def find_start(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False
         if zoom > first and len(nearest) > _SEARCHED:
             break
         for x, y in nearest:
-            if image := tiles.tile(zoom, x, y, tile_image):
-                return Start(max(zoom, first), image)
-    raise SourceError(f"{tiles.name} has no tile of this area near zoom {first}; check the address, or {smaller}")
+            try:
+                image = tiles.tile(zoom, x, y, tile_image)
+            except ForbiddenError as error:  # another tile may show that it only means "no such tile"
+                refusal = error
+                continue
+            if image:
+                found = True
+                yield Start(max(zoom, first), image, Address(zoom, x, y))
+    if not found:
+        raise refusal or SourceError(
+            f"{tiles.name} has no tile of this area near zoom {first}; check the address, or {smaller}"
+        )
 
 
 class Pyramid:
@@ -89,6 +111,8 @@ class Pyramid:
     def __init__(self, tiles: Tileset, area: Area, max_zoom: int, start: Start, content: Content) -> None:
         self._tiles, self._area, self._content = tiles, area, content
         self.max_zoom, self.base, self.side = max_zoom, start.zoom, len(start.image.rgba)
+        self._stored_side = start.image.stored_side
+        self._sample_offset = 0.0 if start.image.on_corners else 0.5  # from a pixel's north-west corner, in pixels
         self.columns, self.rows = area.cells(self.side << max_zoom, _SLACK)
         self._pool = ThreadPoolExecutor(AT_A_TIME, thread_name_prefix="tile-fetcher")
         self._kept: OrderedDict[Address, Cells | None] = OrderedDict()
@@ -100,7 +124,15 @@ class Pyramid:
     def transform(self) -> Transform:
         """Of the area's pixels at the finest zoom, in Web Mercator."""
         pixel = 2 * HALF_WORLD / (self.side << self.max_zoom)
-        return pixel, 0.0, self.columns.start * pixel - HALF_WORLD, 0.0, -pixel, HALF_WORLD - self.rows.start * pixel
+        left = self.columns.start + self._sample_offset - 0.5
+        top = self.rows.start + self._sample_offset - 0.5
+        return pixel, 0.0, left * pixel - HALF_WORLD, 0.0, -pixel, HALF_WORLD - top * pixel
+
+    def at_zoom(self, zoom: int, places: Floats) -> Floats:
+        """Columns or rows of the finest zoom as those of `window` at another. Samples are at whole numbers."""
+        own_zoom = max(zoom, self.base)
+        places = self._coarser(places, self.max_zoom - own_zoom)
+        return (places + 0.5) / 2 ** (own_zoom - zoom) - 0.5  # zooms above the base are means of its samples
 
     def reach(self, zoom: int) -> tuple[range, range]:
         """The area's columns and rows. No tile beyond them is asked for."""
@@ -180,11 +212,18 @@ class Pyramid:
 
     def _fetch(self, address: Address) -> Cells | None:
         try:
-            tile = self._tiles.tile(*address[:3], lambda data: self._content.decode(tile_image(data, self.side)))
-            return self._keep(address, tile)
+            return self._keep(address, self._tiles.tile(*address[:3], self._decoded))
         finally:
             with self._lock:
                 del self._coming[address]
+
+    def _decoded(self, data: bytes) -> Cells | None:
+        image = tile_image(data, self._stored_side)
+        return None if image is None else self._content.decode(image)
+
+    def _coarser(self, places: NDArray[Any], zooms: int) -> Floats:
+        """Columns or rows as those of the set's own tiles, so many zooms up."""
+        return (places + self._sample_offset) / 2**zooms - self._sample_offset
 
     def _keep(self, address: Address, tile: Cells | None) -> Cells | None:
         with self._lock:
@@ -199,8 +238,7 @@ class Pyramid:
         """A missing tile's pixels, from its nearest ancestor."""
         for up in range(1, address.zoom - self._tiles.min_zoom + 1):
             if next(self.each([address.up(up)]))[1] is not None:
-                down, across = ((places + 0.5) / 2**up - 0.5 for places in (rows, columns))
-                return self.sampled(address.zoom - up, down, across, own=True)
+                return self.sampled(address.zoom - up, self._coarser(rows, up), self._coarser(columns, up), own=True)
         return self._content.blank
 
     def _reduced(self, address: Address) -> Cells:

@@ -2,7 +2,6 @@
 
 import io
 import struct
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,65 +10,76 @@ from PIL import Image
 
 from viewer.sources.height_field import Heights
 from viewer.sources.tilesets.tileset import GarbageError
-from viewer.sources.values.packed_colours import ColourPictureError, decode, encoding_of
+from viewer.sources.values.packings import FARTHEST, TERRAIN_RGB, TERRARIUM, Packing, codes_of
 
-ENCODINGS = ("terrain-rgb", "terrarium")
 _SIDES = (64, 128, 256, 512, 1024)
+# By how many pixels a picture is wider than its tile, how many of them lie before the tile. Mapbox's Terrain-DEM has a
+# rim of one pixel and Tilezen's a rim of two. With one pixel more, the samples are on the pixels' corners.
+_RIMS = {0: 0, 1: 0, 2: 1, 4: 2}
 _FORMATS = ("PNG", "WEBP", "JPEG")
-_FARTHEST = 25_000  # metres from sea level; Olympus Mons is within it
-_STRAYS = 0.01  # the share of a tile that may be past that, and is then taken for holes
-_WRAPPING = 240  # the range of a channel that wraps round
+_STRAYS = 0.01  # the share of a tile that may be no possible height, and is then taken for holes
+_FILLS = TERRAIN_RGB.hole_codes() + TERRARIUM.hole_codes()
 
 
 @dataclass(frozen=True)
 class TileImage:
-    rgba: NDArray[np.uint8]  # with straight alpha
+    """A tile's pixels, without the rim that it shares with its neighbours."""
+
+    rgba: NDArray[np.uint8]  # (side, side, 4), with straight alpha
     lossy: bool
+    stored_side: int  # in pixels, with any rim
+
+    @property
+    def rgb(self) -> NDArray[np.uint8]:
+        """(3, side, side)"""
+        return np.moveaxis(self.rgba[..., :3], -1, 0)
+
+    @property
+    def opaque(self) -> NDArray[np.bool_]:
+        return self.rgba[..., 3] == 255
+
+    @property
+    def filled(self) -> NDArray[np.bool_]:
+        """Where it is opaque, and has none of the colours with which tools fill what their source does not cover."""
+        return self.opaque & ~np.isin(codes_of(self.rgb), _FILLS)
+
+    @property
+    def on_corners(self) -> bool:
+        """Whether each pixel's value belongs to its north-west corner, and not to its centre."""
+        return self.stored_side == len(self.rgba) + 1
 
 
-def tile_image(data: bytes, side: int | None = None) -> TileImage:
-    """Raises GarbageError, also for another `side` than is given."""
+def tile_image(data: bytes, stored_side: int | None = None) -> TileImage | None:
+    """Decode a tile. None stands for the one clear pixel that some servers send in place of a tile that they lack.
+
+    Raises GarbageError, also for another `stored_side` than is given.
+    """
     try:
         with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
-            if image.width != image.height or image.width not in ((side,) if side else _SIDES):
-                raise GarbageError(f"a tile has {image.width} x {image.height} pixels")
+            width, height = image.size
+            if image.size == (1, 1) and not np.asarray(image.convert("RGBA"))[0, 0, 3]:
+                return None
+            side = next((side for side in _SIDES if width - side in _RIMS), None)
+            if side is None or width != height or stored_side not in (None, width):
+                raise GarbageError(f"a tile has {width} x {height} pixels")
             image.verify()  # a PNG's checksums, which loading passes over
         with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
-            return TileImage(np.asarray(image.convert("RGBA")), image.format == "JPEG" or _is_lossy_webp(data))
+            inner = slice(_RIMS[width - side], _RIMS[width - side] + side)
+            rgba = np.ascontiguousarray(np.asarray(image.convert("RGBA"))[inner, inner])
+            return TileImage(rgba, image.format == "JPEG" or _is_lossy_webp(data), width)
     except (OSError, SyntaxError, ValueError, EOFError, struct.error, Image.DecompressionBombError):
         raise GarbageError("a tile is no whole PNG, WebP or JPEG") from None
 
 
-def heights_of(image: TileImage, encoding: str) -> Heights:
-    """What is not opaque is a hole, and so are pure black and pure white, with which tools fill."""
-    heights = decode(np.moveaxis(image.rgba[..., :3], -1, 0), encoding)
-    heights[~_filled(image.rgba)] = np.nan
-    strays = np.abs(heights) > _FARTHEST
+def heights_of(image: TileImage, packing: Packing) -> Heights:
+    """Metres, with NaN for what is not opaque or is marked as a hole. Raises GarbageError if they are no heights."""
+    heights = packing.heights(image.rgb)
+    heights[~image.opaque] = np.nan
+    strays = np.abs(heights) > FARTHEST
     if strays.mean() > _STRAYS:
-        raise GarbageError(f"a tile's colours are not heights in {encoding}")
+        raise GarbageError(f"a tile's colours are not heights in {packing.name}")
     heights[strays] = np.nan
     return heights
-
-
-def detected_encoding(image: TileImage) -> str | None:
-    """None for a picture, and for a tile that is all holes."""
-    if not (filled := _filled(image.rgba)).any():
-        return None
-    rgb = np.moveaxis(image.rgba[..., :3], -1, 0) * filled
-    with suppress(ColourPictureError):
-        if (encoding := encoding_of("", [rgb])) in ENCODINGS:
-            return encoding
-    # A coarse tile's ground is too rough for that test, which follows the carry from one pixel to the next.
-    red, green = rgb[0][filled], rgb[1][filled]
-    if np.ptp(green) < _WRAPPING:
-        return None
-    low, high = np.quantile(red, (_STRAYS, 1 - _STRAYS))
-    return "terrain-rgb" if high <= 2 else "terrarium" if low >= 85 and high <= 162 else None
-
-
-def _filled(rgba: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    packed = rgba.view("<u4")[..., 0]
-    return (packed > 0xFF000000) & (packed != 0xFFFFFFFF)
 
 
 def _is_lossy_webp(data: bytes) -> bool:

@@ -1,6 +1,5 @@
 """A set of tiles as a terrain. Its samples are the pixels of the finest zoom."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,25 +11,27 @@ from viewer.sources.levels import edge_repeated, halve, level_size, top_level
 from viewer.sources.options import OpenOptions, crs_named
 from viewer.sources.reading_limit import check_places, check_window
 from viewer.sources.tilesets.open_tileset import open_tileset
-from viewer.sources.tilesets.pyramid import Content, Pyramid, Start, find_start
-from viewer.sources.tilesets.tile_images import ENCODINGS, TileImage, detected_encoding, heights_of
-from viewer.sources.tilesets.tileset import Area, GarbageError, Tileset
+from viewer.sources.tilesets.pyramid import Content, Pyramid, starts
+from viewer.sources.tilesets.tile_images import TileImage, heights_of
+from viewer.sources.tilesets.tile_packing import choose_packing
+from viewer.sources.tilesets.tileset import Area, Tileset
+from viewer.sources.values.packings import Packing
 from viewer.space.grid import Floats, Grid
 
 MAX_SIDE = 1 << 26  # samples: it leaves the quadtree three levels below them
 _USUAL_MAX_ZOOM = 14
-_MOST_TILES = {True: 4096, False: 65_536}  # for one answer, from a server and from a disk
 _GLIMPSE = 256  # the most cells along it
 _OPTIONS = {"encoding", "max_zoom", "extent", "crs", "nodata", "interpolation"}
-_DECLARED = {"mapbox": "terrain-rgb", "terrainrgb": "terrain-rgb"} | {name: name for name in ENCODINGS}
 
 
 class TiledRaster(Raster):
+    """Heights in EPSG:3857, read from a pyramid of tiles as they are asked for."""
+
     in_memory, has_coordinates, range_is_estimate = False, True, True
 
     def __init__(self, tiles: Tileset, pyramid: Pyramid) -> None:
         self._pyramid, self.name, self.credit = pyramid, tiles.name, tiles.credit
-        self.tile_side, self.most_tiles = pyramid.side, _MOST_TILES[tiles.remote]
+        self.tile_side, self.most_tiles = pyramid.side, tiles.most_tiles
         self.grid = Grid(len(pyramid.columns), len(pyramid.rows), pyramid.transform, CRS.from_epsg(3857))
         if (side := max(self.grid.width, self.grid.height)) > MAX_SIDE:
             raise LimitError(
@@ -70,24 +71,30 @@ class TiledRaster(Raster):
         """A coarser zoom's pixels line up with a level's cells only if the area begins on one of them."""
         pyramid = self._pyramid
         check_window(self, columns.stop - columns.start, rows.stop - rows.start)
-        down = np.arange(rows.start, rows.stop) + pyramid.rows.start / 2**level
-        across = np.arange(columns.start, columns.stop) + pyramid.columns.start / 2**level
-        return pyramid.sampled(pyramid.max_zoom - level, down, across)
+        zoom = pyramid.max_zoom - level
+
+        def places(cells: slice, first_pixel: int) -> Floats:
+            centres = (np.arange(cells.start, cells.stop) + 0.5) * 2**level - 0.5
+            return pyramid.at_zoom(zoom, first_pixel + centres)
+
+        return pyramid.sampled(zoom, places(rows, pyramid.rows.start), places(columns, pyramid.columns.start))
 
 
 def open_tiled(location: str, options: OpenOptions) -> TiledRaster:
+    """Open a template, a TileJSON, a folder of tiles or an archive as a terrain."""
     if options.crs and crs_named(options.crs) != CRS.from_epsg(3857):
         raise SourceError("tiles are in Web Mercator; leave --crs out, and give any --extent in degrees")
     held: Tileset | Pyramid
     held = tiles = open_tileset(location)
     try:
-        guesses: list[Assumption] = []
+        guesses = list(tiles.assumptions)
         area, max_zoom = _area(tiles, options, guesses), tiles.finest_zoom(options.max_zoom, _USUAL_MAX_ZOOM)
         if options.max_zoom is None and tiles.max_zoom is None:
             guesses.append(Assumption(f"the finest zoom is not given: taken as {max_zoom}", "max_zoom", warning=True))
-        start = find_start(tiles, area, max_zoom)
-        encoding = _encoding(tiles, options, start, guesses)
-        content = Content(partial(_heights, encoding, options.nodata), np.array(np.nan, np.float32), _halved)
+        start = next(more := starts(tiles, area, max_zoom))
+        packing, packing_guesses = choose_packing(tiles, options.encoding, start, more)
+        guesses += packing_guesses
+        content = Content(partial(_heights, packing, options.nodata), np.array(np.nan, np.float32), _halved)
         held = pyramid = Pyramid(tiles, area, max_zoom, start, content)
         raster = TiledRaster(tiles, pyramid)
     except BaseException:
@@ -96,9 +103,12 @@ def open_tiled(location: str, options: OpenOptions) -> TiledRaster:
     if start.image.lossy:
         text = "the tiles are lossy (JPEG or lossy WebP), which can put heights off by hundreds of metres"
         guesses.append(Assumption(text, "", warning=True))
+    if start.image.on_corners:
+        text = f"tiles of {start.image.stored_side} pixels: the first and last samples are taken to lie on their edges"
+        guesses.append(Assumption(text, ""))
     for name in sorted(options.given().keys() - _OPTIONS):
         guesses.append(Assumption(f"the {name.replace('_', ' ')} given does not apply to tiles: ignored", name))
-    raster.format = f"{tiles.format}, {encoding}, {pyramid.side} px, to zoom {max_zoom}"
+    raster.format = f"{tiles.format}, {packing.name}, {pyramid.side} px, to zoom {max_zoom}"
     raster.nodata, raster.assumptions = options.nodata, tuple(guesses)
     return raster
 
@@ -117,29 +127,8 @@ def _area(tiles: Tileset, options: OpenOptions, guesses: list[Assumption]) -> Ar
     return area
 
 
-def _encoding(tiles: Tileset, options: OpenOptions, start: Start, guesses: list[Assumption]) -> str:
-    remedy = "give --encoding terrain-rgb or terrarium"
-    if said := options.encoding or tiles.encoding:
-        if (encoding := _DECLARED.get(said)) is None:
-            raise SourceError(f"tiles cannot be read in the encoding {said[:40]!r}; {remedy}")
-        guess = Assumption(f"the tiles say that their colours are {encoding} heights", "encoding")
-    elif encoding := detected_encoding(start.image):
-        guess = Assumption(f"the tiles' colours look like {encoding} heights", "encoding")
-    else:
-        raise SourceError(f"{tiles.name} holds pictures, not elevations; drape it with --overlay, or {remedy}")
-    try:
-        heights_of(start.image, encoding)
-    except GarbageError as error:
-        raise SourceError(f"cannot read {tiles.name} ({error}); {remedy}") from None
-    if (seen := detected_encoding(start.image)) not in (None, encoding):
-        guesses.append(replace(guess, text=f"the tiles are read as {encoding}, but look like {seen}", warning=True))
-    elif not options.encoding:
-        guesses.append(guess)
-    return encoding
-
-
-def _heights(encoding: str, nodata: float | None, image: TileImage) -> Heights:
-    heights = heights_of(image, encoding)
+def _heights(packing: Packing, nodata: float | None, image: TileImage) -> Heights:
+    heights = heights_of(image, packing)
     if nodata is not None:
         heights[heights == np.float32(nodata)] = np.nan
     return heights

@@ -2,22 +2,30 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from html.parser import HTMLParser
 from typing import Any, NamedTuple, TypeVar
 
 from viewer.errors import SourceError
+from viewer.sources.height_field import Assumption
 from viewer.sources.options import MAX_ZOOM
+from viewer.sources.values.packings import Packing
 
 T = TypeVar("T")
 
 HALF_WORLD = 20037508.342789244  # Web Mercator's x at 180°
+MOST_BYTES = 32 << 20  # of one tile, or one answer from a server
 _LONGEST_CREDIT = 300
+_CUSTOM_FACTORS = {"redFactor": 1.0, "greenFactor": 1.0, "blueFactor": 1.0, "baseShift": 0.0}  # MapLibre's defaults
 
 
 class GarbageError(Exception):
     """Bytes are not what they should be. The message says how, as in "a tile is no picture"."""
+
+
+class ForbiddenError(SourceError):
+    """A server answered 403, and nothing yet shows whether it lacks the tile or refuses the user."""
 
 
 class Area(NamedTuple):
@@ -49,6 +57,14 @@ class Area(NamedTuple):
         left, top, right, bottom = ((edge - 0.5) * 2 * HALF_WORLD for edge in self)
         return left, -bottom, right, -top
 
+    @property
+    def mirrored(self) -> "Area":
+        """The area of the same tiles if their rows are counted from the other pole."""
+        return Area(self.left, 1 - self.bottom, self.right, 1 - self.top)
+
+    def overlaps(self, other: "Area") -> bool:
+        return not self.within(other).is_empty
+
     def within(self, other: "Area") -> "Area":
         return Area(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
@@ -63,7 +79,7 @@ class Area(NamedTuple):
 
 
 class Tileset(ABC):
-    """Safe to read from several threads."""
+    """A pyramid of square pictures in Web Mercator, by zoom, column and row. Safe to read from several threads."""
 
     name: str  # without a URL's secrets
     format: str
@@ -72,7 +88,15 @@ class Tileset(ABC):
     max_zoom: int | None = None  # a template does not say
     area: Area = Area()
     encoding: str | None = None  # in the set's own words
+    custom_packing: Packing | None = None  # if those words are "custom", and its factors make sense
     credit: str = ""
+    assumptions: tuple[Assumption, ...] = ()  # the guesses made about its layout
+    rows_from_south: bool = False  # how it numbers its rows; `tile` and `listed` always count from the north
+
+    @property
+    def most_tiles(self) -> int:
+        """How many tiles one export or analysis may read."""
+        return 4096 if self.remote else 65_536
 
     @abstractmethod
     def tile(self, zoom: int, x: int, y: int, decode: Callable[[bytes], T]) -> T | None:
@@ -80,6 +104,14 @@ class Tileset(ABC):
 
         `decode` may raise GarbageError. That and every other failure become a SourceError.
         """
+
+    def listed(self, zoom: int) -> Iterator[tuple[int, int]]:
+        """The column and row of each tile at a zoom. A server of single tiles cannot tell, and gives none."""
+        return iter(())
+
+    def stored_row(self, zoom: int, y: int) -> int:
+        """The set's own number for row `y`, or the reverse."""
+        return (1 << zoom) - 1 - y if self.rows_from_south else y
 
     def close(self) -> None:  # noqa: B027 - a folder holds nothing open
         """Calling it twice is harmless."""
@@ -91,13 +123,15 @@ class Tileset(ABC):
         for key, attribute in (("minzoom", "min_zoom"), ("maxzoom", "max_zoom")):
             with suppress(KeyError, TypeError, ValueError, OverflowError):
                 setattr(self, attribute, min(max(int(metadata[key]), 0), MAX_ZOOM))
-        with suppress(KeyError, TypeError, ValueError):
+        if self.max_zoom is not None:
+            self.min_zoom = min(self.min_zoom, self.max_zoom)
+        with suppress(KeyError, TypeError, ValueError, OverflowError):
             given = metadata["bounds"]
             edges = [float(each) for each in (given.split(",") if isinstance(given, str) else given)]
-            if all(abs(latitude) <= 90 for latitude in edges[1::2]) and not (area := Area.of_degrees(*edges)).is_empty:
-                self.area = area
+            self.area = area_of_bounds(*edges) or self.area
         if isinstance(encoding := metadata.get("encoding"), str):
-            self.encoding = encoding.lower()
+            self.encoding = encoding.strip().lower()
+            self.custom_packing = _custom_packing(metadata) if self.encoding == "custom" else None
         if isinstance(attribution := metadata.get("attribution"), str):
             self.credit = as_text(attribution)
 
@@ -114,7 +148,27 @@ class Tileset(ABC):
         return SourceError(f"cannot read {self.name} ({cause}); copy or download it again")
 
 
+def area_of_bounds(west: float, south: float, east: float, north: float) -> Area | None:
+    """The area within bounds that a file gives in degrees; None if they are no such thing."""
+    if not (-90 <= south < north <= 90 and abs(west) <= 360 and abs(east) <= 360):
+        return None
+    area = Area.of_degrees(west, south, east, north)
+    return None if area.is_empty else area
+
+
+def _custom_packing(metadata: Mapping[str, Any]) -> Packing | None:
+    try:
+        factors = [float(metadata.get(key, default)) for key, default in _CUSTOM_FACTORS.items()]
+    except (TypeError, ValueError, OverflowError):
+        return None
+    if not metadata.keys() & _CUSTOM_FACTORS.keys() or not all(each == 0 or 1e-9 < abs(each) < 1e9 for each in factors):
+        return None
+    return Packing.custom(*factors)
+
+
 class _Words(HTMLParser):
+    """Collects the text of some HTML."""
+
     text = ""
 
     def handle_data(self, data: str) -> None:

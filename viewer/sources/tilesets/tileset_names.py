@@ -3,24 +3,48 @@
 import os
 import re
 from contextlib import suppress
+from itertools import islice
+from urllib.parse import unquote
 
 from viewer.urls import display_name, is_template, is_url
 
 MAX_JSON_BYTES = 4 << 20
+TILEMAP_NAME = "tilemapresource.xml"
+_TILE_NAME = re.compile(r"\d+(\.(png|webp|jpe?g))", re.IGNORECASE)
+_LOOKED_AT = 64  # entries of each folder
 
 
 def is_tileset(location: str) -> bool:
+    """Whether a path or a URL names tiles. No server is asked, so a URL with no ending may turn out to, later."""
     name = display_name(location).lower()
-    if is_template(location) or name.endswith((".pmtiles", ".tilejson")):
+    if is_template(location) or name.endswith((".pmtiles", ".tilejson")) or name == TILEMAP_NAME:
         return True
-    if is_url(location):
-        return name.endswith(".json")
-    return name.endswith(".mbtiles") or (name.endswith(".json") and _lists_tiles(os.path.expanduser(location)))
+    if is_url(location):  # a signed address for a download has the file's name in its query
+        return name.endswith(".json") or bool(re.search(r"filename[^&]*\.pmtiles\b", unquote(location)))
+    path = os.path.expanduser(location)
+    return name.endswith(".mbtiles") or (name.endswith(".json") and _lists_tiles(path)) or bool(folder_template(path))
+
+
+def folder_template(folder: str) -> str | None:
+    """The template for a folder that holds pictures as ZOOM/COLUMN/ROW.png or the like; None for anything else."""
+    for zoom in _numbered(folder, r"[12]?\d"):
+        for column in _numbered(zoom, r"\d+")[:1]:
+            for tile in _numbered(column, _TILE_NAME):
+                return os.path.join(folder, "{z}", "{x}", "{y}" + os.path.splitext(tile)[1])
+    return None
+
+
+def _numbered(folder: str, pattern: str | re.Pattern[str]) -> list[str]:
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(entry.path for entry in islice(entries, _LOOKED_AT) if re.fullmatch(pattern, entry.name))
+    except (OSError, ValueError):
+        return []
 
 
 def _lists_tiles(path: str) -> bool:
     with suppress(OSError, ValueError):
         if os.path.isfile(path) and os.path.getsize(path) <= MAX_JSON_BYTES:
             with open(path, "rb") as file:
-                return bool(re.search(rb'"tiles"\s*:\s*\[\s*"[^"]*\{z\}', file.read()))
+                return bool(re.search(rb'"tiles"\s*:\s*\[\s*"[^"]*(\{|%7[Bb])', file.read()))
     return False

@@ -1,0 +1,92 @@
+"""What a set that can list its tiles shows of its own layout, where its metadata is missing or wrong."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.sources.height_field import Assumption
+from viewer.sources.tilesets.tile_images import TileImage, tile_image
+from viewer.sources.tilesets.tileset import Area, Tileset
+from viewer.sources.values.packings import codes_of
+
+MOST_LISTED = 100_000  # tiles of one zoom; past that the listing says nothing of the area
+_FEW = 4  # tiles: so many cover any area that is smaller than one of them
+_SPARSE = 1 / 64  # a tile with less than this share of its pixels filled says little
+_SAMPLED = 256  # tiles of a zoom among which neighbours are sought
+_SEAMS = 3  # pairs of neighbours that are compared
+_CLEARLY = 4  # times smoother: then one order of the rows is right
+
+
+def settle_area(tiles: Tileset) -> None:
+    """Narrow the set's area to that of its coarsest tiles. Declared bounds that miss those tiles are dropped.
+
+    Tools begin at zoom 0 even for one valley. Zooms whose tiles are all but empty are therefore passed over.
+    """
+    zoom = tiles.min_zoom
+    places = list(islice(tiles.listed(zoom), MOST_LISTED))
+    while 0 < len(places) <= _FEW and zoom < (tiles.max_zoom or 0):
+        images = [tiles.tile(zoom, x, y, tile_image) for x, y in places]
+        if any(image and image.filled.mean() > _SPARSE for image in images):
+            break
+        if not (finer := list(islice(tiles.listed(zoom + 1), MOST_LISTED))):
+            break
+        zoom += 1
+        places = finer
+    if 0 < len(places) < MOST_LISTED:
+        held = _area_of(zoom, places)
+        tiles.area = tiles.area.within(held) if tiles.area.overlaps(held) else held
+
+
+def settle_rows(tiles: Tileset) -> None:
+    """Reverse the order of the set's rows if its tiles show that they are counted from the other pole.
+
+    The evidence is the declared area, if only the mirrored tiles reach it; or else which edges of neighbours match.
+    """
+    places = list(islice(tiles.listed(zoom := tiles.max_zoom or 0), _SAMPLED))
+    own = sum(_area_of(zoom, [place]).overlaps(tiles.area) for place in places)
+    mirrored = sum(_area_of(zoom, [place]).mirrored.overlaps(tiles.area) for place in places)
+    if own and not mirrored:
+        return
+    by_bounds = bool(mirrored and not own)
+    if by_bounds or _seams_are_reversed(tiles, zoom, places):
+        tiles.rows_from_south = not tiles.rows_from_south
+        pole = "south" if tiles.rows_from_south else "north"
+        reason = "lie within the set's bounds" if by_bounds else "join up"
+        tiles.assumptions += (Assumption(f"rows are counted from the {pole}: only so do the tiles {reason}", ""),)
+
+
+def _area_of(zoom: int, places: Iterable[tuple[int, int]]) -> Area:
+    columns, rows = zip(*places, strict=True)
+    return Area(*(edge / 2**zoom for edge in (min(columns), min(rows), max(columns) + 1, max(rows) + 1)))
+
+
+def _seams_are_reversed(tiles: Tileset, zoom: int, places: list[tuple[int, int]]) -> bool:
+    """Whether each tile's top edge, and not its bottom edge, carries on into the tile that is said to lie below it."""
+    known = set(places)
+    pairs = [(x, y) for x, y in sorted(known) if (x, y + 1) in known]
+    votes = []
+    for x, y in pairs[:: max(len(pairs) // _SEAMS, 1)][:_SEAMS]:
+        upper = tiles.tile(zoom, x, y, tile_image)
+        lower = tiles.tile(zoom, x, y + 1, tile_image)
+        if upper and lower and upper.stored_side == lower.stored_side:
+            as_said = _mismatch(upper, lower)
+            as_reversed = _mismatch(lower, upper)
+            if _CLEARLY * min(as_said, as_reversed) < max(as_said, as_reversed):
+                votes.append(as_reversed < as_said)
+    return bool(votes) and all(votes)
+
+
+def _mismatch(upper: TileImage, lower: TileImage) -> float:
+    """The step in colour across the seam, against the steps between the rows beside it; about 1 if they join.
+
+    It is infinite where the edges are empty, or too plain to tell.
+    """
+    rows: NDArray[np.int32] = np.concatenate([codes_of(upper.rgb[:, -2:]), codes_of(lower.rgb[:, :2])])
+    filled = np.concatenate([upper.filled[-2:], lower.filled[:2]]).all(axis=0)
+    if not filled.any() or np.ptp(rows[1:3, filled]) == 0:
+        return np.inf
+    above, across, below = np.abs(np.diff(rows[:, filled], axis=0)).mean(axis=1)
+    ratio = float((across + 1) / (max(above, below) + 1))
+    return max(ratio, 1.0) if ratio < _CLEARLY else np.inf
