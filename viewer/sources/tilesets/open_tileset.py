@@ -10,7 +10,7 @@ from viewer.sources.tilesets.placeholders import Template
 from viewer.sources.tilesets.tilejson import parse_tilejson, served_template
 from viewer.sources.tilesets.tilemap_resource import parse_tilemap
 from viewer.sources.tilesets.tileset import GarbageError, Tileset
-from viewer.sources.tilesets.tileset_names import MAX_JSON_BYTES, TILEMAP_NAME, folder_template
+from viewer.sources.tilesets.tileset_names import MAX_JSON_BYTES, TILEMAP_NAME, NotTilesError, folder_template
 from viewer.urls import display_name, is_template, is_url
 
 if TYPE_CHECKING:
@@ -73,13 +73,10 @@ def _open_served(url: str, name: str) -> Tileset:
     try:
         if name.lower() == TILEMAP_NAME:
             return _open_served_tilemap(url, name, fetcher)
-        if not name.lower().endswith((".json", ".tilejson")):
-            from viewer.sources.tilesets.pmtiles_archive import HEAD_BYTES, MAGIC, PmTiles
+        if name.lower().endswith(".pmtiles") or (not name.lower().endswith("json") and _is_archive(url, name, fetcher)):
+            from viewer.sources.tilesets.pmtiles_archive import PmTiles
 
-            if name.lower().endswith(".pmtiles") or fetcher.get(
-                url, lambda answer: answer.body.startswith(MAGIC), range(HEAD_BYTES), anew=True
-            ):
-                return PmTiles(url, fetcher)
+            return PmTiles(url, fetcher)
         if (found := fetcher.get(url, lambda answer: (parse_tilejson(answer.body), answer.url), anew=True)) is None:
             raise fetcher.failure(url, "HTTP status 404")
         document, base_url = found
@@ -89,6 +86,25 @@ def _open_served(url: str, name: str) -> Tileset:
     except BaseException:
         fetcher.close()
         raise
+
+
+def _is_archive(url: str, name: str, fetcher: "Fetcher") -> bool:
+    """Tell PMTiles from a TileJSON by the first bytes at an address with no ending. Raises NotTilesError for others."""
+    from viewer.sources.tilesets.pmtiles_archive import HEAD_BYTES, MAGIC
+
+    try:
+        head = fetcher.get(url, lambda answer: answer.body, range(HEAD_BYTES), anew=True)
+    except SourceError as error:
+        raise NotTilesError(str(error)) from None
+    if head and head.startswith(MAGIC):
+        return True
+    if (
+        head
+        and head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+        and (b'"tiles"' in head or len(head) == HEAD_BYTES)
+    ):
+        return False
+    raise NotTilesError(f"{name} is neither PMTiles nor a TileJSON; check the address")
 
 
 def _open_served_tilemap(url: str, name: str, fetcher: "Fetcher") -> Tileset:

@@ -6,12 +6,17 @@ from contextlib import suppress
 from itertools import islice
 from urllib.parse import unquote
 
+from viewer.errors import SourceError
 from viewer.urls import display_name, is_template, is_url
 
 MAX_JSON_BYTES = 4 << 20
 TILEMAP_NAME = "tilemapresource.xml"
 _TILE_NAME = re.compile(r"\d+(\.(png|webp|jpe?g))", re.IGNORECASE)
 _LOOKED_AT = 64  # entries of each folder
+
+
+class NotTilesError(SourceError):
+    """An address that was tried as a set of tiles holds something else."""
 
 
 def is_tileset(location: str) -> bool:
@@ -23,6 +28,12 @@ def is_tileset(location: str) -> bool:
         return name.endswith(".json") or bool(re.search(r"filename[^&]*\.pmtiles\b", unquote(location)))
     path = os.path.expanduser(location)
     return name.endswith(".mbtiles") or (name.endswith(".json") and _lists_tiles(path)) or bool(folder_template(path))
+
+
+def may_be_tiles(location: str, error: Exception) -> bool:
+    """Whether a URL that failed so as a raster is worth trying as tiles. Many a TileJSON and archive has no ending."""
+    is_raster_name = display_name(location).lower().endswith((".tif", ".tiff", ".vrt", ".png", ".jpg", ".nc"))
+    return is_url(location) and "not a raster" in str(error) and not is_raster_name
 
 
 def folder_template(folder: str) -> str | None:
