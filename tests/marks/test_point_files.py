@@ -148,9 +148,9 @@ def test_routes_segments_and_collections(read, degrees):
     [
         ("a.gpx", '<gpx><wpt lat="1" lon="-118"/><wpt lat="x" lon="2"/></gpx>', "waypoint 2"),
         ("a.gpx", '<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "entities"),
-        ("a.xml", "<kml/>", "not GPX"),
+        ("a.xml", "<svg/>", "not GPX"),
         ("a.geojson", '{"features": [{"type": "Feature", "geometry": 5}]}', "feature 1"),
-        ("a.geojson", '{"type": "Point", "coordinates": [401000, 3800000]}', "longitude"),
+        ("a.geojson", '{"type": "Point", "coordinates": [34, -118]}', "longitude"),
         pytest.param("a.geojson", "[" * 100_000, "not valid JSON", id="deep"),
     ],
 )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from viewer.analysis.ground_path import MAX_SAMPLES, elevations, lay, legs, subdivided, vertices
 from viewer.query.user_numbers import Progress
 from viewer.sources.height_field import HeightField
+from viewer.space.closure import turn_of
 from viewer.space.grid import Floats
 
 _CHORDS = 4  # to each cell crossed
@@ -38,7 +39,9 @@ def measure(field: HeightField, path_xy: ArrayLike, closed: bool = False, progre
     gap = run[np.isnan(rise)].sum()
     rise = np.nan_to_num(rise)
     towards = xy[1:2] if np.array_equal(xy[0], xy[-1]) else xy[-1:]
-    ring = xy if not grid.geodesy.turn else np.column_stack([np.unwrap(xy[:, 0], period=grid.geodesy.turn), xy[:, 1]])
+    ring = xy
+    if closed and grid.is_georeferenced and (turn := turn_of(grid)):
+        ring = np.column_stack([np.unwrap(xy[:, 0], period=turn), xy[:, 1]])
     return Measurement(
         horizontal=course.length,
         surface=float(np.hypot(run, rise).sum()),

@@ -23,9 +23,9 @@ def add_path(parser: Parser) -> None:
 
 
 def read_path(words: list[str] | None, workspace: "Workspace") -> "list[Track]":
-    """A file gives its one path, in parts if it was paused, or else its points in order."""
+    """A file gives its one path, in parts if it was paused or has several rings, or else its points in order."""
+    from viewer.marks.chosen_path import path_in_file
     from viewer.marks.kinds import Track
-    from viewer.marks.point_files import read_features
 
     stored = workspace.scene.paths
     if words is None:
@@ -39,18 +39,11 @@ def read_path(words: list[str] | None, workspace: "Workspace") -> "list[Track]":
         return list(stored)
     if not os.path.exists(words[0]) and (named := [path for path in stored if [path.name] == words]):
         return named
-    if len(words) == 2 and os.path.isfile(words[0]):
-        from viewer.marks.vector_points import chosen_line
-
-        return chosen_line(words[0], words[1], workspace.grid)
+    if len(words) == 2 and os.path.exists(words[0]):
+        return path_in_file(words[0], words[1], workspace.field, note)
     if typed := typed_positions(words, "--path"):
         return [Track("", typed)]
-    features = read_features(words[0], workspace.field, note)
-    if len({path.name for path in features.paths}) > 1 or sum(path.closed for path in features.paths) > 1:
-        raise ViewerError(
-            f"{words[0]} holds {len(features.paths)} paths; give a file with one, or a line's name after it"
-        )
-    return list(features.paths) or [Track("", tuple((point.x, point.y) for point in features.points))]
+    return path_in_file(words[0], None, workspace.field, note)
 
 
 def typed_positions(words: list[str], flag: str) -> tuple[tuple[float, float], ...]:

@@ -21,7 +21,7 @@ def layer_columns(stack: Stack, map_xy: Floats, reaches: Sequence[float | None] 
     names: list[str] = []
     cells: list[list[str]] = []
     for laid in stack.shown:
-        table: dict[str, list[str]] = {"": [""] * len(map_xy)} if _holds_numbers(laid) else {}
+        table = {name: [""] * len(map_xy) for name in _fixed_columns(laid)}
         for reach in np.unique(metres).tolist():
             rows = np.flatnonzero(metres == reach)
             for row, finding in zip(rows.tolist(), laid.layer.find(map_xy[rows], reach, laid.style), strict=True):
@@ -65,11 +65,12 @@ def _title(laid: Laid) -> str:
     return stem if laid.style.name is None and ending[1:].isalnum() else laid.name
 
 
-def _holds_numbers(laid: Laid) -> bool:
-    if "label" in laid.layer.takes:  # its numbers are among its attributes
-        return False
+def _fixed_columns(laid: Laid) -> tuple[str, ...]:
+    """Those that a layer gives whatever the points find: its attributes in the file's order, or its one number."""
+    if "label" in laid.layer.takes:
+        return laid.layer.fields
     try:
         laid.layer.sample(np.empty((0, 2)), laid.style)
     except ViewerError:
-        return False
-    return True
+        return ()
+    return ("",)

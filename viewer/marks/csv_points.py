@@ -6,13 +6,14 @@ import numpy as np
 
 from viewer.errors import ViewerError
 from viewer.marks.attributes import distinct, elevation_text, kept_columns
-from viewer.marks.geometries import Shape, from_system, gathered, parse_wkt
+from viewer.marks.geometries import Shape, gathered, parts_of
 from viewer.marks.kinds import XY, Features, Point, Track
 from viewer.marks.position_columns import OUR_COLUMNS, Note, Sheet, named_pairs, place
-from viewer.marks.typed_positions import from_lonlat, on_terrain, to_lonlat
+from viewer.marks.typed_positions import to_lonlat
 from viewer.sources.height_field import HeightField
-from viewer.space.grid import Floats, Grid
-from viewer.text.table import is_summary, named, write_table
+from viewer.space.grid import Grid
+from viewer.text.numerals import is_blank
+from viewer.text.table import is_summary, name_columns, named, write_table
 
 
 def holds_shapes(sheet: Sheet) -> bool:
@@ -24,6 +25,7 @@ def features_of(sheet: Sheet, field: HeightField, note: Note) -> Features:
     if holds_shapes(sheet):
         return _shapes(sheet, field.grid, note)
     placed = place(sheet, field, note)
+    placed.tell(note)
     sheet, vertex = placed.sheet, named(placed.sheet.header, "vertex")[:1]
     repeated = (1, 2, 4, 5) if sheet.header[: len(OUR_COLUMNS)] == OUR_COLUMNS else ()  # both pairs of an export
     described = _described(sheet, {*placed.columns, *vertex, *repeated})
@@ -57,8 +59,7 @@ def write_csv(stream: TextIO, features: Features, field: HeightField) -> None:
 
 def _described(sheet: Sheet, used: set[int]) -> list[tuple[str, tuple[tuple[str, str], ...]]]:
     """Each row's name, and its other cells. A column that gives the names under another title is one of those."""
-    label = (named(sheet.header, "name") or named(sheet.header, "id"))[:1]
-    label = [index for index, title in enumerate(sheet.header) if title.lower() == "name"][:1] or label
+    label = name_columns(sheet.header)[:1]
     used = used | {index for index in label if sheet.header[index].lower() == "name"}
     others = [(index, title) for index, title in enumerate(distinct(sheet.header)) if index not in used]
     return [
@@ -68,27 +69,22 @@ def _described(sheet: Sheet, used: set[int]) -> list[tuple[str, tuple[tuple[str,
 
 
 def _shapes(sheet: Sheet, grid: Grid, note: Note) -> Features:
+    from viewer.sources.vectors.well_known_text import read_shape_column  # slow to import
+
     column = named(sheet.header, "shape")[0]
-    shapes, empty = [], []
-    for (line, cells), (name, columns) in zip(sheet.rows, _described(sheet, {column}), strict=True):
+    texts = [cells[column] for _, cells in sheet.rows]
+    read = read_shape_column(texts, sheet.name, grid)
+    shapes = []
+    for (line, _), text, geometry, (name, columns) in zip(
+        sheet.rows, texts, read.geometries, _described(sheet, {column}), strict=True
+    ):
         try:
-            system, parts = parse_wkt("" if is_summary(cells[column : column + 1]) else cells[column])
-        except ValueError as reason:
+            if geometry is None and not (is_blank(text) or is_summary([text])):
+                raise ValueError(f"{text[:40]!r} is no point, line or polygon in well-known text")
+            parts = list(parts_of(geometry.__geo_interface__)) if geometry else []
+        except (ValueError, KeyError, IndexError) as reason:
             raise ViewerError(f"{sheet.name}, line {line}: {reason}; correct it or delete the row") from None
-        shapes.append((system, Shape(f"line {line}", name, columns, parts)))
-        empty += [] if parts else [line]
-    if empty:
-        note(f"{sheet.name}: left out {len(empty)} with no geometry, the first on line {empty[0]}")
-    if len(systems := {system for system, shape in shapes if shape.parts}) > 1:
-        raise ViewerError(f"{sheet.name} mixes coordinate systems; export it in one")
-    if system := next(iter(systems), ""):
-        return gathered([shape for _, shape in shapes], from_system(system, sheet.name, grid), sheet.name)
-
-    def in_degrees(xy: Floats) -> Floats:
-        return from_lonlat(grid, xy, sheet.name)
-
-    xy = np.reshape([part.positions[0] for _, shape in shapes for part in shape.parts], (-1, 2))
-    degrees = grid.is_georeferenced and not on_terrain(grid, xy).any() and on_terrain(grid, in_degrees(xy)).any()
-    if degrees:
-        note(f"{sheet.name}: its shapes lie on the terrain only as longitude and latitude, and were taken so")
-    return gathered([shape for _, shape in shapes], in_degrees if degrees else lambda xy: xy, sheet.name)
+        shapes.append(Shape(f"line {line}", name, columns, parts))
+    if empty := [shape.where for shape in shapes if not shape.parts]:
+        note(f"{sheet.name}: left out {len(empty)} with no geometry, the first on {empty[0]}")
+    return gathered(shapes, read.system, sheet.name, grid, note)

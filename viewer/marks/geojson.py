@@ -2,29 +2,42 @@
 
 import json
 import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any, TextIO
 
 import numpy as np
 
 from viewer.errors import ViewerError
-from viewer.marks.antimeridian import Line, anticlockwise, cut_line, cut_ring
+from viewer.marks.antimeridian import Line, anticlockwise, cut_line
 from viewer.marks.attributes import kept_columns
-from viewer.marks.geometries import Shape, ToMap, from_degrees, from_system, gathered, parts_of
+from viewer.marks.geometries import Shape, boxes_of, gathered, parts_of
 from viewer.marks.kinds import XY, Features, Track
 from viewer.marks.position_columns import Note
 from viewer.marks.typed_positions import to_lonlat
 from viewer.sources.height_field import HeightField
+from viewer.sources.vectors.geojson_crs import UNSAID, declared_crs
+from viewer.sources.vectors.globe_rings import by_shortest_steps
+from viewer.sources.vectors.source_crs import LONLAT, system_of
 from viewer.space.grid import Grid
-from viewer.text.table import named
+from viewer.text.table import name_columns, named
+
+_OTHER_FORMATS = ("spatialReference", "geometryType", "arcs", "coordRefSys")  # keys of Esri JSON, TopoJSON and JSON-FG
 
 
-def parse_geojson(text: str, name: str, grid: Grid, note: Note) -> Features:
+def parse_geojson(text: str, name: str, grid: Grid, note: Note) -> Features | None:
+    """None for another format that is written in JSON, or for a sequence of features."""
     try:
-        document = json.loads(text)
+        document, end = json.JSONDecoder(strict=False).raw_decode(text.lstrip("\x1e \t\r\n"))
     except (ValueError, RecursionError) as error:
         raise ViewerError(f"{name} is not valid JSON: {error}; export it again") from None
     if not isinstance(document, dict) or not isinstance(features := document.get("features", [document]), list):
         raise ViewerError(f"{name} is not GeoJSON; it should hold a FeatureCollection, a Feature or a geometry")
+    is_esri = any(
+        isinstance(feature, dict) and "attributes" in feature and "type" not in feature for feature in features
+    )
+    if is_esri or end < len(text.strip("\x1a\x1e \t\r\n")) or any(key in document for key in _OTHER_FORMATS):
+        return None
     shapes = []
     for number, feature in enumerate(features, 1):
         try:
@@ -36,36 +49,84 @@ def parse_geojson(text: str, name: str, grid: Grid, note: Note) -> Features:
             raise ViewerError(f"{name}, feature {number}: {reason}; correct or delete it") from None
     if empty := [shape.where for shape in shapes if not shape.parts]:
         note(f"{name}: left out {len(empty)} with no geometry, the first being {empty[0]}")
-    return gathered(shapes, _projection(document, name, grid), name)
+    declared = declared_crs(text, name, note).crs
+    system = system_of(LONLAT if declared == UNSAID else declared, lambda: boxes_of(shapes), name, grid)
+    return gathered(shapes, system, name, grid, note)
 
 
 def write_geojson(stream: TextIO, features: Features, field: HeightField) -> None:
+    """A feature for each point and open path, and one for each polygon that the closed paths make."""
     columns = {name: _values(name, cells) for name, cells in kept_columns(features.points, ["name"]).items()}
     shapes = []
     for index, point in enumerate(features.points):
         properties = {"name": point.name} | {name: values[index] for name, values in columns.items()}
         position = _with_heights(field, [_written(field.grid, ((point.x, point.y),))])[0][0]
         shapes.append((properties, {"type": "Point", "coordinates": position}))
-    shapes += [({"name": path.name}, _geometry(field, path)) for path in features.paths if path.xy]
+    paths = [path for path in features.paths if path.xy]
+    for (name, are_rings), group in groupby(paths, lambda path: (path.name, path.closed and len(path.xy) > 2)):
+        alike = list(group)
+        geometries = _polygons(field, alike) if are_rings else (_line(field, path) for path in alike)
+        shapes += [({"name": name}, geometry) for geometry in geometries]
     lines = (
         json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, ensure_ascii=False)
         for properties, geometry in shapes
     )
-    crs = "" if field.grid.is_georeferenced else '"crs": null, '
-    stream.write('{"type": "FeatureCollection", ' + crs + '"features": [\n' + ",\n".join(lines) + "\n]}\n")
+    members = "" if field.grid.is_georeferenced else '"crs": null, '
+    if field.credit:
+        members += f'"attribution": {json.dumps(field.credit, ensure_ascii=False)}, '
+    stream.write('{"type": "FeatureCollection", ' + members + '"features": [\n' + ",\n".join(lines) + "\n]}\n")
 
 
-def _geometry(field: HeightField, path: Track) -> dict[str, Any]:
-    line, on_globe = _written(field.grid, path.outline), field.grid.is_georeferenced
-    parts: list[Any]
-    if path.closed and len(path.xy) > 2 and (rings := cut_ring(line) if on_globe else [anticlockwise(line)]):
-        kind, parts = "Polygon", [[ring] for ring in _with_heights(field, rings)]
-    else:
-        line = line if len(line) > 1 else line * 2
-        kind, parts = "LineString", _with_heights(field, cut_line(line) if on_globe else [line])
-    return (
-        {"type": kind, "coordinates": parts[0]} if len(parts) == 1 else {"type": f"Multi{kind}", "coordinates": parts}
-    )
+def _line(field: HeightField, path: Track) -> dict[str, Any]:
+    line = _written(field.grid, path.outline)
+    line = line if len(line) > 1 else line * 2
+    return _geometry("LineString", _with_heights(field, cut_line(line) if field.grid.is_georeferenced else [line]))
+
+
+def _polygons(field: HeightField, paths: Sequence[Track]) -> Iterator[dict[str, Any]]:
+    """One geometry for closed paths of one name; or one for each outline, if they would not be valid together."""
+    import shapely  # slow to import
+
+    from viewer.marks.track_polygons import enclosed_areas, nested
+
+    grid = field.grid
+    groups = nested(enclosed_areas(paths, grid)) if len(paths) > 1 else [[0]]
+    outlines = []
+    for group in groups:
+        rings = [_written(grid, paths[index].outline) for index in group]
+        if polygons := _cut_polygon(rings) if grid.is_georeferenced else [rings]:
+            outlines.append(polygons)
+        else:
+            yield from (_line(field, paths[index]) for index in group)
+    together = [polygon for polygons in outlines for polygon in polygons]
+    if len(outlines) > 1 and shapely.MultiPolygon([(outline, holes) for outline, *holes in together]).is_valid:
+        outlines = [together]
+    for polygons in outlines:
+        rings = [anticlockwise(ring)[:: -1 if place else 1] for each in polygons for place, ring in enumerate(each)]
+        raised = iter(_with_heights(field, rings))
+        yield _geometry("Polygon", [[next(raised) for _ in polygon] for polygon in polygons])
+
+
+def _cut_polygon(rings: list[Line]) -> list[list[Line]]:
+    """An outline and its holes as polygons that do not cross 180°, of which one may reach a pole.
+
+    There are none if they would have to be cut, and cross themselves.
+    """
+    from viewer.sources.vectors.periodic_plane import PeriodicPlane, rings_of, single_parts
+
+    if all(np.abs(np.diff(np.array(ring)[:, 0])).max() <= 180 for ring in rings):
+        return [rings]
+    plane = PeriodicPlane.of_angles(360)
+    unwrapped = [by_shortest_steps(np.array(ring), 360) for ring in rings]
+    if any(plane.area_inside(ring) is None for ring in unwrapped):
+        return []
+    return [[ring.round(9).tolist() for ring in rings_of(part)] for part in single_parts(plane.filled(unwrapped))]
+
+
+def _geometry(kind: str, parts: list[Any]) -> dict[str, Any]:
+    if len(parts) == 1:
+        return {"type": kind, "coordinates": parts[0]}
+    return {"type": f"Multi{kind}", "coordinates": parts}
 
 
 def _written(grid: Grid, vertices: tuple[XY, ...]) -> Line:
@@ -91,19 +152,6 @@ def _values(name: str, cells: list[str]) -> list[Any]:
     return cells
 
 
-def _projection(document: dict[str, Any], name: str, grid: Grid) -> ToMap:
-    """From the file's coordinates to the map's. GDAL and QGIS still write a `crs` member."""
-    if "crs" in document and document["crs"] is None and not grid.is_georeferenced:
-        return lambda xy: xy
-    if not document.get("crs"):
-        return from_degrees(name, grid)
-    try:
-        system = str(document["crs"]["properties"]["name"])
-    except (TypeError, KeyError):
-        system = ""
-    return from_system(system, name, grid)
-
-
 def _described(feature: dict[str, Any], unnamed: str) -> tuple[str, tuple[tuple[str, str], ...]]:
     """Its name, and its other properties as text."""
     properties = dict(feature.get("properties") or {})
@@ -112,7 +160,7 @@ def _described(feature: dict[str, Any], unnamed: str) -> tuple[str, tuple[tuple[
     cells = {_text(key): _text(value) for key, value in properties.items()}
     titles = list(cells)
     own = [title for title in titles if title.lower() == "name"][:1]
-    labels = [cells[title] for title in own + [titles[at] for role in ("name", "id") for at in named(titles, role)]]
+    labels = [cells[titles[index]] for index in name_columns(titles)]
     return next(filter(None, labels), unnamed), tuple(cell for cell in cells.items() if cell[0] not in own)
 
 

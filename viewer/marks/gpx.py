@@ -3,19 +3,19 @@
 import math
 import re
 from typing import TextIO
-from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
 
 from viewer.errors import ViewerError
 from viewer.marks.kinds import XY, Features, Point, Track
 from viewer.marks.position_columns import Note
 from viewer.marks.typed_positions import from_lonlat, on_globe, to_lonlat
 from viewer.sources.height_field import HeightField
+from viewer.sources.placement.datum_warnings import lonlat_assumptions
 from viewer.space.grid import Grid
-from viewer.text.decoding import decode_text
+from viewer.text.numerals import degrees_of
+from viewer.text.xml_documents import local_name, parse_xml, xml_text
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 _OURS = "urn:terrain-viewer:columns"
@@ -35,7 +35,9 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def parse_gpx(data: bytes, name: str, grid: Grid, note: Note) -> Features:
     """Each segment of a track is a path, under the track's name."""
-    root = _root(data, name, note)
+    root = parse_xml(xml_text(data, name, note), name)
+    if local_name(root) != "gpx":
+        raise ViewerError(f"{name} is XML but not GPX; convert it to GPX, GeoJSON or CSV")
     waypoints = root.findall("{*}wpt")
     places = zip(waypoints, _positions(waypoints, f"{name}, waypoint", name, grid), strict=True)
     points = [
@@ -51,6 +53,8 @@ def parse_gpx(data: bytes, name: str, grid: Grid, note: Note) -> Features:
         label = _label(owner) or f"Path {number}"
         for vertices in filter(None, segments):
             paths.append(Track.through(label, _positions(vertices, f"{name}, {label!r}, point", name, grid)))
+    for assumption in lonlat_assumptions(grid):
+        note(f"{name}: {assumption.text}")
     return Features(tuple(points), tuple(paths))
 
 
@@ -58,6 +62,8 @@ def write_gpx(stream: TextIO, features: Features, field: HeightField) -> None:
     if not field.grid.is_georeferenced:
         raise ViewerError("GPX holds latitudes and longitudes, and this terrain has none; use .csv or .geojson")
     root = Element("gpx", version="1.1", creator="terrain-viewer", xmlns=_NAMESPACE)
+    if field.credit:
+        _add_text(SubElement(root, "metadata"), "desc", field.credit)
     waypoints = _add_positions(root, "wpt", tuple((point.x, point.y) for point in features.points), field)
     for waypoint, point in zip(waypoints, features.points, strict=True):
         _describe(waypoint, point)
@@ -67,30 +73,6 @@ def write_gpx(stream: TextIO, features: Features, field: HeightField) -> None:
         _add_positions(SubElement(track, "trkseg"), "trkpt", path.outline, field)
     indent(root)
     stream.write('<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n")
-
-
-def _root(data: bytes, name: str, note: Note) -> Element:
-    try:
-        try:
-            root = fromstring(data)
-        except (ParseError, LookupError, ValueError):  # saved again by an editor, in another encoding than it declares
-            root = fromstring(_with_prefixes(decode_text(data, name, note).lstrip()))
-    except DefusedXmlException:
-        raise ViewerError(f"{name} declares XML entities, which GPX has no use for; export it again") from None
-    except (ParseError, LookupError, ValueError) as error:
-        raise ViewerError(f"{name} is not valid XML: {error}; export it again") from None
-    if root.tag.rpartition("}")[2] != "gpx":
-        raise ViewerError(f"{name} is XML but not GPX; convert it to GPX, GeoJSON or CSV")
-    return root
-
-
-def _with_prefixes(text: str) -> str:
-    """Some devices use a prefix, mostly in their extensions, that they never declare."""
-    if not (root := re.search(r"<(?:[\w.-]+:)?gpx\b([^>]*)", text)):
-        return text
-    used = set(re.findall(r"<([A-Za-z_][\w.-]*):|\s([A-Za-z_][\w.-]*):[\w.-]+=", text))
-    missing = {tag or key for tag, key in used} - {"xml", "xmlns", *re.findall(r"xmlns:([\w.-]+)", root[1])}
-    return text[: root.start(1)] + "".join(f' xmlns:{each}="urn:{each}"' for each in missing) + text[root.start(1) :]
 
 
 def _columns(waypoint: Element) -> tuple[tuple[str, str], ...]:
@@ -120,12 +102,9 @@ def _label(element: Element) -> str:
 def _positions(elements: list[Element], place: str, name: str, grid: Grid) -> list[XY]:
     lonlat = np.full((len(elements), 2), np.nan)
     for index, element in enumerate(elements):
-        try:
-            position = [float(element.get(key, "").replace(",", ".")) for key in ("lon", "lat")]
-        except ValueError:
-            continue
-        if on_globe(*position):
-            lonlat[index] = position
+        longitude, latitude = (degrees_of(element.get(key, "")) for key in ("lon", "lat"))
+        if longitude is not None and latitude is not None and on_globe(longitude, latitude):
+            lonlat[index] = longitude, latitude
     xy = from_lonlat(grid, lonlat, name)
     for bad in np.flatnonzero(~np.isfinite(xy).all(axis=1))[:1]:
         found = f"lat={elements[bad].get('lat')!r} lon={elements[bad].get('lon')!r}"

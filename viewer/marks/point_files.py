@@ -1,16 +1,14 @@
 """Import and export points and paths: CSV, GeoJSON and GPX. Any other vector file can be imported."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import re
+import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 
 from viewer.errors import ViewerError
-from viewer.files import atomic_path
 from viewer.marks.attributes import kept_columns, without_own_elevations
 from viewer.marks.csv_points import features_of, holds_shapes, write_csv
 from viewer.marks.geojson import parse_geojson, write_geojson
@@ -18,14 +16,19 @@ from viewer.marks.gpx import parse_gpx, write_gpx
 from viewer.marks.kinds import Features, Point, with_elevations
 from viewer.marks.position_columns import Note, Placed, Sheet, place
 from viewer.marks.size_limit import read_bytes
+from viewer.sources.choosing.foreign_formats import foreign_vectors_error
 from viewer.sources.height_field import HeightField
-from viewer.sources.vectors.vector_names import ending_of, is_vector_file
+from viewer.sources.placement.datum_warnings import lonlat_assumptions
+from viewer.sources.vectors.vector_names import ending_of, is_vector_file, xml_format
 from viewer.space.grid import Grid
 from viewer.text.decoding import decode_text
 from viewer.text.numerals import is_number
-from viewer.text.table import find_table, split, write_table
+from viewer.text.table import find_table, split
+from viewer.text.table_files import text_file
 
 WRITERS = {".csv": write_csv, ".geojson": write_geojson, ".json": write_geojson, ".gpx": write_gpx}
+
+_GLANCE = 256  # bytes by which another format is told
 
 
 def read_features(path: str | os.PathLike[str], field: HeightField, note: Note = lambda _: None) -> Features:
@@ -37,28 +40,18 @@ def read_features(path: str | os.PathLike[str], field: HeightField, note: Note =
     return replace(features, points=without_own_elevations(with_elevations(features.points, field.elevation)))
 
 
-def write_features(path: str | os.PathLike[str], features: Features, field: HeightField) -> None:
-    """In the format that the suffix names, with the field's elevations."""
+def write_features(
+    path: str | os.PathLike[str], features: Features, field: HeightField, note: Note = lambda _: None
+) -> None:
+    """In the format that the suffix names, with the field's elevations. `note` hears of a change of datum."""
     if (writer := WRITERS.get(suffix := Path(path).suffix.lower())) is None:
         raise ViewerError(f"cannot tell the format of {path}; end the name in .csv, .geojson or .gpx")
     texts = [item.name for items in (features.points, features.paths) for item in items]
     texts += [title + cell for point in features.points for title, cell in point.columns]
-    with _writing(path, texts if suffix == ".csv" else ()) as stream:
+    with text_file(path, texts if suffix == ".csv" else ()) as stream:
         writer(stream, features, field)
-
-
-def write_rows(path: str | os.PathLike[str], rows: Sequence[Sequence[str]]) -> None:
-    """As CSV, with the header first."""
-    with _writing(path, map("".join, rows)) as stream:
-        write_table(stream, rows)
-
-
-@contextmanager
-def _writing(path: str | os.PathLike[str], cells: Iterable[str]) -> Iterator[TextIO]:
-    """Cells that are not all ASCII get a byte order mark, or Excel takes them for a code page."""
-    encoding = "utf-8" if all(text.isascii() for text in cells) else "utf-8-sig"
-    with atomic_path(path) as scratch, scratch.open("w", encoding=encoding, errors="replace", newline="") as stream:
-        yield stream
+    for assumption in lonlat_assumptions(field.grid):
+        note(f"{path}: {assumption.text}")
 
 
 def read_sheet(path: str, grid: Grid, note: Note) -> Sheet:
@@ -72,7 +65,9 @@ def read_rows(data: bytes | None, name: str, field: HeightField, note: Note) -> 
     content = _read(name, field.grid, note) if data is None else _parse(data, name, field.grid, note)
     if isinstance(content, Sheet):
         if not holds_shapes(content):
-            return place(content, field, note)
+            placed = place(content, field, note)
+            placed.tell(note)
+            return placed
         content = features_of(content, field, note)
     points = list(without_own_elevations(with_elevations(content.points, field.elevation)))
     points += [Point(path.name, x, y) for path in content.paths for x, y in path.outline]
@@ -95,19 +90,33 @@ def _read(path: str, grid: Grid, note: Note) -> Sheet | Features:
     return read_vector_features(path, grid, note)
 
 
+def _as_vectors(data: bytes, name: str, ending: str, grid: Grid, note: Note) -> Features:
+    """Through a copy with the `ending` of its format, since it may have come from a pipe or have any name."""
+    from viewer.marks.vector_points import read_vector_features
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        copy = Path(scratch, re.sub(r"[^\w .-]", "_", Path(name).stem)[:60] + ending)
+        copy.write_bytes(data)
+        return read_vector_features(str(copy), grid, note)
+
+
 def _parse(data: bytes, name: str, grid: Grid, note: Note) -> Sheet | Features:
     """By what the file holds, whatever it is called."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ViewerError(f"{name} is a workbook or an archive; save the table as CSV")
+    if refusal := foreign_vectors_error(name, data[:_GLANCE]):
+        raise refusal
     guesses: list[str] = []
     text = decode_text(data, name, guesses.append)
-    opening, suffix = text.lstrip()[:1], Path(name).suffix.lower()
-    if suffix == ".gpx" or (opening == "<" and suffix != ".csv"):
-        return parse_gpx(data, name, grid, note)  # it may declare its encoding
+    opening = text.lstrip()[:1]
+    suffix = Path(name).suffix.lower()
+    if suffix == ".gpx" or (opening == "<" and suffix != ".csv"):  # it may declare its encoding
+        ending = xml_format(data) or ".gpx"
+        return parse_gpx(data, name, grid, note) if ending == ".gpx" else _as_vectors(data, name, ending, grid, note)
     for guess in guesses:
         note(guess)
     if suffix in (".geojson", ".json") or (opening == "{" and suffix != ".csv"):
-        return parse_geojson(text, name, grid, note)
+        return parse_geojson(text, name, grid, note) or _as_vectors(text.encode(), name, ".json", grid, note)
     if not opening:
         raise ViewerError(f"{name} is empty; give a table with columns x and y, or longitude and latitude")
     if not (table := find_table(text, name)).header and not table.records:

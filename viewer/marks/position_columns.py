@@ -8,7 +8,9 @@ import numpy as np
 
 from viewer.errors import ViewerError
 from viewer.marks.typed_positions import from_lonlat, on_terrain
-from viewer.sources.height_field import HeightField
+from viewer.sources.height_field import Assumption, HeightField
+from viewer.sources.placement.datum_warnings import lonlat_assumptions
+from viewer.sources.vectors.source_crs import FARTHEST
 from viewer.space.grid import Floats, Grid
 from viewer.text.numerals import angle, decimal_mark, is_number, plain_number, tidy
 from viewer.text.table import Table, is_summary, named
@@ -20,7 +22,6 @@ OUR_COLUMNS = ["name", "x", "y", "elevation", "longitude", "latitude"]  # as an 
 _XY, _LONLAT = ("x", "y"), ("longitude", "latitude")
 _ANGLES = {"longitude": (360, "EW"), "latitude": (90, "NS")}
 _TRIAL_ROWS, _TRIAL_COLUMNS = 200, 8  # of a table with no header
-_FARTHEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,17 @@ class Pair:
 
 @dataclass(frozen=True)
 class Placed:
+    """A table, and where its rows are."""
+
     sheet: Sheet  # with its coordinates written plainly, and without its totals
     xy: Floats  # each row's map position
     columns: tuple[int, ...]  # those that the positions came from
+    assumptions: tuple[Assumption, ...] = ()  # about the change of datum, if those are longitudes and latitudes
+
+    def tell(self, note: Note) -> None:
+        """Pass on its assumptions."""
+        for assumption in self.assumptions:
+            note(f"{self.sheet.name}: {assumption.text}")
 
 
 def place(sheet: Sheet, field: HeightField, note: Note, lenient: bool = False) -> Placed:
@@ -94,9 +103,9 @@ def place(sheet: Sheet, field: HeightField, note: Note, lenient: bool = False) -
             f"{sheet.name}, line {line}: {reason} or delete the row" + f" (also line {also})" * bool(also)
         )
     xy = from_lonlat(grid, values, sheet.name) if pair.roles == _LONLAT else values
-    for index in np.flatnonzero(~(np.abs(xy) < _FARTHEST).all(axis=1))[:1]:
+    for index in np.flatnonzero(~(np.abs(xy) < FARTHEST).all(axis=1))[:1]:
         raise ViewerError(f"{sheet.name}, line {sheet.rows[index][0]}: it is too far off for this terrain's map")
-    return Placed(sheet, xy, pair.columns)
+    return Placed(sheet, xy, pair.columns, lonlat_assumptions(grid) if pair.roles == _LONLAT else ())
 
 
 def named_pairs(sheet: Sheet, loosely: bool) -> list[Pair]:

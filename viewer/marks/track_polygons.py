@@ -9,7 +9,7 @@ import shapely
 from viewer.analysis.ground_path import lay
 from viewer.marks.kinds import Track
 from viewer.sources.vectors.globe_rings import by_shortest_steps
-from viewer.sources.vectors.periodic_plane import PeriodicPlane, made_valid, polygons_among
+from viewer.sources.vectors.periodic_plane import PeriodicPlane, polygons_among, untangled
 from viewer.space.grid import Grid
 
 _SPILL = 1e-6  # of a hole's area that may lie outside its outline, since rounding moves a vertex that touches it
@@ -64,8 +64,4 @@ def _enclosed(track: Track, grid: Grid, plane: PeriodicPlane | None) -> Any:
         return None
     corners = lay(grid, grid.wrapped([*track.xy, track.xy[0]])).starts
     ring = np.concatenate([corners, corners[:1]])
-    polygon = plane.enclosed([by_shortest_steps(ring, plane.turn)])[0] if plane else shapely.Polygon(ring)
-    valid = made_valid(polygon)  # a spike, or a side along a pole, changes no area
-    if not abs(valid.area - polygon.area) < _SPILL * valid.area:
-        return None
-    return plane.folded(valid) if plane else valid
+    return plane.area_inside(by_shortest_steps(ring, plane.turn)) if plane else untangled(shapely.Polygon(ring))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from viewer.errors import LimitError, ViewerError
+from viewer.errors import LimitError
 from viewer.marks.kinds import Features, Point, Track
 from viewer.marks.position_columns import Note
 from viewer.sources.vectors.attribute_table import Attributes, cells_of
@@ -75,15 +75,3 @@ def features_of_runs(runs: Runs, attributes: Attributes) -> Features:
         else:
             paths.append(Track.through(names[row], vertices))
     return Features(tuple(points), tuple(paths))
-
-
-def chosen_line(location: str, choice: str, grid: Grid) -> list[Track]:
-    """The features with this name, or with `ATTRIBUTE=VALUE`, joined wherever two of them meet end to end."""
-    file = display_name(location)
-    lines = [path.outline for path in read_vector_features(location, grid, lambda _: None, choice).paths]
-    parts = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines), directed=True))
-    if len(parts) > 1:
-        parts = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
-    if len(parts) > 1:
-        raise ViewerError(f"{choice!r} in {file} is {len(parts)} lines that do not join; pick one by ATTRIBUTE=VALUE")
-    return [Track.through(choice, list(parts[0].coords))]

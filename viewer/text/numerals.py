@@ -13,6 +13,7 @@ _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eEdD][-+]?\d+)?")
 _BLANK = re.compile(r"[-+]*(|\*|#?n/?a|null|none|nodata|nan(\(ind\))?|inf(inity)?|1\.#(qnan|ind))", re.IGNORECASE)
+_CODE = re.compile(r"[-+]?0\d+|\d+[dD]\d+")  # 007 and 12D4
 _FORTRAN = str.maketrans("dD", "ee")  # 1.5D+03
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234
 _GROUPED = {
@@ -64,6 +65,45 @@ def plain_number(text: str, mark: str | None) -> str:
 def number(cell: str, mark: str | None) -> float:
     """NaN for a blank. Raises ValueError with the reason."""
     return math.nan if is_blank(cell) else float(plain_number(tidy(cell.strip("\"' ")), mark))
+
+
+def column_numbers(cells: Iterable[str], usual_mark: str) -> tuple[dict[str, float], str] | None:
+    """The value of each different cell of a column, with NaN for a blank, and in words any guess that this took.
+
+    None if it holds other text, or codes such as 007. The column's own cells decide whether 1,234 has decimals or
+    thousands. Where they do not, `usual_mark` is the decimal mark: that of the rest of the table.
+    """
+    texts: dict[str, str] = {}
+    for cell in cells:
+        if cell not in texts:
+            texts[cell] = "" if is_blank(cell) else tidy(cell)
+            if texts[cell] and (not _NUMERAL.fullmatch(texts[cell]) or _CODE.fullmatch(texts[cell])):
+                return None
+    mark = decimal_mark(texts.values(), ";" if usual_mark == "," else ",")
+    is_settled = any(map(_own_mark, texts.values()))
+    doubtful = [] if is_settled else [text for text in texts.values() if _EITHER_WAY.fullmatch(text)]
+    doubtful = [text for text in doubtful if "," in text or usual_mark == ","]
+    try:
+        mark = (mark or usual_mark) if doubtful else mark
+        values = {cell: float(plain_number(text, mark)) if text else math.nan for cell, text in texts.items()}
+    except ValueError:
+        return None
+    return values, f"took {doubtful[0]} for {float(plain_number(doubtful[0], mark)):g}" if doubtful else ""
+
+
+def usual_mark(cells: Iterable[str], separator: str) -> str:
+    """The decimal mark that most of a table's cells show, or else the one that goes with its separator."""
+    marks = [_own_mark(text) for text in map(tidy, cells) if _NUMERAL.fullmatch(text)]
+    commas, points = marks.count(","), marks.count(".")
+    return "," if commas > points or (commas == points and separator == ";") else "."
+
+
+def degrees_of(text: str) -> float | None:
+    """A bare number of degrees, which has no thousands and so may have either decimal mark. None for other text."""
+    try:
+        return float(text if _PLAIN.fullmatch(text) else plain_number(tidy(text), "," if "," in text else "."))
+    except ValueError:
+        return None
 
 
 def is_blank(cell: str) -> bool:

@@ -107,6 +107,8 @@ def separator_of(rows: list[str]) -> str:
             aligned = separator == "\t" and cells and all(map(is_number, " ".join(bare).split()))  # with spaces too
             return " " if aligned else separator
     words = [row.split() for row in bare]
+    if words and all(map(_are_decimals, words)) and any(map(_has_bare_space, bare)):
+        return " "
     if any(word.count(",") > 1 or "," in (word[0], word[-1]) for row in words for word in row):
         return ","
     return " " if any(len(row) > 1 for row in words) else ","
@@ -148,6 +150,17 @@ def _records(text: str, name: str) -> Iterator[Record]:
             row = "\n".join(parts)
         if row.strip(PADDING).strip():
             yield line, row
+
+
+def _are_decimals(words: list[str]) -> bool:
+    """Whether each is one number, such as 1,5 or ,5."""
+    return all(word.count(",") < 2 and not word.endswith(",") and (is_number(word) or is_blank(word)) for word in words)
+
+
+def _has_bare_space(row: str) -> bool:
+    """Whether the commas of a row of numbers cannot be all that separates them, as they can in `1 ,2 ,3`."""
+    first, *others = row.split()
+    return bool(others) and ("," in first or not all(word.startswith(",") for word in others))
 
 
 def _trimmed(cells: list[str]) -> list[str]:

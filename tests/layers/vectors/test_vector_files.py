@@ -7,26 +7,14 @@ import shapely
 from pyproj import Transformer
 
 import viewer
-from tests.layers.vectors.vector_inputs import UTM, at, opened, terrain_of, write
+from tests.layers.vectors.vector_inputs import UTM, at, found, opened, write
 from viewer.cli.main import main
 from viewer.errors import LimitError
 from viewer.marks.point_files import read_features
-from viewer.sources.vectors import vector_files
+from viewer.sources.vectors import layer_reader, prepared_files
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 ROAD = shapely.LineString([(300, 400), (1500, 1000), (2700, 400)])
-
-
-@pytest.fixture
-def terrain():
-    with terrain_of(lambda x, y: x / 10) as terrain:
-        yield terrain
-
-
-def found(terrain, xy, reach=1.0):
-    laid = opened(terrain)
-    finding = laid.layer.find(np.array([xy], float), reach, laid.style)[0]
-    return finding and {name.lower(): text for name, text in finding.values}
 
 
 def in_format(folder, ending):
@@ -172,7 +160,7 @@ def test_a_track_survives_a_segment_of_one_fix_and_an_odd_name(tmp_path, terrain
 
 
 def test_a_damaged_record_loses_only_itself(tmp_path, terrain, monkeypatch):
-    monkeypatch.setattr(vector_files, "_STEP", 3)
+    monkeypatch.setattr(layer_reader, "_STEP", 3)
     lines = [shapely.LineString([(100, 100 * n), (900, 100 * n)]) for n in range(1, 9)]
     path = write(tmp_path / "lines.shp", lines, n=list(range(1, 9)))
     path.write_bytes(path.read_bytes()[:-20])
@@ -200,7 +188,7 @@ def test_files_that_are_not_vectors_get_one_line(tmp_path, terrain, ending, cont
     ("limit", "ending"), [("MAX_FEATURES", ".gpkg"), ("MAX_VERTICES", ".shp"), ("MAX_TEXT_BYTES", ".kml")]
 )
 def test_sizes_past_a_limit_are_refused(tmp_path, terrain, monkeypatch, limit, ending):
-    monkeypatch.setattr(vector_files, limit, 2)
+    monkeypatch.setattr(prepared_files if "BYTES" in limit else layer_reader, limit, 2)
     with pytest.raises(LimitError, match="past the limit"):
         terrain.add_layer(write(tmp_path / f"roads{ending}", [ROAD] * 3))
 

@@ -21,7 +21,7 @@ def at(x, y, *z):
     return (WEST + x, SOUTH + y, *z)
 
 
-def write(path, shapes, crs=UTM, local=True, layer=None, **columns):
+def write(path, shapes, crs=UTM, local=True, layer=None, options=None, **columns):
     """If `local`, the shapes count metres from the terrain's corner."""
     shapes = np.array(shapes, object)
     if local:
@@ -29,7 +29,8 @@ def write(path, shapes, crs=UTM, local=True, layer=None, **columns):
         shapes = shapely.transform(shapes, lambda xy: np.column_stack(move(*(xy + at(0, 0)).T.tolist())))
     values = [np.array(cells, object if isinstance(cells[0], str) else None) for cells in columns.values()]
     kinds = {shape.geom_type for shape in shapes if shape is not None}
-    options = {"geometry_type": kinds.pop() if len(kinds) == 1 else "Unknown", "crs": crs, "layer": layer}
+    kind = kinds.pop() if len(kinds) == 1 else "Unknown"
+    options = {"geometry_type": kind, "crs": crs, "layer": layer} | (options or {})
     options |= {"driver": "KML"} if path.suffix == ".kml" else {}
     pyogrio.raw.write(path, shapely.to_wkb(shapes), values, list(columns), **options)
     return path
@@ -51,3 +52,19 @@ def ink(picture):
 def opened(terrain, index=-1):
     """The layer itself, with its style."""
     return terrain._workspace.stack.layers[index]
+
+
+def found(terrain, xy, reach=1.0):
+    """The attributes of the top layer's feature at a map position, by their names in lower case."""
+    laid = opened(terrain)
+    finding = laid.layer.find(np.array([xy], float), reach, laid.style)[0]
+    return finding and {name.lower(): text for name, text in finding.values}
+
+
+def guesses(terrain):
+    return " | ".join(each.text for each in terrain._workspace.assumptions)
+
+
+def lonlat(x, y):
+    """Of a place so many metres from the terrain's corner."""
+    return Transformer.from_crs(UTM, 4326, always_xy=True).transform(*at(x, y))

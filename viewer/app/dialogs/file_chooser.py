@@ -1,6 +1,7 @@
 """Chooses files by browsing or by typing a path. It needs nothing from the desktop."""
 
 import os
+import stat
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -33,7 +34,7 @@ class _Entry:
             changed = f"{datetime.fromtimestamp(status.st_mtime):%Y-%m-%d %H:%M}"
         except (OSError, ValueError, OverflowError):
             return ""
-        return f"{file_size(status.st_size)}      {changed}" if self.is_file else changed
+        return f"{file_size(status.st_size)}      {changed}" if stat.S_ISREG(status.st_mode) else changed
 
 
 class FileDialog:
@@ -133,12 +134,16 @@ class FileDialog:
         self._marked = []
         try:
             with os.scandir(folder) as found:
-                entries = [_Entry(Path(each), not os.path.isdir(each)) for each in found if each.name[0] != "."]
+                entries = [_Entry(Path(each), not self._is_folder(Path(each))) for each in found if each.name[0] != "."]
         except OSError as error:
             entries, self._problem = [], f"cannot list {folder}: {error.strerror}"
         if self._kinds and not self._all_files:
             entries = [each for each in entries if not each.is_file or each.path.name.lower().endswith(self._kinds)]
         self._entries = sorted(entries, key=lambda entry: (entry.is_file, entry.path.name.casefold()))
+
+    def _is_folder(self, path: Path) -> bool:
+        """A geodatabase is a folder on disk, but is chosen as a file is, where its ending is among the kinds."""
+        return os.path.isdir(path) and not (path.suffix.lower() == ".gdb" and ".gdb" in self._kinds)
 
     def _accept(self) -> bool:
         typed, self._focus = self._typed.strip().strip('"'), True
@@ -149,7 +154,7 @@ class FileDialog:
         if "://" in typed and not self._suffixes:
             return self._finish([typed])
         path = Path(os.path.normpath(self._folder / os.path.expanduser(self._marked[0] if self._marked else typed)))
-        if path.is_dir():
+        if self._is_folder(path):
             self._enter(path)
             self._typed = ""
             return False

@@ -27,4 +27,4 @@ def run(arguments: Namespace) -> None:
         else:
             raise ViewerError("there are no points to write; give --points FILE, or a scene as the source")
         features = Features(with_layer_values(features.points, workspace.stack), features.paths)
-        write_features(arguments.output, features, workspace.field)
+        write_features(arguments.output, features, workspace.field, note)

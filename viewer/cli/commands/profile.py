@@ -22,6 +22,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from viewer.analysis.measure import measure
     from viewer.analysis.profile import compared, profile
     from viewer.layers.change.surfaces import surfaces_of
     from viewer.query.user_numbers import coverage
@@ -29,6 +30,9 @@ def run(arguments: Namespace) -> None:
     with opened(arguments) as workspace, progress_bar("sampling") as progress:
         field = workspace.field
         parts = read_path(arguments.path, workspace)
+        if sum(part.closed for part in parts) > 1:
+            note(f"the polygon has {len(parts)} rings; the profile follows the longest")
+            parts = [max(parts, key=lambda part: measure(field, part.outline).horizontal)]
         result = profile(field, joined(parts).outline, arguments.step, progress)
         if surfaces := surfaces_of(workspace.stack):
             result = compared(result, surfaces.before)

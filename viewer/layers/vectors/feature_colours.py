@@ -22,13 +22,16 @@ _NO_VALUE, _GREY = PALETTE_SIZE - 1, (140, 140, 140, 255)
 
 @dataclass(frozen=True, eq=False)
 class Colouring:
+    """A palette of sRGB with straight alpha, and its key."""
+
     rows: NDArray[np.uint8]  # each feature's, in the palette
     palette: NDArray[np.uint8]
     key: Key
+    fills: NDArray[np.uint8] | None = None  # a second palette, if polygons are not filled with their outline's colour
 
 
 def plain(count: int, colour: Colour | None, shape: Shape) -> Colouring:
-    colour = colour or _from_hex(FRESH_COLOURS[0])
+    colour = colour or colour_from_hex(FRESH_COLOURS[0])
     palette = np.full((PALETTE_SIZE, 4), colour, np.uint8)
     return Colouring(np.zeros(count, np.uint8), palette, Key(swatches=(Swatch("", colour, shape),)))
 
@@ -50,13 +53,14 @@ def in_classes(column: Column, shown: NDArray[np.int64], colour_map: str | None,
     counts = Counter(texts[row] for row in shown.tolist())
     names = [name for name, _ in counts.most_common() if name][: len(_CLASS_COLOURS)]
     if column.numbers is not None:
-        names.sort(key=lambda name: float(name.replace(",", ".")))
+        values = np.nan_to_num(column.numbers, nan=np.inf)
+        names.sort(key=lambda name: values[texts.index(name)])
     palette = np.full((PALETTE_SIZE, 4), _GREY, np.uint8)
     if colour_map:
         places = np.linspace(0, RAMP_SIZE - 1, len(names)).round().astype(int)
         palette[: len(names)] = Scale("", "", colour_map, 0, 1).colours[places]
     else:
-        palette[: len(_CLASS_COLOURS)] = [_from_hex(code) for code in _CLASS_COLOURS]
+        palette[: len(_CLASS_COLOURS)] = [colour_from_hex(code) for code in _CLASS_COLOURS]
     row_of = {name: row for row, name in enumerate(names)}
     swatches = [Swatch(name, tuple(palette[row].tolist()), shapes[texts.index(name)]) for name, row in row_of.items()]
     if others := set(counts) - set(names):
@@ -72,6 +76,6 @@ def _along(scale: Scale, numbers: NDArray[np.float64]) -> Colouring:
     return Colouring(rows, np.array([*colours, _GREY], np.uint8), Key(scale))
 
 
-def _from_hex(code: str) -> Colour:
+def colour_from_hex(code: str) -> Colour:
     red, green, blue = bytes.fromhex(code[1:])
     return red, green, blue, 255

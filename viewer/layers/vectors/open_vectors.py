@@ -9,13 +9,15 @@ import shapely
 from viewer.errors import SourceError
 from viewer.layers.layer import Request, elsewhere
 from viewer.layers.vectors.vector_layer import VectorLayer
-from viewer.sources.vectors.attribute_table import column_of, stacked
+from viewer.sources.vectors.attribute_table import column_of, number_guesses, stacked
+from viewer.sources.vectors.kml_documents import OwnStyle
+from viewer.sources.vectors.layer_reader import Sublayer
 from viewer.sources.vectors.map_shapes import Draped, draped
 from viewer.sources.vectors.plain_lines import plain_lines
 from viewer.sources.vectors.reprojection import Reprojection
 from viewer.sources.vectors.source_crs import total_bounds
 from viewer.sources.vectors.validity import checked, validity_warnings
-from viewer.sources.vectors.vector_files import Sublayer, read_vectors
+from viewer.sources.vectors.vector_files import read_vectors
 from viewer.urls import display_name
 
 _READING = 0.7  # of the work
@@ -24,7 +26,7 @@ _MANY = 2000  # features; fewer are not worth loading a kernel for
 
 def open_vectors(request: Request) -> VectorLayer:
     """Open a vector file. With no `sublayer` it shows them all, each in a colour of its own."""
-    name = display_name(request.location)
+    name = display_name(request.location.rstrip("/\\"))
     grid = request.terrain.grid
     file = read_vectors(request.location, request.style.sublayer, lambda share: request.progress(share * _READING))
     counts = [len(sublayer.shapes) for sublayer in file.sublayers]
@@ -60,8 +62,20 @@ def open_vectors(request: Request) -> VectorLayer:
     shown = sum(counts) - skipped
     layer.sublayers = file.names if len(file.names) > 1 else ()
     layer.notes = (f"{shown:,} {'feature' if shown == 1 else 'features'}",)
-    layer.assumptions = (*dict.fromkeys(assumptions), *validity_warnings(skipped, repaired))
+    layer.assumptions = (
+        *dict.fromkeys(assumptions),
+        *validity_warnings(skipped, repaired),
+        *number_guesses(attributes),
+    )
+    layer.own_styles = _own_styles(file.sublayers)
     return layer
+
+
+def _own_styles(sublayers: list[Sublayer]) -> list[OwnStyle] | None:
+    """Of each feature; None unless the file gives some a colour."""
+    if not any(style.has_colour for sublayer in sublayers for style in sublayer.styles or ()):
+        return None
+    return [style for sublayer in sublayers for style in sublayer.styles or [OwnStyle()] * len(sublayer.shapes)]
 
 
 def _draped(sublayer: Sublayer, move: Reprojection, first_feature: int) -> tuple[Draped, int, int]:

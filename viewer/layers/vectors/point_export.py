@@ -11,13 +11,17 @@ from viewer.layers.stack import Laid, Stack
 from viewer.layers.vectors.vector_layer import VectorLayer
 from viewer.marks.attributes import elevation_text
 from viewer.marks.kinds import Features
-from viewer.marks.point_files import write_features, write_rows
+from viewer.marks.point_files import write_features
+from viewer.marks.position_columns import Note
 from viewer.marks.vector_points import features_of_runs
 from viewer.sources.height_field import HeightField
 from viewer.sources.vectors.runs import POINT
+from viewer.text.table_files import write_rows
 
 
-def export_points(path: str, layer: VectorLayer, rows: Sequence[int], field: HeightField, stack: Stack) -> None:
+def export_points(
+    path: str, layer: VectorLayer, rows: Sequence[int], field: HeightField, stack: Stack, note: Note = lambda _: None
+) -> None:
     """These rows, in this order. A table that is written as CSV keeps its layout, and gains columns at the end."""
     runs = layer.runs.only((layer.runs.kind == POINT) & np.isin(layer.runs.feature, rows))
     place = np.zeros(layer.count, int)
@@ -27,7 +31,7 @@ def export_points(path: str, layer: VectorLayer, rows: Sequence[int], field: Hei
     others = replace(stack, layers=tuple(e for e in stack.layers if not (isinstance(e, Laid) and e.layer is layer)))
     if layer.header is None or Path(path).suffix.lower() != ".csv":
         points = with_layer_values(features_of_runs(runs, layer.attributes).points, others)
-        return write_features(path, Features(points), field)
+        return write_features(path, Features(points), field, note)
     added = {"elevation": list(map(elevation_text, field.elevation(runs.xy).tolist()))}
     found = layer_columns(others, runs.xy)
     added |= dict(zip(giving_way(list(found), list(added)), found.values(), strict=True))

@@ -14,9 +14,11 @@ from viewer.layers.layer_style import FRESH_COLOURS, LayerStyle, first_free
 from viewer.layers.vectors.captions import Captions, captions_of
 from viewer.layers.vectors.feature_colours import Colouring, Shape, by_attribute, in_classes, plain
 from viewer.layers.vectors.linework import Linework
+from viewer.layers.vectors.own_colours import own_colours
 from viewer.render.lines import line_kernels
 from viewer.render.lines.strokes import Strokes
-from viewer.sources.vectors.attribute_table import Attributes, Column, cells_of
+from viewer.sources.vectors.attribute_table import Attributes, Column, cells_of, name_column
+from viewer.sources.vectors.kml_documents import OwnStyle
 from viewer.sources.vectors.map_shapes import Draped
 from viewer.sources.vectors.runs import LINE, POINT, RING
 from viewer.space.grid import Floats, Grid
@@ -34,6 +36,7 @@ class VectorLayer(Linework):
 
     takes = ("color", "width", "field", "colormap", "range", "label", "sublayer")
     header: list[str] | None = None  # as typed, if it is a table that has its positions among its columns
+    own_styles: list[OwnStyle] | None = None  # of each feature, if its file gives colours
 
     def __init__(
         self, name: str, grid: Grid, shapes: Draped, attributes: Attributes, count: int, parts: Column | None = None
@@ -86,7 +89,10 @@ class VectorLayer(Linework):
         if self._polygons is None:
             return None
         colouring = self._colouring(_of_colour(style))
-        colours = colouring.palette[colouring.rows[self._polygons.features]]
+        rows = colouring.rows[self._polygons.features]
+        if colouring.fills is not None:
+            return self._polygons.filled(texels, colouring.fills[rows])
+        colours = colouring.palette[rows]
         if style.width != 0 and (style.field or not style.color or style.color[3] == 255):
             colours[:, 3] = round(255 * (_CLASSED_FILL if style.field else _FILL))
         return self._polygons.filled(texels, colours)
@@ -115,7 +121,7 @@ class VectorLayer(Linework):
                 raise ViewerError(f"{self.name} has no attribute {name!r}; it has {known or 'none'}")
 
     def suggested(self, taken: Collection[str]) -> dict[str, Any]:
-        return {} if self._parts else {"color": first_free(FRESH_COLOURS, taken)}
+        return {} if self._parts or self.own_styles else {"color": first_free(FRESH_COLOURS, taken)}
 
     def _line(self, run: int) -> Floats | None:
         runs = self._stroked_runs
@@ -128,11 +134,16 @@ class VectorLayer(Linework):
         )
         if style.field:
             return by_attribute(style.field, self.attributes[style.field], shown, style, shape)
-        if self._parts is None or style.color:
+        if style.color or not (self._parts or self.own_styles):
             return plain(self.count, style.color, shape)
         kinds = np.zeros(self.count, int)
-        kinds[self.runs.feature] = self.runs.kind
-        return in_classes(self._parts, shown, style.colormap, [_SHAPES[kind] for kind in kinds.tolist()])
+        np.maximum.at(kinds, self.runs.feature, self.runs.kind)
+        shapes = [_SHAPES[kind] for kind in kinds.tolist()]
+        if self._parts and (style.colormap or not self.own_styles):
+            return in_classes(self._parts, shown, style.colormap, shapes)
+        titles = filter(None, (name_column(self.attributes), "sublayer" if self._parts else None))
+        labels = [self.attributes[title].texts for title in titles]
+        return own_colours(self.own_styles or (), {feature: shapes[feature] for feature in shown.tolist()}, labels)
 
     def _stroked(self, style: LayerStyle) -> Strokes:
         colouring, kind = self._colouring(_of_colour(style)), self._stroked_runs.kind
@@ -143,7 +154,7 @@ class VectorLayer(Linework):
             if counts[POINT] == len(kind):  # among lines, a dot of their width would be lost
                 widths[POINT] = style.width
         palette = colouring.palette.copy()
-        outlined = counts[RING] == len(kind)  # then a colour's alpha is the fill's
+        outlined = counts[RING] == len(kind) and colouring.fills is None  # then a colour's alpha is the fill's
         palette[:, 3] = np.round((255 if outlined else palette[:, 3]) * style.opacity)
         run = self.pieces.run
         return Strokes(self.pieces, colouring.rows[self._stroked_runs.feature[run]], widths[kind[run]], palette)

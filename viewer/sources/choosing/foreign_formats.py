@@ -1,4 +1,4 @@
-"""Known formats that are not read as terrain: what each is, and what to do with it."""
+"""Known formats that are not read as terrain, or not as vectors: what each is, and what to do with it."""
 
 import re
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from viewer.errors import SourceError
 
 @dataclass(frozen=True)
 class _Kind:
+    """A format, and how to tell it."""
+
     what: str
     remedy: str
     suffixes: tuple[str, ...] = ()
@@ -16,7 +18,8 @@ class _Kind:
 
 _GRID_IT = "make a GeoTIFF of its ground with PDAL, CloudCompare or QGIS, and open that"
 _RASTERISE = "export a heightmap or a GeoTIFF from the program that made it, and open that"
-_INTERPOLATE = "interpolate its heights onto a grid with QGIS or gdal_grid, and open that"
+_INTERPOLATE = "add it as a layer, or interpolate its heights onto a grid with QGIS or gdal_grid and open that"
+_VECTORS = (".kml", ".kmz", ".gml", ".fgb", ".parquet", ".geoparquet", ".osm", ".pbf", ".mif", ".topojson", ".sqlite")
 _IMPORT = "open a terrain first, and import it as points and paths"
 _THROUGH_XARRAY = "convert it to GeoTIFF, or in Python give viewer.open the result of xarray.open_dataset"
 _KINDS = (
@@ -42,10 +45,12 @@ _KINDS = (
     ),
     _Kind("a quantized-mesh tile", _RASTERISE, (".terrain",)),
     _Kind("a LandXML surface", _RASTERISE, (".landxml",), rb"(?s).{0,200}<LandXML"),
-    _Kind("a CAD drawing", _RASTERISE, (".dxf", ".dwg", ".dgn")),
+    _Kind("a CAD drawing", f"add it as a layer, or {_RASTERISE}", (".dxf", ".dgn")),
+    _Kind("a CAD drawing", _RASTERISE, (".dwg",)),
     _Kind("a shapefile", _INTERPOLATE, (".shp", ".shx", ".dbf"), rb"\0\0\x27\x0a\0{20}"),
     _Kind("a GeoPackage with no readable raster", _INTERPOLATE, (".gpkg",)),
-    _Kind("a file of vector features", _INTERPOLATE, (".kml", ".kmz", ".gml", ".fgb", ".parquet", ".osm", ".pbf")),
+    _Kind("a file of vector features", _INTERPOLATE, _VECTORS),
+    _Kind("an OGR virtual file, which names vector files", "add one of those as a layer", (), rb"(?s).{0,400}<OGRVRT"),
     _Kind("a GPX file", _IMPORT, (".gpx",)),
     _Kind("a GeoJSON file", _IMPORT, (".geojson",), rb'(?s)\s*\{.{0,200}"Feature(Collection)?"'),
     _Kind("an Esri geodatabase", "export its raster as a GeoTIFF, and open that", (".gdb", ".gdbtable")),
@@ -66,11 +71,41 @@ _KINDS = (
         rb"7z\xbc\xaf|Rar!\x1a",
     ),
 )
+_CONVERT = "convert it to a GeoPackage with QGIS or ogr2ogr"
+_COLUMNAR = (
+    _Kind("GeoParquet, for which this build of pyogrio has no driver", _CONVERT, (".parquet", ".geoparquet"), rb"PAR1"),
+    _Kind("GeoArrow, for which this build of pyogrio has no driver", _CONVERT, (".arrow", ".feather"), rb"ARROW1"),
+)
+_UNREAD_VECTORS = (
+    _Kind("an AutoCAD drawing", "save it as DXF", (".dwg",), rb"AC10\d\d\0"),
+    _Kind("a binary DXF", "save it as an ASCII DXF", (), rb"AutoCAD Binary DXF"),
+    _Kind("an Access database or personal geodatabase", _CONVERT, (".mdb", ".accdb"), rb"\0\x01\0\0Standard (Jet|ACE)"),
+    _Kind("an ArcInfo export", _CONVERT, (".e00",)),
+    _Kind("a Garmin activity", "export it as GPX", (".fit", ".tcx")),
+    _Kind("a part of a Shapefile", "give the .shp beside it", (".dbf", ".shx", ".cpg")),
+    _Kind("a part of a MapInfo table", "give the .mif or .tab beside it", (".mid",)),
+    _Kind("a part of a geodatabase", "give the .gdb folder that holds it", (".gdbtable", ".gdbtablx")),
+    _Kind("a web page", "download the file again, signing in if the site asks", (), rb"\s*<(!doctype html|html)"),
+    _Kind("a Git LFS pointer", "fetch the file itself with git lfs pull", (), rb"version \S+git-lfs"),
+)
 
 
 def foreign_error(name: str, start: bytes = b"") -> SourceError | None:
-    """The error for a file with this name and these first bytes, if they show what it is."""
-    for kind in _KINDS:
+    """The error for a terrain with this name and these first bytes, if they show what else it is."""
+    if kind := _kind_of(name, start, _KINDS):
+        return SourceError(f"{name} is {kind.what}, which does not open as terrain; {kind.remedy}")
+    return None
+
+
+def foreign_vectors_error(name: str, start: bytes, reads_columnar: bool = False) -> SourceError | None:
+    """The same for a file of vectors or points. `reads_columnar` says that pyogrio has its Parquet driver."""
+    if kind := _kind_of(name, start, _UNREAD_VECTORS if reads_columnar else _COLUMNAR + _UNREAD_VECTORS):
+        return SourceError(f"{name} is {kind.what}; {kind.remedy}")
+    return None
+
+
+def _kind_of(name: str, start: bytes, kinds: tuple[_Kind, ...]) -> _Kind | None:
+    for kind in kinds:
         if name.lower().endswith(kind.suffixes) or (kind.start and re.match(kind.start, start, re.IGNORECASE)):
-            return SourceError(f"{name} is {kind.what}, which does not open as terrain; {kind.remedy}")
+            return kind
     return None

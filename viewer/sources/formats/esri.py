@@ -16,7 +16,7 @@ from viewer.text.table import PADDING, separator_of, split
 
 _KEYS = r"ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|dx|dy|nodata(?:[_ ]?value)?"
 _GRASS_KEYS = r"(?:north|south|east|west|rows|cols|null|type|multiplier)(?=\s*:)"
-_HEADER_LINE = re.compile(rf"[\s\"',;]*({_KEYS}|{_GRASS_KEYS})\b[\s\"',;:=]*(.*)", re.IGNORECASE)
+_HEADER_LINE = re.compile(rf"[\s\"',;]*({_KEYS}|{_GRASS_KEYS})\b([\s\"',;:=]*)(.*)", re.IGNORECASE)
 _SPELLINGS = {"rows": "nrows", "cols": "ncols", "null": "nodata", "nodatavalue": "nodata"}
 _EDGES = ("west", "south", "east", "north")
 _TITLE_LINES = 30
@@ -66,10 +66,16 @@ def _header(lines: list[str], name: str) -> tuple[dict[str, float], str, int]:
     """The header's numbers, the word that stands for a hole, and the index of the line after the header."""
     header: dict[str, float] = {}
     hole = "*"
+    counts = (match for line in lines[:_TITLE_LINES] if (match := _HEADER_LINE.match(line)))
+    comma_separates = any("," in match[2] for match in counts if match[1].lower() in ("ncols", "cols"))
     for index, line in enumerate(lines):
         if match := _HEADER_LINE.match(line):
-            key, text = re.sub("[_ ]", "", match[1].lower()).replace("centre", "center"), match[2].strip(PADDING)
-            key, value = _SPELLINGS.get(key, key), _value(text)
+            key = re.sub("[_ ]", "", match[1].lower()).replace("centre", "center")
+            key = _SPELLINGS.get(key, key)
+            text = match[3].strip(PADDING)
+            if match[2].endswith(",") and (not comma_separates or (match[2].endswith('",') and "," in match[2][:-1])):
+                text = f",{text}"  # a fraction with no zero in front, as Fortran writes it
+            value = _value(text)
             if key in _EDGES and value is None and (degrees := angle(tidy(text.replace(":", " ")))):  # 46:30:15N
                 value, header["degrees"] = degrees[0], 1
             if match[1].lower() == "null" and value is None:
@@ -99,7 +105,7 @@ def _holds_data(line: str) -> bool:
 def _cells(line: str, separator: str) -> list[str]:
     if '"' in line:
         return [cell for cell in split(line, separator) if cell.strip()]
-    return line.strip(PADDING).replace(separator, " ").split()
+    return line.rstrip(PADDING).lstrip(PADDING.replace(",", "")).replace(separator, " ").split()
 
 
 def _count(header: dict[str, float], key: str, name: str) -> int:

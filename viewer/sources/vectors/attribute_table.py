@@ -2,7 +2,6 @@
 
 import base64
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.sources.height_field import Assumption
 from viewer.space.grid import Floats
-
-_NUMBER = re.compile(r"[-+]?((0|[1-9]\d*)([.,]\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)  # 007 is a code
+from viewer.text.numerals import column_numbers
+from viewer.text.table import name_columns
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One attribute of all features."""
+
     values: NDArray[Any]
     whole: bool = False  # pyogrio turns whole numbers into floats to make room for gaps
+    usual_mark: str = "."  # the decimal mark of the table that it is from
 
     def text(self, row: int) -> str:
         value = self.values[row]
@@ -44,18 +47,35 @@ class Column:
         """NaN for a gap. None unless all the rest are numbers, and there is one."""
         if self.values.dtype.kind in "iuf":
             numbers = self.values.astype(np.float64)
-        elif all(_NUMBER.fullmatch(text.strip()) for text in set(self.texts) if text):
-            numbers = np.array([float(text.replace(",", ".") or "nan") for text in self.texts])
+        elif self._typed_numbers:
+            numbers = np.array([self._typed_numbers[0][text] for text in self.texts])
         else:
             return None
         return np.where(np.isfinite(numbers), numbers, np.nan) if np.isfinite(numbers).any() else None
+
+    @cached_property
+    def guess(self) -> str:
+        """In words, how a number such as 1,200 was read, if the column's other cells do not settle it."""
+        if self.values.dtype != object:
+            return ""
+        has_marks = self.usual_mark == "," or any("," in cell for cell in self.values.tolist() if isinstance(cell, str))
+        return self._typed_numbers[1] if has_marks and self._typed_numbers else ""
+
+    @cached_property
+    def _typed_numbers(self) -> tuple[dict[str, float], str] | None:
+        return column_numbers(map(self.text, range(len(self.values))), self.usual_mark)
 
 
 Attributes = dict[str, Column]
 
 
-def column_of(texts: Sequence[str]) -> Column:
-    return Column(np.array(texts, dtype=object))
+def column_of(texts: Sequence[str], usual_mark: str = ".") -> Column:
+    return Column(np.array(texts, dtype=object), usual_mark=usual_mark)
+
+
+def number_guesses(attributes: Attributes) -> list[Assumption]:
+    """One for each column in which a comma or a point may mark decimals or thousands."""
+    return [Assumption(f"in {title}, {column.guess}", "") for title, column in attributes.items() if column.guess]
 
 
 def stacked(tables: Sequence[Attributes], counts: Sequence[int]) -> Attributes:
@@ -80,5 +100,5 @@ def cells_of(attributes: Attributes, row: int) -> tuple[tuple[str, str], ...]:
 
 def name_column(attributes: Attributes) -> str | None:
     """The one that most likely names its features."""
-    titles = {title.lower(): title for title in reversed(attributes)}
-    return next((titles[title] for title in ("name", "title", "label") if title in titles), None)
+    titles = list(attributes)
+    return next((titles[index] for index in name_columns(titles)), None)

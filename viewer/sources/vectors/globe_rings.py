@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from viewer.space.grid import Floats
 
-LEAP = 0.75  # of a turn: in a file, a longer step is one across 180°
-
+_LEAP = 0.75  # of a turn: in a file, a longer step is one across 180°
 _ON_CUT = 1e-6  # of a turn: files round 180° to 179.9999 and the like
 _AT_POLE = 1e-5  # of a turn: some close Antarctica at 89.999°
 _FULL_TURN = 1 - 1e-9
@@ -37,6 +36,9 @@ def unwrapped_ring(ring: Floats, turn: float) -> Floats:
     """A file's closed ring, unwrapped. It holds a pole if it crosses 180° an odd number of times."""
     step = np.diff(ring[:, 0])
     leaps = _leaps(step, turn)
+    short_steps = step - turn * np.round(step / turn)
+    if np.abs(ring[:, 1]).min() > turn / 8 and ((short_steps > 0).all() or (short_steps < 0).all()):
+        return by_shortest_steps(ring, turn)  # it circles a pole, perhaps with too few corners to leap
     along_meridian = np.abs(step) < _ON_CUT * turn
     box_side = np.roll(along_meridian, 1) & np.roll(along_meridian, -1)
     if leaps.sum():
@@ -100,7 +102,7 @@ def rings_as_paths(rings: Sequence[Floats], turn: float) -> list[Floats]:
 
 
 def _leaps(step: Floats, turn: float) -> Floats:
-    return np.where((np.abs(step) > LEAP * turn) & (np.abs(step) < _FULL_TURN * turn), np.sign(step), 0)
+    return np.where((np.abs(step) > _LEAP * turn) & (np.abs(step) < _FULL_TURN * turn), np.sign(step), 0)
 
 
 def _shifted(line: Floats, leaps: Floats, turn: float) -> Floats:

@@ -74,6 +74,11 @@ class PeriodicPlane:
         outline, *holes = (self.folded(made_valid(polygon)) for polygon in self.enclosed(rings))
         return polygons_among(outline - shapely.union_all(holes)) if holes else outline
 
+    def area_inside(self, ring: Floats) -> Any:
+        """The valid, folded polygon that one unwrapped ring encloses; None if it crosses itself."""
+        polygon = untangled(self.enclosed([ring])[0])
+        return polygon and self.folded(polygon)
+
     @property
     def _precision(self) -> float:
         """A power of ten that is about a tenth of a millimetre on the earth."""
@@ -100,6 +105,12 @@ def moved_east(geometries: Any, distance: float) -> Any:
 def made_valid(polygon: Any) -> Any:
     """The same polygon if it is valid, and else the area that its outlines enclose less that of its holes."""
     return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+
+
+def untangled(polygon: Any) -> Any:
+    """It made valid, if that changes no area, as with a spike. None if it crosses itself or encloses nothing."""
+    valid = made_valid(polygon)
+    return valid if abs(valid.area - polygon.area) < 1e-6 * valid.area else None
 
 
 def single_parts(geometries: Any) -> Any:

@@ -1,7 +1,9 @@
 """The coordinate system that a file's positions are taken to be in. Every reader of vectors and points asks here."""
 
 import math
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +16,12 @@ from viewer.sources.placement.datum_warnings import datum_assumptions
 from viewer.space.geodesy import geodesy
 from viewer.space.grid import Floats, Grid
 
+FARTHEST = 1e12  # map units; a coordinate past this is damage
 LONLAT = "lonlat"  # in place of a CRS, for a format whose standard says longitude and latitude: GeoJSON, KML and GPX
+
+_WKT = re.compile(r"\s*[A-Za-z_]+\s*\[")
+_CODE = re.compile(r"(?i)urn:[\w.:,-]+|[a-z]\w+::?\w+(\+\d+)?|WGS ?84|NAD(27|83)")
+_PROJ_STRING = re.compile(r"\+(proj|init)=[\w\s+=.,:@-]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,11 @@ def system_of(declared: str | None, feature_boxes: Callable[[], Floats], name: s
     if is_declared:  # GeoJSON that names no CRS is in degrees by its standard, but is often written in others
         if not lands and (np.abs(boxes[:, 1]) <= 90).any():
             return _system(crs, grid)
+        if not lands:
+            raise SourceError(
+                f"{name} has coordinates that are not longitude and latitude, in that order, nor on the terrain "
+                f"as they are (x {west:.10g} to {east:.10g}, y {south:.10g} to {north:.10g}); export it with its crs"
+            )
         return _system(
             grid.crs, grid, "its coordinates cannot be degrees, as it says they are: took the terrain's crs", True
         )
@@ -82,16 +94,20 @@ def overlap(boxes: Floats, window: Any) -> NDArray[np.bool_]:
 
 
 def _parsed(declared: str | None, name: str, grid: Grid) -> Any:
+    """GDAL takes any other text for a file's name or a URL, and would read that."""
+    if not declared:
+        return None
+    if declared == LONLAT:
+        return lonlat_crs(grid)
     from rasterio import Env
     from rasterio.crs import CRS
 
-    if declared == LONLAT:
-        return lonlat_crs(grid)
-    try:
-        with Env():  # or GDAL prints its complaint
-            return CRS.from_user_input(declared) if declared else None
-    except ValueError:
-        raise SourceError(f"{name} has a crs that is not known; export it in WGS 84 (EPSG:4326)") from None
+    with suppress(ValueError), Env():  # which keeps GDAL from printing its complaint
+        if _WKT.match(declared):
+            return CRS.from_wkt(declared)
+        if _CODE.fullmatch(declared) or _PROJ_STRING.fullmatch(declared):
+            return CRS.from_user_input(declared)
+    raise SourceError(f"{name} has a crs that is not known; export it in WGS 84 (EPSG:4326)")
 
 
 def _system(crs: Any, grid: Grid, guess: str = "", is_doubtful: bool = False) -> System:

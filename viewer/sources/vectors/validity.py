@@ -8,11 +8,10 @@ import numpy as np
 import shapely
 
 from viewer.sources.height_field import Assumption
-from viewer.sources.vectors.globe_rings import LEAP, by_shortest_steps, unwrapped_line, unwrapped_ring, winding
+from viewer.sources.vectors.globe_rings import unwrapped_line, unwrapped_ring, winding
 from viewer.sources.vectors.periodic_plane import PeriodicPlane, made_valid, polygons_among, rings_of, single_parts
 from viewer.sources.vectors.runs import Geometries
-
-FARTHEST = 1e12  # map units; a coordinate past this is damage
+from viewer.sources.vectors.source_crs import FARTHEST
 
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _MOST_CHANGE = 0.01  # of its area, by which a repair may change a polygon
@@ -99,7 +98,7 @@ def _part_without_leaps(part: Any, turn: float) -> Any:
         return shapely.LineString(unwrapped_line(shapely.get_coordinates(part), turn))
     if shapely.get_dimensions(part) == 0 or part.bounds[2] - part.bounds[0] <= turn / 2:
         return part
-    rings = [_unwrapped(ring, turn) for ring in rings_of(part)]
+    rings = [unwrapped_ring(ring, turn) for ring in rings_of(part)]
     plane = PeriodicPlane.of_angles(turn)
     if any(winding(ring, turn) for ring in rings):
         is_plain = all(each.is_valid or _repaired(each) for each in plane.enclosed(rings))
@@ -108,13 +107,3 @@ def _part_without_leaps(part: Any, turn: float) -> Any:
     for hole in rings[1:]:  # it stays with its outline
         hole[:, 0] -= turn * np.round((hole[:, 0].mean() - middle) / turn)
     return shapely.Polygon(rings[0], rings[1:])
-
-
-def _unwrapped(ring: Any, turn: float) -> Any:
-    """A ring of few corners round a pole has no step as long as a leap, but makes no sense in the plane."""
-    longest = np.abs(np.diff(ring[:, 0])).max()
-    if turn / 2 < longest <= LEAP * turn and not shapely.Polygon(ring).is_valid:
-        short_way = by_shortest_steps(ring, turn)
-        if winding(short_way, turn):
-            return short_way
-    return unwrapped_ring(ring, turn)

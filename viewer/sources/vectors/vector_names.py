@@ -1,16 +1,34 @@
-"""Which files hold vectors."""
+"""Which files hold vectors. Importing this loads nothing slow."""
 
 import os
+import re
 import zipfile
-from contextlib import closing
-from pathlib import Path
+from pathlib import PurePosixPath
 
 from viewer.errors import SourceError
+from viewer.sources.vectors.databases import query_database
 from viewer.urls import display_name
 
-TEXT_ENDINGS = (".geojson", ".json", ".geojsonl", ".geojsons", ".kml", ".gpx")
-VECTOR_ENDINGS = (".shp", ".shz", ".gpkg", ".fgb", ".kmz", *TEXT_ENDINGS)
-FORMATS = "a Shapefile, GeoPackage, GeoJSON, KML, GPX or FlatGeobuf"
+JSON_ENDINGS = (".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson", ".jsonl", ".topojson", ".esrijson")
+XML_ENDINGS = (".kml", ".gpx", ".gml", ".jml", ".georss", ".mapml", ".osm")
+TEXT_ENDINGS = (*JSON_ENDINGS, *XML_ENDINGS, ".dxf", ".mif", ".gmt")
+DATABASE_ENDINGS = (".gpkg", ".sqlite", ".spatialite", ".db")
+ARCHIVE_ENDINGS = (".zip", ".shz", ".kmz")
+COLUMNAR_ENDINGS = (".parquet", ".geoparquet", ".arrow", ".feather")  # only some builds of pyogrio read them
+_OTHER_ENDINGS = (".shp", ".fgb", ".gdb", ".tab", ".dgn", ".pbf", ".sxf", ".vfk", ".vct", ".000")
+_FILE_ENDINGS = (*TEXT_ENDINGS, *DATABASE_ENDINGS, *COLUMNAR_ENDINGS, *_OTHER_ENDINGS)
+VECTOR_ENDINGS = (*_FILE_ENDINGS, ".shz", ".kmz")
+FORMATS = "a GeoPackage, Shapefile, GeoJSON, KML, GPX or another vector file"
+
+_UNREAD_ENDINGS = (".dwg", ".mdb", ".accdb", ".e00", ".fit", ".tcx", ".dbf", ".shx", ".mid")  # named when refused
+_GLANCE = 4096  # bytes
+_XML_KINDS = {  # of a file that is only called .xml
+    ".kml": rb"<(\w+:)?kml[\s>/]",
+    ".gpx": rb"<(\w+:)?gpx[\s>/]",
+    ".osm": rb"<osm[\s>]",
+    ".georss": rb"georss\.org/georss|/wgs84_pos#",
+    ".gml": rb"(?s)<(\w+:)?(\w*FeatureCollection|featureMember|Dataset|CityModel|AX_\w+)\b.*opengis\.net/gml",
+}
 
 
 class NoFeaturesError(SourceError):
@@ -18,32 +36,80 @@ class NoFeaturesError(SourceError):
 
 
 def ending_of(location: str) -> str:
-    return os.path.splitext(display_name(location))[1].lower()
+    """In lower case, with its dot. A folder's name may be followed by a slash."""
+    return os.path.splitext(display_name(location.rstrip("/\\")))[1].lower()
+
+
+def format_of(location: str) -> str:
+    """The usual ending of its format: `.gml` for GML that is called `.xml`, and `.geojson` for `.geojson.gz`."""
+    ending = ending_of(location)
+    if ending == ".gz":
+        inner = ending_of(location[: -len(ending)])
+        return inner if inner in (*JSON_ENDINGS, *XML_ENDINGS) else ending
+    if ending == ".xml":
+        return xml_format(_head(location)) or ending
+    return ending
+
+
+def xml_format(head: bytes) -> str | None:
+    """The usual ending of the vector format that starts with these bytes of XML, if there is one."""
+    head = head[:_GLANCE].replace(b"\0", b"")
+    return next((ending for ending, pattern in _XML_KINDS.items() if re.search(pattern, head)), None)
 
 
 def is_vector_file(location: str) -> bool:
-    """By its name. An archive or a GeoPackage may hold rasters instead, so its list of contents decides."""
-    ending = ending_of(location)
+    """By its name. Where that may as well be a raster's or a table's, its first bytes or its contents decide."""
+    ending = format_of(location)
     if ending == ".zip":
         return bool(archived(location))
-    if ending == ".gpkg" and os.path.isfile(location):
-        import sqlite3
-
-        try:
-            with closing(sqlite3.connect(Path(location).absolute().as_uri() + "?immutable=1", uri=True)) as database:
-                kinds = {kind for (kind,) in database.execute("SELECT DISTINCT data_type FROM gpkg_contents")}
-        except sqlite3.Error:
-            return True
-        return "features" in kinds or kinds <= {"attributes"}
-    return ending in VECTOR_ENDINGS
+    if ending == ".tab":
+        return _is_mapinfo_vectors(_head(location))
+    if ending in DATABASE_ENDINGS and os.path.isfile(location):
+        return _holds_features(location)
+    return ending in VECTOR_ENDINGS or ending in _UNREAD_ENDINGS
 
 
 def archived(location: str) -> list[str]:
-    """The vector files in a zip archive. A bare `.json` beside a raster is its metadata."""
+    """The vector files and geodatabase folders in a zip archive. A bare `.json` beside a raster is its metadata."""
+    if not os.path.isfile(location):
+        return []
+    found = set()
     try:
         with zipfile.ZipFile(location) as archive:
-            names = archive.namelist()
-    except (OSError, ValueError, zipfile.BadZipFile):
+            for name in archive.namelist():
+                path = PurePosixPath(name)
+                ending = path.suffix.lower()
+                if path.name.startswith(".") or name.endswith("/"):
+                    continue
+                if ending == ".gdbtable":
+                    found.add(str(path.parent))
+                elif ending == ".tab":
+                    with archive.open(name) as member:
+                        found |= {name} if _is_mapinfo_vectors(member.read(_GLANCE)) else set()
+                elif ending in _FILE_ENDINGS and ending not in (".json", ".db", ".pbf", ".000"):
+                    found.add(name)
+    except (OSError, ValueError, RuntimeError, zipfile.BadZipFile):
         return []
-    wanted = (".shp", ".gpkg", ".fgb", ".geojson", ".kml", ".gpx")
-    return sorted(name for name in names if name.lower().endswith(wanted) and not Path(name).name.startswith("."))
+    return sorted(found)
+
+
+def _holds_features(path: str) -> bool:
+    if (rows := query_database(path, "SELECT DISTINCT data_type FROM gpkg_contents")) is None:
+        return not query_database(path, "SELECT 1 FROM sqlite_master WHERE name = 'tiles'")
+    kinds = {kind for (kind,) in rows}
+    return "features" in kinds or kinds <= {"attributes"}
+
+
+def _is_mapinfo_vectors(head: bytes) -> bool:
+    """A `.tab` may also place a raster, or be a table with tabs between its cells."""
+    return head.lstrip().lower().startswith(b"!table") and not re.search(rb'(?i)type\s+"?raster', head)
+
+
+def _head(location: str) -> bytes:
+    try:
+        if os.path.isfile(location):  # opening a pipe would wait for a writer
+            with open(location, "rb") as stream:
+                return stream.read(_GLANCE)
+    except OSError:
+        pass
+    return b""

@@ -1,0 +1,133 @@
+"""Rewrites a KML document so that GDAL reads its placemarks and nothing else, and finds the colours of each."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from viewer.errors import SourceError
+from viewer.text.xml_documents import local_name, parse_xml
+
+RGBA = tuple[int, int, int, int]
+
+_NAMESPACES = {"xmlns": "http://www.opengis.net/kml/2.2", "xmlns:gx": "http://www.google.com/kml/ext/2.2"}
+_EXTENSIONS = ("Track", "MultiTrack", "coord", "angles", "interpolate")
+_LINKS = ("NetworkLink", "NetworkLinkControl")
+_NOT_FEATURES = ("GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour", "Model", "Style", "StyleMap", "styleUrl")
+_COLOUR = re.compile(r"#?([\da-fA-F]{2})?([\da-fA-F]{6})")
+_MOST_DEPTH = 64  # of elements
+_MOST_HOPS = 8  # from one style to another
+
+
+@dataclass(frozen=True)
+class OwnStyle:
+    """The colours that a file gives a feature, as sRGB with straight alpha; None where it gives none."""
+
+    name: str = ""
+    icon: RGBA | None = None
+    line: RGBA | None = None
+    fill: RGBA | None = None
+    is_filled: bool = True
+    is_outlined: bool = True
+
+    @property
+    def has_colour(self) -> bool:
+        return bool(self.icon or self.line or self.fill)
+
+
+@dataclass(frozen=True)
+class KmlDocument:
+    """GDAL keeps no styles in every version, so each placemark's name starts with its index in `styles` and a colon."""
+
+    text: str
+    styles: list[OwnStyle]
+
+
+def plain_kml(text: str, name: str, note: Callable[[str], object]) -> KmlDocument:
+    """Without links, overlays and styles, and with each bare ring as a closed line."""
+    root = parse_xml(text, name)
+    if local_name(root) not in ("kml", "Document", "Folder", "Placemark"):
+        raise SourceError(f"{name} is XML but not KML; give it the ending of its format")
+    _drop_namespaces(root, name)
+    if links := len(root.findall(".//NetworkLink")):
+        note(f"{name}: left out {links:,} network {'link' if links == 1 else 'links'}, since none is followed")
+    shared = {style.get("id"): style for tag in ("Style", "StyleMap") for style in root.iter(tag)}
+    shared |= {style.get("id"): style[0] for style in root.iter("CascadingStyle") if len(style)}
+    styles: dict[OwnStyle, int] = {}
+    for placemark in root.iter("Placemark"):
+        index = styles.setdefault(_style_of(placemark, shared), len(styles))
+        label = placemark.find("name")
+        label = SubElement(placemark, "name") if label is None else label
+        label.text = f"{index}:{(label.text or '').strip()}"
+    for parent in list(root.iter()):
+        _simplify(parent)
+    children = list(root) if root.tag == "kml" else [root]
+    plain = Element("kml", _NAMESPACES)
+    is_contained = len(children) == 1 and children[0].tag in ("Document", "Folder")
+    (plain if is_contained else SubElement(plain, "Document")).extend(children)
+    return KmlDocument(tostring(plain, encoding="unicode"), list(styles))
+
+
+def _drop_namespaces(root: Element, name: str) -> None:
+    level = [root]
+    for _ in range(_MOST_DEPTH):
+        for element in level:
+            element.tag = local_name(element)
+            element.attrib = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+        level = [child for element in level for child in element]
+    if level:
+        raise SourceError(f"{name} nests its elements more than {_MOST_DEPTH} deep; export it again")
+
+
+def _simplify(parent: Element) -> None:
+    parent[:] = [child for child in parent if child.tag not in (*_LINKS, *_NOT_FEATURES, "CascadingStyle")]
+    if parent.tag in ("Placemark", "MultiGeometry"):
+        for ring in parent.findall("LinearRing"):
+            ring.tag = "LineString"
+    elif parent.tag == "Polygon":  # some put several holes in one boundary, of which GDAL would read one
+        for boundary in parent.findall("innerBoundaryIs"):
+            for ring in boundary.findall("LinearRing")[1:]:
+                boundary.remove(ring)
+                SubElement(parent, "innerBoundaryIs").append(ring)
+    elif parent.tag == "coordinates" and parent.text:
+        parent.text = ",".join(part.strip() for part in parent.text.split(","))
+    elif parent.tag in _EXTENSIONS:
+        parent.tag = f"gx:{parent.tag}"
+
+
+def _style_of(placemark: Element, shared: dict[str | None, Element]) -> OwnStyle:
+    styles = _cascade(placemark, shared, _MOST_HOPS)
+
+    def setting(path: str) -> str:
+        return next((text.strip() for style in reversed(styles) if (text := style.findtext(path))), "")
+
+    return OwnStyle(
+        name=(placemark.findtext("styleUrl") or "").strip().rpartition("#")[2],
+        icon=_colour(setting("IconStyle/color")),
+        line=_colour(setting("LineStyle/color")),
+        fill=_colour(setting("PolyStyle/color")),
+        is_filled=setting("PolyStyle/fill") not in ("0", "false"),
+        is_outlined=setting("PolyStyle/outline") not in ("0", "false"),
+    )
+
+
+def _cascade(owner: Element, shared: dict[str | None, Element], hops: int) -> list[Element]:
+    """The Style elements that apply to a placemark or a StyleMap's pair, each overriding those before it."""
+    named = shared.get((owner.findtext("styleUrl") or "").strip().rpartition("#")[2])
+    inline = owner.find("Style")
+    styles = []
+    for selector in (named, owner.find("StyleMap") if inline is None else inline):
+        if selector is not None and selector.tag == "Style":
+            styles.append(selector)
+        elif selector is not None and hops:
+            pairs = [pair for pair in selector.findall("Pair") if (pair.findtext("key") or "").strip() == "normal"]
+            styles += _cascade(pairs[0], shared, hops - 1) if pairs else []
+    return styles
+
+
+def _colour(text: str) -> RGBA | None:
+    """KML writes alpha, blue, green, red."""
+    if not (match := _COLOUR.fullmatch(text)):
+        return None
+    blue, green, red = bytes.fromhex(match[2])
+    return red, green, blue, int(match[1] or "ff", 16)
