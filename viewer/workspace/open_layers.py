@@ -92,12 +92,11 @@ def open_layers(
 ) -> tuple[LayerState, ...]:
     """The state of the overlay and of each layer, bottom first. One that is open stays so when it is hidden."""
     opened: list[LayerState] = []
-    for entry in all_layers(scene):
+    entries = all_layers(scene)
+    for entry in entries[:MAX_LAYERS]:
         names = {each.name for each in opened}
-        fallback_name = _unlike(str(entry.style.get("name") or display_name(entry.source)), names)
+        fallback_name = _unlike(_name_of(entry), names)
         try:
-            if len(opened) >= MAX_LAYERS:
-                raise LimitError(f"the limit is {MAX_LAYERS} layers; remove one first")
             _refuse_special_files(entry, scene)
             style = checked_style(entry.style)
             kind = kind_of(entry.source, style)
@@ -115,7 +114,13 @@ def open_layers(
             raise
         except ViewerError as error:
             opened.append(Absent(fallback_name, error))
-    return tuple(opened)
+    too_many = LimitError(f"the limit is {MAX_LAYERS} layers; remove one first")
+    return (*opened, *(Absent(_name_of(entry), too_many) for entry in entries[MAX_LAYERS:]))
+
+
+def _name_of(entry: LayerEntry) -> str:
+    """For a layer that is not open, and so cannot name itself."""
+    return str(entry.style.get("name") or display_name(entry.source))
 
 
 def _refuse_special_files(entry: LayerEntry, scene: Scene) -> None:

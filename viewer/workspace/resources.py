@@ -20,7 +20,7 @@ from viewer.sources.options import OpenOptions
 from viewer.tiles.layout import COLOUR_TEXELS, TEXELS
 from viewer.workspace.layer_edits import all_layers
 from viewer.workspace.locations import refuse_special_file
-from viewer.workspace.open_layers import Access, is_settled, open_layers
+from viewer.workspace.open_layers import MAX_LAYERS, Access, is_settled, open_layers
 from viewer.workspace.scene import Scene
 from viewer.workspace.servers import Trust, UnknownServerError, servers_of
 
@@ -92,7 +92,7 @@ class Resources:
         field = self.subject.field
         if _field_key(scene) not in self._open and not isinstance(field, FunctionField):
             return False
-        return all(is_settled(entry, scene, field, self, access) for entry in all_layers(scene))
+        return all(is_settled(entry, scene, field, self, access) for entry in all_layers(scene)[:MAX_LAYERS])
 
     def beyond(self, *others: "Resources") -> list[Closable]:
         """What is open here and in none of the others."""

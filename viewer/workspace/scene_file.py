@@ -20,6 +20,8 @@ from viewer.workspace.scene_schema import FORMAT, from_tables, to_tables
 from viewer.workspace.terrain_settings import MATERIAL_SETTINGS
 
 _NUMBER_LIST = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+# tomllib takes time by the square of a dotted key's length.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[A-Za-z0-9_-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
 
 
 class MovedSourceError(SourceError):
@@ -43,7 +45,8 @@ def load_scene(path: str | os.PathLike[str]) -> Scene:
     folder = Path(os.path.realpath(path)).parent
     scene = relocated(scene, lambda location: absolute(location, folder), folder)
     if missing := missing_file(scene):
-        message = f"{path} needs {missing}, which is not there; put it back, or correct its path in the scene"
+        name = " ".join(missing.splitlines())
+        message = f"{path} needs {name}, which is not there; put it back, or correct its path in the scene"
         raise MovedSourceError(message, scene, missing)
     return scene
 
@@ -85,6 +88,8 @@ def _as_text(tables: dict[str, Any]) -> str:
 def _read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
     refuse_special_file(os.fspath(path))
     text = decode_text(read_bytes(path), os.fspath(path))
+    if _DEEP_KEY.search(text):
+        raise ViewerError(f"{path} has a key of over 100 dotted parts, which no scene has; correct it in a text editor")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
