@@ -4,7 +4,7 @@ import os
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from rasterio.io import DatasetReader
 from viewer.errors import SourceError
 from viewer.sources.formats.gdal_rasters import GdalStored, open_gdal
 from viewer.sources.gdal.dataset import Dataset
+from viewer.sources.gdal.offline import NamesServerError
 from viewer.sources.options import OpenOptions
 from viewer.sources.stored import MAX_WHOLE, Stored
 from viewer.urls import display_name
@@ -31,7 +32,8 @@ def open_lent(file: Any, options: OpenOptions) -> Stored:
     with dataset.borrowed():
         if isinstance(file, DatasetReader) and not file.options:
             if os.path.isfile(file.name) or (file.driver == "Zarr" and os.path.isdir(file.name)):
-                return open_gdal(os.path.abspath(file.name), options)
+                with suppress(NamesServerError):  # its owner has asked for that server, so the handle is used
+                    return open_gdal(os.path.abspath(file.name), options)
             variable = file.tags(1).get("NETCDF_VARNAME") if file.count and file.driver == "netCDF" else None
             if variable and file.files and os.path.isfile(file.files[0]):
                 return open_gdal(os.path.abspath(file.files[0]), replace(options, variable=variable))

@@ -7,7 +7,7 @@ import threading
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,8 +18,11 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.gdal import libgdal, side_files
+from viewer.sources.gdal.file_bytes import NO_GZIP_INDEX
 from viewer.sources.gdal.network import FAILURES, Client, gdal_path, is_unknown_format
+from viewer.sources.gdal.offline import NamesServerError, is_remote, offline
 from viewer.sources.gdal.raster_layout import is_sequential, transform_of
+from viewer.sources.gdal.tile_index import check_tile_index
 from viewer.sources.gdal.vrt_members import forget_failed_sources, may_refer, referred
 from viewer.sources.stored import files_identity
 from viewer.urls import display_name, is_url, without_secrets
@@ -29,7 +32,7 @@ T = TypeVar("T")
 # GDAL's cache is the host program's to size, by default at 5% of memory. Closing a handle frees its share of that.
 _HANDLE_CACHE_BYTES = 32 << 20
 _SETTINGS = {
-    "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",  # it would be written beside the file
+    **NO_GZIP_INDEX,
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "YES",  # a JPEG cut short would end in grey
     "GTIFF_DIRECT_IO": "NO",  # that path does not notice a TIFF cut short
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that path does not notice a PNG cut short
@@ -78,9 +81,12 @@ class Dataset:
             self._client = Client([location], _SETTINGS | {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR"})
             self._path = part or _remote_path(location)
             self._may_lack_side_files = not part and bool(side_files.suffix_of(location)) and libgdal.available()
-        elif may_refer(location):
+        else:
             self._members = referred(location)
-            self._client = Client([member for member in self._members if "://" in member], _SETTINGS)
+            if may_refer(location):
+                self._client = Client([member for member in self._members if "://" in member], _SETTINGS)
+        self._names_servers = any(map(is_remote, self._members))
+        self._is_checked = False  # whether the files that GDAL lists for it have been looked at
 
     @contextmanager
     def borrowed(self) -> Iterator[Any]:
@@ -94,6 +100,11 @@ class Dataset:
             else:
                 with libgdal.configured(_SETTINGS), self._pooled() as file:
                     yield file
+
+    def ask(self, question: Callable[[Any], T]) -> T:
+        """The answer of a function that needs a true rasterio dataset, and not a stand-in. It may run again."""
+        with self.borrowed() as file:
+            return self._ask(question) if isinstance(file, _StandIn) else question(file)
 
     def release(self) -> None:
         """Close the handles; those in use close when they come back."""
@@ -141,8 +152,24 @@ class Dataset:
         if not self.remote or self._is_vrt:
             forget_failed_sources()
 
+    @property
+    def _is_offline(self) -> bool:
+        return not (self.remote or self._names_servers)
+
     @contextmanager
     def _pooled(self) -> Iterator[Any]:
+        with offline(self.name) if self._is_offline else nullcontext(), self._handle() as file:
+            if self._is_offline and not self._is_checked:
+                # A STAC catalogue, for one, opens without its assets, and would only fail once they are read.
+                if remote := next(filter(is_remote, file.files), None):
+                    raise NamesServerError(self.name, remote)
+                if file.driver == "GTI":
+                    check_tile_index(self.location, self.name)
+                self._is_checked = True
+            yield file
+
+    @contextmanager
+    def _handle(self) -> Iterator[Any]:
         with self._lock:
             handle, generation = self._idle.pop() if self._idle else None, self._generation
         if handle is None:
@@ -214,6 +241,8 @@ class Dataset:
             return SourceError(f"{self.name!a} has a name or a label that is not UTF-8; rename it or save it again")
         while error.__cause__ is not None:
             error = error.__cause__
+        if self._is_offline and is_remote(str(error)):
+            return NamesServerError(self.name, str(error))
         unknown = is_unknown_format(error) and (self.remote or not self._members)
         if self._client is not None and self._client.urls:
             cause = "not a raster, or no answer" if unknown else "the data did not arrive"
