@@ -259,3 +259,62 @@ def test_open_rasterio_datasets(tmp_path, monkeypatch):
             assert raster.grid.is_geographic
     assert_placed(plain, labelled())
     refused(file, "closed")
+
+
+def stacked(corners, **attributes):
+    """As stackstac makes it, with its coordinates at the cells' top left corners or at their centres."""
+    array = labelled(y=Y + 15 * corners, x=X - 15 * corners)
+    return array.assign_attrs(crs="epsg:32611", transform=tuple(UTM), **attributes)
+
+
+@pytest.mark.parametrize("corners", [True, False])
+@pytest.mark.parametrize("edit", [name for name in EDITS if name != "shuffled"])
+def test_corner_coordinates_are_told_by_the_transform_attribute(source, corners, edit):
+    assert_placed(opened(source(EDITS[edit](stacked(corners)))), EDITS[edit](labelled()))
+
+
+@pytest.mark.parametrize("side", [2, 3, 4])
+def test_coarsened_corners_and_centres(side):
+    def coarsened(array):
+        return array.coarsen(x=side, y=side, boundary="trim").mean(keep_attrs=True)
+
+    assert_placed(opened(coarsened(stacked(True, spec="RasterSpec(...)"))), coarsened(labelled()))
+    assert_placed(opened(coarsened(stacked(False))), coarsened(labelled()))
+
+
+def test_a_stack_that_lost_its_attributes_or_its_coordinates():
+    aligned = labelled(y=3_000_000 - 30.0 * np.arange(SIDE), x=600_000 + 30.0 * np.arange(SIDE))
+    raster = opened(aligned.assign_coords(epsg=32611))
+    assert raster.grid.transform == (30, 0, 600_000, 0, -30, 3_000_000)
+    assert raster.grid.crs.to_epsg() == 32611
+    assert opened(aligned).grid.transform[2] == 600_000 - 15
+    for transform in (UTM, UTM.to_gdal()):
+        bare = xr.DataArray(DEM, dims=("y", "x"), attrs={"crs": "epsg:32611", "transform": transform})
+        assert_placed(opened(bare), labelled())
+
+
+@pytest.mark.parametrize(("unit", "size"), [("rad", 1), ("microradian", 1e-6), ("degrees", np.pi / 180), ("", 1)])
+def test_a_geostationary_satellites_scan_angles(source, unit, size):
+    """The worked example of NOAA's GOES-R Product User's Guide, volume 3, section 5.1.2.8.1."""
+    steps = 56e-6 * (np.arange(SIDE) - 7)
+    view = {"grid_mapping_name": "geostationary", "sweep_angle_axis": "x", "longitude_of_projection_origin": -75.0}
+    view |= {"perspective_point_height": 35786023.0, "semi_major_axis": 6378137.0, "semi_minor_axis": 6356752.31414}
+    view |= {"latitude_of_projection_origin": 0.0}
+    array = labelled(y=(0.095340 - steps) / size, x=(-0.024052 + steps) / size)
+    array = array.assign_coords(spatial_ref=((), 0, view)).assign_attrs(grid_mapping="spatial_ref")
+    for axis in "xy":
+        array[axis].attrs = {"units": unit, "standard_name": f"projection_{axis}_coordinate"}
+    raster = opened(source(array))
+    np.testing.assert_allclose(raster.grid.to_lonlat(raster.grid.to_map((7, 7))), (-84.690932, 33.846162), atol=1e-5)
+    assert raster.elevation(raster.grid.to_map([(7, 7)])) == DEM[7, 7]
+
+
+def test_a_proj_string_in_any_order():
+    array = labelled().assign_attrs(crs="+datum=WGS84 +no_defs +proj=utm +zone=11")
+    assert opened(array).grid.crs.to_epsg() == 32611
+
+
+def test_longitudes_and_latitudes_in_radians(source):
+    array = labelled(lat=np.radians(LAT), lon=np.radians(LON))
+    array.lat.attrs["units"] = array.lon.attrs["units"] = "radians"
+    assert_placed(opened(source(array)), labelled(lat=LAT, lon=LON), "lon", "lat")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +16,11 @@ from viewer.sources.levels import level_size
 from viewer.sources.memory_raster import MemoryRaster
 from viewer.sources.open_raster import IN_MEMORY_SAMPLES
 from viewer.sources.options import OpenOptions
-from viewer.sources.stored import Stored
+from viewer.sources.stored import WHOLE_IN_FLOAT32, Stored
 from viewer.sources.streaming.blocks import BlockCache
 from viewer.sources.streaming.streamed_raster import StreamedRaster, check_streamable
 from viewer.sources.values.calibration import Calibration
+from viewer.sources.values.data_options import DataOptions
 from viewer.sources.values.survey import survey, survey_whole
 
 _MOST_CODES = 256  # whole numbers with no more different values than this may be classes, so they are never mixed
@@ -31,6 +33,9 @@ _IN_OUR_WORDS = {
     "--variable": "sublayer",
     "--band": "field",
     "taken as the heights": "shown",
+    "is the heights": "to show",
+    "the heights are taken": "the values are taken",
+    "if it is no DEM": "if it is another quantity",
 }
 
 
@@ -38,10 +43,11 @@ class Band:
     """Safe to read from several threads. Its values are as stored, before `stored.scale` and `stored.offset`."""
 
     codes: Heights | None = None  # the different values that were seen, if they may be classes
+    large_codes: NDArray[Any] | None = None  # classes too large for 32-bit floats, which `codes` and `read` then count
     means: Raster | None = None  # its levels, if they may not
 
     def __init__(self, stored: Stored, options: OpenOptions, progress: Progress) -> None:
-        self.stored, stored.is_ground = stored, False
+        self.stored = stored
         self._closed = False
         self._coarse: BlockCache[np.float32] = BlockCache(1 << 40)
         self._fine: BlockCache[np.float32] = BlockCache(_FINE_BYTES)
@@ -55,6 +61,8 @@ class Band:
         self.low, self.high, self.sketch, self.complete = seen.low, seen.high, seen.sketch, seen.complete
         if stored.dtype.kind != "f" or _all_whole(seen.sketch):
             self.codes = self._codes(progress)
+        if self.codes is not None and max(-self.low, self.high) >= WHOLE_IN_FLOAT32:
+            self._number_large_codes()
         if self.codes is None and self._whole is not None:
             self.means = MemoryRaster(self._whole, (seen.low, seen.high))
         elif self.codes is None:
@@ -62,7 +70,8 @@ class Band:
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
-        return tuple(replace(guess, text=_reworded(guess.text), option="") for guess in self.stored.assumptions)
+        guesses = dict.fromkeys(self.stored.assumptions)
+        return tuple(replace(guess, text=_reworded(guess.text), option="") for guess in guesses)
 
     def shape(self, level: int) -> tuple[int, int]:
         return level_size(self.stored.height, level), level_size(self.stored.width, level)
@@ -79,19 +88,29 @@ class Band:
         cache = self._coarse if math.prod(self.shape(level)) <= _SMALL_LEVEL else self._fine
         return cache.window(level, self.shape(level), rows, columns, partial(self._block, level))
 
-    def values(self, cells: NDArray[np.intp]) -> NDArray[np.float64]:
-        """Of the cells at (2, N) columns and rows, with every digit that the file has."""
-        if self._whole is not None and np.can_cast(self.stored.dtype, np.float32):
-            return self._whole[cells[1], cells[0]].astype(np.float64)
-        values, blocks = np.empty(cells.shape[1]), (cells[1] // _BLOCK << 32) + cells[0] // _BLOCK
+    def stored_values(self, read: NDArray[Any]) -> NDArray[Any]:
+        """The values that `codes`, or numbers that `read` gave, stand for. There must be no NaN among them."""
+        return read if self.large_codes is None else self.large_codes[read.astype(np.intp)]
+
+    def values(self, cells: NDArray[np.intp]) -> tuple[NDArray[np.bool_], NDArray[Any]]:
+        """Which of the cells at (2, N) columns and rows are no holes, and their values with all the file's digits."""
+        if self._whole is not None and self.large_codes is None and np.can_cast(self.stored.dtype, np.float32):
+            values = self._whole[cells[1], cells[0]]
+            return ~np.isnan(values), values
+        known = np.zeros(cells.shape[1], bool)
+        values = np.zeros(cells.shape[1], self.stored.dtype if self.stored.dtype.kind in "iu" else np.float64)
+        blocks = (cells[1] // _BLOCK << 32) + cells[0] // _BLOCK
         order = np.argsort(blocks, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1) if len(order) else ():
             columns, rows = cells[:, group]
             window = slice(int(rows.min()), int(rows.max()) + 1), slice(int(columns.min()), int(columns.max()) + 1)
             self._check_open()
             rounded = self.stored.read(0, *window) if self._whole is None else self._whole[window]
-            values[group] = self.stored.exact(rounded, *window)[rows - rows.min(), columns - columns.min()]
-        return values
+            unrounded = self.stored.unrounded(*window)
+            wanted = rows - rows.min(), columns - columns.min()
+            known[group] = ~np.isnan(rounded[wanted])
+            values[group] = np.where(known[group], (rounded if unrounded is None else unrounded)[wanted], 0)
+        return known, values
 
     def close(self) -> None:
         self._closed = True
@@ -103,7 +122,7 @@ class Band:
 
     def _codes(self, progress: Progress) -> Heights | None:
         stored = self.stored
-        most = math.inf if stored.palette is not None else _MOST_CODES
+        most = math.inf if stored.palette is not None or stored.categories() else _MOST_CODES
         if self._whole is not None:
             few = self.sketch is None or len(_different(self.sketch)) <= most
             return codes if few and len(codes := _different(self._whole)) <= most and _all_whole(codes) else None
@@ -127,6 +146,19 @@ class Band:
         if len(codes):
             self.low, self.high = float(codes[0]), float(codes[-1])
         return codes
+
+    def _number_large_codes(self) -> None:
+        """Tell apart classes such as 170102030401 and 170102030402. A streamed file's are drawn as quantities."""
+        self.codes = None
+        height, width = self.shape(0)
+        if self._whole is None or (unrounded := self.stored.unrounded(slice(0, height), slice(0, width))) is None:
+            return
+        known = ~np.isnan(self._whole)
+        values, numbers = np.unique(unrounded[known], return_inverse=True)
+        if _all_whole(values) and (len(values) <= _MOST_CODES or self.stored.categories()):
+            self._whole[known] = numbers
+            self.codes = np.arange(len(values), dtype=np.float32)
+            self.large_codes = values
 
     def _read_through(self, level: int, progress: Progress) -> Heights:
         """The different values of a level."""
@@ -156,7 +188,7 @@ def open_band(location: str, band: str | None, variable: str | None, progress: P
     numbered = band is not None and band.isdecimal()
     if numbered and not 0 < int(band or 0) < 1 << 31:
         raise SourceError(f"there is no band {band}; bands count from 1")
-    options = OpenOptions.parse({"band": int(band or 1) if numbered else 1, "variable": variable})
+    options = DataOptions.parse({"band": int(band or 1) if numbered else 1, "variable": variable})
     try:
         stored = open_stored(location, options)
         try:
@@ -190,5 +222,5 @@ def _different(values: Heights) -> Heights:
     return np.unique(values[~np.isnan(values)])
 
 
-def _all_whole(values: Heights | None) -> bool:
+def _all_whole(values: NDArray[Any] | None) -> bool:
     return values is not None and not (np.abs(values - np.round(values)) > 0).any()

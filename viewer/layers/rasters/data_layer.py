@@ -9,38 +9,45 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.layers.layer import Finding, Layer, Pixels, Request, Texels
-from viewer.layers.layer_keys import Key, Swatch
+from viewer.layers.layer_keys import Key
 from viewer.layers.layer_style import FRESH_COLOUR_MAPS, LayerStyle, first_free
 from viewer.layers.rasters.band import Band, open_band
-from viewer.layers.rasters.footprint import Footprint, corners, hidden_share, in_parts, on_level
+from viewer.layers.rasters.class_styles import class_swatches
+from viewer.layers.rasters.footprint import corners, footprint_of, hidden_share, in_parts, on_level
 from viewer.render.styles.colormaps import Scale
 from viewer.sources.height_field import Activity, Assumption, Heights
+from viewer.sources.stored import Category, Placement
 from viewer.space.grid import Floats, Grid
 
-# For classes that come without colours. More than these go through a colour map.
-_CLASS_COLOURS = "4e79a7 f28e2b e15759 76d7d2 2f9e44 edc948 b07aa1 ff9da7 7c4a2d 303f9f c2185b b5e655"
 _CRISP = 2  # texels across a cell of classes, so that its edges stay edges from close by
+_LONG_NUMBER = 1e7  # from here on, nine digits would cut the hundredths off a scaled value
 _TAILS = 0.5, 99.5  # percentiles
 _CROWDED = 0.25  # if they span less of the range than this, a few extremes would leave the rest one colour
 
 
 class DataLayer(Layer):
+    """A band's values as the file has them, after its scale and offset."""
+
     def __init__(self, band: Band, terrain: Grid) -> None:
         self._band, stored = band, band.stored
         self.name, self.fields = stored.name, stored.bands if len(stored.bands) > 1 else ()
-        size = stored.width, stored.height
-        self._footprint = footprint = Footprint(self.name, size, stored.transform, stored.crs, terrain)
+        placement = stored.unusable_placement or Placement(stored.transform, stored.crs, stored.curved)
+        self._footprint = footprint = footprint_of(self.name, (stored.width, stored.height), placement, terrain)
         self.bounds, self.cell_size = footprint.bounds, footprint.cell_size / (1 if band.codes is None else _CRISP)
-        placing = (replace(guess, warning=footprint.stretched) for guess in footprint.assumptions)
+        placing = (replace(guess, warning=guess.warning or footprint.stretched) for guess in footprint.assumptions)
         self.assumptions = (*band.assumptions, *placing)
         self.takes = ("field",) if stored.palette is not None else ("field", "colormap", "range")
         self._range = self._automatic_range()
-        self._classes = self._class_colours()
+        self._categories = stored.categories() if band.codes is not None else {}
+        self._classes = class_swatches(band)
+        self._class_key = Key(swatches=tuple(dict.fromkeys(each for each in self._classes.values() if each.colour[3])))
+        self._class_codes = np.array(list(self._classes))
+        self._class_colours = _packed(np.array([each.colour for each in self._classes.values()], np.uint8))
         low, high = sorted(self._true(np.array([band.low, band.high])).tolist())
         self._extremes = low, high
         values = f"{'Values' if band.complete else 'Values seen'} from {low:.7g} to {high:.7g} {stored.unit}".strip()
         self.notes = (f"{stored.width:,} × {stored.height:,} cells", values)
-        if self._classes and stored.palette is None:
+        if self._classes and stored.palette is None and not self._categories:
             self.assumptions += (Assumption("its few whole numbers are taken as classes", ""),)
         self.coverage = hidden_share(self, terrain)
 
@@ -64,29 +71,33 @@ class DataLayer(Layer):
         if palette is not None:
             colours = _packed(palette).take(values.astype(np.intp))
         elif self._in_classes(style):
-            codes, table = np.array(list(self._classes)), _packed(np.array(list(self._classes.values()), np.uint8))
+            codes, table = self._class_codes, self._class_colours
             places = np.minimum(codes.searchsorted(values), len(codes) - 1)
             colours = np.where(codes[places] == values, table[places], _packed(np.array([[128, 128, 128, 255]], "u1")))
         else:
             scale = self._scale(style)
-            colours = _packed(scale.colours).take(scale.places(self._true(values)))
+            colours = _packed(scale.colours).take(scale.places(self._true(self._band.stored_values(values))))
         colours[holes] = 0
         return spots.spread(colours)
 
     def sample(self, map_xy: Floats, style: LayerStyle) -> Floats:
-        inside, cells = self._footprint.cells_at(map_xy)
+        found, stored_values = self._stored_at(map_xy)
         values = np.full(len(map_xy), np.nan)
-        values[inside] = self._true(self._band.values(cells))
+        values[found] = self._true(stored_values)
         return values
 
     def find(self, map_xy: Floats, reach: float, style: LayerStyle) -> list[Finding | None]:
-        values = self.sample(map_xy, style).tolist()
-        return [Finding((("", self._text(value)),)) if value == value else None for value in values]
+        findings: list[Finding | None] = [None] * len(map_xy)
+        found, stored_values = self._stored_at(map_xy)
+        for index, value in zip(found.tolist(), stored_values.tolist(), strict=True):
+            values = [("", self._text(value))]
+            if name := self._categories.get(value, Category()).name:
+                values.append(("class", name))
+            findings[index] = Finding(tuple(values))
+        return findings
 
     def key(self, style: LayerStyle) -> Key:
-        if self._in_classes(style):
-            return Key(swatches=tuple(Swatch(f"{code:.0f}", rgba) for code, rgba in self._classes.items() if rgba[3]))
-        return Key(self._scale(style), extremes=self._extremes)
+        return self._class_key if self._in_classes(style) else Key(self._scale(style), extremes=self._extremes)
 
     def suggested(self, taken: Collection[str]) -> dict[str, Any]:
         return {} if self._classes else {"colormap": first_free(FRESH_COLOUR_MAPS, taken)}
@@ -105,13 +116,22 @@ class DataLayer(Layer):
     def _true(self, values: NDArray[Any]) -> Floats:
         return values.astype(np.float64) * self._band.stored.scale + self._band.stored.offset
 
-    def _text(self, value: float) -> str:
-        """With the digits that the file has, and none that arithmetic added."""
+    def _stored_at(self, map_xy: Floats) -> tuple[NDArray[np.intp], NDArray[Any]]:
+        """The indices of those of (N, 2) positions that have a value, and those values before scale and offset."""
+        inside, cells = self._footprint.cells_at(map_xy)
+        known, values = self._band.values(cells)
+        return np.flatnonzero(inside)[known], values[known]
+
+    def _text(self, stored_value: float) -> str:
+        """The true value, with the digits that the file has and none that arithmetic added."""
         stored = self._band.stored
         if stored.dtype == np.float32:
-            value = float(str(np.float32(value)))
-        scaled = (stored.scale, stored.offset) != (1, 0)
-        return f"{value:.9g}" if scaled else repr(value).removesuffix(".0")
+            stored_value = float(str(np.float32(stored_value)))
+        if (stored.scale, stored.offset) == (1, 0):
+            return repr(stored_value).removesuffix(".0")
+        value = stored_value * stored.scale + stored.offset
+        digits = 15 if stored.dtype.itemsize > 2 and abs(value) >= _LONG_NUMBER else 9
+        return f"{value:.{digits}g}"
 
     def _automatic_range(self) -> tuple[float, float]:
         band = self._band
@@ -121,14 +141,6 @@ class DataLayer(Layer):
             low, high = (first, last) if 0 < last - first < _CROWDED * (high - low) else (low, high)
         low, high = sorted(self._true(np.array([low, high])).tolist())
         return (low, high) if low < high else (low - (abs(low) or 1) / 2, low + (abs(low) or 1) / 2)
-
-    def _class_colours(self) -> dict[float, Any]:
-        stored, codes = self._band.stored, [] if self._band.codes is None else self._band.codes.tolist()
-        if stored.palette is not None:
-            return {code: tuple(stored.palette[int(code)].tolist()) for code in codes}
-        colours = [(*bytes.fromhex(colour), 255) for colour in _CLASS_COLOURS.split()]
-        measured = stored.dtype.kind == "f" or stored.unit or (stored.scale, stored.offset) != (1, 0)
-        return {} if measured or len(codes) > len(colours) else dict(zip(codes, colours, strict=False))
 
     def _bilinear(self, level: int, cells: Floats) -> Heights:
         """A hole keeps its own outline, and takes no part in the values beside it."""

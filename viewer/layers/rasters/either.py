@@ -9,13 +9,13 @@ from rasterio.enums import ColorInterp
 from viewer.errors import ViewerError
 from viewer.layers.layer import Layer, Request
 from viewer.layers.rasters.data_layer import open_data
-from viewer.layers.rasters.footprint import Footprint
+from viewer.layers.rasters.footprint import Footprint, footprint_of
 from viewer.layers.rasters.picture_layer import open_picture
 from viewer.sources.choosing.open_stored import open_stored
 from viewer.sources.formats.gdal_rasters import PICTURE_DRIVERS
 from viewer.sources.gdal.dataset import Dataset
-from viewer.sources.gdal.raster_layout import transform_of
 from viewer.sources.options import OpenOptions
+from viewer.sources.placement.file_placement import placement_of
 from viewer.space.grid import Grid
 from viewer.urls import is_url
 
@@ -29,10 +29,11 @@ def open_either(request: Request) -> Layer:
 def suits_as_layer(location: str, terrain: Grid) -> bool:
     """Whether it is a picture, or says that it lies on the terrain. Its header tells, if GDAL can read that."""
 
-    def suits(file: Any) -> bool:
-        if (transform := transform_of(file)) is None or not terrain.is_georeferenced:
+    def suits(dataset: Dataset, file: Any) -> bool:
+        placement = placement_of(dataset, file)
+        if placement.transform is None or not terrain.is_georeferenced:
             return ColorInterp.red in file.colorinterp
-        return Footprint("", (file.width, file.height), transform, file.crs, terrain) is not None
+        return footprint_of("", (file.width, file.height), placement, terrain) is not None
 
     return _header_says(location, suits) or (not is_url(location) and _lies_on(location, terrain))
 
@@ -50,7 +51,7 @@ def _lies_on(path: str, terrain: Grid) -> bool:
         return False  # opening it as a terrain explains why
 
 
-def _header_says(location: str, test: Callable[[Any], bool]) -> bool:
+def _header_says(location: str, test: Callable[[Dataset, Any], bool]) -> bool:
     location = location if is_url(location) else os.path.abspath(os.path.expanduser(location))
     if not (is_url(location) or os.path.isfile(location)):
         return False
@@ -58,7 +59,7 @@ def _header_says(location: str, test: Callable[[Any], bool]) -> bool:
     try:
         dataset = Dataset(location)
         with dataset.borrowed() as file:
-            return bool(file.count) and test(file)
+            return bool(file.count) and test(dataset, file)
     except (ViewerError, OSError):
         if is_url(location):  # asking again would only double the wait
             raise
@@ -68,9 +69,9 @@ def _header_says(location: str, test: Callable[[Any], bool]) -> bool:
             dataset.release()
 
 
-def _shows_colours(file: Any) -> bool:
+def _shows_colours(dataset: Dataset, file: Any) -> bool:
     uses, in_bytes = file.colorinterp, file.dtypes[0] == "uint8"
     if ColorInterp.red in uses or (in_bytes and file.driver == "GTiff" and file.count in (3, 4)):
         return True
-    classes_on_a_map = uses[0] == ColorInterp.palette and transform_of(file) is not None
+    classes_on_a_map = uses[0] == ColorInterp.palette and placement_of(dataset, file).transform is not None
     return in_bytes and file.driver in PICTURE_DRIVERS and not classes_on_a_map

@@ -12,8 +12,9 @@ from viewer.errors import SourceError
 from viewer.layers.layer import Bounds, Layer, Texels, elsewhere
 from viewer.layers.layer_style import LayerStyle
 from viewer.sources.height_field import Assumption
+from viewer.sources.placement.datum_warnings import datum_assumptions
 from viewer.sources.placement.reprojection import grid_to_grid
-from viewer.sources.stored import Transform
+from viewer.sources.stored import Placement, Transform
 from viewer.space.grid import Floats, Grid
 
 _NUDGE = 0.01  # cells, over which the raster's scale is measured
@@ -21,6 +22,10 @@ _KNOTS = 17  # along a window: the positions that are transformed exactly
 _STRAY = 0.01  # of a texel: how far positions between the knots may be off
 _GLANCE = 64  # texels along the terrain
 _MOST_CELLS = 4_000_000  # read at once; only a projection's extremes ask for more
+
+
+class ElsewhereError(SourceError):
+    """A raster and a terrain have no ground in common."""
 
 
 class Spots(NamedTuple):
@@ -38,27 +43,37 @@ class Spots(NamedTuple):
 
 
 class Footprint:
-    """Raises SourceError if the two have no ground in common."""
+    """A raster's place on a terrain. Raises ElsewhereError if the two have no ground in common."""
 
     cell_size: float  # the shorter side of one of the raster's cells, in the terrain's cells
     coverage: float  # the share of the terrain that lies within it
     bounds: Bounds  # in the terrain's map space
 
-    def __init__(self, name: str, size: tuple[int, int], transform: Transform | None, crs: Any, terrain: Grid) -> None:
+    def __init__(
+        self,
+        name: str,
+        size: tuple[int, int],
+        transform: Transform | None,
+        crs: Any,
+        terrain: Grid,
+        curved: Grid | None = None,
+    ) -> None:
+        """`size` is the raster's columns and rows. `transform`, `crs` and `curved` are as in a `Placement`."""
         self._terrain = terrain
-        self.grid, self.assumptions = _place(name, size, transform, crs, terrain)
+        self.grid, self.assumptions = _place(name, size, Placement(transform, crs, curved), terrain)
         self.stretched = self.grid.transform != transform  # over the terrain, for want of coordinates
         self._to_raster = grid_to_grid(terrain, self.grid)
         self.coverage = float(self.grid.contains(self._to_raster(_lattice(terrain))).mean())
         own = grid_to_grid(self.grid, terrain)(_lattice(self.grid, 0.0))
         if not len(shared := _shared(self.grid, terrain)):
-            raise elsewhere(name, self.grid.bounds, crs, terrain)
+            raise ElsewhereError(str(elsewhere(name, self.grid.bounds, crs, terrain)))
         middle = shared[np.hypot(*(shared - shared.mean(axis=0)).T).argmin()]
         here, right, below = self._to_raster(middle + np.array([(0, 0), (_NUDGE, 0), (0, _NUDGE)]))
         self.cell_size = float(_NUDGE / max(np.hypot(*(right - here)), np.hypot(*(below - here))))
         reached = terrain.to_map(np.concatenate([own[np.isfinite(own).all(axis=1)], shared]))
         (west, south), (east, north) = reached.min(axis=0).tolist(), reached.max(axis=0).tolist()
         self.bounds = west, south, east, north
+        self.assumptions += datum_assumptions(self.grid.crs, terrain)
 
     def cells_at(self, map_xy: Floats) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
         """Which of (N, 2) positions lie on the raster, and the (2, M) columns and rows of the cells that hold those."""
@@ -88,6 +103,13 @@ class Footprint:
             if np.abs(_stretched(coarse, *knots) - exact).max() < _STRAY * texels.step / self.cell_size:
                 return _stretched(coarse, u, v)
         return np.moveaxis(self._to_raster(texels.positions(self._terrain)), -1, 0)
+
+
+def footprint_of(name: str, size: tuple[int, int], placement: Placement, terrain: Grid) -> Footprint:
+    """Raises SourceError for a raster whose georeferencing cannot be used: stretching it would misplace it."""
+    if placement.obstacle and _is_on_a_map(terrain):
+        raise SourceError(f"{name} cannot be laid on the terrain, because {placement.obstacle}; {placement.remedy}")
+    return Footprint(name, size, placement.transform, placement.crs, terrain, placement.curved)
 
 
 def hidden_share(layer: Layer, terrain: Grid) -> float:
@@ -165,13 +187,16 @@ def _shared(raster: Grid, terrain: Grid) -> Floats:
     return candidates[raster.contains(grid_to_grid(terrain, raster)(candidates))]
 
 
-def _place(
-    name: str, size: tuple[int, int], transform: Transform | None, crs: Any, terrain: Grid
-) -> tuple[Grid, tuple[Assumption, ...]]:
+def _is_on_a_map(terrain: Grid) -> bool:
+    """Whether its coordinates are a file's own, and not made up from a spacing."""
+    return terrain.is_georeferenced or (terrain.margin > 0 and terrain.bounds[:2] != (0, 0))
+
+
+def _place(name: str, size: tuple[int, int], own: Placement, terrain: Grid) -> tuple[Grid, tuple[Assumption, ...]]:
     """The raster's own grid, or one that stretches it over the terrain."""
-    on_a_map = terrain.is_georeferenced or (terrain.margin > 0 and terrain.bounds[:2] != (0, 0))
-    if transform is not None and on_a_map:
-        grid = Grid(*size, transform, crs)
+    transform, crs = own.transform, own.crs
+    if transform is not None and _is_on_a_map(terrain):
+        grid = own.curved or Grid(*size, transform, crs)
         if not abs(np.linalg.det(grid.linear)) > 0:
             raise SourceError(f"{name} has an impossible pixel size; mend its georeferencing")
         if grid.is_georeferenced and terrain.is_georeferenced:

@@ -10,7 +10,7 @@ from PIL import Image
 from viewer.errors import SourceError
 from viewer.layers.layer import Layer, Pixels, Request, Texels
 from viewer.layers.layer_style import LayerStyle
-from viewer.layers.rasters.footprint import Footprint, Spots, corners, hidden_share, in_parts, on_level
+from viewer.layers.rasters.footprint import Spots, corners, footprint_of, hidden_share, in_parts, on_level
 from viewer.sources.choosing.open_file import existing_path
 from viewer.sources.pictures.rgba_levels import Picture
 from viewer.space.grid import Floats, Grid
@@ -23,19 +23,20 @@ _EVEN_BYTES, _HALVES = 0x00FF00FF, 0x00800080
 
 
 class PictureLayer(Layer):
+    """A picture's own colours, filtered bilinearly from the level whose pixels are as large as the texels."""
+
     def __init__(self, picture: Picture, terrain: Grid) -> None:
         self._picture, self.name = picture, picture.name
         size = picture.width, picture.height
-        self._footprint = footprint = Footprint(self.name, size, picture.transform, picture.crs, terrain)
+        self._footprint = footprint = footprint_of(self.name, size, picture.placement, terrain)
         self.bounds, self.cell_size, self.coverage = footprint.bounds, footprint.cell_size, footprint.coverage
-        self.assumptions = (*picture.assumptions, *footprint.assumptions)
+        self.assumptions = (*picture.assumptions, *picture.placement.assumptions, *footprint.assumptions)
         self.notes = (f"A picture of {picture.width:,} × {picture.height:,} pixels",)
 
     def colours(self, texels: Texels, style: LayerStyle) -> Pixels | None:
         if (spots := self._footprint.spots(texels)) is None:
             return None
-        cells = on_level(spots, self._picture.shape(spots.level))
-        return smoothly(spots, cells, partial(self._picture.read, spots.level))
+        return picture_colours(self._picture, spots)
 
     def close(self) -> None:
         self._picture.close()
@@ -56,6 +57,11 @@ def open_picture(request: Request) -> PictureLayer:
         picture.close()
         raise
     return layer
+
+
+def picture_colours(picture: Picture, spots: Spots) -> Pixels:
+    """A window's colours, with straight alpha, from the texels of it that lie on the picture."""
+    return smoothly(spots, on_level(spots, picture.shape(spots.level)), partial(picture.read, spots.level))
 
 
 def smoothly(spots: Spots, cells: Floats, read: Read) -> Pixels:

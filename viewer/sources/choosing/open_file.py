@@ -14,8 +14,10 @@ from viewer.sources.formats.gdal_rasters import open_gdal
 from viewer.sources.formats.raw import SAMPLE_BYTES, open_raw
 from viewer.sources.formats.text_grids import is_text_grid, open_text_grid
 from viewer.sources.gdal.dataset import NotRecognisedError
+from viewer.sources.gdal.offline import NamesServerError
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement.georeferencing import adopt_crs
+from viewer.sources.placement.rectified import rectified
 from viewer.sources.stored import Stored
 from viewer.sources.values.holes import declare_holes
 from viewer.sources.values.packed_colours import ColourPictureError
@@ -36,15 +38,18 @@ def existing_path(location: str) -> Path:
     if not location or not os.path.exists(path):
         remedy = "only http, https, s3, gs and az URLs can be opened" if "://" in location else "check the path"
         raise SourceError(f"{shown or 'an empty path'} does not exist; {remedy}")
-    if not path.is_dir() and (not path.is_file() or not path.stat().st_size):
+    if not (path.is_dir() or path.is_file()):
+        raise SourceError(f"{shown} is a pipe or a device, not a file; save its data to a file, and open that")
+    if path.is_file() and not path.stat().st_size:
         raise SourceError(f"{shown} is empty; copy or download it again")
     return path
 
 
 def declared(stored: Stored, options: OpenOptions) -> Stored:
+    """Apply the options and the file's own declarations. Heights that lie on a curved grid get an even one."""
     adopt_crs(stored, options)
     declare_holes(stored, options)
-    return stored
+    return rectified(stored, options) if stored.holds_heights else stored
 
 
 def open_file(path: Path, options: OpenOptions) -> Stored:
@@ -54,7 +59,9 @@ def open_file(path: Path, options: OpenOptions) -> Stored:
         return open_gdal(str(path), options) if path.is_dir() else _read(path, options)
     except SourceError as error:
         refusal = foreign_error(path.name, _start_of(path / "zarr.json" if path.is_dir() else path))
-        was_read = isinstance(error, ColourPictureError) or "--variable" in str(error)  # it is a raster after all
+        was_read = isinstance(error, ColourPictureError | NamesServerError) or "--variable" in str(
+            error
+        )  # it is a raster after all
         if refusal is None or was_read:
             raise
         raise refusal from None

@@ -4,6 +4,7 @@ import math
 import mmap
 import warnings
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
@@ -34,6 +35,9 @@ class ArrayStored(Stored):
             values[np.ma.getmaskarray(window)] = np.nan
         return values
 
+    def unrounded(self, rows: slice, columns: slice) -> NDArray[Any]:
+        return np.asarray(self._array[rows, columns])
+
     def identity(self) -> str:
         return f"{self._array.shape} {zlib.crc32(np.ascontiguousarray(self._array).data)}"
 
@@ -50,11 +54,17 @@ class MappedStored(Stored):
         check_length(path.name, path, start + math.prod(shape) * self.dtype.itemsize)
 
     def values(self, level: int, rows: slice, columns: slice) -> Heights:
+        return self._copied(rows, columns, _as_heights)
+
+    def unrounded(self, rows: slice, columns: slice) -> NDArray[Any]:
+        return self._copied(rows, columns, np.array)
+
+    def _copied(self, rows: slice, columns: slice, copy: Callable[[NDArray[Any]], NDArray[Any]]) -> NDArray[Any]:
         try:
             with self._path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as pages:
                 shape = self.height, self.width
                 whole = np.ndarray(shape, self.dtype, pages, self._start, order="F" if self._by_columns else "C")
-                return _as_heights(whole[rows, columns])
+                return copy(whole[rows, columns])
         except (OSError, ValueError, TypeError) as error:
             raise SourceError(f"{self.name} can no longer be read ({error}); open it again") from error
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,12 @@ from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.gdal.raster_layout import check_layout, is_sequential, overview_levels, transform_of, window_of
 from viewer.sources.height_field import Assumption, Heights
 from viewer.sources.options import OpenOptions
-from viewer.sources.placement.prj import crs_beside
-from viewer.sources.stored import Stored, check_length, files_identity
+from viewer.sources.placement.file_placement import crs_of, placement_of
+from viewer.sources.placement.pds_labels import read_label, unit_in
+from viewer.sources.stored import Category, Placement, Stored, check_length, files_identity
 from viewer.sources.values import packed_colours
-from viewer.sources.values.cf_attributes import read_attributes
+from viewer.sources.values.categories import read_categories
+from viewer.sources.values.cf_attributes import flag_categories, read_attributes
 
 _FORMAT_NAMES = {
     "GTiff": "GeoTIFF",
@@ -97,12 +100,10 @@ class GdalStored(Stored):
             _check_length(dataset, file)
 
     def _read_place(self, file: Any, has_axes: bool) -> None:
-        self.transform = transform_of(file)
-        if self.transform is not None or has_axes:
-            self.crs = file.crs or (None if self._dataset.remote else crs_beside(Path(self._dataset.location)))
-        elif file.gcps[0] or file.tags(ns="GEOLOCATION"):
-            text = "the samples are not on an even map grid: shown as stored, without coordinates (gdalwarp makes one)"
-            self.assumptions.append(Assumption(text, "spacing", warning=True))
+        if has_axes:  # the coordinate variables come next
+            self.place(Placement(transform_of(file), crs_of(self._dataset, file)))
+        else:
+            self.place(placement_of(self._dataset, file))
         self.is_picture = self.transform is None or file.driver in PICTURE_DRIVERS
         if file.driver == "GTiff" and self.transform is None:
             self.format = "TIFF"
@@ -110,10 +111,12 @@ class GdalStored(Stored):
     def _read_meaning(self, file: Any) -> None:
         index = self._band - 1
         self.nodata, self.scale, self.offset = file.nodatavals[index], file.scales[index], file.offsets[index]
-        self.unit = file.units[index] or ("m" if file.driver in _IN_METRES else "")
+        self.unit = _unit_of(file, self._band)
         members = file.files if file.driver == "VRT" else ()
         self.words_are_zero = file.driver in _TEXT_DRIVERS or any(map(_TEXT_NAME.search, members))
         tags = file.tags() | file.tags(self._band)
+        self._flag_categories = flag_categories(tags)
+        self._categories: Mapping[float, Category] | None = None  # read when first wanted
         variable = tags.get("NETCDF_VARNAME") or file.descriptions[index] or ""
         if file.driver == "netCDF":  # the file's own attributes are not the variable's
             tags = file.tags(self._band)
@@ -195,12 +198,16 @@ class GdalStored(Stored):
                 values[self._hidden(file, level, window)] = np.nan
         return values
 
-    def exact(self, rounded: Heights, rows: slice, columns: slice) -> Any:
-        if np.can_cast(self.dtype, np.float32) or isinstance(self, _RowsAsBands):
-            return super().exact(rounded, rows, columns)
+    def unrounded(self, rows: slice, columns: slice) -> Any:
+        if self._encoding is not None or self._palette is not None:
+            return None
         with self._dataset.borrowed() as file:
-            values = file.read(self._band, out_dtype="float64", **window_of(file, 0, rows, columns))
-        return np.where(np.isnan(rounded), np.nan, values)
+            return file.read(self._band, **window_of(file, 0, rows, columns))
+
+    def categories(self) -> Mapping[float, Category]:
+        if self._categories is None:
+            self._categories = read_categories(self._dataset, self._band) or self._flag_categories
+        return self._categories
 
     def _hidden(self, file: Any, level: int, window: dict[str, Any]) -> Any:
         if self._encoding is not None and self._palette is None and MaskFlags.nodata in file.mask_flag_enums[0]:
@@ -230,14 +237,26 @@ class _RowsAsBands(GdalStored):
         self.transform, self.levels, self.block = None, (0,), (1, self.width)
 
     def values(self, level: int, rows: slice, columns: slice) -> Heights:
+        with np.errstate(over="ignore"):
+            return self.unrounded(rows, columns).astype(np.float32)
+
+    def unrounded(self, rows: slice, columns: slice) -> Any:
         window = [(columns.start, columns.stop)]
         window.insert(self._along, (self._layer, self._layer + 1))
         with self._dataset.borrowed() as file:
-            values = file.read(range(rows.start + 1, rows.stop + 1), window=tuple(window), out_dtype="float32")
+            values = file.read(range(rows.start + 1, rows.stop + 1), window=tuple(window))
         return values.reshape(len(values), -1)
 
     def identity(self) -> str:
         return f"{super().identity()} {self._layer}"
+
+
+def _unit_of(file: Any, band: int) -> str:
+    """The unit of a band's values after scale and offset, wherever its format keeps it; empty if it has none."""
+    if file.driver == "GRIB":  # such as [C], since GDAL turns GRIB's kelvins into degrees Celsius
+        unit = file.tags(band).get("GRIB_UNIT", "").strip("[]")
+        return "" if unit == "-" else str(unit)
+    return str(file.units[band - 1] or unit_in(read_label(file)) or ("m" if file.driver in _IN_METRES else ""))
 
 
 def _named_band(file: Any) -> int | None:

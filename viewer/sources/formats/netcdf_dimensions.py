@@ -7,7 +7,7 @@ API tells all, but rasterio does not wrap that, so it is called through `libgdal
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class Layout:
     grid_mapping: dict[str, Any]
     flipped: bool  # whether those rows are the stored ones from last to first
     layers_along: int | None = None  # if GDAL shows the rows as bands: which of its two axes is neither x nor y
+    attributes: dict[str, Any] = field(default_factory=dict)  # the array's own
 
 
 class OrderedDataset(Dataset):
@@ -83,7 +84,7 @@ def read_layout(dataset: Dataset, file: Any) -> Layout | None:
         rows = replace(rows, values=down[::-1])
     if columns.role == "x" and columns.declares_degrees and 180 < across.min() <= across.max() <= 360:  # likewise
         columns = replace(columns, values=across - 360)
-    return Layout(rows, columns, _grid_mapping(arrays, array, file), flipped)
+    return Layout(rows, columns, _grid_mapping(arrays, array, file), flipped, attributes=_attributes(arrays[array]))
 
 
 def place_by_layout(stored: Stored, layout: Layout | None, options: OpenOptions) -> Stored:
@@ -94,7 +95,9 @@ def place_by_layout(stored: Stored, layout: Layout | None, options: OpenOptions)
             stored.assumptions.append(Assumption(text, "extent", warning=True))
         return stored
     read_grid_mapping(stored, layout.grid_mapping)
-    return place_on_axes(stored, layout.rows, layout.columns, options)
+    if "crs" in layout.attributes:  # as xarray saves stackstac's and odc's arrays
+        read_grid_mapping(stored, {"crs": layout.attributes["crs"]})
+    return place_on_axes(stored, layout.rows, layout.columns, options, layout.attributes)
 
 
 def _arrays(group: Entry, path: str) -> Iterator[tuple[str, Entry]]:

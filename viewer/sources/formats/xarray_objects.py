@@ -1,5 +1,6 @@
 """xarray's DataArray and Dataset. xarray is never imported here: whoever has one of those has done that."""
 
+import json
 import math
 import os
 import sys
@@ -8,14 +9,17 @@ import uuid
 from typing import Any
 
 import numpy as np
+from rasterio.control import GroundControlPoint
 
 from viewer.errors import SourceError
 from viewer.sources.formats.arrays import ArrayStored
 from viewer.sources.formats.height_names import chosen_variable
 from viewer.sources.height_field import Assumption, Heights
 from viewer.sources.options import OpenOptions
+from viewer.sources.placement.control_points import placed_by_control_points
 from viewer.sources.placement.coordinate_variables import Axis, place_on_axes, read_grid_mapping
-from viewer.sources.stored import Stored
+from viewer.sources.placement.corner_coordinates import transform_attribute
+from viewer.sources.stored import Placement, Stored
 from viewer.sources.values.cf_attributes import read_attributes
 
 _ON_PLANE = 0.05  # cells by which 2-D coordinates may stray from an even grid
@@ -38,14 +42,24 @@ def open_labelled(source: Any, options: OpenOptions) -> Stored:
     stored.assumptions += [*guesses, *layer]
     stored.options_used |= {"band", "variable"} if is_dataset else {"band"}
     read_attributes(stored, array.attrs, name, array.encoding)
-    for attributes in _grid_mappings(source, array):
+    grid_mappings = _grid_mappings(source, array)
+    for attributes in grid_mappings:
         read_grid_mapping(stored, attributes)
     rows, columns = (_axis(plane, dimension) for dimension in plane.dims)
+    if stored.transform is None and (gcps := _control_points(grid_mappings, rows, columns)):
+        stored.place(placed_by_control_points((stored.width, stored.height), gcps, stored.crs))
+        return stored
+    own_attributes = {**source.attrs, **array.attrs}
+    if stored.transform is None and "epsg" in plane.coords and not plane["epsg"].ndim:  # stackstac's mark
+        own_attributes["epsg"] = plane["epsg"].item()
+        read_grid_mapping(stored, {"crs": own_attributes["epsg"]})
+    if stored.transform is None and rows.values is None and columns.values is None:
+        _place_by_attribute(stored, own_attributes)
     if "spatial_ref" in plane.coords and not (stored.crs or stored.transform) and _are_pixels(rows, columns):
         return stored
     if not any(axis.role and axis.values is not None for axis in (rows, columns)) and _fit_2d(stored, plane):
         return stored
-    return place_on_axes(stored, rows, columns, options)
+    return place_on_axes(stored, rows, columns, options, own_attributes)
 
 
 class _LazyStored(Stored):
@@ -89,6 +103,34 @@ def _axis(array: Any, dimension: Any) -> Axis:
     axes = {name: Axis(str(name), array[name].values, array[name].attrs) for name in along}
     own = axes.get(dimension, Axis(str(dimension)))
     return next((axis for axis in (own, *axes.values()) if axis.role and axis.values is not None), own)
+
+
+def _control_points(grid_mappings: list[Any], rows: Axis, columns: Axis) -> list[GroundControlPoint]:
+    """Those that rioxarray keeps as GeoJSON in the grid mapping. They hold only while the array has no coordinates."""
+    has_coordinates = rows.values is not None and columns.values is not None and not _are_pixels(rows, columns)
+    collection = next((attributes["gcps"] for attributes in grid_mappings if "gcps" in attributes), None)
+    if has_coordinates or collection is None:
+        return []
+    try:
+        features = (json.loads(collection) if isinstance(collection, str) else collection)["features"]
+        return [
+            GroundControlPoint(each["properties"]["row"], each["properties"]["col"], *each["geometry"]["coordinates"])
+            for each in features
+        ]
+    except (KeyError, TypeError, ValueError):
+        return []
+
+
+def _place_by_attribute(stored: Stored, attributes: dict[str, Any]) -> None:
+    """Place an array with no coordinates by its `transform` attribute. Nothing says where a part of one lies."""
+    stored.transform = transform_attribute(attributes)
+    if stored.transform is None:
+        return
+    shape = stored.height, stored.width
+    original_shape = getattr(attributes.get("spec"), "shape", None)
+    text = "placed by the attribute `transform`, which is wrong if the array was cut from a larger one"
+    if original_shape != shape:
+        stored.assumptions.append(Assumption(text, "extent", warning=original_shape is not None))
 
 
 def _are_pixels(*axes: Axis) -> bool:
@@ -151,7 +193,5 @@ def _fit_2d(stored: Stored, plane: Any) -> bool:
         if in_degrees:
             read_grid_mapping(stored, {"crs": "EPSG:4326"})
     else:
-        stored.transform = None
-        text = "the samples are not on an even map grid: shown as stored, without coordinates"
-        stored.assumptions.append(Assumption(text, "spacing", warning=True))
+        stored.place(Placement(obstacle="each sample has coordinates of its own", warp_flag="-geoloc"))
     return True

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ from rasterio.enums import ColorInterp, MaskFlags, Resampling
 
 from viewer.errors import SourceError
 from viewer.sources.gdal.dataset import Dataset
-from viewer.sources.gdal.raster_layout import check_layout, is_sequential, overview_levels, transform_of, window_of
+from viewer.sources.gdal.raster_layout import check_layout, is_sequential, overview_levels, window_of
 from viewer.sources.height_field import Assumption
 from viewer.sources.levels import level_size, top_level
-from viewer.sources.placement.prj import crs_beside
+from viewer.sources.placement.file_placement import placement_of
 from viewer.sources.stored import check_size
 from viewer.sources.streaming.blocks import BlockCache
 from viewer.sources.values.packed_colours import palette_of
@@ -30,10 +29,10 @@ _RGB = (ColorInterp.red, ColorInterp.green, ColorInterp.blue)
 
 
 class Picture:
-    """Safe to read from several threads."""
+    """Any raster that GDAL reads, as colours. Safe to read from several threads."""
 
-    def __init__(self, location: str) -> None:
-        self._dataset = Dataset(location)
+    def __init__(self, location: str, name: str | None = None) -> None:
+        self._dataset = Dataset(location, name)
         self.name = self._dataset.name
         self.assumptions: list[Assumption] = []
         self._closed = False
@@ -41,9 +40,9 @@ class Picture:
             if not file.count or "complex" in file.dtypes[0]:
                 raise SourceError(f"{self.name} is not a picture; drape a GeoTIFF, PNG or JPEG")
             check_layout(self.name, file)
-            self.width, self.height, self.transform = file.width, file.height, transform_of(file)
-            placed_locally = self.transform and not self._dataset.remote
-            self.crs = file.crs or (crs_beside(Path(self._dataset.location)) if placed_locally else None)
+            self.width, self.height = file.width, file.height
+            self.placement = placement_of(self._dataset, file)
+            self.transform, self.crs = self.placement.transform, self.placement.crs
             whole = is_sequential(file)
             self._levels = (0,) if whole else overview_levels(file, 1)
             if len(self._levels) == 1:
@@ -66,6 +65,17 @@ class Picture:
                 self.read(level, slice(row, row + 1), slice(0, width))
         elif not self._dataset.remote:
             self.read(0, slice(self.height - 1, self.height), slice(self.width - 1, self.width))
+
+    def detach(self) -> None:
+        """Decode every pixel and keep it, so that the file is not needed again."""
+        check_size(self.name, self.width, self.height, _MAX_SEQUENTIAL)
+        self._levels = (0,)
+        self._fine = self._coarse
+        try:
+            for row in range(0, self.height, self._strip):
+                self.read(0, slice(row, row + 1), slice(0, self.width))
+        finally:
+            self._dataset.release()
 
     @property
     def is_opaque(self) -> bool:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from viewer.errors import SourceError
 from viewer.sources.height_field import Assumption
 from viewer.sources.options import METRES_PER_UNIT, OpenOptions, crs_named, unit_named
+from viewer.sources.placement.corner_coordinates import centring_of
 from viewer.sources.placement.georeferencing import adopt_crs
 from viewer.sources.placement.regridding import Regridded, Ruler, even_ruler, resampling_ruler
 from viewer.sources.stored import Stored, Transform
@@ -27,6 +28,13 @@ _NAMES = {
     "x": r"x|x[_ ]?(\d+|c|m|km|dim|coord\w*)|east(ing)?s?|west_east|rlon|grid_longitude|projection_x_\w+",
     "y": r"y|y[_ ]?(\d+|c|m|km|dim|coord\w*)|north(ing)?s?|south_north|rlat|grid_latitude|projection_y_\w+",
 }
+_RADIANS_PER_UNIT = {
+    r"rad(ians?)?": 1.0,
+    r"(m|milli)rad(ians?)?": 1e-3,
+    r"(u|µ|micro)rad(ians?)?": 1e-6,
+    r"deg(rees?)?": math.pi / 180,
+}
+_WIDEST_SCAN = 0.2  # radians; from a geostationary orbit the earth's edge is at 0.152
 _SAME_UNIT = 1e-5  # the two kinds of foot are often mixed up, and then the CRS knows best
 _POLE = 90.001  # with room for float32's rounding
 
@@ -81,7 +89,8 @@ def read_grid_mapping(stored: Stored, attributes: Mapping[str, Any]) -> None:
     texts = [attributes[key] for key in ("crs_wkt", "spatial_ref", "crs", "epsg_code", "proj4") if key in attributes]
     for text in texts:
         try:
-            stored.crs = crs_named(text)
+            # `crs_named` knows a PROJ string by its start, and older files list the parameters in any order.
+            stored.crs = crs_named(re.sub(r"^(\+.*) (\+proj=\S+)", r"\2 \1", text) if isinstance(text, str) else text)
             return
         except ValueError:
             continue
@@ -91,8 +100,13 @@ def read_grid_mapping(stored: Stored, attributes: Mapping[str, Any]) -> None:
         stored.assumptions.append(Assumption("the source's coordinate system cannot be read", "crs", warning=True))
 
 
-def place_on_axes(stored: Stored, rows: Axis, columns: Axis, options: OpenOptions) -> Stored:
-    """The source with its transform and CRS set, or a resampled one if the coordinates are uneven."""
+def place_on_axes(
+    stored: Stored, rows: Axis, columns: Axis, options: OpenOptions, attributes: Mapping[str, Any] | None = None
+) -> Stored:
+    """The source with its transform and CRS set, or a resampled one if the coordinates are uneven.
+
+    `attributes` are the array's own. They may show that the coordinates are the cells' corners and not their centres.
+    """
     transposed = (rows.role == "x" or columns.role == "y") and rows.role != columns.role
     x_axis, y_axis = (rows, columns) if transposed else (columns, rows)
     x, y = _numbers(x_axis), _numbers(y_axis)
@@ -111,15 +125,19 @@ def place_on_axes(stored: Stored, rows: Axis, columns: Axis, options: OpenOption
         text = f"{columns.name} is taken as the x coordinate, and {rows.name} as the y coordinate"
         stored.assumptions.append(Assumption(text, ""))
 
+    centring = centring_of(x, y, attributes or {})
+    x = x + centring.x
+    y = y + centring.y
+    stored.assumptions += centring.assumptions
     adopt_crs(stored, options)
     if not options.crs:
         _infer_degrees(stored, x_axis, y_axis, y)
     turn = geodesy(stored.crs).turn
-    x_scale, y_scale = _to_map_units(stored, x_axis), _to_map_units(stored, y_axis)
+    x_scale, y_scale = _to_map_units(stored, x_axis, x), _to_map_units(stored, y_axis, y)
     a, b, _, d, e, _ = stored.transform or (0.0,) * 6
     lone_step = next((abs(each[1] - each[0]) for each in (x, y) if len(each) > 1), 1.0)
-    x_ruler = _ruler(stored, x, a + b or lone_step, turn).scaled(x_scale)
-    y_ruler = _ruler(stored, y, d + e or -lone_step, None).scaled(y_scale)
+    x_ruler = _ruler(stored, x, (a + b) / x_scale or lone_step, turn and turn / x_scale).scaled(x_scale)
+    y_ruler = _ruler(stored, y, (d + e) / y_scale or -lone_step, None).scaled(y_scale)
 
     down, across = (x_ruler, y_ruler) if transposed else (y_ruler, x_ruler)
     if uneven := [axis.name for axis, ruler in ((x_axis, x_ruler), (y_axis, y_ruler)) if ruler.places is not None]:
@@ -132,6 +150,12 @@ def place_on_axes(stored: Stored, rows: Axis, columns: Axis, options: OpenOption
     (a, b), (d, e) = (x_steps[::-1], y_steps[::-1]) if transposed else (x_steps, y_steps)
     stored.transform = a, b, x_ruler.edge, d, e, y_ruler.edge
     return stored
+
+
+def _satellite_height(crs: Any) -> float | None:
+    """Metres above the ellipsoid, if a rasterio CRS is the view from a geostationary satellite."""
+    parameters = crs.to_dict() if crs else {}
+    return float(parameters["h"]) if parameters.get("proj") == "geos" else None
 
 
 def _numbers(axis: Axis) -> Floats | None:
@@ -159,13 +183,31 @@ def _infer_degrees(stored: Stored, x_axis: Axis, y_axis: Axis, y: Floats) -> Non
         stored.assumptions.append(Assumption(text, "crs", warning=True))
 
 
-def _to_map_units(stored: Stored, axis: Axis) -> float:
+def _to_map_units(stored: Stored, axis: Axis, values: Floats) -> float:
+    """The factor from an axis's coordinates to the unit of the source's coordinate system."""
+    if factor := _from_angles(stored, axis, values):
+        return factor
     unit, map_unit = unit_named(axis.unit), geodesy(stored.crs).unit
     if unit is None or map_unit is None or math.isclose(METRES_PER_UNIT[unit], map_unit, rel_tol=_SAME_UNIT):
         return 1.0
     target = "the coordinate system's unit" if map_unit != 1 else "metres"
     stored.assumptions.append(Assumption(f"coordinates in {unit} are given in {target}", "spacing"))
     return METRES_PER_UNIT[unit] / map_unit
+
+
+def _from_angles(stored: Stored, axis: Axis, values: Floats) -> float | None:
+    """`_to_map_units` for a geostationary satellite's scan angles and for longitudes and latitudes in radians."""
+    system = geodesy(stored.crs)
+    radians = next((size for name, size in _RADIANS_PER_UNIT.items() if re.fullmatch(name, axis.unit.lower())), None)
+    if system.turn:
+        return system.turn / math.tau if radians == 1 else None
+    height = _satellite_height(stored.crs)
+    if height is None or unit_named(axis.unit):
+        return None
+    if radians is None and np.abs(values).max() <= _WIDEST_SCAN:
+        stored.assumptions.append(Assumption(f"{axis.name} has no unit: taken as a scan angle in radians", "extent"))
+        radians = 1.0
+    return radians and radians * height / (system.unit or 1.0)  # as PROJ defines the projection
 
 
 def _ruler(stored: Stored, values: Floats, lone_step: float, turn: float | None) -> Ruler:

@@ -2,15 +2,15 @@
 
 import zlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.sources.height_field import ON_SAMPLE, Heights
 from viewer.sources.options import OpenOptions
-from viewer.sources.stored import Stored, check_size
-from viewer.sources.values.holes import declare_holes
-from viewer.sources.values.survey import survey
+from viewer.sources.placement.resampled_source import ResampledSource
+from viewer.sources.stored import Stored
 from viewer.space.grid import Floats
 
 _EVEN = 0.01  # cells by which coordinates may stray from even steps, besides their rounding
@@ -29,6 +29,11 @@ class Places:
 
     def __getitem__(self, window: slice) -> "Places":
         return Places(self.before[window], self.after[window], self.share[window])
+
+    def nearest(self) -> "Places":
+        """The same with each new sample moved onto the nearer of its two. Gaps stay."""
+        nearer = np.where(self.share > 0.5, self.after, self.before)
+        return Places(nearer, nearer, self.share * 0)
 
 
 @dataclass(frozen=True)
@@ -95,30 +100,30 @@ def _together(longitudes: Floats, turn: float) -> Floats:
     return joined + turn * (joined.min() < -turn / 2)
 
 
-class Regridded(Stored):
-    """Bilinear between the stored samples. It keeps all that the source says about its values."""
+class Regridded(ResampledSource):
+    """A source whose rows or columns are unevenly spaced, on even ones."""
 
     def __init__(self, source: Stored, down: Ruler, across: Ruler, options: OpenOptions) -> None:
-        check_size(source.name, across.count, down.count)
-        declare_holes(source, options)
-        survey(source, options, brief=True)  # holes are cut first, or their marks would be averaged in
-        vars(self).update({key: value for key, value in vars(source).items() if not key.startswith("_")})
-        self.width, self.height, self.dtype, self.white = across.count, down.count, np.dtype("f4"), None
-        self.levels, self.resident, self.fringe = (0,), source.resident, 0
-        self._source, self._places = source, (down.places, across.places)
+        super().__init__(source, across.count, down.count, options)
+        self._places = [down.places, across.places]
+        if not self.holds_heights:
+            self._places = [places and places.nearest() for places in self._places]
 
     def values(self, level: int, rows: slice, columns: slice) -> Heights:
         down, across = (_within(*pair) for pair in zip(self._places, (rows, columns), strict=True))
         (top, bottom), (left, right) = _reach(down), _reach(across)
-        window = self._source.read(0, slice(top, bottom), slice(left, right))
+        window = self.source.read(0, slice(top, bottom), slice(left, right))
         return np.ascontiguousarray(_blended(_blended(window, down, top).T, across, left).T)
+
+    def unrounded(self, rows: slice, columns: slice) -> NDArray[Any] | None:
+        down, across = (_within(*pair) for pair in zip(self._places, (rows, columns), strict=True))
+        (top, bottom), (left, right) = _reach(down), _reach(across)
+        window = None if self.holds_heights else self.source.unrounded(slice(top, bottom), slice(left, right))
+        return None if window is None else window[np.ix_(down.before - top, across.before - left)]
 
     def identity(self) -> str:
         sums = [places and zlib.crc32(places.before.tobytes() + places.share.tobytes()) for places in self._places]
-        return repr((self._source.identity(), self._source.hole_rules(), sums))
-
-    def release(self) -> None:
-        self._source.release()
+        return repr((self.source.identity(), self.source.hole_rules(), sums))
 
 
 def _within(places: Places | None, window: slice) -> Places:

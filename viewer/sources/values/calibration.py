@@ -10,11 +10,13 @@ from viewer.sources.height_field import Assumption, Heights
 from viewer.sources.options import METRES_PER_UNIT, OpenOptions, unit_named
 from viewer.sources.stored import WILD, Stored
 from viewer.sources.values.depths import sign_of
+from viewer.sources.values.radii import radii_of
 from viewer.space.geodesy import geodesy
 
 _HEIGHTMAP_RANGE = (0.0, 1000.0)
 _HIGHEST_SUMMIT = 9000  # 16-bit values that stay under it are likely metres
 _NO_UNIT = ("", "unknown", "unspecified", "none")
+_LARGE_OFFSET = 1e5  # metres; a radius that is rounded to 32 bits before this is subtracted loses decimetres
 _OVERSHOOT = 1.05  # filters leave a normalised heightmap slightly past 0 and 1
 
 
@@ -27,6 +29,9 @@ class Calibration:
 
     def apply(self, values: Heights) -> Heights:
         """Convert in place."""
+        if self.scale != 1 and abs(self.offset) > _LARGE_OFFSET:
+            values[...] = values.astype(np.float64) * self.scale + self.offset
+            return values
         if self.scale != 1:
             values *= self.scale
         if self.offset or self.scale < 0:
@@ -43,8 +48,9 @@ def calibrate(stored: Stored, options: OpenOptions, low: float, high: float) -> 
     """For a source whose stored values run from low to high."""
     shades = None if options.z_unit else _heightmap_span(stored, low, high)
     span = shades or ((0.0, float(stored.white)) if stored.white and stored.is_picture else (low, high))
-    unit, assumptions = signed_unit(stored, options, low, high)
-    upright = span[::-1] if stored.scale * unit < 0 else span
+    declared = as_lengths(stored, options, low, high)
+    assumptions = declared.assumptions
+    upright = span[::-1] if declared.scale < 0 else span
     if options.height_range:
         return _stretched(upright, options.height_range, *(each for each in assumptions if each.option != "z_unit"))
     if shades:
@@ -55,7 +61,7 @@ def calibrate(stored: Stored, options: OpenOptions, low: float, high: float) -> 
         assumptions += (
             Assumption(f"its values stay under {_HIGHEST_SUMMIT:g}: not taken as shades of grey", "height_range"),
         )
-    scale, offset = stored.scale * unit, stored.offset * unit
+    scale, offset = declared.scale, declared.offset
     if not scale or not all(abs(value * scale + offset) < 10 * WILD for value in (low, high, 0.0, 1.0)):
         raise SourceError(
             f"{stored.name} has a scale of {stored.scale:g} and an offset of {stored.offset:g}, which give no "
@@ -64,13 +70,22 @@ def calibrate(stored: Stored, options: OpenOptions, low: float, high: float) -> 
     return Calibration(scale, offset, span, assumptions)
 
 
-def signed_unit(stored: Stored, options: OpenOptions, low: float, high: float) -> tuple[float, tuple[Assumption, ...]]:
-    """Metres per unit of height, negative for depths, and the guesses. The stored values run from low to high."""
+def as_lengths(stored: Stored, options: OpenOptions, low: float, high: float) -> Calibration:
+    """The calibration of stored values, from `low` to `high`, that are heights, depths or radii and not shades."""
     if stored.settled:
-        return 1.0, ()
-    metres, unit_guesses = _unit(stored, options)
-    sign, sign_guesses = sign_of(stored, options, *sorted(end * stored.scale + stored.offset for end in (low, high)))
-    return sign * metres, unit_guesses + sign_guesses
+        return Calibration(stored.scale, stored.offset, (low, high))
+    least, most = sorted(end * stored.scale + stored.offset for end in (low, high))
+    unit, unit_guesses = _unit(stored, options)
+    sign, sign_guesses = sign_of(stored, options, least, most)
+    reference = 0.0
+    if sign > 0 and not options.height_range:
+        radii = radii_of(stored, options, unit, least, most)
+        unit_guesses = (*unit_guesses, *radii.assumptions) if radii.unit == unit else radii.assumptions
+        unit = radii.unit
+        reference = radii.reference
+    scale = stored.scale * sign * unit
+    offset = stored.offset * sign * unit - reference
+    return Calibration(scale, offset, (low, high), unit_guesses + sign_guesses)
 
 
 def _unit(stored: Stored, options: OpenOptions) -> tuple[float, tuple[Assumption, ...]]:

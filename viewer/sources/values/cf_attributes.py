@@ -1,4 +1,4 @@
-"""What CF attributes say of a variable's values: their unit, their sign and their holes."""
+"""What CF attributes say of a variable's values: their unit, their sign, their holes and their classes."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from viewer.sources.stored import Span, Stored
+from viewer.sources.stored import Category, Span, Stored
 
 _SLACK = 2e-7  # GDAL prints a float32 attribute with eight digits, which may be one step off
 
@@ -29,6 +29,27 @@ def read_attributes(
     if stored.nodata is None and stored.also_missing:
         stored.nodata = stored.also_missing[0]
     stored.valid_readings = _valid_readings(stored, named, packing or {})
+
+
+def flag_categories(attributes: Mapping[str, Any]) -> dict[float, Category]:
+    """The classes that `flag_values` and `flag_meanings` name, with their `flag_colors`, as ESA's land cover has."""
+    values = _numbers(attributes, "flag_values")
+    meanings = re.findall(r"[^\s{}]+", str(attributes.get("flag_meanings", "")))
+    if len(meanings) != len(values):  # some writers list them with commas
+        meanings = str(attributes.get("flag_meanings", "")).strip("{}").split(",")
+    if len(meanings) != len(values) or "flag_masks" in attributes:  # masks name bits, of which a cell has several
+        return {}
+    names = [meaning.strip(", ").replace("_", " ") for meaning in meanings]
+    categories = {value: Category(name) for value, name in zip(values, names, strict=True)}
+
+    colours = re.findall(r"#([0-9a-fA-F]{6})\b", str(attributes.get("flag_colors", "")))
+    if len(colours) == len(values) - 1:  # the fill value has none
+        values = [value for value in values if value not in (_numbers(attributes, "_FillValue") or values[:1])]
+    if len(colours) == len(values):
+        for value, colour in zip(values, colours, strict=True):
+            red, green, blue = bytes.fromhex(colour)
+            categories[value] = Category(categories[value].name, (red, green, blue, 255))
+    return categories
 
 
 def _numbers(attributes: Mapping[str, Any], key: str) -> list[float]:

@@ -31,6 +31,8 @@ def doubts(
             return (Assumption(f"{heights} cannot be right on earth: the extremes may mark holes", "nodata", True),)
         if not options.z_unit:
             return (Assumption(f"{heights} cannot be right on earth: the unit may be another", "z_unit", True),)
+    if geodesy(grid.crs).is_georeferenced and max(-low, high) > geodesy(grid.crs).ellipsoid.semi_major:
+        return (Assumption(f"{heights} are more than the body's radius: the unit may be another", "z_unit", True),)
     side = max(grid.width * grid.spacing[0], grid.height * grid.spacing[1])
     unit_is_guessed = any(guess.option == "z_unit" for guess in (*stored.assumptions, *calibration.assumptions))
     if unit_is_guessed and max(grid.width, grid.height) >= _FEWEST_ACROSS and top - bottom > _NEEDLE * side:

@@ -62,9 +62,9 @@ def survey_whole(stored: Stored, options: OpenOptions, values: Heights) -> Surve
 def _look(stored: Stored, options: OpenOptions, brief: bool) -> tuple[Survey, Lattice, Heights]:
     """What is seen, values from all over the source, and the patches that were read."""
     overview = _overview(stored)
-    if overview is not None and not hints_at_sentinel(overview) and not math.isnan(extremes(overview)[0]):
+    if overview is not None and not hints_at_sentinel(stored, overview) and not math.isnan(extremes(overview)[0]):
         patches = np.empty((0, 0, 1, 1), np.float32) if stored.remote else _patches(stored, 3)[0]
-        if not hints_at_sentinel(patches):
+        if not hints_at_sentinel(stored, patches):
             low, high = detect_holes(stored, options, np.append(overview, patches), False)
             return Survey(low, high, False, overview), Lattice.spread_over(stored, overview), patches
     patches, tops, lefts = _patches(stored, 3 if brief or stored.remote else _MOST_PATCHES)
