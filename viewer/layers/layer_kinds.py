@@ -10,7 +10,7 @@ from viewer.layers.layer import Layer, Request
 from viewer.layers.layer_style import LayerStyle
 from viewer.sources.tilesets.tileset_names import is_tileset
 from viewer.sources.vectors.vector_names import is_vector_file
-from viewer.urls import display_name
+from viewer.urls import display_name, is_url
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class Kind:
         return opener(request)
 
 
+# A KML or KMZ may hold both pictures and vectors. The key `kind` chooses one of them.
+_KML = Kind("kml", "viewer.layers.rasters.open_kml:open_kml")
+_KML_PICTURES = Kind("picture", "viewer.layers.rasters.open_kml:open_kml_pictures", opened_by=())
 _TILES = Kind("tiles", "viewer.layers.rasters.tile_layer:open_tiles", takes=is_tileset, opened_by=("max_zoom",))
 # The first that takes a source opens it.
 KINDS = (
@@ -37,7 +40,7 @@ KINDS = (
     Kind(
         "difference",
         "viewer.layers.change.difference_layer:open_difference",
-        opened_by=("align", "reading"),
+        opened_by=("align", "stable", "reading"),
         on_heights=True,
     ),
     Kind("vector", "viewer.layers.vectors.open_vectors:open_vectors", takes=is_vector_file),
@@ -47,6 +50,8 @@ KINDS = (
 
 
 def kind_of(location: str, style: LayerStyle) -> Kind:
+    if style.kind in (None, "picture") and not is_url(location) and location.lower().endswith((".kml", ".kmz")):
+        return _KML_PICTURES if style.kind else _KML
     if style.kind is None:
         name = display_name(location).lower()
         return next(kind for kind in KINDS if name.endswith(kind.endings) or (kind.takes and kind.takes(location)))
