@@ -45,7 +45,12 @@ KINDS = (
     ),
     Kind("vector", "viewer.layers.vectors.open_vectors:open_vectors", takes=is_vector_file),
     Kind("table", "viewer.layers.vectors.open_table:open_table", (".csv", ".tsv", ".txt", ".pts"), opened_by=()),
-    Kind("raster", "viewer.layers.rasters.either:open_either", takes=lambda _: True, opened_by=("sublayer", "field")),
+    Kind(
+        "raster",
+        "viewer.layers.rasters.either:open_either",
+        takes=lambda _: True,
+        opened_by=("sublayer", "field", "max_zoom"),
+    ),
 )
 
 

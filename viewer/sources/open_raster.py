@@ -13,12 +13,11 @@ from viewer.sources.options import OpenOptions
 from viewer.sources.placement.georeferencing import place
 from viewer.sources.stored import Stored
 from viewer.sources.streaming.streamed_raster import StreamedRaster, check_streamable
-from viewer.sources.tilesets.tileset_names import is_tileset
+from viewer.sources.tilesets.tileset_names import NotTilesError, is_tileset, may_be_tiles
 from viewer.sources.values.calibration import Calibration, calibrate
 from viewer.sources.values.impossible_heights import doubts
 from viewer.sources.values.survey import survey, survey_whole
 from viewer.sources.values.terraces import Unterraced
-from viewer.urls import display_name
 
 IN_MEMORY_SAMPLES = 24_000_000
 _FORMAT_OPTIONS = ("band", "variable", "encoding", "raw_size", "byte_order", "size", "max_zoom")
@@ -40,8 +39,8 @@ def open_raster(source: Any, options: OpenOptions) -> Raster:
     except MemoryError:
         raise LimitError("there is not enough memory to open the terrain; convert it to a tiled GeoTIFF") from None
     except SourceError as error:
-        if isinstance(source, str) and "not a raster" in str(error) and "." not in display_name(source):
-            with suppress(SourceError):  # many servers give a TileJSON no ending
+        if isinstance(source, str) and may_be_tiles(source, error):
+            with suppress(NotTilesError):
                 return _tiled(source, options)
         raise
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from rasterio.enums import ColorInterp
@@ -16,13 +17,22 @@ from viewer.sources.formats.gdal_rasters import PICTURE_DRIVERS
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement.file_placement import placement_of
+from viewer.sources.tilesets.tileset_names import NotTilesError, may_be_tiles
 from viewer.space.grid import Grid
 from viewer.urls import is_url
 
 
 def open_either(request: Request) -> Layer:
     """Choosing a band makes data of a picture."""
-    is_picture = request.style.field is None and _header_says(request.location, _shows_colours)
+    try:
+        is_picture = request.style.field is None and _header_says(request.location, _shows_colours)
+    except ViewerError as error:
+        if may_be_tiles(request.location, error):
+            from viewer.layers.rasters.tile_layer import open_tiles
+
+            with suppress(NotTilesError):
+                return open_tiles(request)
+        raise
     return (open_picture if is_picture else open_data)(request)
 
 

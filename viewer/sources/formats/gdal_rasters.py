@@ -150,14 +150,12 @@ class GdalStored(Stored):
             if self._palette is not None and self.dtype != np.uint8:
                 self._palette = None  # a DEM with a colour table for display: its values are the heights
                 return
-            self._encoding = options.encoding or packed_colours.encoding_of(self.name, self._glances(file))
+            self._encoding = options.encoding or self._guessed_encoding(file)
             if self._encoding is not None:
                 self.format = f"{self.format} ({self._encoding})"
                 self.dtype, self.unit, self.white, self.scale, self.offset = np.dtype("f4"), "m", None, 1.0, 0.0
             if self._encoding == packed_colours.RED_GREEN:  # a 16-bit heightmap, with no unit
                 self.dtype, self.unit, self.white = np.dtype("u2"), "", 65535
-            if self._encoding is not None and not options.encoding:
-                self.assumptions.append(Assumption(f"the colours are taken as {self._encoding} heights", "encoding"))
             if self._encoding is not None or self._palette is not None:
                 self._masked |= self.nodata is not None
                 self.levels, self.nodata = (0,), None  # averaged codes mean nothing
@@ -169,6 +167,16 @@ class GdalStored(Stored):
                 named = _named_band(file) is not None
                 text = f"band {self._band} of {file.count}{f' ({self.label})' * named} is taken as the heights"
                 self.assumptions.append(Assumption(text, "band", warning=not named))
+
+    def _guessed_encoding(self, file: Any) -> str | None:
+        """The encoding that the colours look like, which is noted among the assumptions; None for grey."""
+        in_metres = bool(file.crs) and file.crs.is_projected and file.crs.linear_units_factor[1] == 1
+        pixel_metres = max(file.res) if in_metres else None
+        guess = packed_colours.guess_encoding(self.name, np.concatenate(self._glances(file), axis=1), pixel_metres)
+        if guess is None:
+            return None
+        self.assumptions.append(guess.assumption())
+        return guess.encoding
 
     def _glances(self, file: Any) -> list[Any]:
         """The whole of a small picture, or windows along the diagonal of a large one."""

@@ -98,7 +98,7 @@ class Dataset:
             if self._client is not None:
                 yield _StandIn(self._ask)
             else:
-                with libgdal.configured(_SETTINGS), self._pooled() as file:
+                with libgdal.configured(_SETTINGS), self._pooled(self._path) as file:
                     yield file
 
     def ask(self, question: Callable[[Any], T]) -> T:
@@ -132,9 +132,12 @@ class Dataset:
         return self._path + files_identity(dict.fromkeys(archives)) + versions
 
     def _ask(self, question: Callable[[Any], T]) -> T:
+        client = self._client
+        assert client is not None
+
         def work() -> T:
             try:
-                with self._pooled() as file:
+                with client.routed(self._path) as path, self._pooled(path) as file:
                     libgdal.take_failure()
                     answer = question(file)
                     if libgdal.take_failure() and self._is_vrt:  # rasterio may have passed over a lost source
@@ -144,8 +147,7 @@ class Dataset:
                 self._start_afresh()
                 raise
 
-        assert self._client is not None
-        return self._client.run(work)
+        return client.run(work)
 
     def _start_afresh(self) -> None:
         self.release()  # the other handles may remember the failure too
@@ -157,8 +159,8 @@ class Dataset:
         return not (self.remote or self._names_servers)
 
     @contextmanager
-    def _pooled(self) -> Iterator[Any]:
-        with offline(self.name) if self._is_offline else nullcontext(), self._handle() as file:
+    def _pooled(self, path: str) -> Iterator[Any]:
+        with offline(self.name) if self._is_offline else nullcontext(), self._handle(path) as file:
             if self._is_offline and not self._is_checked:
                 # A STAC catalogue, for one, opens without its assets, and would only fail once they are read.
                 if remote := next(filter(is_remote, file.files), None):
@@ -169,17 +171,17 @@ class Dataset:
             yield file
 
     @contextmanager
-    def _handle(self) -> Iterator[Any]:
+    def _handle(self, path: str) -> Iterator[Any]:
         with self._lock:
             handle, generation = self._idle.pop() if self._idle else None, self._generation
         if handle is None:
             warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
-            handle = _Handle(rasterio.open(self._path, **_OPEN_OPTIONS))
+            handle = _Handle(rasterio.open(path, **_OPEN_OPTIONS))
             self._is_vrt = handle.file.driver == "VRT"
         kept, before = False, libgdal.cached_bytes()
         try:
             if self.remote and not handle.used and handle.file.driver in ("GTiff", "JPEG"):
-                with libgdal.directories_fetched(self._path):  # see _StandIn
+                with libgdal.directories_fetched(path):  # see _StandIn
                     handle.file.overviews(1)
             handle.used = True
             yield handle.file

@@ -35,7 +35,7 @@ def fetch_side_files(client: Client, url: str, *, header: bool, position: bool) 
     address, mark, query = url.partition("?")
     found = {}
     for ending in endings:
-        content = client.run(partial(_side_file, gdal_path(address.removesuffix(suffix) + ending + mark + query)))
+        content = _side_file(client, gdal_path(address.removesuffix(suffix) + ending + mark + query))
         is_page = re.match(rb"\s*<(!doctype|html)", content, re.IGNORECASE)  # some servers say "not found" with 200
         only_statistics = ending.endswith(".xml") and not re.search(rb"<(SRS|GeoTransform)\b", content)
         if content and not is_page and not only_statistics and b"\0" not in content:
@@ -43,34 +43,30 @@ def fetch_side_files(client: Client, url: str, *, header: bool, position: bool) 
     return found
 
 
-def _side_file(path: str) -> bytes:
-    try:
-        file = VirtualFile(path)
-    except VirtualFileError as error:
-        if (status := status_of(error)) and 400 <= status < 500 and status != 429:
-            return b""
-        raise  # an outage must not pass for a file without coordinates
-    with closing(file):
-        return file.read(0, file.size) if file.size <= _MAX_SIDE_BYTES else b""
+def _side_file(client: Client, path: str) -> bytes:
+    """Its bytes, or none if the server lacks it."""
+
+    def read() -> bytes:
+        try:
+            with client.routed(path) as routed, closing(VirtualFile(routed)) as file:
+                return file.read(0, file.size) if file.size <= _MAX_SIDE_BYTES else b""
+        except VirtualFileError as error:
+            if (status := status_of(error)) and 400 <= status < 500 and status != 429:
+                return b""
+            raise  # an outage must not pass for a file without coordinates
+
+    return client.run(read)
 
 
 def remote_size(client: Client, url: str) -> int:
-    def size() -> int:
-        with closing(VirtualFile(gdal_path(url))) as file:
-            return file.size
-
-    return client.run(size)
+    return client.with_file(gdal_path(url), lambda file: file.size)
 
 
 def copy_whole(client: Client, url: str, size: int, side_files: dict[str, bytes], folder: Path) -> Path:
-    def piece(start: int) -> bytes:
-        with closing(VirtualFile(gdal_path(url))) as file:
-            return file.read(start, _PIECE_BYTES)
-
     for ending, content in side_files.items():
         (folder / f"{_STEM}{ending.lower()}").write_bytes(content)
     path = folder / f"{_STEM}{suffix_of(url).lower()}"
     with path.open("wb") as copy:
         for start in range(0, size, _PIECE_BYTES):
-            copy.write(client.run(partial(piece, start)))
+            copy.write(client.with_file(gdal_path(url), partial(VirtualFile.read, start=start, count=_PIECE_BYTES)))
     return path

@@ -75,12 +75,6 @@ def decode(rgb: NDArray[np.uint8], encoding: str) -> Heights:
     return PACKINGS[encoding].heights(rgb)
 
 
-def encoding_of(name: str, windows: list[NDArray[Any]]) -> str | None:
-    """The encoding that (3, rows, columns) windows of a picture are in; None for grey."""
-    guess = guess_encoding(name, np.concatenate(windows, axis=1))
-    return guess.encoding if guess else None
-
-
 def guess_encoding(
     name: str, rgb: NDArray[Any], pixel_metres: float | None = None, rough: bool = False
 ) -> Guess | None:
