@@ -15,6 +15,7 @@ from rasterio.rpc import RPC
 import viewer
 from tests.needs import need_program
 from tests.sources.samples import UTM, hills, opened, warned, write
+from tests.sources.server import RangeServer
 from viewer.errors import GuessWarning
 from viewer.layers.layer import Texels
 
@@ -101,13 +102,16 @@ def test_as_a_picture_it_agrees_with_gdalwarp(terrain, tmp_path):
     assert_allclose(found[both][:, :2], expected[both][:, :2], atol=3)
 
 
-def test_points_in_a_side_file_and_in_xarray(terrain, tmp_path):
+def test_points_in_a_side_file_and_in_xarray(terrain, tmp_path, monkeypatch):
     gcps = control_points(turned, 2, "EPSG:32611")
     listed = "".join(f'<GCP Pixel="{p.col}" Line="{p.row}" X="{p.x}" Y="{p.y}"/>' for p in gcps)
     side = f'<PAMDataset><GCPList Projection="EPSG:32611">{listed}</GCPList></PAMDataset>'
     (tmp_path / "bare.tif.aux.xml").write_text(side)
     path = write(tmp_path / "bare.tif", NUMBERS, None)
     assert_array_equal(terrain.add_layer(path).sample(pixel_centres(turned)), NUMBERS.ravel())
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with RangeServer(tmp_path) as server:
+        assert_array_equal(terrain.add_layer(server.url("bare.tif")).sample(pixel_centres(turned)), NUMBERS.ravel())
     with rioxarray.open_rasterio(path) as array:
         assert_allclose(opened(array).elevation(pixel_centres(turned)), NUMBERS.ravel(), atol=1e-3)
 

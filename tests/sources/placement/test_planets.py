@@ -76,6 +76,7 @@ def test_a_tile_whose_bounds_are_edges_or_centres(tmp_path, inset, direction):
 @pytest.mark.parametrize("offset", [49.5, 50.5])
 def test_a_polar_cap_has_the_pole_in_its_middle(tmp_path, offset):
     polar = {"MAP_PROJECTION_TYPE": '"POLAR STEREOGRAPHIC"', "CENTER_LATITUDE": 90, "MINIMUM_LATITUDE": 47}
+    polar |= {"WESTERNMOST_LONGITUDE": "'N/A'", "EASTERNMOST_LONGITUDE": "'N/A'"}
     offsets = {"LINE_PROJECTION_OFFSET": offset, "SAMPLE_PROJECTION_OFFSET": offset}
     assert_allclose(opened(product(tmp_path / "a.lbl", HEIGHTS[:100, :100], **polar, **offsets)).grid.centre, 0)
 
@@ -85,6 +86,12 @@ def test_mirrored_offsets_on_an_image_that_overhangs_its_bounds(tmp_path):
     offsets = {"LINE_PROJECTION_OFFSET": -44, "SAMPLE_PROJECTION_OFFSET": -90, "MAP_SCALE": math.radians(3396)}
     raster = opened(product(tmp_path / "a.lbl", HEIGHTS[46:90, 90:150], **box, **offsets))
     assert_allclose(at(raster, 120.5, 10.5), 1007)
+
+
+def test_an_image_opens_by_the_label_beside_it(tmp_path):
+    product(tmp_path / "a.lbl", HEIGHTS)
+    for source in (tmp_path / "a.img", tmp_path):
+        assert_allclose(at(opened(source), 200.5, 10.5), 1327)
 
 
 def test_loose_bounds_move_nothing_and_wrong_ones_are_a_warning(tmp_path):

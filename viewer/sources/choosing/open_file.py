@@ -87,6 +87,9 @@ def _read(path: Path, options: OpenOptions) -> Stored:
     except NotRecognisedError:
         if options.raw_size:
             return open_raw(path, options)
+        labels = (path.with_suffix(ending) for ending in (".lbl", ".LBL") if suffix == ".img")
+        if label := next(filter(Path.is_file, labels), None):  # a PDS3 product's bare samples
+            return open_gdal(str(label), options)
         raise _unrecognised(path) from None
 
 

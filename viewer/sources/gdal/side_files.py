@@ -37,7 +37,9 @@ def fetch_side_files(client: Client, url: str, *, header: bool, position: bool) 
     for ending in endings:
         content = _side_file(client, gdal_path(address.removesuffix(suffix) + ending + mark + query))
         is_page = re.match(rb"\s*<(!doctype|html)", content, re.IGNORECASE)  # some servers say "not found" with 200
-        only_statistics = ending.endswith(".xml") and not re.search(rb"<(SRS|GeoTransform)\b", content)
+        only_statistics = ending.endswith(".xml") and not re.search(
+            rb"<(SRS|GeoTransform|GCPList|GeodataXform)\b", content
+        )
         if content and not is_page and not only_statistics and b"\0" not in content:
             found[ending] = content
     return found

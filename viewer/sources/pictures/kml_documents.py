@@ -9,20 +9,15 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element
 
 from viewer.errors import LimitError, SourceError
-from viewer.text.decoding import decode_text
+from viewer.text.xml_documents import local_name, parse_xml, xml_text
 
 _MAX_BYTES = 256 << 20  # of one document or picture
 _OPEN_ARCHIVES = 8
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 _ON_A_SERVER = re.compile(r"(?!file:)[a-z][a-z0-9+.-]+://|[/\\]{2}|file://(?!/|localhost/)", re.IGNORECASE)
-_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-_PREFIX = re.compile(r"(</?)[A-Za-z][\w.-]*:|\s[A-Za-z][\w.-]*:[\w.-]+\s*=\s*(\"[^\"]*\"|'[^']*')")
 
 
 @dataclass(frozen=True)
@@ -134,18 +129,10 @@ class KmlFiles:
 
 
 def parse_kml(content: bytes, name: str) -> Element:
-    """The document's root, with no namespace on any tag: many writers use a prefix that they never declare."""
-    declared = _DECLARED_ENCODING.match(content)
-    try:
-        text = content.decode(declared[1].decode()) if declared else decode_text(content, name)
-    except (LookupError, UnicodeError):
-        text = decode_text(content, name)
-    try:
-        root = fromstring(_PREFIX.sub(lambda prefixed: prefixed[1] or "", text.strip()))
-    except (ParseError, DefusedXmlException) as error:
-        raise SourceError(f"{name} is not valid KML ({error}); export it again") from None
+    """The document's root, with no namespace on any tag."""
+    root = parse_xml(xml_text(content, name, lambda _: None), name)
     for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+        element.tag = local_name(element)
     return root
 
 

@@ -57,12 +57,15 @@ def corrected_by_label(placement: Placement, size: tuple[int, int], label: Label
     assert placement.transform is not None
     grid = Grid(*size, placement.transform, placement.crs)
     is_rotated = bool(grid.transform[1] or grid.transform[3])
-    if is_rotated or (box := _projected_bounds(projection, grid, counts_westwards)) is None:
+    if is_rotated:
         return placement
 
-    transform = _spanning(box, grid, projection) or _centred_on_pole(grid, projection) or _unmirrored(box, grid)
+    box = _projected_bounds(projection, grid, counts_westwards)
+    transform = _centred_on_pole(grid, projection)
+    if transform is None and box is not None:
+        transform = _spanning(box, grid, projection) or _unmirrored(box, grid)
     if transform is None:
-        if grid.contains(grid.to_grid(box.mean(axis=0))) or _holds(box, grid.centre):
+        if box is None or grid.contains(grid.to_grid(box.mean(axis=0))) or _holds(box, grid.centre):
             return placement
         text = "the label's projection offsets put the image outside the label's own bounds: the offsets are followed"
         return replace(placement, assumptions=(*placement.assumptions, Assumption(text, "extent", warning=True)))
@@ -146,7 +149,7 @@ def _spanning(box: Floats, grid: Grid, projection: Label) -> Transform | None:
 
 
 def _centred_on_pole(grid: Grid, projection: Label) -> Transform | None:
-    """A map of a polar cap has the pole in its middle. Its bounding parallel need not touch its edges."""
+    """A map of a polar cap has the pole in its middle. Its label may give no longitudes, and its edges no parallel."""
     cell = grid.transform[0]
     is_polar = abs(_number(projection, "CENTER_LATITUDE")) == 90
     if not is_polar or grid.width != grid.height or np.abs(grid.centre).max() > _CONVENTIONS * cell:

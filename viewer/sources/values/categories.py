@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import rasterio
 import rasterio.shutil
-from defusedxml.ElementTree import fromstring
 
 from viewer.errors import SourceError
 from viewer.sources.gdal.dataset import Dataset
 from viewer.sources.gdal.file_bytes import first_bytes
 from viewer.sources.stored import Category
-from viewer.text.decoding import decode_text
+from viewer.sources.vectors.shapefile_text import declared_encoding
+from viewer.text.decoding import decode_cells
+from viewer.text.xml_documents import parse_xml, xml_text
 
 # GDAL's GDALRATFieldUsage. Esri's and R's tables leave it generic, so a column's title counts too.
 _GENERIC, _NAME, _MIN, _MAX, _VALUE, _RED, _GREEN, _BLUE, _ALPHA = 0, 2, 3, 4, 5, 6, 7, 8, 9
@@ -32,6 +33,8 @@ _NAME_TITLES = (r"class_?names?|category|label", r".*name.*", r".*(class|cover|l
 _HEX_COLOUR = re.compile(r"#([0-9a-f]{6})([0-9a-f]{2})?", re.IGNORECASE)
 _TEXT_TYPE = "2"  # GDAL's GFT_String
 _MAX_TABLE_BYTES = 64 << 20
+_MAX_LABEL_BYTES = 64
+_AS_BYTES = "ISO-8859-1"  # which gives each byte a character of its own
 _WIDEST_RANGE = 1024  # whole numbers that one row may name
 
 
@@ -63,10 +66,10 @@ def _band_description(dataset: Dataset, band: int) -> Element:
             rasterio.shutil.copy(file, memory.name, driver="VRT")
             return bytes(memory.read())
 
-    with suppress(ParseError, ValueError):
-        bands = fromstring(decode_text(dataset.ask(as_vrt), dataset.name)).findall("VRTRasterBand")
-        return bands[band - 1]
-    return Element("VRTRasterBand")
+    content = dataset.ask(as_vrt)
+    if b"<CategoryNames" not in content and b"<GDALRasterAttributeTable" not in content:
+        return Element("VRTRasterBand")
+    return parse_xml(xml_text(content, dataset.name, lambda _: None), dataset.name).findall("VRTRasterBand")[band - 1]
 
 
 def _gdal_table(band: Element) -> list[_Column]:
@@ -98,29 +101,22 @@ def _esri_table(dataset: Dataset) -> list[_Column]:
         return []
     import pyogrio  # slow to import
 
-    with tempfile.TemporaryDirectory() as folder:
+    name = f"{dataset.name}.vat.dbf"
+    with tempfile.TemporaryDirectory() as folder:  # the two may be in an archive
         (path := Path(folder, "table.dbf")).write_bytes(content)
+        path.with_suffix(".cpg").write_bytes(first_bytes(f"{dataset.location}.vat.cpg", _MAX_LABEL_BYTES))
+        encoding = declared_encoding(path)
         try:
-            about, _, _, fields = pyogrio.raw.read(path, read_geometry=False, encoding="ISO-8859-1")
+            about, _, _, fields = pyogrio.raw.read(path, read_geometry=False, encoding=_AS_BYTES)
         except RuntimeError:
-            raise SourceError(f"{dataset.name}.vat.dbf is damaged; copy it again, or remove it") from None
-    code_page = first_bytes(f"{dataset.location}.vat.cpg", 32).decode("ascii", "ignore").strip()
+            raise SourceError(f"{name} is damaged; copy it again, or remove it") from None
     columns = []
     for title, field in zip(about["fields"], fields, strict=True):
         cells = ["" if cell is None else str(cell) for cell in field.tolist()]
-        is_text = field.dtype.kind == "O"
-        columns.append(_Column(title, _GENERIC, is_text, _decoded(cells, code_page) if is_text else cells))
+        if is_text := field.dtype.kind == "O":
+            cells = decode_cells([cell.encode(_AS_BYTES, "replace") for cell in cells], name, lambda _: None, encoding)
+        columns.append(_Column(title, _GENERIC, is_text, cells))
     return columns
-
-
-def _decoded(cells: list[str], code_page: str) -> list[str]:
-    """Cells that were read as Latin-1, in the declared code page or else in the likeliest."""
-    raw = "\n".join(cell.replace("\n", " ") for cell in cells).encode("latin-1", "replace")
-    try:
-        text = raw.decode(f"cp{code_page}" if code_page.isdigit() else code_page)
-    except (LookupError, ValueError):
-        text = decode_text(raw, "the attribute table")
-    return text.split("\n")
 
 
 def _from_table(columns: list[_Column]) -> dict[float, Category]:
