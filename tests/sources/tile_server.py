@@ -15,7 +15,7 @@ from PIL import Image
 from tests.sources.server import LoopbackServer
 
 HALF = 20037508.342789244
-Seen = namedtuple("Seen", "path agent time headers")
+Seen = namedtuple("Seen", "path agent time headers port", defaults=[None])
 
 
 def waves(x, y):
@@ -78,7 +78,11 @@ class _ScriptedHandler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         owner = self.server.owner
-        owner.seen.append(request := Seen(self.path, self.headers["User-Agent"], time.monotonic(), self.headers))
+        owner.seen.append(
+            request := Seen(
+                self.path, self.headers["User-Agent"], time.monotonic(), self.headers, self.client_address[1]
+            )
+        )
         answer = owner.script(request)
         status, headers, body = answer if isinstance(answer, tuple) else (200 if answer else 404, {}, answer or b"")
         if status == 200 and (asked := re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))):

@@ -136,7 +136,8 @@ def test_an_overlay_is_fetched_the_same_way(server, site):
     (site / "photo.prj").write_text(rasterio.CRS.from_epsg(32611).to_wkt())
     server.head, server.query, server.busy = 403, SECRET, {"GET": 1}
     picture = Picture(f"{server.url('photo.png')}?{SECRET}")
-    assert (picture.name, picture.transform, picture.crs.to_epsg()) == ("photo.png", tuple(UTM)[:6], 32611)
+    placement = picture.placement
+    assert (picture.name, placement.transform, placement.crs.to_epsg()) == ("photo.png", tuple(UTM)[:6], 32611)
     assert_array_equal(picture.read(0, slice(0, 30), slice(0, 40))[..., :3], colours.transpose(1, 2, 0))
 
 

@@ -23,6 +23,7 @@ from tests.sources.tile_archives import (
 from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 from viewer.sources.tilesets.placeholders import Template
+from viewer.sources.tilesets.tile_grids import check_grid
 from viewer.sources.tilesets.tilejson import served_template
 from viewer.urls import display_name, is_template
 
@@ -143,6 +144,7 @@ def template(_, chance):
     is_template(text)
     with suppress(viewer.ViewerError):
         Template(text, display_name(text)).filled(3, 2, 1)
+        check_grid(text, "tiles")
     with suppress(viewer.ViewerError):
         served_template({"tiles": [text, text[6:]]}, "t.json", "https://x.test/t.json", "https://x.test/t.json")
 

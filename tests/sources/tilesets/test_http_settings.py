@@ -5,6 +5,7 @@ import gzip
 import os
 import socket
 import ssl
+import sys
 import threading
 from contextlib import closing
 
@@ -157,6 +158,19 @@ def test_a_busy_server_is_tried_so_many_times(server, options, tries):
     with rasterio.Env(**options), pytest.raises(viewer.ViewerError, match="503"):
         opens(server.template)
     assert len(server.seen) == tries
+
+
+def test_a_connection_is_used_again(server):
+    with closing(HttpClient(HttpSettings({}), server.root)) as client:
+        statuses = [client.get(f"{server.root}/{path}", 1 << 20).status for path in ("0/0/0.png", "none", "1/0/0.png")]
+    assert statuses == [200, 404, 200] and len({request.port for request in server.seen}) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the system's certificates are not OpenSSL's")
+def test_the_system_s_certificates_are_trusted(certificate):
+    """The fixture's SSL_CERT_FILE moves OpenSSL's default store, and these settings name no bundle."""
+    with ScriptedServer(tile_for, certificate) as server, closing(HttpClient(HttpSettings({}), server.root)) as client:
+        assert client.get(f"{server.root}/0/0/0.png", 1 << 20).body == height_tile(0, 0, 0)
 
 
 def test_a_compressed_answer_is_unpacked_within_a_bound(server):

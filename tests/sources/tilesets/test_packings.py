@@ -139,6 +139,16 @@ def test_tiles_that_were_resampled_as_colours_warn(tmp_path, resampling):
     assert ["-r near" in str(each.message) for each in caught] == ([] if resampling == "NEAREST" else [True])
 
 
+def test_one_tile_shows_that_rough_ground_was_resampled_as_colours(world):
+    heights = 900 + np.random.default_rng(0).normal(0, 40, (512, 512))
+    colours = Image.fromarray(packed(heights, "terrain-rgb"))
+    world.tile = lambda *_: encoded(np.asarray(colours.resize((256, 256), Image.Resampling.NEAREST)))
+    viewer.open(world.template, max_zoom=0).close()
+    world.tile = lambda *_: encoded(np.asarray(colours.reduce(2)))
+    with pytest.warns(GuessWarning, match="-r near"):
+        viewer.open(f"{world.template}?blended", max_zoom=0).close()
+
+
 @pytest.mark.parametrize("encoding", ["terrain-rgb", "terrarium"])
 def test_sound_tiles_do_not_warn(tmp_path, encoding):
     viewer.open(write_pmtiles(tmp_path / "t.pmtiles", planar(encoding=encoding, side=512))).close()

@@ -10,6 +10,7 @@ from tests.sources.tile_server import ScriptedServer, encoded, height_tile, pack
 from viewer.cli.main import main
 from viewer.sources.tilesets.open_tileset import open_tileset
 from viewer.sources.tilesets.placeholders import Template
+from viewer.sources.tilesets.tile_grids import check_grid
 from viewer.sources.tilesets.tileset_names import is_tileset
 
 
@@ -94,6 +95,21 @@ def test_what_cannot_be_filled_or_placed_is_named_and_never_sent(world, path, wo
     with pytest.raises(viewer.ViewerError, match=words) as raised:
         viewer.open(world.root + path)
     assert not world.seen and "hush" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("path", "doubted"),
+    [
+        ("/zxy/Leisure_27700/{z}/{x}/{y}.png", True),
+        ("/services/Polar/Ocean/MapServer/tile/{z}/{y}/{x}", True),
+        ("/wmts?TileMatrixSet=default028mm&m={z}&c={x}&r={y}", True),
+        ("/wmts?TileMatrixSet=WebMercatorQuad&m={z}&c={x}&r={y}", False),
+        ("/dem_2056/3857/{z}/{x}/{y}.png", False),
+        ("/2024/{z}/{x}/{y}.png?url=dem_4326", False),
+    ],
+)
+def test_an_address_that_hints_at_another_grid_warns(path, doubted):
+    assert [guess.warning for guess in check_grid(f"https://x.test{path}", "tiles")] == [True] * doubted
 
 
 @pytest.mark.parametrize(

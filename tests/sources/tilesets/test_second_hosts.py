@@ -9,7 +9,11 @@ import rasterio
 import viewer
 from tests.sources.tile_archives import DEGREES, PLACES, planar, plane, write_pmtiles
 from tests.sources.tile_server import ScriptedServer, centres, redirect, tile_for, waves
+from viewer.sources.gdal.network import BUSY
+from viewer.sources.gdal.redirects import detour
 from viewer.sources.tilesets.tilejson import served_template
+from viewer.sources.web.answers import RefusedRedirectError
+from viewer.sources.web.settings import HttpSettings
 
 _x, _y = centres(3, 4, 2)
 HERE = [(_x[9], _y[9, 0])]
@@ -84,6 +88,14 @@ def test_a_moved_tilejson_has_its_tiles_beside_its_new_address_offline_too():
             with viewer.open(f"{old.root}/t.json") as terrain:
                 assert terrain.elevation(PLACES) == pytest.approx(plane(*PLACES.T), abs=0.01)
             tiles.clear()
+
+
+def test_gdal_is_not_sent_by_way_of_a_second_host_with_credentials():
+    with ScriptedServer(None) as first, ScriptedServer(lambda _: redirect(f"{first.root}/back")) as other:
+        first.script = lambda request: b"bytes" if request.path == "/back" else redirect(other.root)
+        with pytest.raises(RefusedRedirectError, match="would be sent your headers"):
+            detour(f"{first.root}/dem.tif", HttpSettings(SECRETS["headers"]), BUSY)
+    assert not any(map(identified, other.seen))
 
 
 def test_https_never_drops_to_http(certificate):

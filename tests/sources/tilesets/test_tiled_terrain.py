@@ -137,6 +137,12 @@ def test_info_lists_the_encoding_and_the_credit_as_text(world, capsys):
     assert world.tiles == [(0, 0, 0)] and "hush" not in said
 
 
+def test_a_world_that_declares_too_fine_a_zoom_opens_at_the_finest_that_fits(world):
+    world.documents["/t.json"] = {"tiles": [world.template], "maxzoom": 24}
+    with pytest.warns(GuessWarning, match="read at 18"), viewer.open(f"{world.root}/t.json") as terrain:
+        assert terrain.elevation(PLACES[:2]) == pytest.approx(waves(*PLACES[:2].T), abs=0.01)
+
+
 def test_doubtful_heights_warn(world):
     with pytest.warns(GuessWarning, match="taken as 14"):
         viewer.open(world.template).close()

@@ -36,6 +36,7 @@ class TileLayer(Layer):
         size = len(pyramid.columns), len(pyramid.rows)
         self._footprint = footprint = Footprint(self.name, size, pyramid.transform, _MERCATOR, terrain)
         self.bounds, self.cell_size = footprint.bounds, footprint.cell_size
+        self.assumptions = (*tiles.assumptions, *footprint.assumptions)
         self.coverage = hidden_share(self, terrain)
         self.notes = (f"{tiles.format}, {pyramid.side} px, to zoom {pyramid.max_zoom}", *filter(None, [tiles.credit]))
 
@@ -68,7 +69,6 @@ def open_tiles(request: Request) -> TileLayer:
     except BaseException:
         held.close()
         raise
-    layer.assumptions = tiles.assumptions
     if request.style.max_zoom is None and tiles.max_zoom is None:
         layer.assumptions += (Assumption(f"the finest zoom is not given: taken as {max_zoom}", ""),)
     return layer

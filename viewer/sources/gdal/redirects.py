@@ -39,6 +39,8 @@ def detour(url: str, settings: HttpSettings, busy: tuple[int, ...]) -> str | Non
             return None
         if not is_same_server(url, answer.url):
             return answer.url
+        if others := [each for each in answer.redirected_from if not is_same_server(url, each)]:
+            raise refusal(others[0], "unset those, or download the file")
         if answer.status in busy:
             raise TransferError(f"HTTP response code: {answer.status}")
         if b"<VRTDataset" in answer.body:
@@ -46,11 +48,12 @@ def detour(url: str, settings: HttpSettings, busy: tuple[int, ...]) -> str | Non
     return None
 
 
-def refusal(other_url: str) -> RefusedRedirectError:
-    """The error for a VRT that would lead GDAL to a second server with the user's credentials."""
+def refusal(
+    other_url: str, remedy: str = "unset those, or name that server's files in a VRT on your disk"
+) -> RefusedRedirectError:
+    """The error for a way that would take GDAL to a second server with the user's credentials."""
     return RefusedRedirectError(
-        f"it leads to {host_of(other_url)}, which would be sent your headers or password",
-        "unset those, or name that server's files in a VRT on your disk",
+        f"it leads to {host_of(other_url)}, which would be sent your headers or password", remedy
     )
 
 

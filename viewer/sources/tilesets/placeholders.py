@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from typing import NamedTuple
-from urllib.parse import parse_qsl
 
 from viewer.errors import SourceError
 from viewer.sources.tilesets.tileset import Area
@@ -70,12 +69,6 @@ _CONSTANTS = {
     **dict.fromkeys(("proj", "crs", "srs"), "EPSG:3857"),
     "wkid": "3857",
 }
-_MERCATOR_CODES = ("3857", "3785", "900913", "102100", "102113")
-_GRID_KEYS = ("tilematrixset", "srs", "crs", "bboxsr", "imagesr")
-_EPSG = r"(?:urn:ogc:def:crs:)?epsg(?:[:_-]|%3a){0,2}(\d{4,6})"
-_OTHER_GRIDS = (
-    r"crs:?84|worldcrs84quad|wgs84g\w*|inspirecrs84quad|worldmercatorwgs84quad|lamb93\w*|utm\d\d\w*|2056|21781"
-)
 
 
 class Template:
@@ -96,11 +89,6 @@ class Template:
             raise SourceError(
                 f"the address of {name} needs {{z}}, {{x}} and {{y}}, or their like for WMTS, or {{quadkey}} or "
                 "{bbox-epsg-3857}; add what is missing"
-            )
-        if self._remote and (grid := _other_grid(self.text)):
-            raise SourceError(
-                f"{name} is asked for tiles in the grid {grid}, and only Web Mercator's can be placed; "
-                "use the service's address for EPSG:3857"
             )
 
     def filled(self, zoom: int, x: int, y: int) -> str:
@@ -139,16 +127,3 @@ def _with_geoserver_prefix(url: str) -> str:
     if "/gwc/" not in url or not grid:
         return url
     return re.sub(r"(?<=[=/])\{tilematrix\}", rf"{grid[1]}:\g<0>", url, flags=re.IGNORECASE)
-
-
-def _other_grid(url: str) -> str:
-    """The name of the grid or CRS that a URL asks for, if that is known not to be Web Mercator."""
-    path, _, query = url.partition("://")[2].partition("?")
-    asked = [value for key, value in parse_qsl(query) if key.lower() in _GRID_KEYS]
-    for word in asked + re.split("[/@]", path)[1:]:
-        code = re.match(_EPSG, word, re.IGNORECASE)
-        if word in asked and not code:
-            code = re.match(r"(\d{4,6})(?:_|$)", word)
-        if (code and code[1] not in _MERCATOR_CODES) or re.fullmatch(_OTHER_GRIDS, word, re.IGNORECASE):
-            return "".join(filter(str.isprintable, word))[:40]
-    return ""

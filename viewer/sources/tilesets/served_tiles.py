@@ -8,6 +8,7 @@ from typing import TypeVar
 from viewer.errors import SourceError
 from viewer.sources.tilesets.fetcher import Fetcher
 from viewer.sources.tilesets.placeholders import Template
+from viewer.sources.tilesets.tile_grids import check_grid
 from viewer.sources.tilesets.tilemap_resource import TileMap, parse_tilemap
 from viewer.sources.tilesets.tileset import Area, Tileset
 from viewer.sources.tilesets.tileset_names import TILEMAP_NAME
@@ -36,6 +37,7 @@ class ServedTiles(Tileset):
     def __init__(self, template: Template, name: str, fetcher: Fetcher | None = None) -> None:
         """`fetcher` is that of the document which gave the template, if the user did not."""
         self.name = name
+        self.assumptions = check_grid(template.text, name)
         self._template = template
         self._fetcher = fetcher or Fetcher(template.filled(0, 0, 0), name)
         self._layout = None if fetcher else _FOLDER_LAYOUT.fullmatch(template.text)

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator
 from itertools import chain, islice
 
+import numpy as np
+
 from viewer.errors import SourceError
 from viewer.sources.height_field import Assumption
 from viewer.sources.tilesets.pyramid import Start
-from viewer.sources.tilesets.tile_images import heights_of, tile_image
+from viewer.sources.tilesets.tile_images import TileImage, heights_of, tile_image
 from viewer.sources.tilesets.tileset import HALF_WORLD, GarbageError, Tileset
 from viewer.sources.values.packed_colours import ColourPictureError, Guess, guess_encoding
 from viewer.sources.values.packings import GSI, PACKINGS, TERRAIN_RGB, Packing, codes_of
@@ -15,6 +17,7 @@ from viewer.sources.values.packings import GSI, PACKINGS, TERRAIN_RGB, Packing, 
 _DECLARED = PACKINGS | {"mapbox": TERRAIN_RGB, "terrainrgb": TERRAIN_RGB, "gsj": GSI, "numpng": GSI}
 _REMEDY = "give --encoding gsi, terrain-rgb or terrarium"
 _MOST_LOOKED_AT = 6  # tiles, while those before are all of one colour
+_SEA_OR_HOLE = (128, 0, 0)  # 0 m in Terrarium, and a hole in GSI
 _NEAR = 24  # steps of blue: other kernels than a plain mean come this near to it
 
 
@@ -33,15 +36,15 @@ def choose_packing(
     else:
         telling = next((each for each in islice(chain([start], more), _MOST_LOOKED_AT) if _varies(each)), None)
         guess = _guess(tiles, telling or start)
-        if telling is None:
-            guess = guess._replace(doubt="all that was looked at is level")
+        if telling is None and (start.image.rgba[..., :3] == _SEA_OR_HOLE).all():
+            guess = guess._replace(doubt="all that was looked at is at sea level")
         packing = PACKINGS[guess.encoding]
         guesses = [guess.assumption("the tiles'")]
     try:
         heights_of(start.image, packing)
     except GarbageError as error:
         raise SourceError(f"cannot read {tiles.name} ({error}); {_REMEDY}") from None
-    if _colours_were_blended(tiles):
+    if not start.image.lossy and (_blue_never_wraps(start.image) or _zooms_were_blended(tiles)):
         text = (
             "the tiles were resampled as colours, which breaks their encoding and puts heights off by metres to "
             "kilometres; make them again with nearest neighbours (gdal2tiles -r near)"
@@ -101,7 +104,17 @@ def _guess(tiles: Tileset, tile: Start) -> Guess:
     return guess
 
 
-def _colours_were_blended(tiles: Tileset) -> bool:
+def _blue_never_wraps(image: TileImage) -> bool:
+    """Whether blue avoids the ends of its range where green steps, as it does once channels have been averaged.
+
+    In true numbers it is near an end there on gentle ground, and anywhere at all on rough ground.
+    """
+    steps = (np.diff(image.rgba[..., 1]) != 0) & image.filled[:, 1:] & image.filled[:, :-1]
+    blue = image.rgba[:, 1:, 2][steps]
+    return blue.size > 2000 and len(np.unique(blue)) > 100 and bool(((blue < 12) | (blue > 243)).mean() < 0.035)
+
+
+def _zooms_were_blended(tiles: Tileset) -> bool:
     """Whether a zoom was made by averaging the channels of the next one, as gdal2tiles does unless told otherwise.
 
     Where the blue byte wraps round among four pixels, the blue of their mean height is far from the mean of their

@@ -8,10 +8,10 @@ from rasterio.crs import CRS
 from viewer.errors import LimitError, SourceError
 from viewer.sources.height_field import Assumption, Heights, Raster
 from viewer.sources.levels import edge_repeated, halve, level_size, top_level
-from viewer.sources.options import OpenOptions, crs_named
+from viewer.sources.options import MAX_ZOOM, OpenOptions, crs_named
 from viewer.sources.reading_limit import check_places, check_window
 from viewer.sources.tilesets.open_tileset import open_tileset
-from viewer.sources.tilesets.pyramid import Content, Pyramid, starts
+from viewer.sources.tilesets.pyramid import Content, Pyramid, Start, starts
 from viewer.sources.tilesets.tile_images import TileImage, heights_of
 from viewer.sources.tilesets.tile_packing import choose_packing
 from viewer.sources.tilesets.tileset import Area, Tileset
@@ -94,6 +94,10 @@ def open_tiled(location: str, options: OpenOptions) -> TiledRaster:
         start = next(more := starts(tiles, area, max_zoom))
         packing, packing_guesses = choose_packing(tiles, options.encoding, start, more)
         guesses += packing_guesses
+        if options.max_zoom is None and (fitting := _finest_zoom_that_fits(area, start)) < max_zoom:
+            text = f"the whole area is too large at zoom {max_zoom}: read at {fitting}; a smaller one can be finer"
+            guesses.append(Assumption(text, "extent", warning=True))
+            max_zoom = fitting
         content = Content(partial(_heights, packing, options.nodata), np.array(np.nan, np.float32), _halved)
         held = pyramid = Pyramid(tiles, area, max_zoom, start, content)
         raster = TiledRaster(tiles, pyramid)
@@ -125,6 +129,15 @@ def _area(tiles: Tileset, options: OpenOptions, guesses: list[Assumption]) -> Ar
     if area.is_empty:
         raise SourceError(f"{tiles.name} has no tiles within that extent; give it in degrees or Web Mercator metres")
     return area
+
+
+def _finest_zoom_that_fits(area: Area, start: Start) -> int:
+    """The last zoom at which the area is within MAX_SIDE. Servers that cut tiles on demand declare zoom 22 or more."""
+    side = len(start.image.rgba)
+    zoom = MAX_ZOOM
+    while zoom > start.zoom and max(map(len, area.cells(side << zoom))) > MAX_SIDE:
+        zoom -= 1
+    return zoom
 
 
 def _heights(packing: Packing, nodata: float | None, image: TileImage) -> Heights:

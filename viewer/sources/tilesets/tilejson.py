@@ -29,12 +29,13 @@ def served_template(document: dict[str, Any], name: str, named_url: str, base_ur
     the document, since those would be read with the user's own rights.
     """
     templates = [_absolute(base_url, each) for each in document["tiles"]]
-    if origin_of(base_url).scheme == "https":
+    secure = origin_of(base_url).scheme == "https"
+    if secure:
         templates = [_secured(each) for each in templates]
     for template in templates:
-        if is_same_server(named_url, template):
+        if is_same_server(named_url, template) and not (secure and origin_of(template).scheme == "http"):
             return template
-    schemes = ("https",) if origin_of(base_url).scheme == "https" else ("http", "https")
+    schemes = ("https",) if secure else ("http", "https")
     for template in templates:
         if is_url(template) and origin_of(template).scheme in schemes:
             return template

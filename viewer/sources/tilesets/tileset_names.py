@@ -27,7 +27,9 @@ def is_tileset(location: str) -> bool:
     if is_url(location):  # a signed address for a download has the file's name in its query
         return name.endswith(".json") or bool(re.search(r"filename[^&]*\.pmtiles\b", unquote(location)))
     path = os.path.expanduser(location)
-    return name.endswith(".mbtiles") or (name.endswith(".json") and _lists_tiles(path)) or bool(folder_template(path))
+    if os.path.isdir(path):  # tiles may have been written beside the DEM that they came from
+        return bool(folder_template(path)) and not _entries(path, r"(?i).*\.tiff?")
+    return name.endswith(".mbtiles") or (name.endswith(".json") and _lists_tiles(path))
 
 
 def may_be_tiles(location: str, error: Exception) -> bool:
@@ -38,14 +40,15 @@ def may_be_tiles(location: str, error: Exception) -> bool:
 
 def folder_template(folder: str) -> str | None:
     """The template for a folder that holds pictures as ZOOM/COLUMN/ROW.png or the like; None for anything else."""
-    for zoom in _numbered(folder, r"[12]?\d"):
-        for column in _numbered(zoom, r"\d+")[:1]:
-            for tile in _numbered(column, _TILE_NAME):
+    for zoom in _entries(folder, r"[12]?\d"):
+        for column in _entries(zoom, r"\d+")[:1]:
+            for tile in _entries(column, _TILE_NAME):
                 return os.path.join(folder, "{z}", "{x}", "{y}" + os.path.splitext(tile)[1])
     return None
 
 
-def _numbered(folder: str, pattern: str | re.Pattern[str]) -> list[str]:
+def _entries(folder: str, pattern: str | re.Pattern[str]) -> list[str]:
+    """The paths of those of a folder's first entries whose names fit the pattern."""
     try:
         with os.scandir(folder) as entries:
             return sorted(entry.path for entry in islice(entries, _LOOKED_AT) if re.fullmatch(pattern, entry.name))

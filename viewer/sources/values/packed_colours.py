@@ -12,6 +12,7 @@ from viewer.sources.values.packings import GSI, PACKINGS, TERRAIN_RGB, TERRARIUM
 
 RED_GREEN = "red-green"  # red * 256 + green, in no unit
 _REDS = {TERRAIN_RGB: range(0, 3), TERRARIUM: range(85, 163)}  # those of elevations on Earth
+_SEA_LEVEL_REDS = (1, 127, 128)  # in those two
 _GSI_HOLE = 1 << 23
 _GSI_HIGHEST_RED, _GSI_LOWEST_NEGATIVE_RED = 14, 239  # 9,800 m up, and 11,000 m down
 _NOISE = 64  # the mean step of a channel that wraps round at every few pixels; it is 85 for random bytes
@@ -160,19 +161,23 @@ def _is_packed(rgb: NDArray[np.uint8], filled: NDArray[np.bool_], reds: range) -
     if low not in reds or high not in reds or high == 0:
         return False
     if (carried := _carries(rgb[0], rgb[1], filled)) is None:
-        return high - low <= 1 and low in (1, 127, 128)  # the reds next to sea level
+        return high - low <= 1 and low in _SEA_LEVEL_REDS
     return carried
 
 
 def _spans(rgb: NDArray[np.uint8], filled: NDArray[np.bool_], reds: range) -> bool:
-    """Whether green takes nearly every value while red keeps within `reds`."""
-    low, high = np.quantile(rgb[0][filled], (_STRAYS, 1 - _STRAYS))
-    return bool(np.ptp(rgb[1][filled]) >= _WRAPPING and reds[0] <= low and 0 < high <= reds[-1])
+    """Whether red keeps within `reds`, and either green takes nearly every value or red has almost only one."""
+    red = rgb[0][filled]
+    low, high = np.quantile(red, (_STRAYS, 1 - _STRAYS))
+    if not (reds[0] <= low and 0 < high <= reds[-1]):
+        return False
+    is_one_red = max((red == each).mean() for each in _SEA_LEVEL_REDS) > 0.9  # its edge may be blended with a fill
+    return bool(is_one_red or np.ptp(rgb[1][filled]) >= _WRAPPING)
 
 
 def _blue_is_low_byte(rgb: NDArray[np.uint8], filled: NDArray[np.bool_]) -> bool:
     """Whether the colours are numbers of some kind: blue carries into green, or is noise beside a smooth red."""
-    if not (pairs := filled[:, 1:] & filled[:, :-1]).any():
+    if not (pairs := filled[:, 1:] & filled[:, :-1] & np.diff(rgb).any(axis=0)).any():
         return False
     red_step, _, blue_step = (np.abs(np.diff(channel.astype(np.int16)))[pairs] for channel in rgb)
     return bool(_carries(rgb[1], rgb[2], filled) or (blue_step.mean() > _NOISE and np.median(red_step) <= 1))

@@ -13,6 +13,7 @@ class Answer:
     body: bytes = b""
     headers: dict[str, str] = field(default_factory=dict)  # with names in lower case
     url: str = ""  # where it came from
+    redirected_from: tuple[str, ...] = ()  # the URLs on the way there
 
 
 class TransferError(Exception):

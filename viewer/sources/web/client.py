@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Mapping
 from concurrent.futures import Future, wait
+from dataclasses import replace
 from urllib.parse import quote, urljoin
 
 import urllib3
@@ -88,13 +89,15 @@ class HttpClient:
     def _follow(
         self, url: str, most_bytes: int, headers: Mapping[str, str], anonymous: bool, abandoned: threading.Event
     ) -> Answer:
+        visited: list[str] = []
         for _ in range(_MOST_REDIRECTS + 1):
             credentials = {} if anonymous else self._credentials.headers_for(url)
             answer = self._request(url, most_bytes, credentials | dict(headers), abandoned)
             if answer.status not in _REDIRECTS or not answer.headers.get("location") or abandoned.is_set():
                 break
+            visited.append(url)
             url = _redirect_target(url, answer.headers["location"])
-        return answer
+        return replace(answer, redirected_from=tuple(visited))
 
     def _request(self, url: str, most_bytes: int, headers: dict[str, str], abandoned: threading.Event) -> Answer:
         settings = self._settings
