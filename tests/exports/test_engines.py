@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from rasterio.transform import Affine
 
+import viewer
 from tests.exports.engine_importers import IMPORTERS, fields, picture, stated_scale, terrain3d_placement
 from tests.sources.samples import write
 from viewer.cli.main import main
+from viewer.errors import GuessWarning
 from viewer.exports.engines import ENGINES
 from viewer.exports.heights_on_disk import Spool
 from viewer.space.grid import Grid
@@ -97,3 +99,10 @@ def test_the_water_level_is_scaled_with_the_ground(tmp_path):
     heights = np.add.outer(np.arange(40.0), np.arange(40.0))
     folder = export(tmp_path, heights, 1000, "godot", "--set", "water.enabled=true", "--set", "water.level=30")
     assert stated_scale(folder) == 0.5 and fields(folder)["Water level"] == "15 m"
+
+
+def test_python_warns_of_a_scale_too(tmp_path):
+    terrain = viewer.open(np.add.outer(np.arange(40.0), np.arange(40.0)), spacing=1000)
+    with pytest.warns(GuessWarning, match="scale of 1:2,"):
+        report = terrain.export(tmp_path, engine="godot")
+    assert report.extent == pytest.approx((39_000, 39_000))

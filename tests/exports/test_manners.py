@@ -25,6 +25,7 @@ from viewer.errors import LimitError
 HEIGHTS = '© Łódź <Survey> & "Sons" 地理院'
 MAP = "Mappers"
 BOTH = f"{HEIGHTS}; {MAP}"
+UTM = {"crs": "EPSG:32632", "extent": (500_000, 5_000_000, 700_000, 5_200_000)}
 
 pytestmark = pytest.mark.filterwarnings("ignore::viewer.errors.GuessWarning")
 
@@ -132,6 +133,37 @@ def test_every_file_of_an_engines_set_has_the_credit(scene, tmp_path, engine, si
         assert credit_in(file) == (HEIGHTS if file.name.startswith(("height", "control")) else BOTH), file.name
 
 
+def test_analyses_credit_the_heights_that_they_are_made_from(scene, tmp_path):
+    with viewer.open(scene) as tiles:
+        west, south, east, north = tiles.bounds
+        x, y = (west + east) / 2, (south + north) / 2
+        own = viewer.open(hills(), crs="EPSG:3857", extent=(x - 9000, y - 9000, x + 9000, y + 9000))
+        change = own.difference(tiles)
+        change.save(tmp_path / "change.tif")
+        own.add_layer(change)
+        own.relief(tmp_path / "relief.tif")
+        tiles.save_profile(tiles.profile([(x, y), (east, y)]), tmp_path / "python.png")
+    run("viewshed", scene, "--observer", f"{x},{y}", "--radius", 5000, "-o", tmp_path / "viewshed.tif")
+    run("sight", scene, "--observer", f"{x},{y}", "--target", f"{x + 9000},{y}", "--profile", tmp_path / "sight.png")
+    credits = {file.name: credit_in(file) for file in tmp_path.iterdir()}
+    assert len(credits) == 5 and credits == dict.fromkeys(credits, HEIGHTS)
+
+
+def test_an_overlay_is_credited_wherever_it_shows(scene, tmp_path):
+    path = scene.with_name("faded.toml")
+    path.write_text(
+        'format = 2\nsources = ["heights.mbtiles"]\noverlay = "map.mbtiles"\n'
+        'options = { encoding = "terrarium" }\nsettings = { "overlay.opacity" = 0.0 }\n'
+    )
+    with viewer.open(path) as terrain:
+        terrain.relief(tmp_path / "bare.tif", resolution=32)
+        terrain.relief(tmp_path / "draped.tif", resolution=32, settings={"overlay.opacity": 1})
+        view = terrain.view((96, 64))
+        view.set("overlay.opacity", 1)
+        view.save_figure(tmp_path / "draped.png")
+    assert [credit_in(tmp_path / name) for name in ("bare.tif", "draped.tif", "draped.png")] == [HEIGHTS, BOTH, BOTH]
+
+
 def test_a_credit_too_long_for_an_stl_is_cut_between_letters_and_reported(tmp_path, capsys):
     credit = "solid " + "地理院" * 20
     tiles = write_mbtiles(tmp_path / "heights.mbtiles", covering((8,), height_tile), attribution=credit)
@@ -163,3 +195,29 @@ def test_a_relief_of_too_many_tiles_is_refused_before_it_asks_for_any(server, tm
         assert len(server.seen) < 100
     with rasterio.open(tmp_path / "world.tif") as file:
         assert file.read(4).min() == 255
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda terrain, folder: terrain.relief(folder / "out.tif", resolution=512),
+        lambda terrain, folder: terrain.export(folder / "out", engine="unity", resolution=513),
+        lambda terrain, folder: terrain.export(folder / "out.glb", colors=True, resolution=257),
+    ],
+)
+def test_the_limit_for_a_tile_layer_is_near_what_is_really_read(server, tmp_path, work):
+    server.tile = picture_tile
+    with viewer.open(hills(64, 64), **UTM) as terrain:
+        terrain.add_layer(server.template)
+        layer = terrain._workspace.stack.all[0].layer
+        assert layer.most_tiles == 4096
+        work(terrain, tmp_path)
+        zooms = [zoom for zoom, _, _ in set(server.tiles)]
+        finest = zooms.count(max(zooms))
+        layer.most_tiles = finest
+        work(terrain, tmp_path)
+        layer.most_tiles = finest // 3
+        with pytest.raises(LimitError, match="lower resolution"):
+            work(terrain, tmp_path)
+        terrain.layers[0].set("visible", False)
+        work(terrain, tmp_path)

@@ -40,6 +40,7 @@ def test_a_pipe_or_a_device_is_refused_wherever_a_scene_names_it(tmp_path, name)
         {"sources": [name]},
         {"sources": ["dem.tif", name]},
         {"sources": [name], "function": "float elevation(vec2 p) { return 0.0; }"},
+        {"sources": [f"pmtiles://{tmp_path / name}"]},
         {"overlay": name},
         {"settings": {"materials.rock": name}},
     ]
@@ -82,10 +83,9 @@ def test_a_pickle_keeps_a_polygon_file_when_the_working_folder_changes(tmp_path,
     assert os.path.samefile(layer.style["within"], tmp_path / "rock.geojson")
 
 
-def test_polygons_follow_a_path_to_its_new_name(tmp_path, dem):
-    keys = ["within"]
-    layer = {"source": "dem.tif", "style": {"kind": "difference"} | dict.fromkeys(keys, "Field")}
+def test_polygons_follow_a_path_to_its_new_name_even_in_a_layer_that_is_absent(tmp_path, dem):
+    layer = {"source": "gone.tif", "style": {"kind": "difference"} | dict.fromkeys(POLYGON_KEYS, "Field")}
     path = {"name": "Field", "xy": [[400_000, 3_799_400], [400_900, 3_799_400], [400_900, 3_800_000]], "closed": True}
     workspace = open_workspace(scene_of(tmp_path, layers=[layer], paths=[path]))
     workspace.change("paths", 0, name="Rock")
-    assert workspace.scene.layers[0].style == {"kind": "difference"} | dict.fromkeys(keys, "Rock")
+    assert workspace.scene.layers[0].style == {"kind": "difference"} | dict.fromkeys(POLYGON_KEYS, "Rock")

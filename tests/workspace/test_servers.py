@@ -70,6 +70,7 @@ def vrt(path, *members):
         ("https://{s}.example.org/s3/{z}/{x}/{y}.png", ["{s}.example.org"]),
         ("s3://bucket/http://a.tif", ["s3://bucket"]),
         ("http://one.example\\@two.example/a.tif", ["one.example", "two.example"]),
+        ("pmtiles://https://example.org/a.pmtiles", ["example.org"]),
         ("alpine", []),
         ("no such file.json", []),
     ],
@@ -85,6 +86,9 @@ def test_local_files_stand_for_the_servers_that_they_name(tmp_path, dem):
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
         (tmp_path / "any").write_text(json.dumps({"tiles": ["https://c.example/{z}/{x}/{y}"]}), encoding)
         assert servers_of(str(tmp_path / "any"), str(dem)) == ("c.example",)
+    (tmp_path / "lax.vrt").write_bytes(b'{"name": "\xff\n", "tiles": ["https://d.example/{z}/{x}/{y}"]}')
+    assert servers_of(f"pmtiles://{tmp_path / 'lax.vrt'}") == ("d.example",)
+    assert servers_of(vrt(tmp_path / "service.vrt", "EEDAI:projects/SECRET")) == ("EEDAI",)
 
 
 @pytest.mark.parametrize("hidden", [{"visible": False}, {"opacity": 0.0}, {"visible": "off"}])

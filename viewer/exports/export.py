@@ -26,7 +26,7 @@ from viewer.exports.engine_set import (
     write_set,
 )
 from viewer.exports.engines import ENGINES, Rows
-from viewer.exports.export_grid import Size, angle_bands, bands, export_grid
+from viewer.exports.export_grid import Size, angle_bands, bands, export_grid, stretch_range
 from viewer.exports.gltf import DEFAULT_MESH_SIDE, check_mesh_size, write_gltf
 from viewer.exports.heightmap import record_of, write_png, write_r16
 from viewer.exports.heights_on_disk import Spool
@@ -45,6 +45,7 @@ from viewer.sources.values.bulk import bulk_of
 from viewer.space.grid import Grid
 
 _PRINT_ERROR = 0.025  # millimetres: less than a printer's finest layer
+_MOST_STRETCH = 1.1  # of distances by one spacing for the whole region, past which the user is warned
 _READING = 0.3  # the share of the progress bar before anything is written
 
 
@@ -118,10 +119,24 @@ def export(
     job = _Export(appearance, grid, path, choices, progress)
     writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
     details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []
+    if kind not in ("GeoTIFF", "contours"):
+        job.warnings += _stretch_warnings(grid)
     unit = " m" if choices.values == "elevation" else "°"
     return ExportReport(
         path, kind, (grid.width, grid.height), grid.spacing, (job.low, job.high), job.holes, unit, details, job.warnings
     )
+
+
+def _stretch_warnings(grid: Grid) -> list[str]:
+    """For formats that other programs lay out at one spacing, knowing nothing of the projection."""
+    least, most = stretch_range(grid)
+    if most <= _MOST_STRETCH and least >= 1 / _MOST_STRETCH:
+        return []
+    upper = f"{most:.2f}" if most < 10 else "over 10"
+    return [
+        f"the spacing is true only at the region's centre; elsewhere distances come out {least:.2f} to {upper} times "
+        "their true length, and slopes are off to match. Export a smaller region, or reproject the DEM first"
+    ]
 
 
 @dataclass
@@ -200,6 +215,11 @@ class _Export:
                 count = write_contours(self.path, self.grid, contours(spool, interval, self._writing), self.credit)
         except OSError as error:
             raise write_failure(self.path, error) from error
+        if not count:
+            self.warnings.append(
+                f"there are no contours: the ground, from {self.low:g} to {self.high:g} m, crosses no multiple of "
+                f"{interval:g} m; give a smaller interval"
+            )
         return [("contours", f"{count:,} lines, every {interval:g} m")]
 
     def engine_set(self) -> Rows:

@@ -52,6 +52,18 @@ def export_grid(source: Grid, size: Size | None, bounds: ArrayLike | None, defau
     return Grid(width, height, (a, b, c, d, e, f), source.crs)
 
 
+def stretch_range(grid: Grid) -> tuple[float, float]:
+    """The least and the most by which ground is stretched if the whole grid is given the spacing of its centre.
+
+    A mesh, a print and a heightmap have one spacing, but degrees and Web Mercator change theirs with the latitude.
+    """
+    uv = [(u, v) for u in np.linspace(0, grid.width - 1, 5) for v in np.linspace(0, grid.height - 1, 5)]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        local_spacing = np.linalg.norm(grid.metric_at(grid.to_map(uv)) @ grid.linear, axis=1)
+        stretch = grid.spacing / local_spacing
+    return float(np.nanmin(stretch, initial=1.0)), float(np.nanmax(stretch, initial=1.0))
+
+
 def cells_of(grid: Grid, width: int, height: int) -> Grid:
     """Pixels that fill the ground between the grid's outermost samples, as a texture does."""
     return _stepped(grid, width, height, ((grid.width - 1) / width, (grid.height - 1) / height), 0.0)

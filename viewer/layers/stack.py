@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from viewer.errors import ViewerError
 from viewer.layers.layer import Finding, Layer
 from viewer.layers.layer_style import LayerStyle
-from viewer.sources.height_field import Activity, Assumption
+from viewer.sources.height_field import Activity, Assumption, HeightField
 from viewer.space.grid import Floats
+from viewer.text.credits import joined_credits
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ class Stack:
             elif isinstance(each, Laid):
                 guesses += [Assumption(f"{each.name}: {g.text}", "", g.warning) for g in each.layer.assumptions]
         return tuple(guesses)
+
+    def credit_with(self, ground: HeightField) -> str:
+        """The attribution of the ground and of the layers that show on it."""
+        return joined_credits(ground.credit, *(laid.layer.credit for laid in self.shown))
 
     @property
     def activity(self) -> Activity | None:

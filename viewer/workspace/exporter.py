@@ -42,12 +42,12 @@ def appearance_of(workspace: Workspace, changes: Mapping[str, object] | None = N
         if name in settings.parameters:
             raise ViewerError(f"{name} changes the terrain itself; set it beforehand, with terrain.view().set()")
         settings.set(name, value)
-    shown = workspace.stack.with_overlay_at(settings["overlay.opacity"]).shown
+    stack = workspace.stack.with_overlay_at(settings["overlay.opacity"])
     return Appearance(
         workspace.subject,
         settings,
-        drape=composite_of(shown),
+        drape=composite_of(stack.shown),
         strokes=strokes_of(workspace.stack),
-        tile_layers=tuple(laid.layer for laid in shown if isinstance(laid.layer, TiledLayer)),
-        credit=workspace.credit,
+        tile_layers=tuple(laid.layer for laid in stack.shown if isinstance(laid.layer, TiledLayer)),
+        credit=stack.credit_with(workspace.field),
     )

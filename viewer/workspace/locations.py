@@ -7,7 +7,7 @@ from pathlib import Path
 
 from viewer.errors import SourceError
 from viewer.sources.glsl_function import presets
-from viewer.urls import is_template
+from viewer.urls import is_template, template_folder
 
 _REMOTE = re.compile(r"[A-Za-z][\w+.-]+://|/vsi\w+/")
 
@@ -18,14 +18,18 @@ def is_path(location: str) -> bool:
 
 def is_missing(location: str) -> bool:
     """Whether it is a path that leads nowhere. A template needs only its folder."""
-    folder = os.path.dirname(location.partition("{z}")[0]) or os.curdir
-    return is_path(location) and not os.path.exists(folder if is_template(location) else location)
+    return is_path(location) and not os.path.exists(template_folder(location) if is_template(location) else location)
+
+
+def without_archive_prefix(location: str) -> str:
+    """The path or URL behind `pmtiles://`, with which a MapLibre style names an archive."""
+    return location.removeprefix("pmtiles://")
 
 
 def refuse_special_file(location: str) -> None:
     """Raise SourceError for a pipe, a socket or a device: opening one may wait for ever, and reading it never end."""
     try:
-        mode = os.stat(os.path.expanduser(location)).st_mode
+        mode = os.stat(os.path.expanduser(without_archive_prefix(location))).st_mode
     except (OSError, ValueError):  # a URL, a preset or a missing file, which its reader will explain
         return
     if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):

@@ -1,6 +1,5 @@
 """The servers that a scene would contact, found without contacting any."""
 
-import json
 import os
 import re
 from collections.abc import Callable, Iterable
@@ -10,6 +9,7 @@ from urllib.parse import unquote
 from viewer.errors import SourceError, ViewerError
 from viewer.sources.tilesets.tileset_names import MAX_JSON_BYTES
 from viewer.urls import host_of, is_url
+from viewer.workspace.locations import without_archive_prefix
 from viewer.workspace.scene import Scene
 
 Trust = Callable[[str], bool]  # whether a server may be contacted
@@ -43,32 +43,40 @@ def scene_servers(scene: Scene) -> tuple[str, ...]:
 
 
 def _addresses(location: str) -> Iterable[str]:
+    location = without_archive_prefix(location)
     if is_url(location):
         return [location]
     path = os.path.expanduser(location)
-    with suppress(OSError, ValueError, RecursionError, ViewerError):  # then it will not open either
-        if os.path.isfile(path):
-            return [*_vrt_addresses(path), *_tile_templates(path)]
-    return []
+    addresses: list[str] = []
+    for reader in (_vrt_addresses, _tile_templates) if os.path.isfile(path) else ():
+        with suppress(OSError, ViewerError):  # then it will not open in that way either
+            addresses += reader(path)
+    return addresses
 
 
 def _vrt_addresses(path: str) -> list[str]:
     if not path.lower().endswith(".vrt"):
         return []
-    from viewer.sources.gdal.vrt_members import referred  # loads GDAL
+    from viewer.sources.gdal.offline import is_remote  # these load GDAL
+    from viewer.sources.gdal.vrt_members import referred
 
-    return [unquote(name) if "?url=" in name else name for name in referred(path) if "://" in name or "/vsi" in name]
+    return [unquote(name) if "/vsicurl?" in name else name for name in referred(path) if is_remote(name)]
 
 
 def _tile_templates(path: str) -> list[str]:
-    """The URLs in a TileJSON. Its name says nothing, since a layer's `kind` can make any file one."""
+    """The URL in a TileJSON. Its name says nothing, since a layer's `kind` can make any file one."""
     with open(path, "rb") as file:
         head = file.read(_HEAD_BYTES)
         if head.lstrip(b"\0\xef\xbb\xbf\xfe\xff \t\r\n")[:1] not in (b"{", b""):  # in any of JSON's encodings
             return []
-        document = json.loads(head + file.read(MAX_JSON_BYTES - len(head)))
-    templates = document.get("tiles") if isinstance(document, dict) else None
-    return list(filter(is_url, templates)) if isinstance(templates, list) else []
+        text = head + file.read(MAX_JSON_BYTES - len(head))
+    from viewer.sources.tilesets.tilejson import parse_tilejson
+    from viewer.sources.tilesets.tileset import GarbageError
+
+    try:
+        return list(filter(is_url, parse_tilejson(text)["tiles"][:1]))  # the others are mirrors, and are never used
+    except GarbageError:
+        return []
 
 
 def _servers_at(address: str) -> list[str]:
@@ -79,4 +87,4 @@ def _servers_at(address: str) -> list[str]:
         return [f"{store[1].lower()}://{host_of('s3://' + store[2])}"]
     if web:  # HTTP libraries disagree on whether a backslash ends the host, so both readings count
         return [host_of(url).lower() for url in (web[0].replace("\\", "/"), web[0])]
-    return []
+    return [re.split(r"[:?]", address)[0][:100]]  # one of GDAL's own services, whose settings say where it is

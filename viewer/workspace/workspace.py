@@ -18,7 +18,6 @@ from viewer.marks.kinds import Bookmark, Point, Track, with_elevations
 from viewer.render.drawn_terrain import Subject
 from viewer.sources.height_field import Assumption, HeightField, Raster
 from viewer.space.grid import Floats, Grid
-from viewer.text.credits import joined_credits
 from viewer.workspace.history import History
 from viewer.workspace.layer_edits import OVERLAY, all_layers, new_layer
 from viewer.workspace.open_layers import Access
@@ -106,7 +105,7 @@ class Workspace:
     @property
     def credit(self) -> str:
         """Of the ground and the layers that show."""
-        return joined_credits(self.field.credit, *(laid.layer.credit for laid in self.stack.shown))
+        return self.stack.credit_with(self.field)
 
     @property
     def unsaved(self) -> bool:
@@ -270,10 +269,19 @@ class Workspace:
             self.retire(item)
 
     def _new_problem(self, scene: Scene, stack: Stack) -> ViewerError | None:
-        """Why a layer that an edit adds or changes cannot be shown. One that was absent before may be moved about."""
-        untouched = {entry.token: entry for entry in self.scene.layers}
-        pairs = zip(scene.layers, stack.layers, strict=True)
-        return next((s.problem for e, s in pairs if isinstance(s, Absent) and untouched.get(e.token) != e), None)
+        """Why a layer that an edit adds or changes cannot be shown.
+
+        One that was absent before may be moved about, and may follow a path to its new name.
+        """
+        before = zip(self.scene.layers, self.stack.layers, strict=True)
+        earlier = {entry.token: (entry, state) for entry, state in before}
+        for entry, state in zip(scene.layers, stack.layers, strict=True):
+            old_entry, old_state = earlier.get(entry.token, (None, None))
+            if not isinstance(state, Absent) or entry == old_entry:
+                continue
+            if not (old_entry and isinstance(old_state, Absent) and _same_but_for_polygons(entry, old_entry)):
+                return state.problem
+        return None
 
     def _show_overlay(self) -> None:
         self.open_layer(OVERLAY)
@@ -307,3 +315,8 @@ class Workspace:
     def _set_parameters(self) -> None:
         if isinstance(self.field, FunctionField):
             self.field.set_parameters(self.settings.chosen)
+
+
+def _same_but_for_polygons(one: LayerEntry, other: LayerEntry) -> bool:
+    blank = dict.fromkeys(POLYGON_KEYS)
+    return one.source == other.source and one.style | blank == other.style | blank
