@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from pyproj import Geod
 from rasterio.transform import Affine
 
 import viewer
@@ -86,13 +87,24 @@ def test_the_largest_heightmaps_fit_terrain3ds_world(size, spacing, position_in_
 
 @pytest.mark.parametrize("side", ENGINES["unreal"].sides)
 def test_every_unreal_size_has_square_cells_and_whole_components(side):
-    grid = ENGINES["unreal"].grid(Grid(700, 1000, (30, 0, 0, 0, -20, 0), None), side, None)
+    region = ENGINES["unreal"].grid(Grid(700, 1000, (30, 0, 0, 0, -20, 0), None), side, None)
+    grid = ENGINES["unreal"].extended(region)
     typed = dict(ENGINES["unreal"].numbers(Spool(None, grid, 0, 100, 0), 1))
     quads = int(typed["Section Size"].partition("x")[0]) * int(typed["Sections Per Component"][0])
     across, down = map(int, typed["Number of Components"].split(" x "))
     assert (across * quads + 1, down * quads + 1) == (grid.width, grid.height) and grid.width == side
     assert max(across, down) <= 32 and grid.spacing[0] == pytest.approx(grid.spacing[1])
     assert (grid.height - 1 - quads) * grid.spacing[1] < 999 * 20 < grid.height * grid.spacing[1]
+
+
+def test_filling_unreals_last_components_does_not_move_the_latitude_of_true_scale(tmp_path):
+    heights = np.add.outer(np.arange(21.0), np.arange(61.0))
+    with viewer.open(heights, crs="EPSG:4326", extent=(-0.05, 58.95, 6.05, 61.05)) as terrain:
+        report = terrain.export(tmp_path, engine="unreal", resolution=127)
+    ground = IMPORTERS["unreal"](tmp_path)
+    assert ground.heights.shape == (127, 127) and not ground.solid_cells[90:].any()
+    six_degrees = 600 * Geod(ellps="WGS84").inv(0, 60, 0.01, 60)[2]
+    assert [126 * ground.spacing[0], report.extent[0]] == pytest.approx([six_degrees] * 2, rel=1e-3)
 
 
 def test_the_water_level_is_scaled_with_the_ground(tmp_path):

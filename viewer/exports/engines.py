@@ -66,8 +66,9 @@ class Engine:
     numbers: Callable[[Spool, float], Rows]  # the importer's fields, for heights and a `Scale.factor`
     holes_note: str  # for import.txt: what holes.png shows, and how the engine takes it
     scale: Callable[[Spool], Scale] = lambda _: Scale()
-    fitted: Callable[[Grid], Grid] = lambda grid: grid  # turns a square of samples into a grid that it takes
+    extended: Callable[[Grid], Grid] = lambda region: region  # adds the samples that it needs beyond a region's
     remarks: Callable[[Spool, float], list[str]] = lambda *_: []  # for import.txt, under the numbers
+    square_cells: bool = False
     south_first: bool = False  # the heightmap's rows; pictures always have north at the top
     green_south: bool = False  # a normal map in DirectX's way
     maps_between_samples: bool = False  # one pixel for each cell, which makes a power of two
@@ -76,7 +77,7 @@ class Engine:
     control_map: bool = False  # whether its importer takes holes only from Terrain3D's control map
 
     def grid(self, source: Grid, size: Size | None, bounds: ArrayLike | None) -> Grid:
-        """The samples to export, by default at the size that is nearest to the source's own."""
+        """The samples of the region, by default at the size that is nearest to the source's own."""
         if size is None:
             own = export_grid(source, None, bounds, _LARGEST_UNASKED)
             size = min(self.sides, key=lambda side: abs(math.log(side / max(own.width, own.height))))
@@ -84,7 +85,7 @@ class Engine:
         if grid.width != grid.height or grid.width not in self.sides:
             sides = ", ".join(map(str, self.sides))
             raise ViewerError(f"{self.name} takes no {grid.width} x {grid.height} samples; give one of {sides}")
-        return self.fitted(grid)
+        return with_square_cells(grid) if self.square_cells else grid
 
 
 def _step(spool: Spool) -> float:
@@ -129,15 +130,11 @@ def _unity_remarks(spool: Spool, _factor: float) -> list[str]:
     return [f"For the splat maps, set the terrain's Control Texture Resolution to {spool.grid.width - 1}."]
 
 
-def _unreal_grid(square: Grid) -> Grid:
-    """Unreal ties the Y scale to the X scale, and builds a landscape of whole components.
-
-    So the cells are made square, and the shorter side is extended east or south to the next whole component.
-    """
-    quads = math.prod(_UNREAL_LAYOUTS[square.width])
-    grid = with_square_cells(square)
-    width, height = (quads * math.ceil((side - 1) / quads) + 1 for side in (grid.width, grid.height))
-    return replace(grid, width=width, height=height)
+def _whole_components(region: Grid) -> Grid:
+    """The grid with its shorter side extended east or south, since a landscape is built of whole components."""
+    quads = math.prod(_UNREAL_LAYOUTS[max(region.width, region.height)])
+    width, height = (quads * math.ceil((side - 1) / quads) + 1 for side in (region.width, region.height))
+    return replace(region, width=width, height=height)
 
 
 def _unreal_numbers(spool: Spool, factor: float) -> Rows:
@@ -145,7 +142,7 @@ def _unreal_numbers(spool: Spool, factor: float) -> Rows:
     quads, sections = _UNREAL_LAYOUTS[max(grid.width, grid.height)]
     across, down = ((side - 1) // (quads * sections) for side in (grid.width, grid.height))
     units = _CENTIMETRES * factor
-    spacing = units * grid.spacing[0]
+    spacing = units * (spool.region or grid).spacing[0]
     return [
         ("Heightmap File", "height.png"),
         ("Flip Y Axis", "off"),
@@ -226,8 +223,9 @@ ENGINES = {
         numbers=_unreal_numbers,
         holes_note="white where there is no ground; import it into the Visibility layer, "
         "whose material needs a Landscape Visibility Mask",
-        fitted=_unreal_grid,
+        extended=_whole_components,
         remarks=_unreal_remarks,
+        square_cells=True,  # its Y scale is tied to its X scale
         green_south=True,
         splat_for_each=True,
         white_holes=True,
@@ -239,8 +237,8 @@ ENGINES = {
         numbers=_godot_numbers,
         holes_note="black where there is no ground; control.exr gives the importer the same holes",
         scale=_godot_scale,
-        fitted=with_square_cells,
         remarks=_godot_remarks,
+        square_cells=True,
         control_map=True,
     ),
 }

@@ -113,17 +113,26 @@ def export(
     kind = choices.format_of(path)
     for file in filter(is_read, [path / name for name in SET_FILES] if choices.engine else [path]):
         raise ViewerError(f"{file} is being read, and writing it would destroy it; give another name")
-    grid = planned_grid(field.grid, kind, size, bounds, choices)
+    region = planned_grid(field.grid, kind, size, bounds, choices)
+    grid = ENGINES[kind].extended(region) if kind in ENGINES else region
     check_area(field, grid.landmarks, grid.width * grid.height)
     appearance = appearance or Appearance(Subject(field), Settings(), credit=field.credit)
-    job = _Export(appearance, grid, path, choices, progress)
+    job = _Export(appearance, grid, region, path, choices, progress)
     writers = {"GeoTIFF": job.geotiff, "PNG": job.png, "R16": job.r16, "glTF": job.gltf, "STL": job.stl}
     details = (job.engine_set if choices.engine else job.contours if kind == "contours" else writers[kind])() or []
     if kind not in ("GeoTIFF", "contours"):
-        job.warnings += _stretch_warnings(grid)
+        job.warnings += _stretch_warnings(region)
     unit = " m" if choices.values == "elevation" else "°"
     return ExportReport(
-        path, kind, (grid.width, grid.height), grid.spacing, (job.low, job.high), job.holes, unit, details, job.warnings
+        path,
+        kind,
+        (grid.width, grid.height),
+        region.spacing,
+        (job.low, job.high),
+        job.holes,
+        unit,
+        details,
+        job.warnings,
     )
 
 
@@ -145,6 +154,7 @@ class _Export:
 
     appearance: Appearance
     grid: Grid
+    region: Grid  # the same, less any samples that an engine needs beyond it
     path: Path
     choices: Choices
     progress: Progress
@@ -245,7 +255,7 @@ class _Export:
         with tempfile.TemporaryFile(dir=folder) as stream:
             for _, band in self._tallied(_READING):
                 stream.write(band.tobytes())
-            yield Spool(stream, self.grid, self.low, self.high, self.holes, self.credit)
+            yield Spool(stream, self.grid, self.low, self.high, self.holes, self.credit, self.region)
 
     def _tallied(self, share: float) -> Iterator[tuple[int, Heights]]:
         field, grid, values = self.appearance.subject.field, self.grid, self.choices.values

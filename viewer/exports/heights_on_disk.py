@@ -22,6 +22,7 @@ class Spool:
     high: float
     holes: int  # samples in nodata
     credit: str = ""  # the attribution of their source
+    region: Grid | None = None  # what was asked for, which an engine may have extended; the spacing is its centre's
 
     def rows(self, start: int, stop: int) -> Heights:
         """Those of these rows that exist."""
