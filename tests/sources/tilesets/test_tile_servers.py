@@ -1,3 +1,4 @@
+import gzip
 import signal
 import struct
 import subprocess
@@ -28,6 +29,7 @@ TRUTH = pytest.approx([waves(*HERE[0])], abs=0.01)
 _good = height_tile(*TILE)
 _grey = encoded(np.full((256, 256, 3), 204, np.uint8), "JPEG")
 _sloping = partial(height_tile, surface=lambda x, y: 0.02 * (x - METRES[0]))
+_padding = np.random.default_rng(0).bytes(20_000).hex()
 FAULTS = {
     "dropped": "drop",
     "cut": "cut",
@@ -274,6 +276,28 @@ def test_an_archive_on_a_server(tmp_path, monkeypatch):
             write_pmtiles(path, tiles, name="another")
             with pytest.raises(viewer.ViewerError, match="has changed"):
                 terrain.elevation(unseen)
+
+
+@pytest.mark.parametrize("quirk", ["tags differ", "weak tags", "416", "no ranges", "gzip if asked"])
+def test_an_archive_on_a_server_with_quirks(quirk, tmp_path):
+    tiles = covering((9, 10), partial(_sloping, side=64 if quirk == "416" else 256))
+    archive = write_pmtiles(tmp_path / "t.pmtiles", tiles, encoding="terrarium").read_bytes()
+
+    def script(request):
+        count = len(server.seen)
+        if quirk == "416" and int(request.headers["Range"].partition("-")[2]) >= len(archive):
+            return 416, {"Content-Range": f"bytes */{len(archive)}"}, b""
+        if quirk == "no ranges":
+            del request.headers["Range"]
+        if quirk == "gzip if asked" and "gzip" in request.headers["Accept-Encoding"]:
+            return 200, {"Content-Encoding": "gzip"}, gzip.compress(archive)
+        tag = {"tags differ": f'"{count}"', "weak tags": "W/" * (count % 2) + '"1"'}.get(quirk, '"1"')
+        return 200, {"ETag": tag}, archive
+
+    if quirk != "416":  # so that the tiles lie past the first bytes
+        archive = write_pmtiles(tmp_path / "t.pmtiles", tiles, encoding="terrarium", pad=_padding).read_bytes()
+    with ScriptedServer(script) as server, viewer.open(f"{server.root}/t.pmtiles") as terrain:
+        assert terrain.elevation([np.add(METRES[:2], 3000)]) == pytest.approx([60], abs=0.01)
 
 
 @pytest.mark.slow

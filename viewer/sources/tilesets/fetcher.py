@@ -89,6 +89,10 @@ class Fetcher:
                 self._keep_forbidden_as_missing()
         return result
 
+    def get_now(self, url: str, span: range) -> bytes:
+        """A part of a file as the server has it at this moment, past the cache. Raises SourceError."""
+        return self._persistently(url, span, None, lambda answer: answer.body, is_tile=False)[1] or b""
+
     def get_if_there(self, url: str) -> bytes:
         """A file that most servers lack, asked for once and then cached. Any refusal or failure gives no bytes."""
         key = self._cache_key(url)

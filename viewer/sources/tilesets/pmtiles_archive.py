@@ -107,7 +107,7 @@ class PmTiles(Tileset):
         if len(head) < _HEADER_BYTES:
             raise GarbageError("it is cut short")
         self._head = head
-        self._etag = _etag_of(answer)
+        self._etags = {"", _etag_of(answer)}  # those known to belong to this version
         return True
 
     def _read_description(self) -> None:
@@ -128,6 +128,15 @@ class PmTiles(Tileset):
         if not self.remote or len(columns) * len(rows) > MOST_BASE_TILES[True]:  # converters may declare the world
             settle_area(self)
 
+    def _has_changed(self, etag: str) -> bool:
+        """Whether a part that came with this ETag is of another version. The nodes of a CDN may each have their own."""
+        if etag in self._etags or self._fetcher is None:
+            return False
+        if self._fetcher.get_now(self._location, range(HEAD_BYTES)) != self._head:
+            return True
+        self._etags.add(etag)
+        return False
+
     def _read_directory(self, offset: int, length: int) -> list[pm.Entry]:
         return self._read(offset, length, _entries)
 
@@ -136,7 +145,7 @@ class PmTiles(Tileset):
         changed = SourceError(f"{self.name} has changed since it was opened; open it again")
 
         def checked(answer: Answer) -> tuple[T]:
-            if self._etag and _etag_of(answer) not in ("", self._etag):
+            if self._has_changed(_etag_of(answer)):
                 raise changed
             if len(answer.body) != length:
                 raise GarbageError("it is cut short")

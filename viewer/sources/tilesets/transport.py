@@ -1,5 +1,6 @@
 """One request for a tile or a part of an archive: by HTTP, or through GDAL if it is in an object store."""
 
+import re
 from contextlib import closing
 from dataclasses import replace
 
@@ -72,6 +73,10 @@ class Transport:
             answer = self._request(url, most_bytes, headers)
         if answer.status in (200, 206, 304) and not is_same_server(url, answer.url):
             self._redirected[url] = answer.url
+        size = re.fullmatch(r"bytes \*/(\d{1,18})", answer.headers.get("content-range", ""))
+        if answer.status == 416 and size and span.start < int(size[1]) < span.stop:  # it will not cut a range short
+            shorter = {"range": f"bytes={span.start}-{int(size[1]) - 1}"}
+            answer = self._request(answer.url, most_bytes, headers | shorter)
         if answer.status == 200:
             if span.stop > MOST_BYTES:
                 raise TransferError("it does not answer range requests", "download the file")
