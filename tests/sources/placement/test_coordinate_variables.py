@@ -1,6 +1,7 @@
 """Samples lie where their coordinates say: in NetCDF and Zarr files, and in xarray's and rasterio's objects."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -280,6 +281,12 @@ def test_coarsened_corners_and_centres(side):
 
     assert_placed(opened(coarsened(stacked(True, spec="RasterSpec(...)"))), coarsened(labelled()))
     assert_placed(opened(coarsened(stacked(False))), coarsened(labelled()))
+
+
+def test_corners_that_rioxarray_has_clipped():
+    array = stacked(True, spec=SimpleNamespace(transform=UTM)).rio.write_crs(32611)
+    clipped = array.rio.clip_box(X[5], Y[30], X[20], Y[10])
+    assert_placed(opened(clipped), labelled()[12:28, 8:18])
 
 
 def test_a_stack_that_lost_its_attributes_or_its_coordinates():

@@ -33,8 +33,10 @@ class _Readings(NamedTuple):
 
 def transform_attribute(attributes: Mapping[str, Any]) -> Transform | None:
     """The `transform` attribute: an Affine, its six or nine numbers, or GDAL's six for a north-up grid."""
+    # rioxarray removes the attribute when it clips, and leaves stackstac's own description of the grid.
+    stated = attributes.get("transform", getattr(attributes.get("spec"), "transform", ()))
     try:
-        terms = [float(term) for term in tuple(attributes.get("transform", ()))]
+        terms = [float(term) for term in tuple(stated)]
     except (TypeError, ValueError):
         return None
     if len(terms) not in (6, 9) or not np.isfinite(terms).all():
