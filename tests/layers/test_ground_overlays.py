@@ -186,6 +186,11 @@ def test_a_picture_outside_its_kmz(terrain, tmp_path, href):
     assert_shows_ramps(drawn(terrain), *in_the_box())
 
 
+def test_a_kmz_saved_as_a_zip(terrain, tmp_path):
+    terrain.add_layer(kmz(tmp_path / "a.zip", overlay("ramps.png")))
+    assert_shows_ramps(drawn(terrain), *in_the_box())
+
+
 def test_placemarks_and_pictures_are_one_layer(terrain, tmp_path):
     place = "<Placemark><name>Hut</name><Point><coordinates>9,60</coordinates></Point></Placemark>"
     terrain.add_layer(kmz(tmp_path / "a.kmz", overlay("RAMPS.PNG"), place), label="Name")

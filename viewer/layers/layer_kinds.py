@@ -9,7 +9,7 @@ from viewer.errors import ViewerError
 from viewer.layers.layer import Layer, Request
 from viewer.layers.layer_style import LayerStyle
 from viewer.sources.tilesets.tileset_names import is_tileset
-from viewer.sources.vectors.vector_names import is_vector_file
+from viewer.sources.vectors.vector_names import archived, is_vector_file
 from viewer.urls import display_name, is_url
 
 
@@ -55,7 +55,7 @@ KINDS = (
 
 
 def kind_of(location: str, style: LayerStyle) -> Kind:
-    if style.kind in (None, "picture") and not is_url(location) and location.lower().endswith((".kml", ".kmz")):
+    if style.kind in (None, "picture") and _is_local_kml(location):
         return _KML_PICTURES if style.kind else _KML
     if style.kind is None:
         name = display_name(location).lower()
@@ -66,3 +66,11 @@ def kind_of(location: str, style: LayerStyle) -> Kind:
         if kind.name == style.kind:
             return kind
     raise ViewerError(f"there is no kind of layer {style.kind!r}; the kinds are {', '.join(k.name for k in KINDS)}")
+
+
+def _is_local_kml(location: str) -> bool:
+    """A browser often saves a KMZ as a `.zip`."""
+    if location.lower().endswith(".zip"):
+        members = archived(location)
+        return bool(members) and all(member.lower().endswith(".kml") for member in members)
+    return not is_url(location) and location.lower().endswith((".kml", ".kmz"))

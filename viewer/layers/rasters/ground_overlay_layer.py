@@ -17,7 +17,7 @@ from viewer.layers.layer_style import LayerStyle
 from viewer.layers.rasters.footprint import ElsewhereError, Footprint, hidden_share
 from viewer.layers.rasters.picture_layer import picture_colours
 from viewer.sources.pictures.ground_overlays import GroundOverlay
-from viewer.sources.pictures.kml_documents import KmlFiles
+from viewer.sources.pictures.kml_files import KmlFiles
 from viewer.sources.pictures.rgba_levels import Picture
 from viewer.sources.placement.quadrilaterals import placed_by_corners
 from viewer.space.grid import Floats, Grid

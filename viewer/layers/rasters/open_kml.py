@@ -12,7 +12,7 @@ from viewer.layers.vectors.vector_layer import VectorLayer
 from viewer.sources.choosing.open_file import existing_path
 from viewer.sources.height_field import Assumption
 from viewer.sources.pictures.ground_overlays import KmlPictures, read_ground_overlays
-from viewer.sources.pictures.kml_documents import KmlFiles
+from viewer.sources.pictures.kml_files import KmlFiles
 from viewer.sources.vectors.vector_names import NoFeaturesError
 
 
@@ -69,7 +69,7 @@ def _open(request: Request, with_placemarks: bool) -> Layer:
         except ViewerError as error:
             problems["pictures"] = error
         try:
-            if with_placemarks and found.has_placemarks:
+            if with_placemarks and (found.has_placemarks or pictures is None):
                 placemarks = open_vectors(request)
         except CancelledError:
             raise

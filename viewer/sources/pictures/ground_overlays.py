@@ -13,7 +13,7 @@ import numpy as np
 
 from viewer.errors import LimitError
 from viewer.sources.height_field import Assumption
-from viewer.sources.pictures.kml_documents import KmlFiles, LocalFile, is_on_a_server, parse_kml
+from viewer.sources.pictures.kml_files import KmlFiles, LocalFile, is_on_a_server, parse_kml
 from viewer.space.grid import Floats
 from viewer.urls import display_name, host_of
 
