@@ -24,6 +24,7 @@ _SUPERSETS = {"iso8859-1": "cp1252", "gb2312": "gb18030", "gbk": "gb18030", "shi
 _MEANT = re.compile("[\xa0-\u017f\u0800-\ud7ff]|[\u0370-\u06ff]{3,}")  # seldom valid UTF-8 by chance
 # Code pages, and how much to favour each: on a few names, those that accept almost any bytes score too well.
 _PAGES = {"cp1252": 1.5, "cp1250": 1, "cp1254": 1, "cp932": 2, "gb18030": 1, "euc_kr": 1, "cp949": 0.3, "big5hkscs": 1}
+_PAGES["euc_jis_2004"] = 1
 _ALPHABETS = {"cp1251": 1.5, "cp1253": 1, "cp1255": 1, "cp1256": 0.45, "cp874": 1}  # whole words are outside ASCII
 
 
@@ -70,7 +71,7 @@ def decode_cells(
 def _code_page(declared: str | None) -> str | None:
     """Python's codec for a declared encoding of which ASCII is a part; None for UTF-8 and for any other."""
     with suppress(LookupError, ValueError):
-        page = codecs.lookup(declared or "utf-8").name
+        page = codecs.lookup(re.sub("(?i)big-5", "big5", declared or "utf-8")).name
         if _ASCII.decode(page) == _ASCII.decode() and page not in ("utf-8", "utf-8-sig", "ascii"):
             return _SUPERSETS.get(page, page)
     return None
@@ -107,6 +108,10 @@ def _legacy(cells: Sequence[bytes]) -> tuple[list[str], str]:
     odds = {codecs.lookup(page).name: weight for page, weight in (_PAGES | (_ALPHABETS if in_runs else {})).items()}
     guesses = chardet.detect_all(words, ignore_threshold=True, compat_names=False, include_encodings=odds)
     scores = {codecs.lookup(guess["encoding"]).name: guess["confidence"] for guess in guesses if guess["encoding"]}
+    for page in ("cp1251", "cp1253") if in_runs else ():  # chardet knows little of words in capitals
+        if (text := words.decode(page, "replace")).isupper() and "\ufffd" not in text:
+            small = chardet.detect(text.lower().encode(page, "replace"), compat_names=False, include_encodings=[page])
+            scores[page] = max(scores.get(page, 0), small["confidence"])
     for page in sorted(scores, key=lambda page: -scores[page] * odds.get(page, 0)):
         if texts := _decoded(cells, page, may_be_cut=len(cells) > 1):
             return texts, page

@@ -10,7 +10,7 @@ from viewer.errors import SourceError
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "’": "'", "″": '"', "”": '"'})
 _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?")
-_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?")
 _NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eEdD][-+]?\d+)?")
 _BLANK = re.compile(r"[-+]*(|\*|#?n/?a|null|none|nodata|nan(\(ind\))?|inf(inity)?|1\.#(qnan|ind))", re.IGNORECASE)
 _CODE = re.compile(r"[-+]?0\d+|\d+[dD]\d+")  # 007 and 12D4
@@ -20,7 +20,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
     ",": re.compile(r"[-+]?\d{1,3}(?:\.\d{3})+(?:,\d*)?"),
 }
-_PART = r"\d+(?:[.,]\d+)?"
+_PART = r"\d++(?:[.,]\d++)?"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([-+])?({_PART}) ?°?(?:(?<=[ °]) ?({_PART}) ?'?(?:(?<=[ ']) ?({_PART}) ?(?:\"|'')?)?)? ?([NSEW])?",
     re.IGNORECASE,
@@ -67,11 +67,12 @@ def number(cell: str, mark: str | None) -> float:
     return math.nan if is_blank(cell) else float(plain_number(tidy(cell.strip("\"' ")), mark))
 
 
-def column_numbers(cells: Iterable[str], usual_mark: str) -> tuple[dict[str, float], str] | None:
+def column_numbers(cells: Iterable[str], table_mark: str | None) -> tuple[dict[str, float], str] | None:
     """The value of each different cell of a column, with NaN for a blank, and in words any guess that this took.
 
     None if it holds other text, or codes such as 007. The column's own cells decide whether 1,234 has decimals or
-    thousands. Where they do not, `usual_mark` is the decimal mark: that of the rest of the table.
+    thousands, and else the decimal mark of the rest of the table. If that is unknown too, it has thousands where other
+    cells are bare whole numbers, as in 950 and 1,200.
     """
     texts: dict[str, str] = {}
     for cell in cells:
@@ -79,23 +80,26 @@ def column_numbers(cells: Iterable[str], usual_mark: str) -> tuple[dict[str, flo
             texts[cell] = "" if is_blank(cell) else tidy(cell)
             if texts[cell] and (not _NUMERAL.fullmatch(texts[cell]) or _CODE.fullmatch(texts[cell])):
                 return None
-    mark = decimal_mark(texts.values(), ";" if usual_mark == "," else ",")
-    is_settled = any(map(_own_mark, texts.values()))
-    doubtful = [] if is_settled else [text for text in texts.values() if _EITHER_WAY.fullmatch(text)]
-    doubtful = [text for text in doubtful if "," in text or usual_mark == ","]
+    mark = decimal_mark(texts.values(), ",")
+    doubtful = [text for text in texts.values() if _EITHER_WAY.fullmatch(text)] if mark == "" else []
+    if doubtful:
+        digits = [len(text.lstrip("+-")) for text in texts.values() if text.lstrip("+-").isdigit()]
+        is_grouped = 0 < max(digits, default=0) < 4
+        mark = table_mark or ("," if ("," in doubtful[0]) != is_grouped else ".")
+        doubtful = [text for text in doubtful if "," in text or table_mark != "."]
     try:
-        mark = (mark or usual_mark) if doubtful else mark
         values = {cell: float(plain_number(text, mark)) if text else math.nan for cell, text in texts.items()}
     except ValueError:
         return None
     return values, f"took {doubtful[0]} for {float(plain_number(doubtful[0], mark)):g}" if doubtful else ""
 
 
-def usual_mark(cells: Iterable[str], separator: str) -> str:
-    """The decimal mark that most of a table's cells show, or else the one that goes with its separator."""
+def usual_mark(cells: Iterable[str], separator: str) -> str | None:
+    """The decimal mark that most of a table's cells show. If none shows any: a point between commas, or else None."""
     marks = [_own_mark(text) for text in map(tidy, cells) if _NUMERAL.fullmatch(text)]
-    commas, points = marks.count(","), marks.count(".")
-    return "," if commas > points or (commas == points and separator == ";") else "."
+    if marks.count(",") == marks.count("."):
+        return "." if separator == "," else None
+    return max(",.", key=marks.count)
 
 
 def degrees_of(text: str) -> float | None:

@@ -24,7 +24,10 @@ CHINESE = ["黄山风景区", "长江三峡水库", "泰山"]
         (",", ["0,5", "1,200", "NA"], [0.5, 1.2, np.nan], ""),
         (",", ["1.250", "-", "3"], [1.25, np.nan, 3], ""),
         (";", ["950", "1.200", "45.000"], [950, 1200, 45000], "took 1.200 for 1200"),
-        (";", ["950", "1,200", "45,000"], [950, 1.2, 45], "took 1,200 for 1.2"),
+        (";", ["0,950", "1,200", "45,000"], [0.95, 1.2, 45], ""),
+        (";", ["2.125", "1.200", "45.000"], [2.125, 1.2, 45], "took 2.125 for 2.125"),
+        ("\t", ["950", "1,200", "45,000"], [950, 1200, 45000], "took 1,200 for 1200"),
+        ("\t", ["1950", "1,200", "45,000"], [1950, 1.2, 45], "took 1,200 for 1.2"),
         (";", ["1.234,5", "1 200", "−3"], [1234.5, 1200, -3], ""),
         ("\t", ["1'200", "2,500", "1.5E+03"], [1200, 2500, 1500], ""),
         (",", ["007", "12", "13"], None, ""),
@@ -105,3 +108,19 @@ def test_a_character_that_a_fields_width_cut_short(tmp_path, terrain):
     table.write_bytes(table.read_bytes().replace("区".encode(), "区".encode()[:2] + b" "))
     terrain.add_layer(path)
     assert [found(terrain, xy)["name"] for xy in INSIDE] == ["黄山风景", *CHINESE[1:]]
+
+
+def test_grouped_numbers_go_along_a_ramp(tmp_path, terrain):
+    rows = (f'{x},{y},"{cell}"' for (x, y), cell in zip(INSIDE, ("950", "1,200", "45,000"), strict=True))
+    (tmp_path / "a.csv").write_text("\n".join(["x,y,people", *rows]))
+    terrain.add_layer(tmp_path / "a.csv", field="people")
+    scale = opened(terrain).layer.key(opened(terrain).style).scale
+    assert (scale.low, scale.high) == (950, 45000)
+
+
+def test_an_impossible_date_loses_only_its_column(tmp_path, terrain):
+    path = write(tmp_path / "a.shp", SQUARES, day=[np.datetime64("2001-02-03")] * 3, n=[1, 2, 3])
+    table = path.with_suffix(".dbf")
+    table.write_bytes(table.read_bytes().replace(b"20010203", b"20010231", 1))
+    terrain.add_layer(path)
+    assert found(terrain, INSIDE[1]) == {"n": "2"} and "left out day" in guesses(terrain)

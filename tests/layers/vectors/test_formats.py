@@ -224,3 +224,15 @@ def test_an_unknown_datum_shift_is_reported_wherever_degrees_are_read_or_written
             assert "no datum shift" in str(notes)
             with pytest.warns(GuessWarning, match="no datum shift"):
                 terrain.add_layer(tmp_path / name)
+
+
+def test_gml_in_two_systems_is_refused(tmp_path, terrain):
+    point = '<gml:Point srsName="EPSG:{}"><gml:pos>{} {}</gml:pos></gml:Point>'
+    members = (
+        f"<gml:featureMember><b><at>{point.format(code, *at(9, 9))}</at></b></gml:featureMember>"
+        for code in (32611, 32612)
+    )
+    start = '<FeatureCollection xmlns:gml="http://www.opengis.net/gml">'
+    (tmp_path / "a.gml").write_text(f"{start}{''.join(members)}</FeatureCollection>")
+    with pytest.raises(viewer.ViewerError, match="mixes coordinate systems"):
+        terrain.add_layer(tmp_path / "a.gml")

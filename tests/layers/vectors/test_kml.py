@@ -110,3 +110,24 @@ def test_its_own_colours_show_unless_one_is_set(tmp_path, terrain):
     assert ((blue > 100) & (red + green < 40)).mean() > 0.02
     layer.set("color", "black")
     assert shown() == ({"": (0, 0, 0)}, [(0, 0, 0, 255)])
+
+
+@pytest.mark.parametrize(
+    ("geometry", "meant"),
+    [
+        (
+            "<gx:Track><gx:coord/><gx:coord>9 45 1</gx:coord><gx:coord>8 45 1</gx:coord></gx:Track>",
+            "LINESTRING (9 45, 8 45)",
+        ),
+        ("<LineString><coordinates>9.5,45,0,8.5,45,0</coordinates></LineString>", "LINESTRING (9.5 45, 8.5 45)"),
+        ("<LineString><coordinates>9,5,45,5,0 8,5,45,5,0</coordinates></LineString>", None),
+        ("<LineString><coordinates>9,45 x,45 8,45</coordinates></LineString>", None),
+        ("<Point><coordinates/></Point>", None),
+    ],
+)
+def test_no_position_is_made_up(tmp_path, geometry, meant):
+    data = '<ExtendedData><Data name="name"><value>7:z</value></Data></ExtendedData>'
+    path = kml(tmp_path, placemark("A", data, geometry), placemark("", data, square(0, 9)))
+    (sublayer,) = read_vectors(str(path)).sublayers
+    assert [each.wkt for each in sublayer.geometries[:-1] if each] == ([meant] if meant else [])
+    assert sublayer.attributes["Name"].texts[-1] == "7:z"

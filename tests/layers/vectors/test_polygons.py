@@ -10,6 +10,7 @@ from tests.layers.vectors.vector_inputs import at, opened, terrain_of, write
 from viewer.marks.point_files import read_features
 from viewer.marks.track_polygons import polygon_of_tracks
 from viewer.sources.vectors.polygon_files import read_polygons
+from viewer.sources.vectors.validity import checked
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -17,7 +18,7 @@ HALF = 20037508.342789244
 MAPS = {
     "-180 to 180": ("EPSG:4326", (-180, -90, 180, 90)),
     "0 to 360": ("EPSG:4326", (0, -90, 360, 90)),
-    "20 to 380": ("EPSG:4326", (20, -90, 380, 90)),
+    "20 to 380": ("EPSG:4326", (19.5, -90, 380.5, 90)),
     "mercator": ("EPSG:3857", (-HALF, -HALF, HALF, HALF)),
     "polar": ("EPSG:3031", (-4e6, -4e6, 4e6, 4e6)),
     "turned polar": ("+proj=stere +lat_0=-90 +lon_0=-45 +datum=WGS84", (-4e6, -4e6, 4e6, 4e6)),
@@ -95,6 +96,7 @@ def test_no_outline_is_drawn_along_a_cut(tmp_path, name, kind):
         pieces = opened(terrain).layer.pieces
         starts = np.concatenate([np.arange(first, last) for first, last in zip(pieces.first, pieces.last, strict=True)])
         middles = terrain._workspace.grid.to_map((pieces.uv[starts] + pieces.uv[starts + 1]) / 2)
+        middles = terrain._workspace.grid.wrapped(middles)
     own = shapely.points(np.column_stack(Transformer.from_crs(map_crs, crs, always_xy=True).transform(*middles.T)))
     outline = shapely.LineString(WAVY) if meaning is CAP else meaning.boundary
     own = leaping(own) if crs == "EPSG:4326" else own
@@ -148,3 +150,21 @@ def test_countries_keep_their_areas(data):
     assert abs(Geod(ellps="WGS84").geometry_area_perimeter(shapely.orient_polygons(fiji))[0]) == pytest.approx(
         1.929e10, rel=1e-3
     )
+
+
+@pytest.mark.parametrize(
+    ("corners", "area"),
+    [
+        ([(170, 10), (180, 10), (-180, 20), (170, 20)], 100),
+        ([(178, 0), (180, 0), (-180, 0), (-178, 0), (-178, 5), (-180, 5), (180, 5), (178, 5)], 20),
+        ([(0, 30), (120, 30), (-120, 30)], 360 * 60),
+        ([(110, 0), (-110, 0), (-110, 10), (140, 10), (140, 20), (110, 20)], 140 * 10 + 30 * 10),
+        ([(-110, 0), (110, 0), (110, 10), (-110, 10)], 2200),
+        ([(-110, 10), (110, 10), (0, 20)], 1100),
+        ([(-170, 0), (0, 0), (170, 0), (170, 10), (-170, 10)], 3400),
+        ([(-180, -90), (180, -90), (180, 90), (-180, 90)], 360 * 180),
+    ],
+)
+def test_which_long_steps_are_leaps(corners, area):
+    (polygon,) = checked(np.array([shapely.Polygon(corners)]), 360).geometries
+    assert polygon.area == pytest.approx(area)

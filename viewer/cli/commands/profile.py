@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> None:
     if len(parts) > 1:
         note(f"the path is in {len(parts)} parts; the profile goes straight across the pauses between them")
     if arguments.output:
-        write_profile(result, arguments.output, arguments)
+        write_profile(result, arguments.output, arguments, field.credit)
     else:
         result.write_csv(sys.stdout)
     if any(map(math.isnan, result.elevation)):

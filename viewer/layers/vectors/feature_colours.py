@@ -1,5 +1,6 @@
 """Which colour each feature gets: one for all, one for each class of an attribute, or a place along a ramp."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
@@ -17,6 +18,7 @@ Shape = Literal["area", "line", "point"]
 
 _CLASS_COLOURS = (*FRESH_COLOURS, "#00a651", "#8c4a16", "#ffb3c7", "#000f7a")
 _FEW = 8  # whole numbers with no more values than this are classes
+_GROUPS = re.compile(r"\d\D\d{3}\b")  # 45,000 is a quantity, however few others there are
 _NO_VALUE, _GREY = PALETTE_SIZE - 1, (140, 140, 140, 255)
 
 
@@ -39,10 +41,16 @@ def plain(count: int, colour: Colour | None, shape: Shape) -> Colouring:
 def by_attribute(title: str, column: Column, shown: NDArray[np.int64], style: LayerStyle, shape: Shape) -> Colouring:
     """The classes and the ramp's ends are those of the features that are `shown`."""
     if (numbers := column.numbers) is not None and len(values := np.unique(numbers[shown][~np.isnan(numbers[shown])])):
-        codes = len(values) <= _FEW and (values % 1 == 0).all()
+        codes = len(values) <= _FEW and (values % 1 == 0).all() and not any(map(_GROUPS.search, set(column.texts)))
         if style.range or style.colormap or not codes:
             low, high = style.range or (float(values[0]), float(values[-1]))
-            scale = Scale(title, "", style.colormap or FRESH_COLOUR_MAPS[0], low, high if high > low else low + 1)
+            scale = Scale(
+                title,
+                "",
+                style.colormap or FRESH_COLOUR_MAPS[0],
+                low,
+                high if high > low else low + max(1, abs(low) * 1e-6),
+            )
             return _along(scale, numbers)
     return in_classes(column, shown, style.colormap, [shape] * len(column.values))
 

@@ -22,7 +22,7 @@ class Column:
 
     values: NDArray[Any]
     whole: bool = False  # pyogrio turns whole numbers into floats to make room for gaps
-    usual_mark: str = "."  # the decimal mark of the table that it is from
+    usual_mark: str | None = "."  # the decimal mark of the table that it is from, if that is known
 
     def text(self, row: int) -> str:
         value = self.values[row]
@@ -58,7 +58,7 @@ class Column:
         """In words, how a number such as 1,200 was read, if the column's other cells do not settle it."""
         if self.values.dtype != object:
             return ""
-        has_marks = self.usual_mark == "," or any("," in cell for cell in self.values.tolist() if isinstance(cell, str))
+        has_marks = self.usual_mark != "." or any("," in cell for cell in self.values.tolist() if isinstance(cell, str))
         return self._typed_numbers[1] if has_marks and self._typed_numbers else ""
 
     @cached_property
@@ -69,13 +69,17 @@ class Column:
 Attributes = dict[str, Column]
 
 
-def column_of(texts: Sequence[str], usual_mark: str = ".") -> Column:
+def column_of(texts: Sequence[str], usual_mark: str | None = ".") -> Column:
     return Column(np.array(texts, dtype=object), usual_mark=usual_mark)
 
 
 def number_guesses(attributes: Attributes) -> list[Assumption]:
-    """One for each column in which a comma or a point may mark decimals or thousands."""
-    return [Assumption(f"in {title}, {column.guess}", "") for title, column in attributes.items() if column.guess]
+    """One for each column in which a comma or a point may mark decimals or thousands: a warning, if nothing hints."""
+    return [
+        Assumption(f"in {title}, {column.guess}", "", warning=column.usual_mark is None)
+        for title, column in attributes.items()
+        if column.guess
+    ]
 
 
 def stacked(tables: Sequence[Attributes], counts: Sequence[int]) -> Attributes:

@@ -14,6 +14,7 @@ from viewer.space.grid import Floats
 _LEAP = 0.75  # of a turn: in a file, a longer step is one across 180°
 _ON_CUT = 1e-6  # of a turn: files round 180° to 179.9999 and the like
 _AT_POLE = 1e-5  # of a turn: some close Antarctica at 89.999°
+_NEAR_POLE = 80 / 360  # of a turn: at such latitudes a short step may sweep through many longitudes
 _FULL_TURN = 1 - 1e-9
 
 
@@ -33,21 +34,34 @@ def unwrapped_line(line: Floats, turn: float) -> Floats:
 
 
 def unwrapped_ring(ring: Floats, turn: float) -> Floats:
-    """A file's closed ring, unwrapped. It holds a pole if it crosses 180° an odd number of times."""
+    """A file's closed ring, unwrapped. It holds a pole if it crosses 180° an odd number of times.
+
+    A long step is a leap unless it runs along a pole or is the side of a box. One of up to 270° is a leap only where
+    the ring makes no sense otherwise.
+    """
     step = np.diff(ring[:, 0])
-    leaps = _leaps(step, turn)
-    short_steps = step - turn * np.round(step / turn)
-    if np.abs(ring[:, 1]).min() > turn / 8 and ((short_steps > 0).all() or (short_steps < 0).all()):
-        return by_shortest_steps(ring, turn)  # it circles a pole, perhaps with too few corners to leap
+    if not (is_long := np.abs(step) > turn / 2).any():
+        return ring.copy()
     along_meridian = np.abs(step) < _ON_CUT * turn
-    box_side = np.roll(along_meridian, 1) & np.roll(along_meridian, -1)
-    if leaps.sum():
-        return ring if box_side[leaps != 0].any() else _shifted(ring, leaps, turn)
-    full_turn = np.abs(step) >= _FULL_TURN * turn
-    at_pole = np.abs(ring[:-1, 1]) > (0.25 - _AT_POLE) * turn
-    if full_turn.sum() == 1 and not (box_side | at_pole)[full_turn].any() and not np.diff(ring[:, 1])[full_turn].any():
-        leaps = leaps + np.sign(step) * full_turn  # it has its one vertex on 180° twice
-    return _shifted(ring, leaps, turn)
+    is_box_side = np.roll(along_meridian, 1) & np.roll(along_meridian, -1)
+    latitude = np.minimum(np.abs(ring[:-1, 1]), np.abs(ring[1:, 1])) / turn
+    is_plain_edge = is_box_side | (latitude > 0.25 - _AT_POLE)
+    leaps = _leaps(step, turn)
+    if leaps.sum() and is_box_side[leaps != 0].any():
+        return ring.copy()
+    goes_round = np.abs(step) >= _FULL_TURN * turn
+    leaps = np.where(is_long & ~is_plain_edge & (goes_round | (latitude > _NEAR_POLE)), np.sign(step), leaps)
+    unwrapped = _shifted(ring, leaps, turn)
+    if (is_long & ~goes_round & (leaps == 0)).any():
+        short_way = by_shortest_steps(ring, turn)
+        if winding(short_way, turn):
+            is_one_way = len(set(np.sign(np.diff(short_way[:, 0])))) == 1
+            circles_pole = is_one_way and latitude.min() > 1 / 8
+            if circles_pole or not _is_simple(unwrapped):
+                return short_way
+        elif _is_simple(short_way) and not _is_simple(unwrapped):
+            return short_way
+    return unwrapped
 
 
 def is_cut(west: Floats | float, east: Floats | float, turn: float) -> NDArray[np.bool_]:
@@ -103,6 +117,12 @@ def rings_as_paths(rings: Sequence[Floats], turn: float) -> list[Floats]:
 
 def _leaps(step: Floats, turn: float) -> Floats:
     return np.where((np.abs(step) > _LEAP * turn) & (np.abs(step) < _FULL_TURN * turn), np.sign(step), 0)
+
+
+def _is_simple(ring: Floats) -> bool:
+    import shapely  # slow to import, and seldom needed
+
+    return len(ring) > 3 and bool(shapely.Polygon(ring).is_valid)
 
 
 def _shifted(line: Floats, leaps: Floats, turn: float) -> Floats:

@@ -10,8 +10,13 @@ from viewer.text.xml_documents import local_name, parse_xml
 
 RGBA = tuple[int, int, int, int]
 
-_NAMESPACES = {"xmlns": "http://www.opengis.net/kml/2.2", "xmlns:gx": "http://www.google.com/kml/ext/2.2"}
-_EXTENSIONS = ("Track", "MultiTrack", "coord", "angles", "interpolate")
+_NAMESPACE = "http://www.opengis.net/kml/2.2"
+_GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon")
+_NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?"
+# One position; or several with heights and only commas between them, if points show that those are no decimal marks.
+_POSITIONS = re.compile(
+    rf"{_NUMBER},{_NUMBER}(,({_NUMBER}|[nN]a[nN])?)?,?|(?=.*\.)({_NUMBER},{_NUMBER},{_NUMBER}(,|$))++", re.ASCII
+)
 _LINKS = ("NetworkLink", "NetworkLinkControl")
 _NOT_FEATURES = ("GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour", "Model", "Style", "StyleMap", "styleUrl")
 _COLOUR = re.compile(r"#?([\da-fA-F]{2})?([\da-fA-F]{6})")
@@ -54,15 +59,16 @@ def plain_kml(text: str, name: str, note: Callable[[str], object]) -> KmlDocumen
     shared = {style.get("id"): style for tag in ("Style", "StyleMap") for style in root.iter(tag)}
     shared |= {style.get("id"): style[0] for style in root.iter("CascadingStyle") if len(style)}
     styles: dict[OwnStyle, int] = {}
-    for placemark in root.iter("Placemark"):
+    for placemark in list(root.iter("Placemark")):
         index = styles.setdefault(_style_of(placemark, shared), len(styles))
         label = placemark.find("name")
         label = SubElement(placemark, "name") if label is None else label
-        label.text = f"{index}:{(label.text or '').strip()}"
+        label.text = f"{index}:{(label.text or '').strip() or _name_in_data(placemark)}"
+        _check_geometries(placemark)
     for parent in list(root.iter()):
         _simplify(parent)
     children = list(root) if root.tag == "kml" else [root]
-    plain = Element("kml", _NAMESPACES)
+    plain = Element("kml", xmlns=_NAMESPACE)
     is_contained = len(children) == 1 and children[0].tag in ("Document", "Folder")
     (plain if is_contained else SubElement(plain, "Document")).extend(children)
     return KmlDocument(tostring(plain, encoding="unicode"), list(styles))
@@ -89,10 +95,36 @@ def _simplify(parent: Element) -> None:
             for ring in boundary.findall("LinearRing")[1:]:
                 boundary.remove(ring)
                 SubElement(parent, "innerBoundaryIs").append(ring)
-    elif parent.tag == "coordinates" and parent.text:
-        parent.text = ",".join(part.strip() for part in parent.text.split(","))
-    elif parent.tag in _EXTENSIONS:
-        parent.tag = f"gx:{parent.tag}"
+    elif parent.tag == "Data" and parent.get("name", "").lower() == "name":  # GDAL would put it in the name's place
+        parent.set("name", f"{parent.get('name')}2")
+
+
+def _name_in_data(placemark: Element) -> str:
+    cells = (cell for tag in ("Data", "SimpleData") for cell in placemark.iter(tag))
+    named = (cell for cell in cells if cell.get("name", "").lower() == "name")
+    return next(((cell.findtext("value") or cell.text or "").strip() for cell in named), "")
+
+
+def _check_geometries(placemark: Element) -> None:
+    """Make lines of its tracks, and leave it no position that GDAL would take for 0°: none that is empty or a word."""
+    for track in list(placemark.iter("Track")):
+        fixes = [",".join((fix.text or "").split()[:2]) for fix in track.findall("coord")]
+        if (times := track.findall("when")) and placemark.find("TimeSpan") is None:
+            span = SubElement(placemark, "TimeSpan")
+            SubElement(span, "begin").text = times[0].text
+            SubElement(span, "end").text = times[-1].text
+        track.clear()
+        track.tag = "LineString"
+        SubElement(track, "coordinates").text = " ".join(fixes)
+    for several in placemark.iter("MultiTrack"):
+        several.tag = "MultiGeometry"
+    is_sound = True
+    for coordinates in placemark.iter("coordinates"):
+        coordinates.text = ",".join(part.strip() for part in (coordinates.text or "").split(",")).strip()
+        is_sound &= all(map(_POSITIONS.fullmatch, coordinates.text.split()))
+    for parent in list(placemark.iter()):
+        empty = [child for child in parent if child.tag in _GEOMETRIES and not child.findtext(".//coordinates")]
+        parent[:] = [child for child in parent if child.tag not in _GEOMETRIES or (is_sound and child not in empty)]
 
 
 def _style_of(placemark: Element, shared: dict[str | None, Element]) -> OwnStyle:

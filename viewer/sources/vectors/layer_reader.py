@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pyogrio.errors import FeatureError
 from pyogrio.util import vsi_path
 
-from viewer.errors import LimitError
+from viewer.errors import LimitError, SourceError
 from viewer.sources.vectors.attribute_table import Attributes, Column, column_of, stacked
 from viewer.sources.vectors.kml_documents import OwnStyle
 from viewer.sources.vectors.prepared_files import Prepared
@@ -32,8 +32,10 @@ _EXACT_IN_FLOATS = 2**53
 _STEPPED = (".shp", ".gpkg", ".fgb", ".gdb")  # the others would be parsed anew for each step
 _AS_BYTES = "ISO-8859-1"  # one character for each byte, so that the bytes can be had back
 _FIXED_FIELDS = (".kml", ".gpx", ".dxf", ".osm", ".pbf")  # GDAL lists every field that the format allows
-_GML_CORNERS = ("lowerCorner", "upperCorner")
-_KML_DRAWING = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
+_ADDED_FIELDS = {
+    ".gml": ("lowerCorner", "upperCorner"),
+    ".kml": ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ class LayerAddress:
     dataset: Prepared
     index: int
     encoding: str = "UTF-8"
+    columns: tuple[str, ...] | None = None  # None for all
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,36 +100,47 @@ class LayerReader:
         dataset = address.dataset
         if dataset.ending == ".shp":
             address = replace(address, encoding=_AS_BYTES)
-        try:
-            batches = self._batches(address, progress)
-        except UnicodeDecodeError:
-            address = replace(address, encoding=_AS_BYTES)
-            batches = self._batches(address, progress)
+        address, batches = self._readable_batches(address, progress)
         counts = [len(batch.shapes) for batch in batches]
         if not sum(counts):
             return None
         attributes = stacked([batch.attributes for batch in batches], counts)
-        attributes = _with_exact_integers(attributes, np.concatenate([batch.ids for batch in batches]), address)
+        ids = np.concatenate([batch.ids for batch in batches])
+        attributes = _with_exact_integers(attributes, ids, address)
         if address.encoding == _AS_BYTES:
             attributes = self._decoded(attributes, dataset)
         styles = None
         if dataset.styles is not None:
-            label = next(name for name in attributes if name.lower() == "name")
-            marked = [text.partition(":") for text in attributes[label].texts]
-            styles = [dataset.styles[int(index)] if index.isdecimal() else OwnStyle() for index, _, _ in marked]
-            attributes[label] = column_of([name for _, _, name in marked])
-            attributes = {name: column for name, column in attributes.items() if name not in _KML_DRAWING}
-        if dataset.ending == ".gml":  # each feature's bounding box
-            attributes = {name: column for name, column in attributes.items() if name not in _GML_CORNERS}
-        if dataset.ending in _FIXED_FIELDS:
-            attributes = {name: column for name, column in attributes.items() if any(column.texts)}
+            attributes, styles = _without_style_marks(attributes, dataset.styles)
         crs = dataset.crs_given(next((batch.crs for batch in batches if batch.crs), None))
-        return Sublayer(title, crs, np.concatenate([batch.shapes for batch in batches]), attributes, styles)
+        if crs is None and dataset.names_several_systems:
+            raise SourceError(f"{dataset.name} mixes coordinate systems; export it in one")
+        shapes = np.concatenate([batch.shapes for batch in batches])
+        return Sublayer(title, crs, shapes, _users_own(attributes, ids, dataset.ending), styles)
+
+    def _readable_batches(
+        self, address: LayerAddress, progress: Callable[[float], None]
+    ) -> tuple[LayerAddress, list[_Batch]]:
+        """pyogrio gives up at text that is not UTF-8 and at a date such as 31 February. Avoid those."""
+        try:
+            return address, self._batches(address, progress)
+        except UnicodeDecodeError:
+            if address.encoding == _AS_BYTES:
+                raise
+            return self._readable_batches(replace(address, encoding=_AS_BYTES), progress)
+        except ValueError:
+            about = pyogrio.read_info(gdal_path(address.dataset), address.index, address.encoding)
+            dates = [name for name, kind in zip(about["fields"], about["dtypes"], strict=True) if "datetime" in kind]
+            if address.columns is not None or not dates:
+                raise
+            self._note(f"left out {', '.join(dates)}, since a date there is impossible", address.dataset.name)
+            others = tuple(name for name in about["fields"] if name not in dates)
+            return self._readable_batches(replace(address, columns=others), progress)
 
     def _batches(self, address: LayerAddress, progress: Callable[[float], None]) -> list[_Batch]:
         if address.dataset.ending not in _STEPPED:
             progress(0.0)
-            return [self._batch(address, 0, MAX_FEATURES + 1)]
+            return [self._batch(address)]
         path = gdal_path(address.dataset)
         count = pyogrio.read_info(path, address.index, address.encoding, force_feature_count=True)["features"]
         self._check_limits(self._features + count)
@@ -150,11 +164,12 @@ class LayerReader:
         half = count // 2
         return self._salvaged(address, start, half) + self._salvaged(address, start + half, count - half)
 
-    def _batch(self, address: LayerAddress, start: int, count: int) -> _Batch:
-        is_stepped = address.dataset.ending in _STEPPED
-        about, ids, shapes, values = _read(address, skip_features=start, max_features=count if is_stepped else None)
+    def _batch(self, address: LayerAddress, start: int = 0, count: int | None = None) -> _Batch:
+        about, ids, shapes, values = _read(
+            address, skip_features=start, max_features=count, columns=address.columns and list(address.columns)
+        )
         # A Shapefile's deleted records count towards the start, but not towards the length.
-        end = int((ids < start + count).sum()) if address.dataset.ending == ".shp" else len(ids)
+        end = int((ids < start + count).sum()) if count and address.dataset.ending == ".shp" else len(ids)
         shapes = np.full(end, None) if shapes is None else shapes[:end]
         self._features += end
         self._bytes += sum(map(len, filter(None, shapes)))
@@ -202,6 +217,26 @@ def _read(address: LayerAddress, **options: Any) -> Any:
         **({"DATE_AS_STRING": "YES"} if address.dataset.ending == ".json" else {}),
         **options,
     )
+
+
+def _without_style_marks(attributes: Attributes, styles: list[OwnStyle]) -> tuple[Attributes, list[OwnStyle]]:
+    """The attributes with each name as it was before a `KmlDocument` marked it, and each feature's style."""
+    title = next(name for name in attributes if name.lower() == "name")
+    marked = [text.partition(":") for text in attributes[title].texts]
+    by_mark = {str(index): style for index, style in enumerate(styles)}
+    names = column_of([name for _, _, name in marked])
+    return attributes | {title: names}, [by_mark.get(mark, OwnStyle()) for mark, _, _ in marked]
+
+
+def _users_own(attributes: Attributes, ids: Whole, ending: str) -> Attributes:
+    """Without the fields that GDAL adds, and with GeoJSON's `id`, which it takes for the feature's number."""
+    if ending == ".json" and "id" not in attributes and not np.array_equal(ids, np.arange(len(ids))):
+        return attributes | {"id": Column(ids, whole=True)}
+    return {
+        title: column
+        for title, column in attributes.items()
+        if title not in _ADDED_FIELDS.get(ending, ()) and (ending not in _FIXED_FIELDS or any(column.texts))
+    }
 
 
 def _column(values: NDArray[Any], declared: str) -> Column:

@@ -50,11 +50,12 @@ def draped(geometries: Geometries, move: Reprojection, first_feature: int = 0) -
         cut = np.union1d(cut, first_feature + np.flatnonzero(is_cut(boxes[:, 0], boxes[:, 2], turn)))
     cut = cut[shapely.get_dimensions(geometries[cut - first_feature]) == 2]
     if not len(cut):
-        return Draped(runs, runs)
+        return _repeated(Draped(runs, runs), move)
     outlines = np.array([_outline(geometries[feature - first_feature], turn) for feature in cut], object)
     lines, _ = _near_terrain(outlines, cut, move)
     kept = runs.only((runs.kind != RING) | ~np.isin(runs.feature, cut))
-    return Draped(runs, Runs.joined([kept, replace(lines, kind=np.full_like(lines.kind, RING))]).by_feature())
+    strokes = Runs.joined([kept, replace(lines, kind=np.full_like(lines.kind, RING))]).by_feature()
+    return _repeated(Draped(runs, strokes), move)
 
 
 def whole_polygon(geometry: Any, move: Reprojection) -> tuple[Any, bool]:
@@ -101,6 +102,25 @@ def as_paths(geometries: Geometries, move: Reprojection) -> Runs:
     rings = np.flatnonzero(runs.kind == RING)
     xy[runs.starts[rings + 1] - 1] = xy[runs.starts[rings]]
     return replace(runs, xy=xy)
+
+
+def _repeated(shapes: Draped, move: Reprojection) -> Draped:
+    """With copies of the lines and polygons at its edges, on a map that shows some longitudes twice."""
+    west, _, east, _ = move.grid.bounds
+    if move.plane is None or east - west <= move.plane.turn * (1 + _OVERHANG) or not len(shapes.runs.xy):
+        return shapes
+    turn = move.plane.turn
+
+    def with_copies(runs: Runs) -> Runs:
+        copies = [runs]
+        for number, shift in enumerate((-turn, turn), 1):
+            xy = runs.xy + np.array([shift, 0])
+            shows = np.repeat(runs.feature, runs.counts)[(xy[:, 0] > west) & (xy[:, 0] < east)]
+            moved = replace(runs, xy=xy, polygon=-number - 2 * runs.polygon)  # numbers that no other polygon has
+            copies.append(moved.only(np.isin(runs.feature, shows) & (runs.kind != POINT)))
+        return Runs.joined(copies).by_feature()
+
+    return Draped(with_copies(shapes.runs), with_copies(shapes.strokes))
 
 
 def _unwrapped_paths(geometry: Any, feature: int, turn: float) -> Runs:
@@ -166,7 +186,8 @@ def _folded(runs: Runs, plane: PeriodicPlane) -> Any:
     parts = [_filled(runs, plane)]
     parts += list(shapely.points(runs.only(runs.kind == POINT).xy))
     lines = shapely.MultiLineString(runs.only(runs.kind == LINE).lines())
-    window = np.array([plane.west, plane.poles[0] - 1, plane.east, plane.poles[1] + 1])
+    spare = _OVERHANG * plane.turn  # clipping drops a line that runs along the window's edge
+    window = np.array([plane.west - spare, plane.poles[0] - 1, plane.east + spare, plane.poles[1] + 1])
     parts += list(_clipped(np.array([lines]), np.zeros(1, np.int64), window, plane.turn)[0])
     return shapely.GeometryCollection(list(single_parts(parts)))
 

@@ -70,7 +70,8 @@ _DXF_IN_UTF8 = re.compile(rb"\$ACADVER\s+1\s+AC10(2[1-9]|[3-9]\d)")  # since Aut
 _LONG_JSON_INTEGER = re.compile(r'"(?<!\\")\s*:\s*(-?\d{19,})(?=\s*[,}])')  # which GDAL may round to a float
 _NAMES_OTHER_DATA = re.compile(rb"(?i)<OGRVRTDataSource|<OGRWFSDataSource|<(\w+:)?WFS_Capabilities|gdal_streamed_alg")
 _SCHEMA_LOCATION = re.compile(r"""schemaLocation\s*=\s*("[^"]*"|'[^']*')""")
-_ODD_GPX_ANGLE = re.compile(r"""(\s(?:lat|lon)\s*=\s*)(?:"(?!-?\d+\.?\d*")([^"<]*)"|'(?!-?\d+\.?\d*')([^'<]*)')""")
+_GML_SYSTEM = re.compile(r"""srsName\s*=\s*["'][^"']*?[:/#](\w+)["']""")
+_ODD_GPX_ANGLE = re.compile(r"""(\s(?:lat|lon)\s*=\s*)(?:"(?!-?\d++\.?\d*+")([^"<]*)"|'(?!-?\d++\.?\d*+')([^'<]*)')""")
 _OWN_CRS = "as GDAL reads it"
 
 
@@ -84,6 +85,7 @@ class Prepared:
     has_layers: bool = True  # or is one layer, named after the file
     crs: str | None = _OWN_CRS
     styles: list[OwnStyle] | None = None  # of a `KmlDocument`
+    names_several_systems: bool = False  # then a GML layer that GDAL gives no CRS is in more than one
 
     def crs_given(self, by_gdal: str | None) -> str | None:
         """What the file declares, as `system_of` takes it."""
@@ -200,7 +202,9 @@ class Preparer:
         # With no schema beside the copy or named in it, GDAL finds a GML's fields by reading its features.
         text = '<?xml version="1.0" encoding="UTF-8"?>\n' + _SCHEMA_LOCATION.sub('schemaLocation=""', text)
         crs = LONLAT if ending in (".kml", ".gpx") else _OWN_CRS
-        return Prepared(self._copy(path, text, name, ending), name, ending, crs=crs, styles=styles)
+        copy = self._copy(path, text, name, ending)
+        is_mixed = len(set(_GML_SYSTEM.findall(text))) > 1
+        return Prepared(copy, name, ending, crs=crs, styles=styles, names_several_systems=is_mixed)
 
     def _dxf(self, path: Path, name: str, data: bytes) -> Prepared:
         page = None if _DXF_IN_UTF8.search(data, 0, _HEAD) else _DXF_CODE_PAGE.search(data, 0, _HEAD)

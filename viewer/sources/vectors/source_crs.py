@@ -39,6 +39,11 @@ def system_of(declared: str | None, feature_boxes: Callable[[], Floats], name: s
     `feature_boxes` gives (N, 4), if that is needed: each feature's bounds in the file's coordinates, or NaN.
     """
     crs = _parsed(declared, name, grid)
+    if crs is not None and grid.is_georeferenced and geodesy(crs).is_projected and crs != grid.crs:
+        try:
+            geodesy(crs).to_body((0.0, 0.0))
+        except SourceError:
+            raise SourceError(f"{name} has a projection that PROJ does not know; export it in WGS 84") from None
     is_declared = crs is not None and geodesy(crs).is_georeferenced and "Undefined" not in str(declared)[:40]
     if is_declared and grid.is_georeferenced and not geodesy(crs).is_geographic:
         return _system(crs, grid)

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from viewer.errors import SourceError
 from viewer.sources.height_field import Assumption
@@ -41,8 +40,9 @@ _GDAL_OPTIONS = {
     "GML_SKIP_RESOLVE_ELEMS": "ALL",  # follow no xlink
     "OGR_ARC_STEPSIZE": "1",  # degrees; a circle then lacks 0.005% of its area
     "OGR_GEOJSON_MAX_OBJ_SIZE": "0",  # our own limit on the file holds instead
+    "OSM_USE_CUSTOM_INDEXING": "NO",  # which fails when pyogrio reads a layer again after counting it
 }
-_FAILURES = (DataSourceError, DataLayerError, UnicodeError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_FAILURES = (RuntimeError, ValueError, EOFError, zipfile.BadZipFile, zlib.error)  # pyogrio's are the first kind
 
 _options_lock = threading.Lock()
 _readers = 0  # that are using `_GDAL_OPTIONS`
