@@ -68,7 +68,7 @@ class FindingsCard:
             return _value(name, f"{values[0][1]} {unit}".strip())
         label(fitted(name, imgui.get_content_region_avail().x), theme.ACCENT)
         for field, text in values:
-            _value(field, text)
+            _value(field or "value", text)
         imgui.push_id(name)
         if finding.line is not None and button(f"{theme.icon('chart-area')}  Profile this line"):
             self._profile(dict(values).get("name", name), finding.line)

@@ -42,7 +42,6 @@ class Picture:
             check_layout(self.name, file)
             self.width, self.height = file.width, file.height
             self.placement = placement_of(self._dataset, file)
-            self.transform, self.crs = self.placement.transform, self.placement.crs
             whole = is_sequential(file)
             self._levels = (0,) if whole else overview_levels(file, 1)
             if len(self._levels) == 1:
