@@ -151,5 +151,5 @@ def test_a_scene_keeps_its_stable_ground(tmp_path):
         f'format = 2\nsources = ["after.tif"]\n[[paths]]\nname = "Rock"\nclosed = true\nxy = {corners}\n'
         '[[layers]]\nsource = "before.tif"\nstyle = {kind = "difference", align = true, stable = "Rock"}\n'
     )
-    for name in ("saved.toml",):
+    for name in ("saved.toml", "typed.toml"):
         assert viewer.open(tmp_path / name).layers[0].sample(places) == pytest.approx([0, 5], abs=0.01)

@@ -127,6 +127,7 @@ class App:
         function = FunctionText(workspace) if isinstance(workspace.field, FunctionField) else None
         self.readings, self.rig = Readings(workspace, jobs), Rig(viewport, probe)
         self.editing = editing = Editing(workspace, jobs, messages, self._known)
+        workspace.queue_edit = editing.revise
         workspace.settings.show_overlay = editing.open_overlay
         self.connecting = connecting = Connecting(workspace, self._known, editing, dialogs, messages)
         exporting = Exporting(workspace, jobs, dialogs, messages)

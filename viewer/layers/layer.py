@@ -77,6 +77,7 @@ class Layer(ABC):
     paints: bool = True  # whether `colours` ever has any
     coverage: float = 0.0  # the share of the terrain that its colours hide
     assumptions: tuple[Assumption, ...] = ()
+    doubts: tuple[Assumption, ...] = ()  # those of them that are warnings about a result
     credit: str = ""  # whom its makers ask to be named, as plain text
     notes: tuple[str, ...] = ()  # facts for the panel, such as "3 empty geometries skipped"
     takes: tuple[str, ...] = ()  # the keys of a style that it heeds, besides name, visible and opacity

@@ -159,6 +159,14 @@ class Geodesy:
         name = " + ".join(_unbound(part)["name"] for part in parts)
         return _rasterio_crs({"type": "CompoundCRS", "name": name, "components": parts})
 
+    @cached_property
+    def satellite_height(self) -> float | None:
+        """Metres above the ellipsoid, if the map is the view from a geostationary satellite."""
+        for parameter in self._plane.get("conversion", {}).get("parameters", ()):
+            if parameter["name"].lower().replace("_", " ") == "satellite height":
+                return float(parameter["value"]) * _size(parameter.get("unit"))
+        return None
+
     @property
     def curvature(self) -> float:
         """Metres that the ground falls away from a line of sight, per square metre of distance."""

@@ -10,6 +10,7 @@ from viewer.layers.layer import Layer, Progress, Request
 from viewer.layers.layer_kinds import Kind, kind_of
 from viewer.layers.layer_style import LayerStyle, checked_style
 from viewer.layers.stack import Absent, Laid, LayerState, Unopened, shows
+from viewer.marks.kinds import Track
 from viewer.sources.height_field import HeightField
 from viewer.urls import display_name
 from viewer.workspace.layer_edits import all_layers
@@ -64,15 +65,18 @@ class Access:
         return self.trusts is None or all(map(self.trusts, servers()))
 
 
-def layer_key(entry: LayerEntry, field: HeightField) -> Hashable | None:
+def layer_key(entry: LayerEntry, scene: Scene, field: HeightField) -> Hashable | None:
     """What an open layer rests on. None if its style is at fault, so that there is nothing to open."""
     try:
         style = checked_style(entry.style)
         kind = kind_of(entry.source, style)
     except ViewerError:
         return None
-    chosen = tuple(getattr(style, key) for key in kind.opened_by)
-    return entry.token, entry.source, kind.name, chosen, (field, field.revision) if kind.on_heights else field.grid
+    chosen = {key: getattr(style, key) for key in kind.opened_by}
+    if "stable" in chosen and (paths := _stable_paths(style, scene)):  # their shape matters, and their name does not
+        chosen["stable"] = tuple((path.xy, path.closed) for path in paths)
+    ground = (field, field.revision) if kind.on_heights else field.grid
+    return entry.token, entry.source, kind.name, tuple(chosen.values()), ground
 
 
 def is_settled(entry: LayerEntry, scene: Scene, field: HeightField, pool: Pool, access: Access) -> bool:
@@ -81,7 +85,7 @@ def is_settled(entry: LayerEntry, scene: Scene, field: HeightField, pool: Pool, 
         _refuse_special_files(entry, scene)
     except ViewerError:
         return True
-    if (key := layer_key(entry, field)) is None or pool.find(key):
+    if (key := layer_key(entry, scene, field)) is None or pool.find(key):
         return True
     servers = pool.find(_servers_key(entry))
     return servers is not None and not access.opens(entry, checked_style(entry.style), lambda: servers.names)
@@ -100,12 +104,13 @@ def open_layers(
             _refuse_special_files(entry, scene)
             style = checked_style(entry.style)
             kind = kind_of(entry.source, style)
-            key = layer_key(entry, field)
+            key = layer_key(entry, scene, field)
             servers = partial(_servers, entry, pool)
             if not pool.find(key) and not access.opens(entry, style, servers):
                 opened.append(Unopened(fallback_name, style, servers()))
                 continue
-            layer = pool.take(key, partial(_open, kind, Request(entry.source, field, style, progress, entry.held)))
+            request = Request(entry.source, field, style, progress, entry.held, _stable_paths(style, scene))
+            layer = pool.take(key, partial(_open, kind, request))
             if isinstance(layer, Refusal):
                 raise layer.error.with_traceback(None)
             layer.check(style)
@@ -116,6 +121,10 @@ def open_layers(
             opened.append(Absent(fallback_name, error))
     too_many = LimitError(f"the limit is {MAX_LAYERS} layers; remove one first")
     return (*opened, *(Absent(_name_of(entry), too_many) for entry in entries[MAX_LAYERS:]))
+
+
+def _stable_paths(style: LayerStyle, scene: Scene) -> tuple[Track, ...]:
+    return tuple(path for path in scene.paths if path.name == style.stable) if style.stable else ()
 
 
 def _name_of(entry: LayerEntry) -> str:

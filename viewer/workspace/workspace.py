@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -27,6 +28,7 @@ from viewer.workspace.servers import Trust
 from viewer.workspace.terrain_settings import TerrainSettings
 
 Kind = Literal["points", "paths", "bookmarks", "layers"]
+Revision = Callable[[Scene], dict[str, Any]]  # from a scene to the parts of it that an edit replaces
 
 _OPENING = threading.Lock()  # several threads may sample one hidden layer
 
@@ -47,6 +49,7 @@ class Workspace:
         self.path, self.data = path, data
         self.gesture: object = None  # while it is set, edits are one step
         self.retire: Callable[[Closable], object] = lambda item: item.close()  # gets what is no longer needed
+        self.queue_edit: Callable[[Revision], object] | None = None  # a window's way to edit without waiting
         self._resources = Resources(scene, data, Access(trusts))
         self._borrowed: tuple[Resources, ...] = ()
         try:
@@ -126,18 +129,16 @@ class Workspace:
         return len(getattr(self.scene, kind)) - 1
 
     def change(self, kind: Kind, index: int, **changes: Any) -> None:
-        """Replace some parts of one item. A layer whose polygon is a path follows that path to a new name."""
-        items = getattr(self.scene, kind)
-        old, new = items[index], replace(items[index], **changes)
-        parts: dict[str, Any] = {kind: (*items[:index], new, *items[index + 1 :])}
-        if kind == "paths" and all(path.name != old.name for path in parts[kind]):
-            parts["layers"] = tuple(
-                replace(
-                    layer, style=layer.style | {k: new.name for k in POLYGON_KEYS if layer.style.get(k) == old.name}
-                )
-                for layer in self.scene.layers
-            )
-        self.edit(**parts)
+        """Replace some parts of one item.
+
+        Moving a path that is stable ground aligns a difference again, so that edit goes to `queue_edit`, if it is set.
+        """
+        revised = partial(_with_item_changed, kind=kind, index=index, changes=changes)
+        parts = revised(self.scene)
+        if self.queue_edit and kind == "paths" and not self.ready_for(replace(self.scene, **parts)):
+            self.queue_edit(revised)
+        else:
+            self.edit(**parts)
 
     def delete(self, kind: Kind, index: int) -> None:
         items = getattr(self.scene, kind)
@@ -250,6 +251,7 @@ class Workspace:
     def copy(self) -> "Workspace":
         """One with a history of its own, which borrows what is open here and never closes it."""
         other = copy.copy(self)
+        other.queue_edit = None
         other._borrowed = (*self._borrowed, self._resources)
         other.settings = self.settings.copy()
         other.settings.show_overlay = other._show_overlay
@@ -320,3 +322,19 @@ class Workspace:
 def _same_but_for_polygons(one: LayerEntry, other: LayerEntry) -> bool:
     blank = dict.fromkeys(POLYGON_KEYS)
     return one.source == other.source and one.style | blank == other.style | blank
+
+
+def _with_item_changed(scene: Scene, kind: Kind, index: int, changes: dict[str, Any]) -> dict[str, Any]:
+    """The parts of the scene that change. A layer whose polygon is a path follows that path to a new name."""
+    items = getattr(scene, kind)
+    if index >= len(items):
+        raise ViewerError("what was being changed has been deleted")
+    old = items[index]
+    new = replace(old, **changes)
+    parts: dict[str, Any] = {kind: (*items[:index], new, *items[index + 1 :])}
+    if kind == "paths" and all(path.name != old.name for path in parts[kind]):
+        parts["layers"] = tuple(
+            replace(layer, style=layer.style | {k: new.name for k in POLYGON_KEYS if layer.style.get(k) == old.name})
+            for layer in scene.layers
+        )
+    return parts

@@ -107,7 +107,8 @@ class LayersPanel:
         with theme.font(size=theme.SMALL):
             for note in state.layer.notes:
                 paragraph(note)
-            for guess in state.layer.assumptions:
+            # A difference's own warnings stand beside its volumes.
+            for guess in (each for each in state.layer.assumptions if each not in state.layer.doubts):
                 paragraph(f"Guess: {guess.text}", theme.WARNING if guess.warning else theme.MUTED)
         for draw in self.sections:
             draw(entry, state)

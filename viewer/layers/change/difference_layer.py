@@ -35,6 +35,7 @@ class DifferenceLayer(Layer):
         self.credit = difference.before.credit
         guesses = (Assumption(text, "", warning=True) for text in notes)
         self.assumptions = (*difference.before.assumptions, *guesses, *difference.assumptions)
+        self.doubts = tuple(guess for guess in difference.assumptions if guess.warning)
         shared = difference.before.shared
         corners = grid.to_map([(u, v) for u in shared.us[[0, -1]] for v in shared.vs[[0, -1]]])
         (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()

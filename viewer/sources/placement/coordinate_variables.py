@@ -152,12 +152,6 @@ def place_on_axes(
     return stored
 
 
-def _satellite_height(crs: Any) -> float | None:
-    """Metres above the ellipsoid, if a rasterio CRS is the view from a geostationary satellite."""
-    parameters = crs.to_dict() if crs else {}
-    return float(parameters["h"]) if parameters.get("proj") == "geos" else None
-
-
 def _numbers(axis: Axis) -> Floats | None:
     values = np.asarray(axis.values)
     return values.astype(np.float64) if values.ndim == 1 and values.dtype.kind in "iuf" else None
@@ -201,7 +195,7 @@ def _from_angles(stored: Stored, axis: Axis, values: Floats) -> float | None:
     radians = next((size for name, size in _RADIANS_PER_UNIT.items() if re.fullmatch(name, axis.unit.lower())), None)
     if system.turn:
         return system.turn / math.tau if radians == 1 else None
-    height = _satellite_height(stored.crs)
+    height = geodesy(stored.crs).satellite_height
     if height is None or unit_named(axis.unit):
         return None
     if radians is None and np.abs(values).max() <= _WIDEST_SCAN:
