@@ -144,9 +144,10 @@ def test_analyses_credit_the_heights_that_they_are_made_from(scene, tmp_path):
         own.relief(tmp_path / "relief.tif")
         tiles.save_profile(tiles.profile([(x, y), (east, y)]), tmp_path / "python.png")
     run("viewshed", scene, "--observer", f"{x},{y}", "--radius", 5000, "-o", tmp_path / "viewshed.tif")
+    run("profile", scene, "--path", f"{x},{y}", f"{east},{y}", "-o", tmp_path / "profile.png")
     run("sight", scene, "--observer", f"{x},{y}", "--target", f"{x + 9000},{y}", "--profile", tmp_path / "sight.png")
     credits = {file.name: credit_in(file) for file in tmp_path.iterdir()}
-    assert len(credits) == 5 and credits == dict.fromkeys(credits, HEIGHTS)
+    assert len(credits) == 6 and credits == dict.fromkeys(credits, HEIGHTS)
 
 
 def test_an_overlay_is_credited_wherever_it_shows(scene, tmp_path):
