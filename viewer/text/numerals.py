@@ -14,6 +14,7 @@ _PLAIN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?")
 _NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eEdD][-+]?\d+)?")
 _BLANK = re.compile(r"[-+]*(|\*|#?n/?a|null|none|nodata|nan(\(ind\))?|inf(inity)?|1\.#(qnan|ind))", re.IGNORECASE)
 _CODE = re.compile(r"[-+]?0\d+|\d+[dD]\d+")  # 007 and 12D4
+_FORMULA_ERROR = re.compile(r"#[A-ZÄÖÜ¡¿/0]+[!?]|#NV")  # as a spreadsheet saves it: #DIV/0!
 _FORTRAN = str.maketrans("dD", "ee")  # 1.5D+03
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234
 _GROUPED = {
@@ -77,7 +78,7 @@ def column_numbers(cells: Iterable[str], table_mark: str | None) -> tuple[dict[s
     texts: dict[str, str] = {}
     for cell in cells:
         if cell not in texts:
-            texts[cell] = "" if is_blank(cell) else tidy(cell)
+            texts[cell] = "" if is_blank(cell) or _FORMULA_ERROR.fullmatch(cell) else tidy(cell)
             if texts[cell] and (not _NUMERAL.fullmatch(texts[cell]) or _CODE.fullmatch(texts[cell])):
                 return None
     mark = decimal_mark(texts.values(), ",")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import XML, Element, ParseError
 
 from viewer.errors import SourceError
 from viewer.text.decoding import decode_text
@@ -28,8 +28,10 @@ def xml_text(data: bytes, name: str, note: Callable[[str], object]) -> str:
 
 def parse_xml(text: str, name: str) -> Element:
     """The root of an `xml_text`."""
-    from defusedxml.ElementTree import fromstring
+    import defusedxml.ElementTree
 
+    # Only a document type can declare entities, and the standard parser is several times as fast.
+    fromstring = defusedxml.ElementTree.fromstring if "<!DOCTYPE" in text else XML
     try:
         try:
             root: Element = fromstring(text)

@@ -5,6 +5,7 @@ import json
 import shutil
 import struct
 import subprocess
+import zipfile
 
 import numpy as np
 import pyogrio
@@ -19,6 +20,7 @@ from viewer.errors import GuessWarning
 from viewer.marks.kinds import Features, Point
 from viewer.marks.point_files import read_features, read_rows, write_features
 from viewer.sources.vectors.polygon_files import read_polygons
+from viewer.sources.vectors.vector_names import is_vector_file, without_side_files
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 FIELD = shapely.box(500, 500, 2500, 2500) - shapely.box(1000, 1000, 2000, 2000)
@@ -236,3 +238,21 @@ def test_gml_in_two_systems_is_refused(tmp_path, terrain):
     (tmp_path / "a.gml").write_text(f"{start}{''.join(members)}</FeatureCollection>")
     with pytest.raises(viewer.ViewerError, match="mixes coordinate systems"):
         terrain.add_layer(tmp_path / "a.gml")
+
+
+def test_what_only_goes_with_another_file(tmp_path):
+    dropped = ["a.tab", "a.dat", "a.map", "a.id", "b.shp", "b.dbf", "b.shp.xml", "b.gpkg", "c.tif"]
+    assert without_side_files(dropped) == ["a.tab", "b.shp", "b.gpkg", "c.tif"]
+    with zipfile.ZipFile(tmp_path / "dem.zip", "w") as archive:
+        archive.writestr("dem.tif", "")
+        archive.writestr("footprint.gml", "")
+    assert not is_vector_file(str(tmp_path / "dem.zip"))
+
+
+def test_a_geodatabase_stays_in_a_scene(tmp_path, terrain):
+    terrain.export(tmp_path / "dem.tif")
+    with viewer.open(tmp_path / "dem.tif") as saved:
+        saved.add_layer(write(tmp_path / "a.gdb", [FIELD], options={"driver": "OpenFileGDB"}, n=["A"]))
+        saved.save(tmp_path / "a.toml")
+    with viewer.open(tmp_path / "a.toml") as again:
+        assert found(again, at(700, 700)) == {"n": "A"}

@@ -36,7 +36,7 @@ def parse_esri(lines: list[str], name: str) -> Stored:
     sample = [cell for line in sample_rows([line for _, line in body]) for cell in _cells(line, separator)]
     mark = decimal_mark(sample, separator)
 
-    values, lengths = array("f"), []
+    values, lengths = array("d"), []
     for line_number, line in body:
         cells = _cells(line, separator)
         if hole in line:
@@ -53,7 +53,7 @@ def parse_esri(lines: list[str], name: str) -> Stored:
         raise SourceError(f"{name}, line {line_number}: {length} values where ncols is {width}; mend the row")
 
     grass = "north" in header
-    heights = np.frombuffer(values, np.float32).reshape(height, width)
+    heights = np.frombuffer(values, np.float64).reshape(height, width)
     stored = ArrayStored(name, "GRASS ASCII" if grass else "Esri ASCII", heights)
     stored.transform = _between_edges(header, width, height, name) if grass else _transform(header, height, name)
     stored.nodata, stored.scale = header.get("nodata"), header.get("multiplier", 1.0)

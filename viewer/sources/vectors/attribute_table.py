@@ -40,6 +40,8 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
+        if self.values.dtype == object and set(map(type, cells := self.values.tolist())) == {str}:
+            return list(cells)
         return [self.text(row) for row in range(len(self.values))]
 
     @cached_property
@@ -58,7 +60,7 @@ class Column:
         """In words, how a number such as 1,200 was read, if the column's other cells do not settle it."""
         if self.values.dtype != object:
             return ""
-        has_marks = self.usual_mark != "." or any("," in cell for cell in self.values.tolist() if isinstance(cell, str))
+        has_marks = self.usual_mark != "." or "," in "".join(self.texts)
         return self._typed_numbers[1] if has_marks and self._typed_numbers else ""
 
     @cached_property

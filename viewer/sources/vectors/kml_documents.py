@@ -13,12 +13,15 @@ RGBA = tuple[int, int, int, int]
 _NAMESPACE = "http://www.opengis.net/kml/2.2"
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon")
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?"
+_PLAIN_POSITIONS = re.compile(r"(?:-?\d++\.?\d*+,-?\d++\.?\d*+(?:,-?\d++\.?\d*+)?(?:\s++|\Z))*+", re.ASCII)
 # One position; or several with heights and only commas between them, if points show that those are no decimal marks.
 _POSITIONS = re.compile(
     rf"{_NUMBER},{_NUMBER}(,({_NUMBER}|[nN]a[nN])?)?,?|(?=.*\.)({_NUMBER},{_NUMBER},{_NUMBER}(,|$))++", re.ASCII
 )
-_LINKS = ("NetworkLink", "NetworkLinkControl")
-_NOT_FEATURES = ("GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour", "Model", "Style", "StyleMap", "styleUrl")
+_NOT_FEATURES = {
+    *("NetworkLink", "NetworkLinkControl", "GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour", "Model"),
+    *("Style", "StyleMap", "CascadingStyle", "styleUrl"),
+}
 _COLOUR = re.compile(r"#?([\da-fA-F]{2})?([\da-fA-F]{6})")
 _MOST_DEPTH = 64  # of elements
 _MOST_HOPS = 8  # from one style to another
@@ -79,14 +82,16 @@ def _drop_namespaces(root: Element, name: str) -> None:
     for _ in range(_MOST_DEPTH):
         for element in level:
             element.tag = local_name(element)
-            element.attrib = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+            if element.attrib:
+                element.attrib = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
         level = [child for element in level for child in element]
     if level:
         raise SourceError(f"{name} nests its elements more than {_MOST_DEPTH} deep; export it again")
 
 
 def _simplify(parent: Element) -> None:
-    parent[:] = [child for child in parent if child.tag not in (*_LINKS, *_NOT_FEATURES, "CascadingStyle")]
+    if len(parent):
+        parent[:] = [child for child in parent if child.tag not in _NOT_FEATURES]
     if parent.tag in ("Placemark", "MultiGeometry"):
         for ring in parent.findall("LinearRing"):
             ring.tag = "LineString"
@@ -120,15 +125,22 @@ def _check_geometries(placemark: Element) -> None:
         several.tag = "MultiGeometry"
     is_sound = True
     for coordinates in placemark.iter("coordinates"):
-        coordinates.text = ",".join(part.strip() for part in (coordinates.text or "").split(",")).strip()
+        coordinates.text = (coordinates.text or "").strip()
+        if _PLAIN_POSITIONS.fullmatch(coordinates.text):
+            continue
+        coordinates.text = ",".join(part.strip() for part in coordinates.text.split(","))
         is_sound &= all(map(_POSITIONS.fullmatch, coordinates.text.split()))
+    shapes = (shape for tag in _GEOMETRIES for shape in placemark.iter(tag))
+    if is_sound and all(shape.findtext("coordinates") or shape.findtext(".//coordinates") for shape in shapes):
+        return
     for parent in list(placemark.iter()):
         empty = [child for child in parent if child.tag in _GEOMETRIES and not child.findtext(".//coordinates")]
         parent[:] = [child for child in parent if child.tag not in _GEOMETRIES or (is_sound and child not in empty)]
 
 
 def _style_of(placemark: Element, shared: dict[str | None, Element]) -> OwnStyle:
-    styles = _cascade(placemark, shared, _MOST_HOPS)
+    if not (styles := _cascade(placemark, shared, _MOST_HOPS)):
+        return OwnStyle()
 
     def setting(path: str) -> str:
         return next((text.strip() for style in reversed(styles) if (text := style.findtext(path))), "")

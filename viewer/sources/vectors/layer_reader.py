@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, filterfalse
 from typing import Any
 
 import numpy as np
@@ -187,9 +188,8 @@ class LayerReader:
 
     def _decoded(self, attributes: Attributes, dataset: Prepared) -> Attributes:
         """Attributes that were read `_AS_BYTES`, in the one encoding that suits all of their titles and cells."""
-        texts = [column.values.tolist() for column in attributes.values() if column.values.dtype == object]
-        cells = (cell for column in (list(attributes), *texts) for cell in column if isinstance(cell, str))
-        foreign = list(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+        texts = [column.texts for column in attributes.values() if column.values.dtype == object]
+        foreign = list(dict.fromkeys(filterfalse(str.isascii, filter(None, chain(attributes, *texts)))))
         if not foreign:
             return attributes
         declared = declared_encoding(dataset.path) if dataset.ending == ".shp" else None

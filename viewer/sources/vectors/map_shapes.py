@@ -82,7 +82,8 @@ def whole_polygon(geometry: Any, move: Reprojection) -> tuple[Any, bool]:
     terrain = shapely.box(*move.grid.bounds)
     if ((whole ^ near) & terrain).area <= _AGREEMENT * (near & terrain).area and not whole.is_empty:
         return whole, True
-    return near, False
+    west, south, east, north = move.window
+    return near, bool(turn and east - west > (1 - 1e-6) * turn and south <= box[1] and box[3] <= north)
 
 
 def as_paths(geometries: Geometries, move: Reprojection) -> Runs:

@@ -75,7 +75,8 @@ class Reprojection:
             return xy
         target = self.grid.geodesy
         moved = np.concatenate([self.source.to_other(target, xy[at : at + _STEP]) for at in range(0, len(xy), _STEP)])
-        if self.source.turn and (lost := ~np.isfinite(moved).all(axis=1)).any():  # Mercator stops short of the poles
+        if self.source.turn and not np.isfinite(moved).all():  # Mercator stops short of the poles
+            lost = ~np.isfinite(moved).all(axis=1)
             moved[lost] = self.source.to_other(target, xy[lost] * (1, 1 - _SHORT_OF_EDGE))
         return moved
 
@@ -101,7 +102,8 @@ class Reprojection:
         return replace(runs, xy=np.column_stack([runs.xy[:, 0] - turn * turns, runs.xy[:, 1]]))
 
     def _bent(self, runs: Runs) -> Runs:
-        parts = np.maximum(np.ceil(np.abs(runs.steps()).max(axis=1) / self._longest_step), 1)
+        steps = np.abs(runs.steps())
+        parts = np.maximum(np.ceil(np.maximum(steps[:, 0], steps[:, 1]) / self._longest_step), 1)
         if parts.sum() > MAX_VERTICES:
             raise LimitError(
                 f"its lines would pass the limit of {MAX_VERTICES:,} vertices in the terrain's crs; clip it"

@@ -21,6 +21,9 @@ VECTOR_ENDINGS = (*_FILE_ENDINGS, ".shz", ".kmz")
 FORMATS = "a GeoPackage, Shapefile, GeoJSON, KML, GPX or another vector file"
 
 _UNREAD_ENDINGS = (".dwg", ".mdb", ".accdb", ".e00", ".fit", ".tcx", ".dbf", ".shx", ".mid")  # named when refused
+_WITH_SIDE_FILES = (".shp", ".tab", ".mif", ".gml")
+_RASTER_ENDINGS = (".tif", ".tiff", ".asc", ".img", ".jp2", ".dem", ".hgt", ".bil", ".flt", ".nc", ".adf")
+_SELDOM_METADATA = (".shp", ".gpkg", ".fgb", ".geojson", ".kml", ".gpx")
 _GLANCE = 4096  # bytes
 _XML_KINDS = {  # of a file that is only called .xml
     ".kml": rb"<(\w+:)?kml[\s>/]",
@@ -70,7 +73,7 @@ def is_vector_file(location: str) -> bool:
 
 
 def archived(location: str) -> list[str]:
-    """The vector files and geodatabase folders in a zip archive. A bare `.json` beside a raster is its metadata."""
+    """The vector files and geodatabase folders in a zip archive. Beside a raster, most formats are its metadata."""
     if not os.path.isfile(location):
         return []
     found = set()
@@ -90,7 +93,21 @@ def archived(location: str) -> list[str]:
                     found.add(name)
     except (OSError, ValueError, RuntimeError, zipfile.BadZipFile):
         return []
+    if any(name.lower().endswith(_RASTER_ENDINGS) for name in archive.namelist()):
+        return sorted(name for name in found if name.lower().endswith(_SELDOM_METADATA))
     return sorted(found)
+
+
+def without_side_files(paths: list[str]) -> list[str]:
+    """Of files that were chosen together, all but those that only belong to another, as a `.dbf` does to its `.shp`."""
+    stems = {os.path.splitext(path)[0] for path in paths if ending_of(path) in _WITH_SIDE_FILES}
+    return [path for path in paths if ending_of(path) in VECTOR_ENDINGS or not stems & _stems_of(path)]
+
+
+def _stems_of(path: str) -> set[str]:
+    """Without one ending or two, as in `roads.shp.xml`."""
+    stem = os.path.splitext(path)[0]
+    return {stem, os.path.splitext(stem)[0]}
 
 
 def _holds_features(path: str) -> bool:
