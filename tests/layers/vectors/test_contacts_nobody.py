@@ -117,7 +117,7 @@ def test_a_file_with_links_opens_without_them(tmp_path, terrain, server, name, m
     terrain.add_layer(path)
     (point,) = read_features(path, terrain._workspace.field).points
     assert found(terrain, at(9, 9)) and (point.x, point.y) == pytest.approx(at(9, 9))
-    assert "followed" in guesses(terrain) or name in ("a.gml", "doctype.kml")
+    assert "followed" in guesses(terrain) or name == "doctype.kml"
     assert not server.count
 
 

@@ -18,6 +18,7 @@ _PLAIN_POSITIONS = re.compile(r"(?:-?\d++\.?\d*+,-?\d++\.?\d*+(?:,-?\d++\.?\d*+)
 _POSITIONS = re.compile(
     rf"{_NUMBER},{_NUMBER}(,({_NUMBER}|[nN]a[nN])?)?,?|(?=.*\.)({_NUMBER},{_NUMBER},{_NUMBER}(,|$))++", re.ASCII
 )
+_THIRD_COMMA = re.compile(r"(?<![^\s,])((?:[^\s,]++,){2}[^\s,]++),")
 _NOT_FEATURES = {
     *("NetworkLink", "NetworkLinkControl", "GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour", "Model"),
     *("Style", "StyleMap", "CascadingStyle", "styleUrl"),
@@ -130,6 +131,7 @@ def _check_geometries(placemark: Element) -> None:
             continue
         coordinates.text = ",".join(part.strip() for part in coordinates.text.split(","))
         is_sound &= all(map(_POSITIONS.fullmatch, coordinates.text.split()))
+        coordinates.text = _THIRD_COMMA.sub(r"\1 ", coordinates.text) if is_sound else ""
     shapes = (shape for tag in _GEOMETRIES for shape in placemark.iter(tag))
     if is_sound and all(shape.findtext("coordinates") or shape.findtext(".//coordinates") for shape in shapes):
         return

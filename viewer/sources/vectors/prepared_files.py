@@ -6,14 +6,15 @@ the drivers or the network for one call, so each file is checked here, and a har
 
 import glob
 import gzip
+import json
 import os
 import re
-import shutil
 import stat
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import pyogrio
 
@@ -24,6 +25,7 @@ from viewer.sources.vectors.databases import check_database, with_plain_types
 from viewer.sources.vectors.geojson_crs import UNSAID, declared_crs
 from viewer.sources.vectors.kml_documents import OwnStyle, plain_kml
 from viewer.sources.vectors.source_crs import LONLAT
+from viewer.sources.vectors.unpacking import parts_of, plain_name, unpack
 from viewer.sources.vectors.vector_names import (
     ARCHIVE_ENDINGS,
     COLUMNAR_ENDINGS,
@@ -70,6 +72,7 @@ _DXF_IN_UTF8 = re.compile(rb"\$ACADVER\s+1\s+AC10(2[1-9]|[3-9]\d)")  # since Aut
 _LONG_JSON_INTEGER = re.compile(r'"(?<!\\")\s*:\s*(-?\d{19,})(?=\s*[,}])')  # which GDAL may round to a float
 _NAMES_OTHER_DATA = re.compile(rb"(?i)<OGRVRTDataSource|<OGRWFSDataSource|<(\w+:)?WFS_Capabilities|gdal_streamed_alg")
 _SCHEMA_LOCATION = re.compile(r"""schemaLocation\s*=\s*("[^"]*"|'[^']*')""")
+_LINKED_SYSTEM = re.compile(r"""srsName\s*=\s*["']https?://(?!(www\.)?opengis\.net/)[^"']*["']""")
 _GML_SYSTEM = re.compile(r"""srsName\s*=\s*["'][^"']*?[:/#](\w+)["']""")
 _ODD_GPX_ANGLE = re.compile(r"""(\s(?:lat|lon)\s*=\s*)(?:"(?!-?\d++\.?\d*+")([^"<]*)"|'(?!-?\d++\.?\d*+')([^'<]*)')""")
 _OWN_CRS = "as GDAL reads it"
@@ -111,13 +114,13 @@ class Preparer:
             return
         _check_regular(path, name)
         with zipfile.ZipFile(path) as archive:
-            unpacked = 0
+            size = 0
             for member in archived(str(path)):
-                parts = _parts_of(member, archive)
-                unpacked += sum(part.file_size for part in parts)
-                _check_size(name, unpacked, MAX_BYTES)
+                parts = parts_of(member, archive)
+                size += sum(part.file_size for part in parts)
+                _check_size(name, size, MAX_BYTES)
                 yield self._prepared(
-                    self._unpacked(archive, member, parts), Path(name).stem if member == "." else member
+                    unpack(archive, member, parts, self._new_folder()), Path(name).stem if member == "." else member
                 )
 
     def note(self, text: str, name: str, warning: bool = False) -> None:
@@ -129,19 +132,6 @@ class Preparer:
         folder = self._scratch / str(self._folders)
         folder.mkdir()
         return folder
-
-    def _unpacked(self, archive: zipfile.ZipFile, member: str, parts: list[zipfile.ZipInfo]) -> Path:
-        """The names in an archive may be anything, so only their endings are kept."""
-        folder = self._new_folder()
-        is_geodatabase = all(part.filename != member for part in parts)
-        whole = folder / ("data.gdb" if is_geodatabase else _plain_name(member))
-        if is_geodatabase:
-            whole.mkdir()
-        for part in parts:
-            file_name = _plain_name(part.filename)
-            with archive.open(part) as packed, ((whole if is_geodatabase else folder) / file_name).open("wb") as copy:
-                shutil.copyfileobj(packed, copy)
-        return whole
 
     def _prepared(self, path: Path, name: str) -> Prepared:
         ending = format_of(str(path))
@@ -179,11 +169,13 @@ class Preparer:
         text = decode_text(data, name, lambda guess: self.note(guess, name))
         declaration = declared_crs(text, name, lambda guess: self.note(guess, name, warning=True))
         text = _LONG_JSON_INTEGER.sub(r'": "\1"', declaration.text)
+        ends = text[:_HEAD] + text[-_HEAD:]
+        if '"esriGeometry' in ends and not re.search(r'"(fields|fieldAliases)"', ends):
+            text = _with_esri_fields(text)
         if path.suffix.lower() != ".gz" and text.encode(errors="replace") == data:
             _check_content(name, ".json", data[:_HEAD])
         else:
             path = self._copy(path, text, name, ".json")
-        ends = text[:_HEAD] + text[-_HEAD:]
         is_topology = bool(re.search(r'"type"\s*:\s*"Topology"', ends))
         has_own_rules = re.search(r'"(spatialReference|coordRefSys)"\s*:|"esriGeometry', ends)
         crs = _OWN_CRS if has_own_rules else None if is_topology else LONLAT
@@ -199,6 +191,9 @@ class Preparer:
             styles = document.styles
         elif ending == ".gpx":
             text = _ODD_GPX_ANGLE.sub(lambda match: _plain_gpx_angle(match, name), well_formed(text))
+        elif _LINKED_SYSTEM.search(text):
+            self.note("its crs is a link, which is not followed", name, warning=True)
+            text = _LINKED_SYSTEM.sub("", text)
         # With no schema beside the copy or named in it, GDAL finds a GML's fields by reading its features.
         text = '<?xml version="1.0" encoding="UTF-8"?>\n' + _SCHEMA_LOCATION.sub('schemaLocation=""', text)
         crs = LONLAT if ending in (".kml", ".gpx") else _OWN_CRS
@@ -214,29 +209,9 @@ class Preparer:
     def _copy(self, path: Path, text: str, name: str, ending: str) -> Path:
         data = text.encode(errors="replace")
         _check_content(name, ending, data[:_HEAD])
-        copy = self._new_folder() / _plain_name(Path(path.name.removesuffix(".gz")).stem + ending)
+        copy = self._new_folder() / plain_name(Path(path.name.removesuffix(".gz")).stem + ending)
         copy.write_bytes(data)
         return copy
-
-
-def _parts_of(member: str, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """The file and those that differ from it only in their ending; or all the files of a folder."""
-    files = [(PurePosixPath(each.filename), each) for each in archive.infolist() if not each.is_dir()]
-    whole = PurePosixPath(member)
-    if all(path != whole for path, _ in files):
-        return [part for path, part in files if path.parent == whole]
-    stem = str(whole.with_suffix("")).lower()
-    has_side_files = whole.suffix.lower() in (".shp", ".tab", ".mif", ".vct")
-    return [
-        part for path, part in files if path == whole or (has_side_files and str(path.with_suffix("")).lower() == stem)
-    ]
-
-
-def _plain_name(name: str) -> str:
-    """A file name that any disk takes, in lower case if it is one of several that must match."""
-    path = PurePosixPath(name)
-    stem = re.sub(r"[^\w .-]", "_", path.stem)[:60]
-    return (stem if path.suffix.lower() in XML_ENDINGS else stem.lower()) + re.sub(r"[^\w.]", "_", path.suffix.lower())
 
 
 def _check_regular(path: Path, name: str, may_be_folder: bool = False) -> int:
@@ -261,6 +236,15 @@ def _check_content(name: str, ending: str, head: bytes) -> None:
         raise SourceError(f"{name} only describes other files or a server, which is not followed; add the data itself")
     if ending not in _SIGNATURES or not re.match(_SIGNATURES[ending], head):
         raise SourceError(f"{name} is not what its name says; export it again as {FORMATS}")
+
+
+def _with_esri_fields(text: str) -> str:
+    """Older versions of GDAL refuse Esri JSON that does not list its attributes."""
+    with suppress(ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        document = json.loads(text)
+        titles = {title: title for feature in document["features"] for title in feature.get("attributes") or ()}
+        return json.dumps({"fieldAliases": titles} | document)
+    return text
 
 
 def _plain_gpx_angle(match: re.Match[str], name: str) -> str:
