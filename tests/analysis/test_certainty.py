@@ -30,7 +30,7 @@ def glacier(edge, most=20.0):
     return terrain(hills), before, (1000 - edge) * 2000 * most / 2 * UTM_AREA
 
 
-@pytest.mark.parametrize(("edge", "most"), [(-200, 20), (-400, 20), (-200, 6)])
+@pytest.mark.parametrize(("edge", "most"), [(-200, 20), (-400, 20), (-600, 20), (-200, 6)])
 def test_a_glacier_over_most_of_the_ground_keeps_its_loss_and_is_a_warning(edge, most):
     after, before, loss = glacier(edge, most)
     with pytest.warns(GuessWarning, match="in doubt.*name the ground that did not change"):
@@ -153,3 +153,67 @@ def test_a_scene_keeps_its_stable_ground(tmp_path):
     )
     for name in ("saved.toml", "typed.toml"):
         assert viewer.open(tmp_path / name).layers[0].sample(places) == pytest.approx([0, 5], abs=0.01)
+
+
+@pytest.mark.parametrize("step", [1.0, 0.3048])
+@pytest.mark.parametrize("stable", [None, strip(-1000, 0)])
+def test_dems_in_whole_steps_have_noise_and_an_offset_within_a_step(step, stable):
+    def rounded(offset, seed):
+        return lambda x, y: step * np.round((hills(x, y) + offset + noise(x, seed, 0.2 * step)) / step)
+
+    after = rounded(0.0, 1)
+    before = rounded(-0.2 * step, 2)
+    differences = heights_of(after) - heights_of(before)
+    assert np.mean(differences == 0) > 0.5
+    change = terrain(after).difference(terrain(before), align=True, stable=stable)
+    assert change.noise == pytest.approx(differences.std(), rel=0.2)
+    assert change.shift.up == pytest.approx(0.2 * step, abs=0.03 * step)
+
+
+def test_an_edited_copy_in_whole_metres_has_no_noise():
+    change = terrain(lambda x, y: np.round(hills(x, y) + cone(x, y))).difference(
+        terrain(lambda x, y: np.round(hills(x, y))), align=True
+    )
+    assert change.noise == 0
+    assert change.shift == pytest.approx((0, 0, 0), abs=0.01)
+
+
+@pytest.mark.parametrize("stable", [None, strip(-1000, 1000)])
+def test_neither_a_sea_nor_its_shore_is_stable_ground(stable):
+    def islands(x, y, error=0.0):
+        return np.where(hills(x, y) > 1020, hills(x, y) - 1010 + error, 0)
+
+    after = terrain(lambda x, y: islands(x, y, noise(x, 1, 0.5)))
+    before = terrain(lambda x, y: islands(x, y, -3.0))
+    with pytest.warns(GuessWarning, match=r"as a sea does, and aligning makes (3\.0|2\.9)\d m of change"):
+        change = after.difference(before, align=True, stable=stable)
+    assert change.shift.up == pytest.approx(3, abs=0.05)
+    assert change.noise == pytest.approx(0.5, rel=0.1)
+
+
+@pytest.mark.parametrize("cell", [2.0, 10.0, 50.0])
+def test_the_earlier_dems_edge_makes_no_change_on_a_slope(cell):
+    def slope(x, y):
+        return 500 + 0.5 * x - 0.3 * y
+
+    before = terrain(lambda x, y: slope(x + 3, y), cell, side=1000, east=EAST + 3)
+    with pytest.warns(GuessWarning, match="no ground in one of the DEMs"):
+        change = terrain(slope).difference(before)
+    assert change.area == pytest.approx(1000**2 * UTM_AREA, rel=0.011)
+    assert np.nanmax(np.abs(change.values)) < 1e-3
+
+
+def test_a_column_that_a_global_grid_repeats_counts_once():
+    def globe(height):
+        return viewer.open(np.full((180, 361), height), crs="EPSG:4326", extent=(-180.5, -90, 180.5, 90))
+
+    area_of_wgs84 = 5.10065622e14
+    assert globe(3.0).difference(globe(2.0)).gain == pytest.approx(area_of_wgs84, rel=1e-4)
+
+
+def test_a_displaced_plain_in_whole_metres_aligns_with_no_doubt():
+    after = terrain(lambda x, y: np.round(hills(x, y) / 5 + noise(x, 1, 0.1)))
+    before = terrain(lambda x, y: np.round(hills(x + 6, y - 3) / 5 - 0.4 + noise(x, 2, 0.1)))
+    shift = after.difference(before, align=True).shift
+    assert shift[:2] == pytest.approx((6, -3), abs=0.5)
+    assert shift.up == pytest.approx(0.4, abs=0.03)

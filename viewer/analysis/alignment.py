@@ -14,7 +14,7 @@ from viewer.analysis.region import Region
 from viewer.analysis.resampled import Resampled, Shift
 from viewer.analysis.robust import FINEST_SIGMA, biweight_mean, biweights, shortest_interval
 from viewer.analysis.sampled_ground import SampledGround, Samples
-from viewer.analysis.stable_ground import FEWEST_CELLS, Mask, StableGround, find_stable_ground, surveyed
+from viewer.analysis.stable_ground import FEWEST_CELLS, Mask, StableGround, differences_at, find_stable_ground, surveyed
 from viewer.errors import ViewerError
 from viewer.query.user_numbers import Progress
 from viewer.sources.height_field import HeightField
@@ -30,8 +30,8 @@ _SLOPE_CLASSES = (0.5, 0.8, 0.95)  # quantiles. Errors grow with the slope, so e
 _LEAST_RELIEF = 1e-3  # the deviation of the gradient, in the direction in which it varies least
 _LEAST_LIKENESS = 0.5  # the correlation of the two DEMs' gradients; below it they are noise
 _TOO_FLAT = (
-    "the ground that the two DEMs have in common is too flat or too planar to tell a horizontal offset, "
-    "so only the vertical one is removed"
+    "the ground that the two DEMs have in common is too flat or too planar, for its noise, to tell a horizontal "
+    "offset, so only the vertical one is removed"
 )
 _NO_FIT = "no horizontal offset fits the two DEMs, so only the vertical one is removed"
 
@@ -74,8 +74,9 @@ def align(
             fit = fit if refit.failure else refit  # the stable ground may be a plain among hills
 
     doubts = [fit.failure] if fit.failure else []
+    with_level_ground = bool(fit.failure)
     fit = unmoved if fit.failure else fit
-    found = fitter.stable_ground(fit, with_level_ground=bool(doubts))
+    found = fitter.stable_ground(fit, with_level_ground)
     if found.doubt and stable:
         doubts.append(f"the alignment is in doubt: on the stable ground, {found.doubt}; check that none of it changed")
     elif found.doubt:
@@ -83,7 +84,7 @@ def align(
             f"the alignment is in doubt, and may have removed real change: {found.doubt}; "
             "name the ground that did not change as stable"
         )
-    up = fitter.mean_difference(fit) if stable else found.level
+    up = fitter.mean_difference(fit, with_level_ground) if stable else found.level
     east, north = fit.offset.tolist()
     return Alignment(Shift(*(sign * each + 0.0 for each in (east, north, up))), tuple(doubts))
 
@@ -128,14 +129,17 @@ class _Fitter:
         return fit
 
     def stable_ground(self, fit: _Fit, with_level_ground: bool = False) -> StableGround:
-        differences = self._fixed.heights - fit.moving.heights
-        usable = np.isfinite(differences) if with_level_ground else surveyed(self._fixed, fit.moving)
-        return find_stable_ground(differences, self.ground.blocks, usable)
+        return find_stable_ground(self._fixed, fit.moving, self.ground.blocks, self._usable(fit, with_level_ground))
 
-    def mean_difference(self, fit: _Fit) -> float:
+    def mean_difference(self, fit: _Fit, with_level_ground: bool) -> float:
         """Metres, over the whole sample."""
-        differences = self._fixed.heights - fit.moving.heights
-        return biweight_mean(differences[np.isfinite(differences)])
+        usable = self._usable(fit, with_level_ground)
+        return biweight_mean(differences_at(self._fixed, fit.moving, self.ground.blocks, usable))
+
+    def _usable(self, fit: _Fit, with_level_ground: bool) -> Mask:
+        if with_level_ground:
+            return np.isfinite(self._fixed.heights - fit.moving.heights)
+        return surveyed(self._fixed, fit.moving)
 
 
 def _step(rise: Floats, first: Floats, second: Floats) -> tuple[Floats, Floats]:

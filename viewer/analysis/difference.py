@@ -12,7 +12,7 @@ from viewer.analysis.region import PolygonMissesError, Region
 from viewer.analysis.resampled import Resampled, Shift
 from viewer.analysis.robust import biweight_mean, nmad
 from viewer.analysis.sampled_ground import SampledGround, Samples
-from viewer.analysis.stable_ground import FEWEST_CELLS, find_stable_ground, surveyed
+from viewer.analysis.stable_ground import FEWEST_CELLS, Mask, differences_at, find_stable_ground, surveyed
 from viewer.analysis.totals import Totals
 from viewer.analysis.unit_mismatch import unit_mismatch
 from viewer.errors import LimitError, ViewerError
@@ -20,12 +20,15 @@ from viewer.query.user_numbers import Progress, whereabouts
 from viewer.sources.height_field import Assumption, HeightField, Heights, Raster
 from viewer.sources.placement.datum_warnings import datum_assumptions
 from viewer.sources.reading_limit import check_window
-from viewer.space.grid import Floats
+from viewer.space.closure import turn_of
+from viewer.space.grid import Floats, Grid
 from viewer.text.credits import joined_credits
 
 MAX_VALUES = 500_000_000  # cells that are held in memory at once
 _NOTABLE_BIAS = 0.5  # of the noise
 _NEGLIGIBLE_BIAS = 0.01  # metres
+_WHOLE_SEA = 0.75  # of the cells at its height; the rest are its shore
+_NOTABLE_SEA = 0.02  # of the ground
 
 
 class Difference(HeightField):
@@ -33,6 +36,7 @@ class Difference(HeightField):
 
     sample: Floats  # values from all over the ground that the two share
     noise: float  # metres: the NMAD of the values on stable ground; NaN if none was found
+    moved_sea: str = ""  # the warning that aligning has made change of a sea, if it has
 
     def __init__(
         self,
@@ -60,22 +64,29 @@ class Difference(HeightField):
         everywhere = SampledGround(after, self.before, shared)
         stable_ground = self._sampled(stable) if stable else everywhere
         later, earlier = everywhere.read(after), everywhere.read(self.before)
-        doubts = [unit_mismatch(later.heights, earlier.heights)]
+        land = ~_sea(later, earlier)
+        doubts = [unit_mismatch(later.heights[land], earlier.heights[land])]
         if aligned:
             alignment = align(after, before, stable, progress)
             self.before = Resampled(before, after.grid, alignment.shift)
+            self.moved_sea = _moved_sea_in_words(1 - land.mean(), alignment.shift)
             earlier = everywhere.read(self.before)
             doubts += alignment.doubts
         differences = later.heights - earlier.heights
         self.sample = differences[np.isfinite(differences)]
 
         if stable:
-            on_stable = _surveyed_differences(stable_ground.read(after), stable_ground.read(self.before))
+            later = stable_ground.read(after)
+            earlier = stable_ground.read(self.before)
+        if not (usable := surveyed(later, earlier)).any():
+            self.noise = math.nan
+        elif stable:
+            on_stable = differences_at(later, earlier, stable_ground.blocks, usable)
+            self.noise = nmad(on_stable)
+            if not aligned:
+                doubts.append(_bias_in_words(biweight_mean(on_stable), self.noise))
         else:
-            on_stable = _unchanged_differences(later, earlier, everywhere)
-        self.noise = nmad(on_stable) if len(on_stable) else math.nan
-        if stable and not aligned:
-            doubts.append(_bias_in_words(biweight_mean(on_stable), self.noise))
+            self.noise = find_stable_ground(later, earlier, everywhere.blocks, usable).noise
 
         self.assumptions = (
             *_system_assumptions(after, before, aligned),
@@ -113,7 +124,10 @@ class Difference(HeightField):
         totals = Totals()
         cover = within.on(self.grid) if within else None
         for span in (cover.span if cover else Span.of(self.grid)).pieces(progress):
-            shares = cover.shares(span) if cover else np.isfinite(self.after.read(0, *span))
+            if cover:
+                shares = cover.shares(span)
+            else:
+                shares = np.isfinite(self.after.read(0, *span)) * _shares_of_one_turn(self.grid, span)
             if shares.any():
                 totals = totals.plus(self.read(0, *span), shares * cell_areas(self.grid, span), threshold)
         return totals.with_gap(cover.beyond if cover else 0.0)
@@ -147,16 +161,37 @@ class Difference(HeightField):
         return ground
 
 
-def _surveyed_differences(later: Samples, earlier: Samples) -> Floats:
-    return (later.heights - earlier.heights)[surveyed(later, earlier)]
+def _shares_of_one_turn(grid: Grid, span: Span) -> Floats:
+    """How much of each column lies within half a turn of the grid's middle, since many global grids repeat a column."""
+    turn = turn_of(grid) if grid.is_georeferenced else None
+    if turn is None or grid.transform[1]:
+        return np.ones(span.width)
+    half_turn = turn / abs(grid.transform[0]) / 2
+    return np.clip(half_turn + 0.5 - np.abs(span.us - (grid.width - 1) / 2), 0, 1)
 
 
-def _unchanged_differences(later: Samples, earlier: Samples, ground: SampledGround) -> Floats:
-    """The differences at the cells that seem stable."""
-    differences = later.heights - earlier.heights
-    if not (usable := surveyed(later, earlier)).any():
-        return np.empty(0)
-    return differences[find_stable_ground(differences, ground.blocks, usable).cells]
+def _sea(later: Samples, earlier: Samples) -> Mask:
+    """The cells of the widest level at which two DEMs, not yet aligned, agree exactly.
+
+    There are none unless it holds most cells of that height, since a plain in whole metres has level patches too.
+    """
+    agreed = later.is_level & earlier.is_level & (later.heights == earlier.heights)
+    if not agreed.any():
+        return agreed
+    levels, counts = np.unique(later.heights[agreed], return_counts=True)
+    level = levels[counts.argmax()]
+    at_level = (later.heights == level) | (earlier.heights == level)
+    return agreed & at_level if counts.max() >= _WHOLE_SEA * at_level.sum() else np.zeros_like(agreed)
+
+
+def _moved_sea_in_words(share: float, shift: Shift) -> str:
+    """A warning if `shift` moves a sea that makes up a notable `share` of the ground."""
+    if share < _NOTABLE_SEA or abs(shift.up) <= _NEGLIGIBLE_BIAS:
+        return ""
+    return (
+        f"{share:.0%} of the ground lies at one level in both DEMs, as a sea does, and aligning makes "
+        f"{abs(shift.up):,.2f} m of change there; count within polygons, or give that level as nodata"
+    )
 
 
 def _bias_in_words(bias: float, noise: float) -> str:

@@ -120,10 +120,7 @@ class Resampled(Raster):
             return self._in_halves(level, span)
         if across * down == 1:
             return heights
-        parts = heights.reshape(span.height, down, span.width, across)
-        known = np.isfinite(parts).sum(axis=(1, 3))
-        means = np.nansum(parts, axis=(1, 3), dtype=np.float64) / np.maximum(known, 1)
-        return np.where(2 * known > across * down, means, np.nan).astype(np.float32)
+        return _cell_means(heights.reshape(span.height, down, span.width, across))
 
     def _in_halves(self, level: int, span: Span) -> Heights:
         column, row, width, height = span
@@ -163,15 +160,18 @@ class Resampled(Raster):
         return heights
 
     def _with_margin(self, level: int, span: Span, exact: bool) -> Heights:
-        """The source's means in a window and in the `MARGIN` round it, which is NaN past the source's edges."""
+        """The source's means in a window and in the `MARGIN` round it.
+
+        Past the source's edges the ground keeps its slope for one sample, and then is NaN.
+        """
         grid = self.source.grid
         left = min(MARGIN, span.column)
         top = min(MARGIN, span.row)
         right = min(MARGIN, level_size(grid.width, level) - span.column - span.width)
         bottom = min(MARGIN, level_size(grid.height, level) - span.row - span.height)
         widened = Span(span.column - left, span.row - top, span.width + left + right, span.height + top + bottom)
-        missing = (MARGIN - top, MARGIN - bottom), (MARGIN - left, MARGIN - right)
-        return np.pad(self._means(level, widened, exact), missing, constant_values=np.nan)
+        window = _extrapolated(self._means(level, widened, exact), MARGIN - top, MARGIN - bottom)
+        return np.ascontiguousarray(_extrapolated(window.T, MARGIN - left, MARGIN - right).T)
 
     def _means(self, level: int, span: Span, exact: bool) -> Heights:
         """A file's overviews may have been made in any way, so exact means are made here."""
@@ -184,11 +184,40 @@ class Resampled(Raster):
         return means
 
 
+def _cell_means(parts: Heights) -> Heights:
+    """(rows, parts down a cell, columns, parts across a cell) to (rows, columns); NaN unless most parts are known.
+
+    A part counts only with the one opposite it. On a slope, the mean of one side of a cell is not the cell's height.
+    """
+    pairs = parts.astype(np.float64) + parts[:, ::-1, :, ::-1]
+    means = np.nansum(pairs, axis=(1, 3)) / np.maximum(2 * np.isfinite(pairs).sum(axis=(1, 3)), 1)
+    return np.where(np.isfinite(parts).mean(axis=(1, 3)) > 0.5, means, np.nan).astype(np.float32)
+
+
+def _extrapolated(window: Heights, above: int, below: int) -> Heights:
+    """With this many more rows, of which the nearest continues the slope and the others are NaN."""
+    padded = np.pad(window, ((above, below), (0, 0)), constant_values=np.nan)
+    if above:
+        padded[above - 1] = _row_before(window)
+    if below:
+        padded[-below] = _row_before(window[::-1])
+    return padded
+
+
+def _row_before(rows: Heights) -> Heights:
+    """By the gentler of the first two slopes (minmod), so that a cliff at the edge is not continued."""
+    if len(rows) < 3:
+        return rows[0]
+    first, second = np.diff(rows[:3], axis=0)
+    return rows[0] - np.where(first * second > 0, np.where(abs(first) < abs(second), first, second), 0)
+
+
 def _axis(places: Floats, wanted: np.ndarray, samples: int, level: int) -> tuple[Floats, int, int]:
     """Places along one axis, within the window of a level that holds the wanted ones; its start, and its length."""
     places = (np.where(wanted, places, places[wanted][0]) + 0.5) / 2**level - 0.5
-    places = np.clip(places, 0, level_size(samples, level) - 1)
+    last = level_size(samples, level) - 1
+    places = np.clip(places, -0.5, last + 0.5)
     nearest = np.round(places)
     places = np.where(np.abs(places - nearest) < ON_SAMPLE, nearest, places)
-    first = math.floor(places.min())
-    return places - first, first, math.ceil(places.max()) - first + 1
+    first = max(math.floor(places.min()), 0)
+    return places - first, first, min(math.ceil(places.max()), last) - first + 1

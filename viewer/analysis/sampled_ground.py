@@ -30,6 +30,7 @@ class Samples:
     heights: Floats  # (N,) metres
     blurred: Floats  # (N,) the same after a 3 x 3 binomial blur
     gradients: Floats  # (N, 2) of the blurred heights, east and north
+    is_level: NDArray[np.bool_]  # (N,) whether the cell is part of 3 x 3 that have exactly one height, as water has
 
 
 class SampledGround:
@@ -63,9 +64,11 @@ class SampledGround:
         heights = [np.empty(0)]
         blurred = [np.empty(0)]
         steps = [np.empty((0, 2))]
+        is_level = [np.empty(0, bool)]
         for patch, taken in self._patches:
             window = _with_stencil(field, patch)
             heights.append(window[_STENCIL:-_STENCIL, _STENCIL:-_STENCIL][taken])
+            is_level.append(_level_cells(window)[taken])
             window = (window[:-2] + 2 * window[1:-1] + window[2:]) / 4
             window = (window[:, :-2] + 2 * window[:, 1:-1] + window[:, 2:]) / 4
             blurred.append(window[1:-1, 1:-1][taken])
@@ -73,7 +76,7 @@ class SampledGround:
             down_column = (window[2:, 1:-1] - window[:-2, 1:-1]) / 2
             steps.append(np.column_stack([along_row[taken], down_column[taken]]))
         gradients = np.concatenate(steps) @ np.linalg.inv(field.grid.ground_linear)
-        return Samples(np.concatenate(heights), np.concatenate(blurred), gradients)
+        return Samples(np.concatenate(heights), np.concatenate(blurred), gradients, np.concatenate(is_level))
 
     def _block_numbers(self) -> NDArray[np.intp]:
         """Blocks are as large as leaves enough of them."""
@@ -93,6 +96,15 @@ def _with_stencil(field: HeightField, patch: Span) -> Floats:
     window[(span.vs < 0) | (span.vs >= field.grid.height)] = np.nan
     window[:, (span.us < 0) | (span.us >= field.grid.width)] = np.nan
     return window
+
+
+def _level_cells(window: Floats) -> NDArray[np.bool_]:
+    """For a patch with its stencil, the patch's cells that lie in any exactly level square of 3 x 3."""
+    along_row = (window[:, :-2] == window[:, 1:-1]) & (window[:, 1:-1] == window[:, 2:])
+    down_column = (window[:-2] == window[1:-1]) & (window[1:-1] == window[2:])
+    centres = along_row[:-2] & along_row[1:-1] & along_row[2:] & down_column[:, 1:-1]
+    widened = centres[:, :-2] | centres[:, 1:-1] | centres[:, 2:]
+    return widened[:-2] | widened[1:-1] | widened[2:]
 
 
 def _spread_patches(window: Span, cover: Cover | None) -> list[Span]:

@@ -75,6 +75,8 @@ class Change:
             self.parts = (_named(within.name, totals),) if within else ()
 
         self.warnings = [guess.text for guess in difference.assumptions if guess.warning]
+        if difference.moved_sea and not within:
+            self.warnings.append(difference.moved_sea)
         if totals.gap and (within or totals.gap > _NOTABLE_GAP * totals.area):
             self.warnings.append(gap_in_words(totals.gap, totals.area, "no ground in one of the DEMs"))
 
