@@ -8,9 +8,11 @@ import pyogrio.raw
 import pytest
 import shapely
 from pyproj import Geod, Transformer
+from rasterio.transform import from_origin
 
 import viewer
-from tests.analysis.test_change import EAST, NORTH, UTM, UTM_AREA, circle, cone, hills, terrain
+from tests.analysis.test_change import CONE, EAST, NORTH, UTM, UTM_AREA, circle, cone, heights_of, hills, terrain
+from tests.sources.samples import write
 from viewer import ViewerError
 from viewer.errors import GuessWarning
 
@@ -141,3 +143,16 @@ def test_many_small_polygons():
     assert [part.above for part in ground.volume(boxes, base=0).parts] == pytest.approx(
         middles * 49 * UTM_AREA, rel=2e-4
     )
+
+
+def test_touching_paths_of_one_name_each_have_their_own_base(tmp_path):
+    """Two bays on either side of a valley's floor, with a cone in each."""
+    heights = heights_of(lambda x, y: 100 + 0.1 * abs(x) + cone(abs(x) - 400, y))
+    write(tmp_path / "bays.tif", heights, crs=UTM, transform=from_origin(EAST - 1000, NORTH + 1000, 10, 10))
+    scene = 'format = 2\nsources = ["bays.tif"]\n'
+    for west in (EAST - 800, EAST):
+        corners = shapely.get_coordinates(shapely.box(west, NORTH - 400, west + 800, NORTH + 400))[:-1].tolist()
+        scene += f'[[paths]]\nname = "Sand"\nclosed = true\nxy = {corners}\n'
+    (tmp_path / "bays.toml").write_text(scene)
+    with viewer.open(tmp_path / "bays.toml") as yard:
+        assert [part.above for part in yard.volume("Sand").parts] == pytest.approx([CONE, CONE], rel=0.02)

@@ -13,7 +13,7 @@ from viewer.errors import ViewerError
 from viewer.marks.kinds import Track
 from viewer.marks.point_files import read_features
 from viewer.marks.position_columns import Note
-from viewer.marks.track_polygons import polygon_of_tracks
+from viewer.marks.track_polygons import enclosed_areas, nested
 from viewer.query.user_numbers import coordinates
 from viewer.sources.height_field import HeightField
 from viewer.sources.vectors.vector_names import is_vector_file
@@ -46,7 +46,10 @@ def region_of(given: Any, field: HeightField, paths: Sequence[Track], note: Note
 
 
 def region_of_paths(paths: Sequence[Track], grid: Grid, source: str) -> Region:
-    """Of the closed ones. A path inside another of its name is a hole in it. `source` names them in errors."""
+    """Of the closed ones. `source` names them in errors.
+
+    A path inside another of its name is a hole in it. Any other is a polygon of its own, even where they touch.
+    """
     rings_by_name: dict[str, list[Track]] = {}
     for path in paths:
         if path.closed:
@@ -57,12 +60,16 @@ def region_of_paths(paths: Sequence[Track], grid: Grid, source: str) -> Region:
     for name, rings in rings_by_name.items():
         if (corners := min(len(set(ring.xy)) for ring in rings)) < 3:
             raise ViewerError(f"a polygon needs at least three corners, not {corners}")
-        if (shape := polygon_of_tracks(rings, grid)) is None:
+        areas = enclosed_areas(rings, grid)
+        if any(area is None for area in areas):
             culprit = source if len(rings_by_name) == 1 else f"the path {name!r}"
             raise ViewerError(
                 f"{culprit} crosses itself or encloses nothing; give its corners in order round the outline"
             )
-        shapes.append((name, shape))
+        polygons = [
+            areas[outline] - shapely.union_all([areas[hole] for hole in holes]) for outline, *holes in nested(areas)
+        ]
+        shapes.append((name, shapely.GeometryCollection(polygons)))
     return Region.of(grid, shapes, source)
 
 

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 Restyle = Callable[..., object]
 
 _NONE, _OTHER, _A_FILE = "none", "other", "file"
+_POLYGONS = "A closed path from the Measure tool, or the polygons of a file."
 _MOST_PATHS = 100  # to choose from
 _MOST_PARTS = 8  # that are listed; the table has them all
 
@@ -80,7 +81,7 @@ class ChangePanel:
         if entry.held is None:
             row("Earlier DEM in", "The unit of the earlier DEM's heights.")
             _unit_choice(style, restyle)
-        row("Stable ground", "Ground that did not change. Aligning uses it alone, and the noise is measured on it.")
+        row("Stable ground", f"Ground that did not change, on which to align and measure the noise. {_POLYGONS}")
         self._polygon_choice("stable", style.stable, "Automatic", "Stable ground", restyle)
         row("Align", "Removes the offset between the two DEMs, found from the stable ground.")
         if switch("align", style.align):
@@ -91,7 +92,7 @@ class ChangePanel:
         threshold = style.threshold or 0.0
         if (typed := abs(words.typed_number(field("threshold", f"{threshold:g}"), threshold))) != threshold:
             restyle(threshold=typed or None)
-        row("Count within", "A closed path from the Measure tool, or the polygons of a file.")
+        row("Count within", _POLYGONS)
         self._polygon_choice("within", style.within, "Everywhere", "Count within", restyle)
 
     def _polygon_choice(self, key: str, value: str | None, without: str, title: str, restyle: Restyle) -> None:

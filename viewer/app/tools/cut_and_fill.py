@@ -57,7 +57,12 @@ class CutAndFill:
                 words.paragraph(f"That is the sum of {len(result.parts):,} polygons of this name.")
             for warning in result.warnings:
                 words.paragraph(f"{warning[0].upper()}{warning[1:]}.", theme.WARNING)
-        buttons(Button("file-export", "Volumes…", self._save_table, "Save a table of every closed path's cut and fill"))
+
+    def table_button(self) -> None:
+        """Saves the volumes of all closed paths, so it shows whenever there is one, selected or not."""
+        if any(path.closed for path in self._workspace.scene.paths):
+            tip = "Save a table of every closed path's cut and fill"
+            buttons(Button("file-export", "Volumes…", self._save_table, tip))
 
     def _save_table(self) -> None:
         ground = self._workspace.field

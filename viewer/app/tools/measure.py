@@ -149,6 +149,7 @@ class MeasureTool(Tool):
             corners = words.counted(len(paths[index].xy), "corner")
             if list_row(f"path {index}", paths[index].name, index == self.selected, corners):
                 self.select(index)
+        self.cut_and_fill.table_button()
         if track := self.track:
             self._details(track)
 
