@@ -89,9 +89,16 @@ def named(header: list[str], role: str, loosely: bool = False) -> list[int]:
 
 
 def name_columns(header: list[str]) -> list[int]:
-    """The columns that may name a row, the likeliest first: `name` itself, other names and labels, then IDs."""
-    exact = [index for index, title in enumerate(header) if title.lower() == "name"]
-    return list(dict.fromkeys([*exact, *named(header, "name"), *named(header, "id")]))
+    """The columns that may name a row, the likeliest first.
+
+    Those are `name` itself, other names and labels, IDs, and titles with the word "name" in them. Of administrative
+    levels such as NAME_1 and NAME_2, the last is the row's own.
+    """
+    titles = [title.lower() for title in header]
+    exact = [index for index, title in enumerate(titles) if title == "name"]
+    levels = [index for index, title in enumerate(titles) if re.fullmatch(r"name_?\d", title)]
+    worded = [index for index, title in enumerate(titles) if "name" in re.split(r"[\W_]", title)]
+    return list(dict.fromkeys([*exact, *named(header, "name"), *named(header, "id"), *levels[::-1], *worded]))
 
 
 def is_summary(cells: Iterable[str]) -> bool:

@@ -168,3 +168,9 @@ def test_countries_keep_their_areas(data):
 def test_which_long_steps_are_leaps(corners, area):
     (polygon,) = checked(np.array([shapely.Polygon(corners)]), 360).geometries
     assert polygon.area == pytest.approx(area)
+
+
+def test_a_good_datum_shift_is_no_warning_and_the_lowest_level_names_a_district(tmp_path):
+    path = write(tmp_path / "a.gpkg", [shapely.box(0, 0, 900, 900)], "EPSG:4269", NAME_1=["Nevada"], NAME_2=["Nye"])
+    with terrain_of() as terrain:
+        assert [each.name for each in read_polygons(str(path), terrain._workspace.grid, pytest.fail)] == ["Nye"]

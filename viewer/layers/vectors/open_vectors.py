@@ -58,7 +58,7 @@ def open_vectors(request: Request) -> VectorLayer:
     if layer is None or not layer.meets_terrain:
         sublayer, system = usable[0]
         bounds = total_bounds(shapely.bounds(sublayer.geometries))
-        raise elsewhere(name, bounds, None if system.is_guess else system.crs, grid)
+        raise elsewhere(name, bounds, None if system.guess else system.crs, grid)
     shown = sum(counts) - skipped
     layer.sublayers = file.names if len(file.names) > 1 else ()
     layer.notes = (f"{shown:,} {'feature' if shown == 1 else 'features'}",)

@@ -31,7 +31,7 @@ def read_polygons(
 
     `choice` keeps those with that name, or with `ATTRIBUTE=VALUE`. Polygons are repaired or skipped as a layer's are.
     On a map that repeats, one that crosses its edge is cut there, and one that holds a pole reaches up to it.
-    `note` hears of every guess and of all that is left out.
+    `note` hears of every guess, of a doubtful datum shift, and of all that is left out.
     """
     name = display_name(location)
     file = read_vectors(location)
@@ -51,7 +51,8 @@ def read_polygons(
         system = sublayer.system(name, grid)
         move = Reprojection(system.crs, grid)
         sound = checked(sublayer.geometries[rows], move.source.turn)
-        notes += [guess.text for guess in (*system.assumptions, *validity_warnings(sound.skipped, sound.repaired))]
+        doubts = [each for each in system.assumptions if each.warning or each is system.guess]
+        notes += [guess.text for guess in (*doubts, *validity_warnings(sound.skipped, sound.repaired))]
         kept = shapely.is_geometry(sound.geometries)
         placed = [whole_polygon(geometry, move) for geometry in sound.geometries[kept]]
         for row, (shape, _) in zip(rows[kept], placed, strict=True):

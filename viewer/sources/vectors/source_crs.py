@@ -30,7 +30,7 @@ class System:
 
     crs: Any
     assumptions: tuple[Assumption, ...] = ()
-    is_guess: bool = False
+    guess: Assumption | None = None  # the first of those, if the CRS is not what the file declares
 
 
 def system_of(declared: str | None, feature_boxes: Callable[[], Floats], name: str, grid: Grid) -> System:
@@ -116,5 +116,7 @@ def _parsed(declared: str | None, name: str, grid: Grid) -> Any:
 
 
 def _system(crs: Any, grid: Grid, guess: str = "", is_doubtful: bool = False) -> System:
-    guesses = (Assumption(guess, "", is_doubtful),) if guess else ()
-    return System(crs, guesses + datum_assumptions(crs, grid), bool(guess))
+    if not guess:
+        return System(crs, datum_assumptions(crs, grid))
+    guessed = Assumption(guess, "", is_doubtful)
+    return System(crs, (guessed, *datum_assumptions(crs, grid)), guessed)
