@@ -189,9 +189,13 @@ def _cell_means(parts: Heights) -> Heights:
 
     A part counts only with the one opposite it. On a slope, the mean of one side of a cell is not the cell's height.
     """
-    pairs = parts.astype(np.float64) + parts[:, ::-1, :, ::-1]
-    means = np.nansum(pairs, axis=(1, 3)) / np.maximum(2 * np.isfinite(pairs).sum(axis=(1, 3)), 1)
-    return np.where(np.isfinite(parts).mean(axis=(1, 3)) > 0.5, means, np.nan).astype(np.float32)
+    means = parts.mean(axis=1, dtype=np.float64).mean(axis=2)
+    rows, columns = np.nonzero(np.isnan(means))
+    partial = parts[rows, :, columns].astype(np.float64)  # (N, down, across)
+    pairs = partial + partial[:, ::-1, ::-1]
+    paired_means = np.nansum(pairs, axis=(1, 2)) / np.maximum(2 * np.isfinite(pairs).sum(axis=(1, 2)), 1)
+    means[rows, columns] = np.where(np.isfinite(partial).mean(axis=(1, 2)) > 0.5, paired_means, np.nan)
+    return means.astype(np.float32)
 
 
 def _extrapolated(window: Heights, above: int, below: int) -> Heights:
