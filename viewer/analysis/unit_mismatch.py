@@ -28,7 +28,7 @@ def unit_mismatch(after: Floats, before: Floats) -> str:
     factor = max(factor, 1 / factor)
     text = f"the {greater} DEM's heights are {factor:.3g} times the {lesser} one's"
     if unit := _unit_of(factor):
-        return f"{text}, as if they were {unit} read as metres; set the unit of its heights (z_unit)"
+        return f"{text}, as {unit} are to metres; check the unit of the heights (z_unit) of both"
     return f"{text}; check the unit (z_unit) and the height_range of both"
 
 

@@ -88,7 +88,7 @@ def volumes(*cubic_metres: float) -> list[str]:
 
 
 def direction(degrees: float) -> str:
-    return "–" if math.isnan(degrees) else f"{degrees:.1f}° {_WINDS[round(degrees / 45) % 8]}"
+    return "–" if math.isnan(degrees) else f"{round(degrees, 1) % 360:.1f}° {_WINDS[round(degrees / 45) % 8]}"
 
 
 def typed_number(text: str | None, otherwise: float) -> float:
