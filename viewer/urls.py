@@ -46,7 +46,8 @@ def is_template(location: str) -> bool:
         return bool(_PATH_PLACEHOLDER.search(location)) and not os.path.exists(location)
     if _URL_PLACEHOLDER.search(location):
         return True
-    return not is_in_store(location) and bool(re.search(r"\{[A-Za-z_]+\}", location))  # so that it is never sent
+    # Any other placeholder counts too, so that it is never sent. A GUID in braces is none.
+    return not is_in_store(location) and bool(re.search(r"\{-?[A-Za-z_]+[+-]?\d{0,2}\}", location))
 
 
 def template_folder(template: str) -> str:

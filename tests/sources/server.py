@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote, urlsplit
 class LoopbackServer:
     """Answers while in a `with` block. Its handler finds it as `self.server.owner`.
 
-    With a trustme certificate it speaks https.
+    With a trustme certificate it speaks https, and `tls` is its SSLContext.
     """
 
     def __init__(self, handler, certificate=None):
@@ -22,9 +22,9 @@ class LoopbackServer:
         self.root = f"{'https' if certificate else 'http'}://127.0.0.1:{self._http.server_port}"
         self.template = self.root + "/{z}/{x}/{y}.png"
         if certificate:
-            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            certificate.configure_cert(context)
-            self._http.socket = context.wrap_socket(self._http.socket, server_side=True)
+            self.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            certificate.configure_cert(self.tls)
+            self._http.socket = self.tls.wrap_socket(self._http.socket, server_side=True)
 
     def __enter__(self):
         threading.Thread(target=self._http.serve_forever, args=(0.01,), daemon=True).start()

@@ -15,6 +15,7 @@ from PIL import Image
 from tests.sources.server import LoopbackServer
 
 HALF = 20037508.342789244
+FIRST_TILES = [(0, 0, 0), (1, 1, 0), (1, 1, 1)]  # the world, and two that show whether a template is in order
 Seen = namedtuple("Seen", "path agent time headers port", defaults=[None])
 
 

@@ -127,7 +127,12 @@ def _offset(field: HeightField, grid: Grid) -> list[int] | None:
 
 
 def checked_region(source: Grid, bounds: ArrayLike) -> tuple[Floats, Floats]:
+    """The south-west and north-east corners, in the source's own range of longitudes. West may be past east there."""
     low, high = coordinates(bounds, (4,), "bounds are (west, south, east, north)").reshape(2, 2)
+    if source.geodesy.turn and low[0] > high[0]:
+        across = np.add(high, (source.geodesy.turn, 0))
+        if across[0] - low[0] < source.geodesy.turn / 2:  # a wider one is more likely to have been typed backwards
+            high = across
     if (high <= low).any():
         raise ViewerError("bounds are (west, south, east, north), with west less than east and south less than north")
     middle = (low + high) / 2

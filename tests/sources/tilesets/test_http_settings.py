@@ -5,6 +5,7 @@ import gzip
 import os
 import socket
 import ssl
+import subprocess
 import sys
 import threading
 from contextlib import closing
@@ -12,8 +13,10 @@ from contextlib import closing
 import pytest
 import rasterio
 import trustme
+from cryptography.hazmat.primitives import serialization
 
 import viewer
+from tests.needs import need_program
 from tests.sources.tile_server import ScriptedServer, height_tile, tile_for
 from viewer.sources.gdal.libgdal import VirtualFile
 from viewer.sources.gdal.network import Client, gdal_path
@@ -130,6 +133,51 @@ def test_certificates_are_checked_unless_the_user_says_not(monkeypatch):
         with rasterio.Env(GDAL_CURL_CA_BUNDLE=__file__), pytest.raises(viewer.ViewerError, match="in PEM"):
             opens(server.template)
         with rasterio.Env(GDAL_HTTP_UNSAFESSL=True), pytest.warns(match="Unverified"):
+            opens(server.template)
+
+
+def test_a_folder_of_certificates_is_trusted(tmp_path, monkeypatch):
+    for name in ("SSL_CERT_FILE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(name, raising=False)
+    issuer = trustme.CA()
+    issuer.cert_pem.write_to_path(tmp_path / "issuer.pem")
+    command = [need_program("openssl", "openssl"), "x509", "-hash", "-noout", "-in", tmp_path / "issuer.pem"]
+    name = subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip() + ".0"
+    with (
+        ScriptedServer(tile_for, issuer.issue_cert("127.0.0.1")) as server,
+        rasterio.Env(GDAL_HTTP_CAPATH=str(tmp_path)),
+    ):
+        with pytest.raises(viewer.ViewerError, match="not trusted"):
+            opens(server.template)
+        (tmp_path / "issuer.pem").rename(tmp_path / name)  # OpenSSL finds one by the hash of its subject
+        opens(server.template)
+
+
+@pytest.mark.parametrize("password", [None, "hush"], ids=["one file", "an encrypted key"])
+def test_a_client_certificate_is_shown(tmp_path, certificate, password):
+    issuer = trustme.CA()
+    own = issuer.issue_cert("me@example.org")
+    options = {"GDAL_HTTP_SSLCERT": str(tmp_path / "me.pem")}
+    if password:
+        key = serialization.load_pem_private_key(own.private_key_pem.bytes(), None)
+        encryption = serialization.BestAvailableEncryption(password.encode())
+        pem = key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, encryption)
+        (tmp_path / "me.key").write_bytes(pem)
+        own.cert_chain_pems[0].write_to_path(tmp_path / "me.pem")
+        options |= {"GDAL_HTTP_SSLKEY": str(tmp_path / "me.key"), "GDAL_HTTP_KEYPASSWD": password}
+    else:
+        own.private_key_and_cert_chain_pem.write_to_path(tmp_path / "me.pem")
+    with ScriptedServer(tile_for, certificate) as server:
+        issuer.configure_trust(server.tls)
+        server.tls.verify_mode = ssl.CERT_REQUIRED
+        with pytest.raises(viewer.ViewerError, match="cannot read"):
+            opens(server.template)
+        if password:
+            wrong = options | {"GDAL_HTTP_KEYPASSWD": "wrong"}
+            with rasterio.Env(**wrong), pytest.raises(viewer.ViewerError, match="GDAL_HTTP_KEYPASSWD"):
+                opens(server.template)
+        assert not server.seen
+        with rasterio.Env(**options):
             opens(server.template)
 
 

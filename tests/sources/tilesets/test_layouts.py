@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ from tests.sources.tile_archives import (
     write_mbtiles,
     write_pmtiles,
 )
-from tests.sources.tile_server import HALF, ScriptedServer, encoded, packed
+from tests.sources.tile_server import HALF, ScriptedServer, encoded, height_tile, packed
 from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 
@@ -132,3 +133,22 @@ def test_pmtiles_that_is_early_plain_and_declares_the_world(tmp_path, magic):
     check(tmp_path / "t.pmtiles")
     with ScriptedServer(lambda _: archive) as server:
         check(f"pmtiles://{server.root}/t.pmtiles")
+
+
+def test_a_valley_padded_with_zeros_from_zoom_0_opens_as_that_valley(tmp_path):
+    def padded(x, y):
+        inside = (x > METRES[0]) & (x < METRES[2]) & (y > METRES[1]) & (y < METRES[3])
+        return np.where(inside, plane(x, y), 0.0)
+
+    write_folder(tmp_path, flipped(covering(range(11), partial(height_tile, surface=padded))))
+    check(tmp_path)
+    with viewer.open(tmp_path) as terrain:
+        assert terrain.bounds == pytest.approx(METRES, abs=400_000)
+        assert terrain.elevation_range[1] == pytest.approx(plane(METRES[2], METRES[1]), abs=60)
+
+
+def test_a_folder_of_tiles_for_dense_screens(tmp_path):
+    write_folder(tmp_path, flipped(planar()))
+    for tile in list(tmp_path.rglob("*.png")):
+        tile.rename(tile.with_stem(f"{tile.stem}@2x"))
+    check(tmp_path)

@@ -18,7 +18,7 @@ import trustme
 import viewer
 from tests.sources.server import RangeServer
 from tests.sources.tile_archives import METRES, covering, tile_at, write_pmtiles
-from tests.sources.tile_server import ScriptedServer, TileServer, centres, encoded, height_tile, waves
+from tests.sources.tile_server import FIRST_TILES, ScriptedServer, TileServer, centres, encoded, height_tile, waves
 from viewer.sources.gdal import network
 from viewer.sources.tilesets import disk_cache, fetcher
 
@@ -61,7 +61,7 @@ def test_a_failed_request_gives_no_number_and_leaves_nothing_behind(world, fault
         with pytest.raises(viewer.ViewerError, match=r"cannot read 127\.0\.0\.1") as raised:
             terrain.elevation(HERE)
         assert "hush" not in "".join(traceback.format_exception(raised.value, limit=0)) + repr(terrain)
-        assert set(world.tiles) == {(0, 0, 0), TILE}
+        assert set(world.tiles) == {*FIRST_TILES, TILE}
         world.fault = lambda *_: None
         assert terrain.elevation(HERE) == TRUTH
 
@@ -73,7 +73,7 @@ def test_retry_after_is_waited_out(world, dated):
         refusals = [(429, {"Retry-After": pause})]
         world.fault = lambda *_: refusals.pop() if refusals else None
         assert terrain.elevation(HERE) == TRUTH
-    _, refused, answered = world.seen
+    refused, answered = world.seen[len(FIRST_TILES) :]
     assert answered.time - refused.time >= 1
     assert all(each.agent.startswith("terrain-viewer") for each in world.seen)
 
@@ -84,7 +84,7 @@ def test_a_long_pause_fails_at_once_and_nothing_is_asked_during_it(world):
         for place in (HERE, [(5e6, 5e6)]):
             with pytest.raises(viewer.ViewerError, match="asks for a pause"):
                 terrain.elevation(place)
-    assert len(world.seen) == 2
+    assert len(world.seen) == len(FIRST_TILES) + 1
 
 
 @pytest.mark.parametrize(
@@ -92,13 +92,25 @@ def test_a_long_pause_fails_at_once_and_nothing_is_asked_during_it(world):
     [
         (403, {}, b"<Error><Code>AccessDenied</Code></Error>"),
         (204, {}, b""),
+        (404, {"Content-Encoding": "gzip"}, b"Not Found"),
         (200, {"blank-tile": "true"}, _grey),
         (200, {"X-VE-Tile-Info": "no-tile"}, _grey),
         (200, {"ETag": '"vvvvvvvvvvvvf"'}, _grey),
         (400, {}, b'<ExceptionReport><Exception exceptionCode="TileOutOfRange"/></ExceptionReport>'),
-        encoded(np.zeros((1, 1, 4), np.uint8)),
+        *(encoded(np.zeros((side, side, 4), np.uint8)) for side in (1, 256, 512)),
     ],
-    ids=["403", "204", "Esri", "Bing", "Esri's tag", "WMTS", "a clear pixel"],
+    ids=[
+        "403",
+        "204",
+        "404 as gzip",
+        "Esri",
+        "Bing",
+        "Esri's tag",
+        "WMTS",
+        "a clear pixel",
+        "a clear tile",
+        "a larger one",
+    ],
 )
 def test_each_way_of_saying_none_gives_the_ancestor(none):
     """Only zoom 9 exists, so the first tiles that are tried are lacking too."""

@@ -24,7 +24,7 @@ from tests.sources.tile_archives import (
     write_mbtiles,
     write_pmtiles,
 )
-from tests.sources.tile_server import HALF, centres, encoded, height_tile, packed, waves
+from tests.sources.tile_server import FIRST_TILES, HALF, centres, encoded, height_tile, packed, waves
 from viewer.cli.main import main
 from viewer.errors import GuessWarning, LimitError
 from viewer.marks.kinds import Point
@@ -87,15 +87,15 @@ def test_coarse_levels_lie_where_their_cells_do_and_hold_no_blended_colours(tmp_
 
 
 @pytest.mark.parametrize(("zoom", "side"), [(15, 256), (17, 512)])
-def test_a_world_opens_on_one_tile_and_gives_its_own_pixels(world, zoom, side):
+def test_a_world_opens_on_three_tiles_and_gives_its_own_pixels(world, zoom, side):
     world.tile = partial(height_tile, side=side)
     with viewer.open(world.template, max_zoom=zoom) as terrain:
-        assert world.tiles == [(0, 0, 0)]
+        assert world.tiles == FIRST_TILES
         for corner in (0, 2**zoom - 1):
             x, y = centres(zoom, corner, corner, side)
             xy = np.column_stack([x, y[:, 0]])
             assert terrain.elevation(xy) == pytest.approx(waves(*xy.T), abs=STEP["terrarium"])
-        assert len(world.tiles) <= 6
+        assert len(world.tiles) <= len(FIRST_TILES) + 5
 
 
 def test_a_missing_tile_falls_back_on_its_nearest_ancestor(world):
@@ -214,11 +214,11 @@ def test_absurd_requests_are_refused_before_any_tile_is_fetched(world, tmp_path)
         ):
             with pytest.raises(LimitError):
                 absurd()
-        assert world.tiles == [(0, 0, 0)]
+        assert world.tiles == FIRST_TILES
         for radius in (None, 1e5):
             with pytest.raises(LimitError):
                 terrain.viewshed((50, 50), radius=radius)
-        assert len(world.tiles) <= 2
+        assert len(world.tiles) <= len(FIRST_TILES) + 1
 
 
 def test_tools_work_on_a_part_of_a_world(world, tmp_path):

@@ -12,6 +12,7 @@ from viewer.layers.layer_style import LayerStyle
 from viewer.layers.rasters.footprint import Footprint, hidden_share
 from viewer.layers.rasters.picture_layer import smoothly
 from viewer.sources.height_field import Assumption
+from viewer.sources.tilesets.addressing import addressing_warnings
 from viewer.sources.tilesets.open_tileset import open_tileset
 from viewer.sources.tilesets.pyramid import Content, Pyramid, find_start
 from viewer.sources.tilesets.tile_images import TileImage
@@ -64,8 +65,10 @@ def open_tiles(request: Request) -> TileLayer:
             raise elsewhere(tiles.name, tiles.area.in_metres, _MERCATOR, terrain)
         max_zoom = tiles.finest_zoom(request.style.max_zoom, _USUAL_MAX_ZOOM)
         content = Content(_premultiplied, np.zeros(4, np.uint8), _halved)
-        held = pyramid = Pyramid(tiles, area, max_zoom, find_start(tiles, area, max_zoom, as_layer=True), content)
+        start = find_start(tiles, area, max_zoom, as_layer=True)
+        held = pyramid = Pyramid(tiles, area, max_zoom, start, content)
         layer = TileLayer(tiles, pyramid, terrain)
+        layer.assumptions += tuple(addressing_warnings(tiles, area, max_zoom, start))
     except BaseException:
         held.close()
         raise

@@ -138,6 +138,9 @@ class Fetcher:
                     answer = replace(answer, status=200, body=kept.body, headers=kept.headers | answer.headers)
                 if http_rules.says_missing(answer) or (answer.status == 403 and is_tile and self._still_serves()):
                     return answer, None
+                if answer.status == 200 and is_tile and not answer.body:  # a broken cache sends that too
+                    remedy = "if the server says so that it lacks a tile, give a lower max_zoom or a smaller extent"
+                    raise TransferError("the answer for a tile is empty", remedy)
                 if answer.status in (200, 206):
                     return answer, read(answer)
             except RefusedRedirectError as error:

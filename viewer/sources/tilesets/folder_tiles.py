@@ -14,8 +14,8 @@ from viewer.sources.height_field import Assumption
 from viewer.sources.options import MAX_ZOOM
 from viewer.sources.tilesets.placeholders import Template
 from viewer.sources.tilesets.survey import settle_area, settle_rows
-from viewer.sources.tilesets.tilemap_resource import other_grid_error, parse_tilemap
-from viewer.sources.tilesets.tileset import MOST_BYTES, Area, GarbageError, Tileset
+from viewer.sources.tilesets.tilemap_resource import parse_tilemap
+from viewer.sources.tilesets.tileset import MOST_BYTES, Area, GarbageError, Tileset, other_grid_error
 from viewer.sources.tilesets.tileset_names import MAX_JSON_BYTES, TILEMAP_NAME
 from viewer.urls import template_folder
 
@@ -95,7 +95,7 @@ class FolderTiles(Tileset):
         tilemap.check_grid(self.name)
         zoom = self.max_zoom or 0
         x, y = next(self._stored_places(zoom))
-        place = Area(*(edge / 2**zoom for edge in (x, y, x + 1, y + 1)))
+        place = Area.of_tile(zoom, x, y)
         fitting = [area for area in tilemap.areas if area.overlaps(place) or area.overlaps(place.mirrored)]
         if fitting and self.area == Area():
             self.area = fitting[0]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from viewer.errors import SourceError
 from viewer.sources.choosing.open_file import existing_path
+from viewer.sources.tilesets.addressing import settle_scheme
 from viewer.sources.tilesets.folder_tiles import FolderTiles
 from viewer.sources.tilesets.placeholders import Template
 from viewer.sources.tilesets.tilejson import parse_tilejson, served_template
@@ -68,7 +69,13 @@ def _open_served(url: str, name: str) -> Tileset:
     from viewer.sources.tilesets.served_tiles import ServedTiles
 
     if is_template(url):
-        return ServedTiles(Template(url, name), name)
+        tiles = ServedTiles(Template(url, name), name)
+        try:
+            tiles.check_service()
+        except BaseException:
+            tiles.close()
+            raise
+        return tiles
     fetcher = Fetcher(url, name)
     try:
         if name.lower() == TILEMAP_NAME:
@@ -127,4 +134,5 @@ def _described(template: Template, name: str, fetcher: "Fetcher", document: dict
     tiles.format = "TileJSON"
     tiles.rows_from_south = document.get("scheme") == "tms" and "y" in template.fields
     tiles.describe(document)
+    settle_scheme(tiles)
     return tiles

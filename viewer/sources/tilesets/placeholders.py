@@ -30,8 +30,7 @@ class _Tile(NamedTuple):
     @property
     def edges(self) -> list[str]:
         """West, south, east and north, in Web Mercator metres."""
-        area = Area(*(edge / 2**self.zoom for edge in (self.x, self.y, self.x + 1, self.y + 1)))
-        return [f"{edge + 0.0:.6f}" for edge in area.in_metres]
+        return [f"{edge + 0.0:.6f}" for edge in Area.of_tile(*self).in_metres]
 
 
 # What a placeholder may stand for, and the names that it goes by in lower case.
@@ -80,6 +79,7 @@ class Template:
     def __init__(self, text: str, name: str) -> None:
         self._name = name
         self._remote = is_url(text)
+        self.zoom_offset = 0  # what the server adds to a zoom, as in JOSM's {zoom+1}
         if self._remote:
             text = _ENCODED.sub(lambda found: "{" + re.sub("%2[Cc]", ",", re.sub("%3[Aa]", ":", found[1])) + "}", text)
             text = _with_geoserver_prefix(text.partition("#")[0])
@@ -93,7 +93,7 @@ class Template:
 
     def filled(self, zoom: int, x: int, y: int) -> str:
         """The address of a tile, whose `y` counts from the north."""
-        address = self.text
+        address = self.text.replace("{z}", str(zoom + self.zoom_offset))
         for field in self.fields:
             address = address.replace(f"{{{field}}}", str(_VALUES[field](_Tile(zoom, x, y))))
         return address
@@ -103,12 +103,13 @@ class Template:
         name = found[1].lower()
         if name in _MEANINGS:
             return f"{{{_MEANINGS[name]}}}"
+        if self._remote and (offset := re.fullmatch(r"z(?:oom)?([+-]\d{1,2})", name)):
+            self.zoom_offset = int(offset[1])
+            return "{z}"
         if name in _CONSTANTS:
             return _CONSTANTS[name]
-        if name in (
-            "s",
-            "subdomain",
-        ):  # any of a server's aliases will do: a.tile..., or mt1... where they are numbered
+        if name in ("s", "subdomain"):
+            # Any of a server's aliases will do: a.tile..., or mt1... where they are numbered.
             before = found.string[: found.start()]
             return "1" if re.fullmatch(r"\w+://[^/]*[a-z\d]", before, re.IGNORECASE) else "a"
         if name.startswith("switch:"):

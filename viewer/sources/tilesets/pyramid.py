@@ -49,7 +49,7 @@ class Address(NamedTuple):
 class Content:
     """What tiles hold."""
 
-    decode: Callable[[TileImage], Cells]
+    decode: Callable[[TileImage], Cells | None]  # None takes the tile for missing
     blank: Cells  # one cell of nothing
     halve: Callable[[Cells], Cells]
 
@@ -71,11 +71,11 @@ def find_start(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False
 def starts(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) -> Iterator[Start]:
     """Coarse tiles of the area that exist, fetched one by one from its middle. Raises SourceError if there is none.
 
-    The search begins at the first zoom at which the area is a tile wide, unless the set begins at a finer one.
+    The search begins at the first zoom at which the area is a tile wide, unless the set begins at a finer one. A clear
+    tile may stand for a missing one and have another size than the others, so it is given only if there is no other.
     """
     smaller = "lay it on a smaller terrain" if as_layer else "choose a smaller area with --extent"
-    fitting = math.ceil(-math.log2(max(area.right - area.left, area.bottom - area.top)) - 1e-6)
-    first = min(max(fitting, tiles.min_zoom), max_zoom)
+    first = min(max(area.fitting_zoom, tiles.min_zoom), max_zoom)
     columns, rows = area.cells(2**first, 1e-6)
     if (count := len(columns) * len(rows)) > MOST_BASE_TILES[tiles.remote]:
         raise LimitError(
@@ -83,6 +83,7 @@ def starts(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) ->
             f"{MOST_BASE_TILES[tiles.remote]:,}; add coarser zooms to it, or {smaller}"
         )
     found = False
+    clear = None
     refusal = None
     for zoom in (*range(first, tiles.min_zoom - 1, -1), *range(first + 1, min(first + 2, max_zoom) + 1)):
         columns, rows = area.cells(2**zoom, 1e-6)
@@ -96,10 +97,17 @@ def starts(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) ->
             except ForbiddenError as error:  # another tile may show that it only means "no such tile"
                 refusal = error
                 continue
-            if image:
+            if image is None:
+                continue
+            start = Start(max(zoom, first), image, Address(zoom, x, y))
+            if image.is_clear:
+                clear = clear or start
+            else:
                 found = True
-                yield Start(max(zoom, first), image, Address(zoom, x, y))
-    if not found:
+                yield start
+    if clear and not found:
+        yield clear
+    elif not found:
         raise refusal or SourceError(
             f"{tiles.name} has no tile of this area near zoom {first}; check the address, or {smaller}"
         )

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from viewer.errors import SourceError
+from viewer.sources.options import MAX_ZOOM
 from viewer.sources.tilesets.fetcher import Fetcher
 from viewer.sources.tilesets.placeholders import Template
-from viewer.sources.tilesets.tile_grids import check_grid
+from viewer.sources.tilesets.tile_grids import check_arcgis_grid, check_grid
 from viewer.sources.tilesets.tilemap_resource import TileMap, parse_tilemap
 from viewer.sources.tilesets.tileset import Area, Tileset
 from viewer.sources.tilesets.tileset_names import TILEMAP_NAME
@@ -25,6 +26,7 @@ _KNOWN_SERVICES: dict[str, dict[str, object]] = {
     r"(cyberjapandata|maps)\.gsi\.go\.jp/": _GSI,
     r"(cyberjapandata|maps)\.gsi\.go\.jp/xyz/dem\w*_png/": {"encoding": "gsi"},
 }
+_ARCGIS = re.compile(r"([^?]*/(?:Map|Image)Server)/tile/[^?]*(?:\?(.*))?", re.IGNORECASE)
 _FOLDER_LAYOUT = re.compile(r"([^?]*/)\{z\}/\{x\}/\{y\}\.\w+(\?.*)?")
 
 
@@ -43,6 +45,8 @@ class ServedTiles(Tileset):
         self._layout = None if fetcher else _FOLDER_LAYOUT.fullmatch(template.text)
         self._tilemap: TileMap | None = None
         self._lock = threading.Lock()
+        self.typed_by_hand = fetcher is None and "x" in template.fields
+        self.min_zoom = min(max(-template.zoom_offset, 0), MAX_ZOOM)
         if "quadkey" in template.fields:
             self.min_zoom = 1  # the world's own key is empty
         elif "z" not in template.fields:
@@ -52,6 +56,13 @@ class ServedTiles(Tileset):
             if re.match(pattern, address):
                 self.describe(metadata)
                 self._layout = None
+                self.typed_by_hand = False
+
+    def check_service(self) -> None:
+        """Raise SourceError if the template is of an ArcGIS service which says that its grid is not the usual one."""
+        if found := _ARCGIS.fullmatch(self._template.text):
+            query = "&".join(filter(None, ["f=json", found[2]]))
+            check_arcgis_grid(self._fetcher.get_if_there(f"{found[1]}?{query}"), self.name)
 
     def tile(self, zoom: int, x: int, y: int, decode: Callable[[bytes], T]) -> T | None:
         url = self._template.filled(zoom, x, self.stored_row(zoom, y))
@@ -73,7 +84,7 @@ class ServedTiles(Tileset):
                 self._layout = None  # it is asked for once
                 description = self._fetcher.get_if_there(layout[1] + TILEMAP_NAME + (layout[2] or ""))
                 self._tilemap = parse_tilemap(description)
-        place = Area(*(edge / 2**zoom for edge in (x, y, x + 1, y + 1)))
+        place = Area.of_tile(zoom, x, y)
         if self._tilemap is None or not any(place.overlaps(area) for area in self._tilemap.areas):
             return
         if self._fetcher.get(self._template.filled(zoom, x, (1 << zoom) - 1 - y), lambda answer: True):

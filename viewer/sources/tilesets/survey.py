@@ -4,16 +4,15 @@ from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from viewer.sources.height_field import Assumption
-from viewer.sources.tilesets.tile_images import TileImage, tile_image
+from viewer.sources.tilesets.tile_images import TileImage, seam_step, tile_image
 from viewer.sources.tilesets.tileset import Area, Tileset
 from viewer.sources.values.packings import codes_of
 
 MOST_LISTED = 100_000  # tiles of one zoom; past that the listing says nothing of the area
 _FEW = 4  # tiles: so many cover any area that is smaller than one of them
-_SPARSE = 1 / 64  # a tile with less than this share of its pixels filled says little
+_SPARSE = 1 / 64  # a tile with less than this share of detail says little
 _SAMPLED = 256  # tiles of a zoom among which neighbours are sought
 _SEAMS = 3  # pairs of neighbours that are compared
 _CLEARLY = 4  # times smoother: then one order of the rows is right
@@ -28,7 +27,7 @@ def settle_area(tiles: Tileset) -> None:
     places = list(islice(tiles.listed(zoom), MOST_LISTED))
     while 0 < len(places) <= _FEW and zoom < (tiles.max_zoom or 0):
         images = [tiles.tile(zoom, x, y, tile_image) for x, y in places]
-        if any(image and image.filled.mean() > _SPARSE for image in images):
+        if any(image and _detail_share(image) > _SPARSE for image in images):
             break
         if not (finer := list(islice(tiles.listed(zoom + 1), MOST_LISTED))):
             break
@@ -57,6 +56,12 @@ def settle_rows(tiles: Tileset) -> None:
         tiles.assumptions += (Assumption(f"rows are counted from the {pole}: only so do the tiles {reason}", ""),)
 
 
+def _detail_share(image: TileImage) -> float:
+    """The share of a tile that is filled, and not with its commonest colour: rio-rgbify pads with a packed 0 m."""
+    counts = np.unique(codes_of(image.rgb)[image.filled], return_counts=True)[1]
+    return float(counts.sum() - counts.max(initial=0)) / image.filled.size
+
+
 def _area_of(zoom: int, places: Iterable[tuple[int, int]]) -> Area:
     columns, rows = zip(*places, strict=True)
     return Area(*(edge / 2**zoom for edge in (min(columns), min(rows), max(columns) + 1, max(rows) + 1)))
@@ -79,14 +84,6 @@ def _seams_are_reversed(tiles: Tileset, zoom: int, places: list[tuple[int, int]]
 
 
 def _mismatch(upper: TileImage, lower: TileImage) -> float:
-    """The step in colour across the seam, against the steps between the rows beside it; about 1 if they join.
-
-    It is infinite where the edges are empty, or too plain to tell.
-    """
-    rows: NDArray[np.int32] = np.concatenate([codes_of(upper.rgb[:, -2:]), codes_of(lower.rgb[:, :2])])
-    filled = np.concatenate([upper.filled[-2:], lower.filled[:2]]).all(axis=0)
-    if not filled.any() or np.ptp(rows[1:3, filled]) == 0:
-        return np.inf
-    above, across, below = np.abs(np.diff(rows[:, filled], axis=0)).mean(axis=1)
-    ratio = float((across + 1) / (max(above, below) + 1))
-    return max(ratio, 1.0) if ratio < _CLEARLY else np.inf
+    """The `seam_step` from 1 up; infinite where it is large, or there is none."""
+    step = seam_step(upper, lower)
+    return max(step, 1.0) if step < _CLEARLY else np.inf

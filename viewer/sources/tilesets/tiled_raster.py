@@ -10,9 +10,10 @@ from viewer.sources.height_field import Assumption, Heights, Raster
 from viewer.sources.levels import edge_repeated, halve, level_size, top_level
 from viewer.sources.options import MAX_ZOOM, OpenOptions, crs_named
 from viewer.sources.reading_limit import check_places, check_window
+from viewer.sources.tilesets.addressing import addressing_warnings
 from viewer.sources.tilesets.open_tileset import open_tileset
 from viewer.sources.tilesets.pyramid import Content, Pyramid, Start, starts
-from viewer.sources.tilesets.tile_images import TileImage, heights_of
+from viewer.sources.tilesets.tile_images import TileImage, heights_of, loss_of
 from viewer.sources.tilesets.tile_packing import choose_packing
 from viewer.sources.tilesets.tileset import Area, Tileset
 from viewer.sources.values.packings import Packing
@@ -20,7 +21,7 @@ from viewer.space.grid import Floats, Grid
 
 MAX_SIDE = 1 << 26  # samples: it leaves the quadtree three levels below them
 _USUAL_MAX_ZOOM = 14
-_GLIMPSE = 256  # the most cells along it
+_GLIMPSE = 256  # the most cells along a side of the first, coarse view
 _OPTIONS = {"encoding", "max_zoom", "extent", "crs", "nodata", "interpolation"}
 
 
@@ -94,19 +95,21 @@ def open_tiled(location: str, options: OpenOptions) -> TiledRaster:
         start = next(more := starts(tiles, area, max_zoom))
         packing, packing_guesses = choose_packing(tiles, options.encoding, start, more)
         guesses += packing_guesses
+        guesses += addressing_warnings(tiles, area, max_zoom, start)
         if options.max_zoom is None and (fitting := _finest_zoom_that_fits(area, start)) < max_zoom:
             text = f"the whole area is too large at zoom {max_zoom}: read at {fitting}; a smaller one can be finer"
             guesses.append(Assumption(text, "extent", warning=True))
             max_zoom = fitting
-        content = Content(partial(_heights, packing, options.nodata), np.array(np.nan, np.float32), _halved)
+        if loss := loss_of(start.image, heights_of(start.image, packing)):
+            text = f"the tiles are {loss}, which can put heights off by hundreds of metres"
+            guesses.append(Assumption(text, "", warning=True))
+        decode = partial(_heights, tiles.name, packing, options.nodata, bool(loss))
+        content = Content(decode, np.array(np.nan, np.float32), _halved)
         held = pyramid = Pyramid(tiles, area, max_zoom, start, content)
         raster = TiledRaster(tiles, pyramid)
     except BaseException:
         held.close()
         raise
-    if start.image.lossy:
-        text = "the tiles are lossy (JPEG or lossy WebP), which can put heights off by hundreds of metres"
-        guesses.append(Assumption(text, "", warning=True))
     if start.image.on_corners:
         text = f"tiles of {start.image.stored_side} pixels: the first and last samples are taken to lie on their edges"
         guesses.append(Assumption(text, ""))
@@ -140,7 +143,18 @@ def _finest_zoom_that_fits(area: Area, start: Start) -> int:
     return zoom
 
 
-def _heights(packing: Packing, nodata: float | None, image: TileImage) -> Heights:
+def _heights(name: str, packing: Packing, nodata: float | None, may_be_lossy: bool, image: TileImage) -> Heights | None:
+    """A tile's metres. Raises SourceError for a lossy one, unless the user was warned of those (`may_be_lossy`).
+
+    A clear tile gives None: some servers send that for one that they lack, and over a true hole its ancestor is clear.
+    """
+    if image.is_clear:
+        return None
+    if image.lossy and not may_be_lossy:
+        raise SourceError(
+            f"some tiles of {name} are lossy (JPEG or lossy WebP), which spoils their heights; "
+            "make them all PNG, or give a lower max_zoom"
+        )
     heights = heights_of(image, packing)
     if nodata is not None:
         heights[heights == np.float32(nodata)] = np.nan

@@ -7,11 +7,8 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
-from viewer.errors import SourceError
 from viewer.sources.options import MAX_ZOOM
-from viewer.sources.tilesets.tileset import HALF_WORLD, Area, area_of_bounds
-
-_MERCATOR = re.compile(r"\b(3857|3785|900913|41001|102100|102113)\b|Pseudo.Mercator", re.IGNORECASE)
+from viewer.sources.tilesets.tileset import HALF_WORLD, MERCATOR_NAME, Area, area_of_bounds, other_grid_error
 
 
 @dataclass(frozen=True)
@@ -29,14 +26,6 @@ class TileMap:
             raise other_grid_error(name, self.other_grid)
 
 
-def other_grid_error(name: str, grid: str) -> SourceError:
-    """The refusal of tiles that were cut on another grid than Web Mercator's."""
-    return SourceError(
-        f"{name} is tiled in another grid than Web Mercator's ({grid}); open the raster that it was made from, "
-        "or tile that with gdal2tiles -p mercator"
-    )
-
-
 def parse_tilemap(text: bytes) -> TileMap | None:
     """None if `text` is no such description. A part of it that makes no sense is passed over."""
     try:
@@ -50,7 +39,7 @@ def parse_tilemap(text: bytes) -> TileMap | None:
     other_grid = ""
     if re.search("geodetic|raster|local", profile):
         other_grid = profile
-    elif srs and not _MERCATOR.search(srs):
+    elif srs and not MERCATOR_NAME.search(srs):
         other_grid = srs
     names = [each.get("href", "").rpartition("/")[2] for each in root.iter("TileSet")]
     extension = _attributes(root, "TileFormat").get("extension", "")
@@ -58,7 +47,7 @@ def parse_tilemap(text: bytes) -> TileMap | None:
         areas=_areas(_attributes(root, "BoundingBox")),
         zooms=tuple(int(name) for name in names if re.fullmatch(r"[0-9]{1,2}", name) and int(name) <= MAX_ZOOM),
         extension=extension if re.fullmatch(r"[A-Za-z0-9]{1,8}", extension) else "png",
-        other_grid="".join(filter(str.isprintable, other_grid))[:40],
+        other_grid=other_grid,
     )
 
 

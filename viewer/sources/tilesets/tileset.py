@@ -1,6 +1,7 @@
 """What every set of tiles offers, wherever it is kept."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -16,6 +17,7 @@ T = TypeVar("T")
 
 HALF_WORLD = 20037508.342789244  # Web Mercator's x at 180°
 MOST_BYTES = 32 << 20  # of one tile, or one answer from a server
+MERCATOR_NAME = re.compile(r"\b(3857|3785|900913|41001|102100|102113)\b|(Pseudo|Web).?Mercator", re.IGNORECASE)
 _LONGEST_CREDIT = 300
 _CUSTOM_FACTORS = {"redFactor": 1.0, "greenFactor": 1.0, "blueFactor": 1.0, "baseShift": 0.0}  # MapLibre's defaults
 
@@ -44,6 +46,11 @@ class Area(NamedTuple):
         return cls(0.0 if around else west / 360 + 0.5, top, 1.0 if around else east / 360 + 0.5, bottom).within(cls())
 
     @classmethod
+    def of_tile(cls, zoom: int, x: int, y: int) -> "Area":
+        """`y` counts from the north."""
+        return cls(*(edge / 2**zoom for edge in (x, y, x + 1, y + 1)))
+
+    @classmethod
     def of_metres(cls, west: float, south: float, east: float, north: float) -> "Area":
         return cls(*(0.5 + each / (2 * HALF_WORLD) for each in (west, -north, east, -south))).within(cls())
 
@@ -56,6 +63,11 @@ class Area(NamedTuple):
         """West, south, east and north."""
         left, top, right, bottom = ((edge - 0.5) * 2 * HALF_WORLD for edge in self)
         return left, -bottom, right, -top
+
+    @property
+    def fitting_zoom(self) -> int:
+        """The first zoom at which it is at least one tile wide or high."""
+        return math.ceil(-math.log2(max(self.right - self.left, self.bottom - self.top)) - 1e-6)
 
     @property
     def mirrored(self) -> "Area":
@@ -92,6 +104,7 @@ class Tileset(ABC):
     credit: str = ""
     assumptions: tuple[Assumption, ...] = ()  # the guesses made about its layout
     rows_from_south: bool = False  # how it numbers its rows; `tile` and `listed` always count from the north
+    typed_by_hand: bool = False  # a user gave the order of its columns and rows, and nothing else vouches for it
 
     @property
     def most_tiles(self) -> int:
@@ -120,6 +133,8 @@ class Tileset(ABC):
         """Take what a TileJSON says, or an archive in the same words. What makes no sense is passed over."""
         if str(metadata.get("format")).lower() in ("pbf", "mvt") or metadata.get("vector_layers"):
             raise self.not_pictures()
+        if grid := _other_grid(metadata):
+            raise other_grid_error(self.name, grid)
         for key, attribute in (("minzoom", "min_zoom"), ("maxzoom", "max_zoom")):
             with suppress(KeyError, TypeError, ValueError, OverflowError):
                 setattr(self, attribute, min(max(int(metadata[key]), 0), MAX_ZOOM))
@@ -127,7 +142,7 @@ class Tileset(ABC):
             self.min_zoom = min(self.min_zoom, self.max_zoom)
         with suppress(KeyError, TypeError, ValueError, OverflowError):
             given = metadata["bounds"]
-            edges = [float(each) for each in (given.split(",") if isinstance(given, str) else given)]
+            edges = [float(each) for each in (given.replace(",", " ").split() if isinstance(given, str) else given)]
             self.area = area_of_bounds(*edges) or self.area
         if isinstance(encoding := metadata.get("encoding"), str):
             self.encoding = encoding.strip().lower()
@@ -146,6 +161,24 @@ class Tileset(ABC):
 
     def damaged(self, cause: object) -> SourceError:
         return SourceError(f"cannot read {self.name} ({cause}); copy or download it again")
+
+
+def other_grid_error(name: str, grid: str) -> SourceError:
+    """The refusal of tiles that were cut on another grid than Web Mercator's. `grid` says which, or what shows it."""
+    shown = "".join(filter(str.isprintable, grid))[:60]
+    return SourceError(
+        f"{name} is tiled in another grid than Web Mercator's ({shown}); open the raster that it was made from, "
+        "or tile that with gdal2tiles -p mercator"
+    )
+
+
+def _other_grid(metadata: Mapping[str, Any]) -> str:
+    """The `crs` or `profile` that MapTiler and others add to a set's metadata, if it is not Web Mercator's."""
+    crs = metadata.get("crs")
+    if isinstance(crs, (str, int)) and crs and not MERCATOR_NAME.search(str(crs)):
+        return str(crs)
+    profile = str(metadata.get("profile"))
+    return profile if re.search("geodetic|raster|local|custom", profile) else ""
 
 
 def area_of_bounds(west: float, south: float, east: float, north: float) -> Area | None:

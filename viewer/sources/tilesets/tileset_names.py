@@ -2,6 +2,7 @@
 
 import os
 import re
+import string
 from contextlib import suppress
 from itertools import islice
 from urllib.parse import unquote
@@ -11,7 +12,7 @@ from viewer.urls import display_name, is_template, is_url
 
 MAX_JSON_BYTES = 4 << 20
 TILEMAP_NAME = "tilemapresource.xml"
-_TILE_NAME = re.compile(r"\d+(\.(png|webp|jpe?g))", re.IGNORECASE)
+_TILE_NAME = re.compile(r"\d+(@\dx)?\.(png|webp|jpe?g)", re.IGNORECASE)
 _LOOKED_AT = 64  # entries of each folder
 
 
@@ -43,7 +44,7 @@ def folder_template(folder: str) -> str | None:
     for zoom in _entries(folder, r"[12]?\d"):
         for column in _entries(zoom, r"\d+")[:1]:
             for tile in _entries(column, _TILE_NAME):
-                return os.path.join(folder, "{z}", "{x}", "{y}" + os.path.splitext(tile)[1])
+                return os.path.join(folder, "{z}", "{x}", "{y}" + os.path.basename(tile).lstrip(string.digits))
     return None
 
 

@@ -119,6 +119,10 @@ class HttpClient:
         )
         try:
             body = self._read_body(response, most_bytes, abandoned)
+        except exceptions.DecodeError:
+            if response.status < 300:
+                raise
+            body = b""  # some servers label their error pages with the compression of their tiles
         finally:
             response.close()  # a connection whose answer was read to its end is back in the pool by now
             response.release_conn()

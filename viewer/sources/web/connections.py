@@ -104,12 +104,18 @@ def _tls_context(settings: HttpSettings) -> ssl.SSLContext:
             context.load_verify_locations(bundle or None, folder or None)
         else:
             context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        if certificate := settings.text("GDAL_HTTP_SSLCERT"):
-            key = settings.text("GDAL_HTTP_SSLKEY") or None
-            context.load_cert_chain(certificate, key, settings.text("GDAL_HTTP_KEYPASSWD"))
     except OSError as error:
         raise SourceError(
             f"cannot load the certificates ({error.strerror or error}); check that SSL_CERT_FILE, CURL_CA_BUNDLE and "
             "GDAL's settings name files in PEM"
         ) from None
+    if certificate := settings.text("GDAL_HTTP_SSLCERT"):
+        key = settings.text("GDAL_HTTP_SSLKEY") or None
+        try:
+            context.load_cert_chain(certificate, key, settings.text("GDAL_HTTP_KEYPASSWD"))
+        except OSError as error:
+            raise SourceError(
+                f"cannot load your client certificate ({error.strerror or error}); check that GDAL_HTTP_SSLCERT and "
+                "GDAL_HTTP_SSLKEY name files in PEM, and that GDAL_HTTP_KEYPASSWD unlocks the key"
+            ) from None
     return context
