@@ -22,7 +22,7 @@ from tests.sources.tile_archives import (
     write_mbtiles,
     write_pmtiles,
 )
-from tests.sources.tile_server import HALF, ScriptedServer, encoded, height_tile, packed
+from tests.sources.tile_server import HALF, ScriptedServer, centres, encoded, height_tile, packed
 from viewer.sources.open_raster import open_raster
 from viewer.sources.options import OpenOptions
 
@@ -152,3 +152,15 @@ def test_a_folder_of_tiles_for_dense_screens(tmp_path):
     for tile in list(tmp_path.rglob("*.png")):
         tile.rename(tile.with_stem(f"{tile.stem}@2x"))
     check(tmp_path)
+
+
+def test_the_seams_of_enlarged_tiles_tell_the_order_of_rows(tmp_path):
+    """Past its source's resolution a tile repeats each row, so the two beside a seam show no step to compare with."""
+
+    def enlarged(zoom, x, y):
+        heights = plane(*centres(zoom, x, y, 64))
+        return encoded(packed(heights.repeat(4, axis=0).repeat(4, axis=1), "terrarium"))
+
+    write_folder(tmp_path, covering([11], enlarged))
+    with viewer.open(tmp_path) as terrain:
+        assert terrain.elevation(PLACES) == pytest.approx(plane(*PLACES.T), abs=5)

@@ -23,6 +23,7 @@ _OTHER_FORMATS = {b"II*\0": "GeoTIFF", b"MM\0*": "GeoTIFF", b"CntZImage": "LERC"
 _STRAYS = 0.01  # the share of a tile that may be no possible height, and is then taken for holes
 _COARSEST_STEP = 2.0  # metres between the heights of a palette, on average; whole metres are common
 _TEAR = 200.0  # metres between neighbours: a palette that merges two reds of Terrarium makes steps of 256
+_BESIDE = 5  # rows on each side of a seam: in a tile that was enlarged from coarser data, several are the same
 _FILLS = TERRAIN_RGB.hole_codes() + TERRARIUM.hole_codes()
 
 
@@ -103,12 +104,12 @@ def seam_step(upper: TileImage, lower: TileImage) -> float:
 
     It is about 1 if the tiles join, and NaN where their edges are empty or too plain to tell.
     """
-    rows = np.concatenate([codes_of(upper.rgb[:, -2:]), codes_of(lower.rgb[:, :2])])
-    filled = np.concatenate([upper.filled[-2:], lower.filled[:2]]).all(axis=0)
-    if not filled.any() or np.ptp(rows[1:3, filled]) == 0:
+    rows = np.concatenate([codes_of(upper.rgb[:, -_BESIDE:]), codes_of(lower.rgb[:, :_BESIDE])])
+    filled = np.concatenate([upper.filled[-_BESIDE:], lower.filled[:_BESIDE]]).all(axis=0)
+    if not filled.any() or np.ptp(rows[_BESIDE - 1 : _BESIDE + 1, filled]) == 0:
         return np.nan
-    above, across, below = np.abs(np.diff(rows[:, filled], axis=0)).mean(axis=1)
-    return float((across + 1) / (max(above, below) + 1))
+    steps = np.abs(np.diff(rows[:, filled], axis=0)).mean(axis=1)
+    return float((steps[_BESIDE - 1] + 1) / (np.delete(steps, _BESIDE - 1).max() + 1))
 
 
 def loss_of(image: TileImage, heights: Heights) -> str:
