@@ -143,3 +143,15 @@ def test_a_server_that_counts_zooms_from_another_number(placeholder, offset):
 def test_services_that_are_known_to_lie_elsewhere_warn(address, grid):
     warnings = check_grid(f"https://{address}&x={{x}}&y={{y}}&z={{z}}", "a map")  # it reads the text alone
     assert [grid in each.text and each.warning for each in warnings] == ([True] if grid else [])
+
+
+def test_an_archive_with_columns_for_rows_warns(tmp_path):
+    tiles = {swapped(*address): data for address, data in planar().items()}
+    with pytest.warns(GuessWarning, match="seem to be swapped"):
+        viewer.open(write_mbtiles(tmp_path / "a.mbtiles", tiles, bounds=",".join(map(str, DEGREES)))).close()
+
+
+def test_cesiums_terrain_is_named_for_what_it_is(world):
+    world.documents["/layer.json"] = {"format": "quantized-mesh-1.0", "tiles": ["{z}/{x}/{y}.terrain?v={version}"]}
+    with pytest.raises(viewer.ViewerError, match="Cesium's terrain"):
+        viewer.open(f"{world.root}/layer.json")

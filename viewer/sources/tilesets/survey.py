@@ -35,7 +35,15 @@ def settle_area(tiles: Tileset) -> None:
         places = finer
     if 0 < len(places) < MOST_LISTED:
         held = _area_of(zoom, places)
-        tiles.area = tiles.area.within(held) if tiles.area.overlaps(held) else held
+        if tiles.area.overlaps(held):
+            tiles.area = tiles.area.within(held)
+            return
+        text = "the tiles lie outside the bounds that the set declares, and are placed by their numbers"
+        is_swapped = tiles.area.overlaps(held.transposed) or tiles.area.overlaps(held.mirrored.transposed.mirrored)
+        if is_swapped:
+            text += "; their columns and rows seem to be swapped, so make the set again"
+        tiles.assumptions += (Assumption(text, "", warning=is_swapped),)
+        tiles.area = held
 
 
 def settle_rows(tiles: Tileset) -> None:

@@ -28,6 +28,8 @@ def served_template(document: dict[str, Any], name: str, named_url: str, base_ur
     It may be on any web server, but by https if the document was. It may not be a file, nor in another bucket than
     the document, since those would be read with the user's own rights.
     """
+    if str(document.get("format")).startswith(("quantized-mesh", "heightmap-1")):
+        raise SourceError(f"{name} is Cesium's terrain, which is not read; use Terrarium or Terrain-RGB tiles")
     templates = [_absolute(base_url, each) for each in document["tiles"]]
     secure = origin_of(base_url).scheme == "https"
     if secure:

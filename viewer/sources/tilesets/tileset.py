@@ -74,6 +74,11 @@ class Area(NamedTuple):
         """The area of the same tiles if their rows are counted from the other pole."""
         return Area(self.left, 1 - self.bottom, self.right, 1 - self.top)
 
+    @property
+    def transposed(self) -> "Area":
+        """The area of the same tiles if their columns and rows are swapped."""
+        return Area(self.top, self.left, self.bottom, self.right)
+
     def overlaps(self, other: "Area") -> bool:
         return not self.within(other).is_empty
 
