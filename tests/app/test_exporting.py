@@ -51,3 +51,15 @@ def test_the_map_view_is_a_key_away_and_its_relief_is_exported(desktop, dem, tmp
     with rasterio.open(dem) as source, rasterio.open(tmp_path / "relief.tif") as relief:
         assert (relief.count, relief.shape, relief.transform) == (4, source.shape, source.transform)
         assert relief.read(2).std() > 5
+
+
+def test_points_written_through_a_doubtful_datum_shift_warn(desktop, tmp_path):
+    british_grid_alone = "+proj=tmerc +lat_0=49 +lon_0=-2 +k=0.9996012717 +x_0=400000 +y_0=-100000 +ellps=airy"
+    reading = ("--crs", british_grid_alone, "--extent", "400000,300000,401000,301000")
+    np.save(tmp_path / "dem.npy", np.arange(400.0).reshape(20, 20))
+    with desktop.open(tmp_path / "dem.npy", *reading, *QUICK, folder=tmp_path) as window:
+        window.click(*window.on_ground())
+        window.until("workspace.scene.points and True")
+        window.key("ctrl+e")
+        window.enter(str(tmp_path / "out.gpx"))
+        window.until("len(said) > 1 and 'out.gpx' in said[-2] and 'datum' in said[-1]")

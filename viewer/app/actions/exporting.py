@@ -67,22 +67,43 @@ class Exporting:
         self._dialogs.show(FileDialog(f"Save the {what}", chosen, suffixes=suffixes, name=name, note=note))
 
     def result(self, what: str, suffixes: Sequence[str], write: Callable[[str], object]) -> None:
-        """Of a tool."""
+        """Ask for a name, and write a tool's result there."""
         self.ask_and_write(what, suffixes, lambda path, _: write(path))
 
     def points(self, then: Callable[[], object] = lambda: None, only: Collection[int] = ()) -> None:
         """All points and paths, or `only` the points in those rows."""
         from viewer.layers.point_values import with_layer_values
-        from viewer.marks.point_files import WRITERS, write_features
+        from viewer.marks.point_files import write_features
 
         scene, field = self._workspace.scene, self._workspace.field
         stack = self._workspace.stack
         points, paths = (tuple(scene.points[row] for row in sorted(only)), ()) if only else (scene.points, scene.paths)
 
-        def write(path: str, _: Progress) -> None:
-            write_features(path, Features(with_layer_values(points, stack), paths), field)
+        def write(path: str, note: Callable[[str], None]) -> None:
+            write_features(path, Features(with_layer_values(points, stack), paths), field, note)
 
-        self.ask_and_write("points", list(WRITERS), write, lambda _: then())
+        self.point_file(write, then)
+
+    def point_file(
+        self, write: Callable[[str, Callable[[str], None]], None], then: Callable[[], object] = lambda: None
+    ) -> None:
+        """Ask for a name and `write` points there. If that notes a datum shift which is in doubt, warn of it."""
+        from viewer.marks.point_files import WRITERS
+        from viewer.sources.placement.datum_warnings import lonlat_assumptions
+
+        grid = self._workspace.grid
+
+        def write_and_doubt(path: str, _: Progress) -> list[str]:
+            notes: list[str] = []
+            write(path, notes.append)
+            return [each.text for each in lonlat_assumptions(grid) if each.warning] if notes else []
+
+        def written(doubts: list[str]) -> None:
+            for doubt in doubts:
+                self._messages.tell(doubt, "warning")
+            then()
+
+        self.ask_and_write("points", list(WRITERS), write_and_doubt, written)
 
     def terrain(self, region: Sequence[float] | None, draw_region: Callable[[], object]) -> None:
         from viewer.app.dialogs.export_dialog import RELIEF, ExportDialog, Product

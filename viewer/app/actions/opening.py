@@ -1,7 +1,6 @@
 """Opens terrains, scenes and point files in the background. What is on show stays until its successor has opened."""
 
 import math
-import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,7 +22,7 @@ from viewer.marks.kinds import Features
 from viewer.sources.formats.catalogue import TERRAIN_SUFFIXES
 from viewer.sources.options import OPTIONS, OpenOptions, flag
 from viewer.sources.tilesets.tileset_names import is_tileset
-from viewer.sources.vectors.vector_names import FORMATS, VECTOR_ENDINGS, is_vector_file
+from viewer.sources.vectors.vector_names import FORMATS, VECTOR_ENDINGS, is_vector_file, without_side_files
 from viewer.urls import display_name
 from viewer.workspace.opening import open_trusting
 from viewer.workspace.recent import remember
@@ -71,8 +70,7 @@ class Opening:
     def dropped(self, paths: list[str]) -> None:
         """It asks only where more than one use makes sense."""
         grid = self._workspace.grid
-        shapes = {os.path.splitext(path)[0] for path in paths if path.lower().endswith(".shp")}
-        paths = [path for path in paths if path.lower().endswith(".shp") or path.rsplit(".", 1)[0] not in shapes]
+        paths = without_side_files(paths)
 
         def rasters(on_terrain: bool) -> None:
             if on_terrain:

@@ -106,12 +106,11 @@ class FeatureList:
 
     def _export(self, listed: _Listed) -> None:
         from viewer.layers.vectors.point_export import export_points
-        from viewer.marks.point_files import WRITERS
 
         chosen, shown, workspace = listed.selection.rows, listed.rows.order, self._workspace
         rows = [row for row in shown if row in chosen] + sorted(chosen.difference(shown)) if chosen else shown
         field, stack = workspace.field, workspace.stack
-        self._exporting.result("points", list(WRITERS), lambda to: export_points(to, listed.layer, rows, field, stack))
+        self._exporting.point_file(lambda to, note: export_points(to, listed.layer, rows, field, stack, note))
 
 
 def _markers(layer: "VectorLayer", selection: Selection) -> Markers | None:

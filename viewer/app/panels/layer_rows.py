@@ -42,7 +42,7 @@ def style_rows(laid: Laid, restyle: Restyle) -> None:
             restyle(sublayer=chosen[0], field=None, label=None, range=None)  # those belong to the part before
     if "field" in layer.takes and layer.fields:
         row("Colour by" if has_attributes else "Band")
-        if chosen := _named("field", style.field, layer.fields, "One colour" if has_attributes else "The first"):
+        if chosen := _named("field", style.field, layer.fields, _unchosen(laid) if has_attributes else "The first"):
             restyle(field=chosen[0], range=None)
     if "color" in layer.takes and style.field is None:
         _colour(style.color or (key.swatches[0].colour if key.swatches else (0, 0, 0, 255)), restyle)
@@ -66,6 +66,11 @@ def style_rows(laid: Laid, restyle: Restyle) -> None:
         row("Label")
         if chosen := _named("label", style.label, layer.fields, "None"):
             restyle(label=chosen[0])
+
+
+def _unchosen(laid: Laid) -> str:
+    """What colours a vector layer while no attribute does. One that has colours of its own suggests none."""
+    return "One colour" if laid.style.color or "color" in laid.layer.suggested(()) else "Its own colours"
 
 
 def _named(name: str, current: str | None, names: Sequence[str], neither: str) -> tuple[str | None] | None:

@@ -89,6 +89,8 @@ class LayersPanel:
             label(fitted(state.name, imgui.get_content_region_avail().x))
             paragraph(str(state.problem), theme.WARNING)
             paragraph("The scene keeps it until you remove it.")
+            if entry.style.get("stable"):  # its path may have been deleted
+                buttons(Button("arrow-rotate-left", "Use automatic stable ground", partial(restyle, stable=None)))
             return buttons(Button("folder-open", "Find it…", partial(self._layering.find, entry)), remove)
         if isinstance(state, Unopened):
             return self._unopened(state, restyle, remove)
