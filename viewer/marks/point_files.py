@@ -29,6 +29,8 @@ from viewer.text.table_files import text_file
 WRITERS = {".csv": write_csv, ".geojson": write_geojson, ".json": write_geojson, ".gpx": write_gpx}
 
 _GLANCE = 256  # bytes by which another format is told
+_HEADER_START = 24  # bytes; in UTF-16, even a header in Chinese has a separator among these
+_PADDING = re.compile(rb"(?<!\0)\0{1,16}(?=[,\r\n])")
 
 
 def read_features(path: str | os.PathLike[str], field: HeightField, note: Note = lambda _: None) -> Features:
@@ -100,14 +102,21 @@ def _as_vectors(data: bytes, name: str, ending: str, grid: Grid, note: Note) -> 
         return read_vector_features(str(copy), grid, note)
 
 
+def _without_padding(data: bytes) -> bytes:
+    """Some GPS loggers fill each cell of a table to its width with zero bytes. Unlike UTF-16, its header has none."""
+    if b"\0" not in data or b"\0" in data[:_HEADER_START]:
+        return data
+    return _PADDING.sub(b"", data)
+
+
 def _parse(data: bytes, name: str, grid: Grid, note: Note) -> Sheet | Features:
     """By what the file holds, whatever it is called."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):
         raise ViewerError(f"{name} is a workbook or an archive; save the table as CSV")
     if refusal := foreign_vectors_error(name, data[:_GLANCE]):
         raise refusal
     guesses: list[str] = []
-    text = decode_text(data, name, guesses.append)
+    text = decode_text(_without_padding(data), name, guesses.append)
     opening = text.lstrip()[:1]
     suffix = Path(name).suffix.lower()
     if suffix == ".gpx" or (opening == "<" and suffix != ".csv"):  # it may declare its encoding

@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 
 from viewer.errors import ViewerError
+from viewer.marks.split_angles import whole_angles
 from viewer.marks.typed_positions import from_lonlat, on_terrain
 from viewer.sources.height_field import Assumption, HeightField
 from viewer.sources.placement.datum_warnings import lonlat_assumptions
@@ -19,9 +20,10 @@ Note = Callable[[str], object]  # takes one line about a guess, or about what wa
 Row = tuple[int, list[str]]  # its line in the file, and its cells
 
 OUR_COLUMNS = ["name", "x", "y", "elevation", "longitude", "latitude"]  # as an export begins
+IN_DOUBT = "though another order also lies on the terrain"  # in the note of a guess that may well be wrong
 _XY, _LONLAT = ("x", "y"), ("longitude", "latitude")
 _ANGLES = {"longitude": (360, "EW"), "latitude": (90, "NS")}
-_TRIAL_ROWS, _TRIAL_COLUMNS = 200, 8  # of a table with no header
+_TRIAL_ROWS, _TRIAL_COLUMNS = 200, 24  # of a table with no header
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ def place(sheet: Sheet, field: HeightField, note: Note, lenient: bool = False) -
     if not pairs:
         sheet, pair = _guess(sheet, field, note)
     else:
+        if pairs[-1].roles == _LONLAT:
+            sheet = _with_whole_angles(sheet, pairs[-1])
         if grid.is_georeferenced and not grid.is_geographic and [each.roles for each in pairs] == [_XY]:
             pairs.append(Pair(pairs[0].columns, _LONLAT))  # as QGIS writes X and Y
         pairs = pairs if grid.is_georeferenced else pairs[:1]
@@ -122,6 +126,13 @@ def named_pairs(sheet: Sheet, loosely: bool) -> list[Pair]:
     return pairs
 
 
+def _with_whole_angles(sheet: Sheet, pair: Pair) -> Sheet:
+    """With any minutes, seconds and hemispheres from other columns written into the pair's own."""
+    if not (joined := whole_angles(sheet.header, [cells for _, cells in sheet.rows], pair.columns)):
+        return sheet
+    return replace(sheet, rows=[(line, cells) for (line, _), cells in zip(sheet.rows, joined, strict=True)])
+
+
 def _guess(sheet: Sheet, field: HeightField, note: Note) -> tuple[Sheet, Pair]:
     """The neighbouring columns that put most rows on the terrain; of equals, those whose heights fit it best."""
     grid, width = field.grid, len(sheet.header)
@@ -133,6 +144,8 @@ def _guess(sheet: Sheet, field: HeightField, note: Note) -> tuple[Sheet, Pair]:
     pairs = [Pair(order, roles) for at in starts for roles in kinds for order in ((at + 1, at), (at, at + 1))]
     landed = {pair: int(on_terrain(grid, _try(trial, pair, grid)).sum()) for pair in pairs}
     best = [pair for pair in pairs if landed[pair] == max(landed.values()) > 0]
+    if grid.is_geographic:  # on a map of the world any two counts lie somewhere, but few places have whole degrees
+        best = [pair for pair in best if (np.nan_to_num(_read(trial, pair)[1]) % 1).any(axis=0).all()] or best
     plain = Pair((0, 1), _XY)
     if bare and (landed[plain] or not best or (grid.crs is None and _near_origin(grid))):
         best = [plain]
@@ -146,7 +159,7 @@ def _guess(sheet: Sheet, field: HeightField, note: Note) -> tuple[Sheet, Pair]:
     words = " and ".join(
         f"column {column + 1} as {role}" for column, role in zip(pair.columns, pair.roles, strict=True)
     )
-    doubt = ", though another order also lies on the terrain" * (len(best) > 1)
+    doubt = f", {IN_DOUBT}" if len(best) > 1 else ""
     note(f"{sheet.name} does not name its coordinates: took {words}{doubt}; a header row with x and y overrides that")
     return (sheet if any(sheet.header) else replace(sheet, header=_header(trial, pair))), pair
 
@@ -197,6 +210,8 @@ def _try(sheet: Sheet, pair: Pair, grid: Grid) -> Floats:
 
 
 def _on_map(values: Floats, pair: Pair, grid: Grid) -> Floats:
+    if turn := grid.geodesy.turn:  # a postcode is no longitude, though some number of turns takes it onto the map
+        values = np.where(np.abs(values) > 2 * turn, np.nan, values)
     return grid.from_lonlat(values) if pair.roles == _LONLAT and grid.is_georeferenced else values
 
 

@@ -27,6 +27,15 @@ _ROLES = {
     "id": r"id|(point|site|place|station|sample)(id|no|number|code)?",
     "vertex": r"pathvertex",
 }
+_TRANSLATED_ROLES = {  # not Breite and Länge, which are as often a width and a length
+    "longitude": r"l(ä|ae)ngengrad|geogra(f|ph)ischelänge|longitud(ine)?|lengtegraad|lengdegrad|længdegrad|pituusaste"
+    r"|długośćgeograficzna|zeměpisnádélka|boylam|bujur|kinhđộ|долгота|довгота|[経经經]度|경도",
+    "latitude": r"breitengrad|geogra(f|ph)ischebreite|latitud(ine)?|breedtegraad|breddegrad|leveysaste"
+    r"|szerokośćgeograficzna|zeměpisnášířka|enlem|lintang|vĩđộ|широта|[緯纬]度|위도",
+}
+_TRANSLATED_NAME = re.compile(
+    r"nom|nome|nombre|naam|navn|namn|nimi|nazwa|název|bezeichnung|название|наименование|назва|名[称稱前]|이름|명칭"
+)
 _UNITS_ROW = re.compile(rf"(?i)(\W|_|\b(?:{_UNIT[1:-2]}|text|km|cm|mm|[ne])\b)*+")
 _COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/A|\d|\S*[,;\t|].*\d))")  # neither #DIV/0! nor a point called #1
 _OPEN_QUOTE = re.compile(r'(?>(?:^|[,;|\t]) *"(?:[^"]|"")*+"|(?!(?:^|[,;|\t]) *")[\s\S])*+[\s\S]')
@@ -76,29 +85,45 @@ def find_table(text: str, name: str) -> Table:
                 name, "\t" if len(header) == 1 else separator if fits else usual, header, below, list(comments)
             )
     above = [_labels(text, usual) for line, text in filled[:_TITLE_ROWS] if line < (start or 0)]
-    header = max((row for row in above[::-1] if len(row) == width), key=lambda row: len(set(row) - {""}), default=[])
+    # The last columns may be empty, so a longer row will do if it speaks of coordinates.
+    fitting = [row for row in above[::-1] if len(row) == width]
+    longer = [row for row in above[-1:] if len(row) > width and usual != " " and _names_places(row, loosely=True)]
+    header = max(longer + fitting, key=lambda row: len(set(row) - {""}), default=[])
     return Table(name, usual, header, [record for record in body if start and record[0] >= start], list(comments))
 
 
 def named(header: list[str], role: str, loosely: bool = False) -> list[int]:
-    """The columns whose name has the role, whatever its case, spacing or unit. `loosely`, one word of it will do."""
+    """The columns whose name has the role, whatever its case, spacing or unit. `loosely`, one word of it will do.
+
+    Names in other languages count only where there is no English one.
+    """
     names = [re.sub(r"\(.*\)|\[.*\]", "", unicodedata.normalize("NFKC", cell[:80]).casefold()) for cell in header]
+    names = [re.sub(r"\b(n/s|e/w)\b", "", name) for name in names]  # these are no northing and no easting
     words = [re.findall(r"[^\W\d_]+", name) if loosely else [re.sub(r"[\W_]", "", name)] for name in names]
-    found = [index for index, each in enumerate(words) if any(re.fullmatch(_ROLES[role], word) for word in each)]
+
+    def matching(pattern: str) -> list[int]:
+        return [index for index, each in enumerate(words) if any(re.fullmatch(pattern, word) for word in each)]
+
+    found = matching(_ROLES[role])
+    if not found and role in _TRANSLATED_ROLES:
+        found = matching(f"({_TRANSLATED_ROLES[role]}){_UNIT}")
     return [index for index in found if words[index] not in (["e"], ["n"])] or found  # `n` is often a count
 
 
 def name_columns(header: list[str]) -> list[int]:
     """The columns that may name a row, the likeliest first.
 
-    Those are `name` itself, other names and labels, IDs, and titles with the word "name" in them. Of administrative
-    levels such as NAME_1 and NAME_2, the last is the row's own.
+    Those are `name` itself, other names and labels, IDs, and titles with the word "name" in them, in any of several
+    languages. Of administrative levels such as NAME_1 and NAME_2, the last is the row's own.
     """
     titles = [title.lower() for title in header]
     exact = [index for index, title in enumerate(titles) if title == "name"]
     levels = [index for index, title in enumerate(titles) if re.fullmatch(r"name_?\d", title)]
-    worded = [index for index, title in enumerate(titles) if "name" in re.split(r"[\W_]", title)]
-    return list(dict.fromkeys([*exact, *named(header, "name"), *named(header, "id"), *levels[::-1], *worded]))
+    words = [re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", title) for title in header]
+    worded = [index for index, each in enumerate(words) if "name" in map(str.lower, each)]
+    translated = [index for index, title in enumerate(titles) if _TRANSLATED_NAME.fullmatch(title)]
+    likeliest = [*exact, *named(header, "name"), *named(header, "id")]
+    return list(dict.fromkeys([*likeliest, *levels[::-1], *translated, *worded]))
 
 
 def is_summary(cells: Iterable[str]) -> bool:
@@ -182,9 +207,9 @@ def _labels(row: str, separator: str) -> list[str]:
     return _trimmed(split(re.sub(r"\s+(?=[(\[])", "", row) if separator == " " else row, separator))
 
 
-def _names_places(header: list[str]) -> bool:
+def _names_places(header: list[str], loosely: bool = False) -> bool:
     pairs = (("x", "y"), ("longitude", "latitude"), ("shape", "shape"))
-    return any(named(header[:200], first) and named(header[:200], second) for first, second in pairs)
+    return any(named(header[:200], first, loosely) and named(header[:200], second, loosely) for first, second in pairs)
 
 
 def _holds_numbers(cells: list[str], width: int) -> bool:
