@@ -78,6 +78,8 @@ _COLUMNAR = (
 )
 _UNREAD_VECTORS = (
     _Kind("an AutoCAD drawing", "save it as DXF", (".dwg",), rb"AC10\d\d\0"),
+    _Kind("a DGN 8 drawing, or an old Office file", "save it as DXF, DGN 7 or CSV", (), rb"\xd0\xcf\x11\xe0"),
+    _Kind("LandXML", "export its points as CSV, or its lines as DXF", (".landxml",), rb"(?s).{0,200}<LandXML"),
     _Kind("a binary DXF", "save it as an ASCII DXF", (), rb"AutoCAD Binary DXF"),
     _Kind("an Access database or personal geodatabase", _CONVERT, (".mdb", ".accdb"), rb"\0\x01\0\0Standard (Jet|ACE)"),
     _Kind("an ArcInfo export", _CONVERT, (".e00",)),

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pyogrio
+from pyogrio.errors import DataSourceError
 
 from viewer.errors import LimitError, SourceError
 from viewer.sources.choosing.foreign_formats import foreign_vectors_error
@@ -24,6 +25,7 @@ from viewer.sources.height_field import Assumption
 from viewer.sources.vectors.databases import check_database, with_plain_types
 from viewer.sources.vectors.geojson_crs import UNSAID, declared_crs
 from viewer.sources.vectors.kml_documents import OwnStyle, plain_kml
+from viewer.sources.vectors.mapml_documents import in_other_dialect, mapml_crs, without_markup
 from viewer.sources.vectors.source_crs import LONLAT
 from viewer.sources.vectors.unpacking import parts_of, plain_name, unpack
 from viewer.sources.vectors.vector_names import (
@@ -185,7 +187,10 @@ class Preparer:
         text = xml_text(data, name, lambda guess: self.note(guess, name))
         _check_content(name, ending, text[:_HEAD].encode(errors="replace"))
         styles = None
-        if ending == ".kml":
+        crs = LONLAT if ending in (".kml", ".gpx") else mapml_crs(text, name) if ending == ".mapml" else _OWN_CRS
+        if ending == ".mapml":
+            text = without_markup(text)
+        elif ending == ".kml":
             document = plain_kml(text, name, lambda guess: self.note(guess, name, warning=True))
             text = document.text
             styles = document.styles
@@ -196,8 +201,9 @@ class Preparer:
             text = _LINKED_SYSTEM.sub("", text)
         # With no schema beside the copy or named in it, GDAL finds a GML's fields by reading its features.
         text = '<?xml version="1.0" encoding="UTF-8"?>\n' + _SCHEMA_LOCATION.sub('schemaLocation=""', text)
-        crs = LONLAT if ending in (".kml", ".gpx") else _OWN_CRS
         copy = self._copy(path, text, name, ending)
+        if ending == ".mapml" and not _opens(copy):
+            copy = self._copy(path, in_other_dialect(text), name, ending)
         is_mixed = len(set(_GML_SYSTEM.findall(text))) > 1
         return Prepared(copy, name, ending, crs=crs, styles=styles, names_several_systems=is_mixed)
 
@@ -212,6 +218,14 @@ class Preparer:
         copy = self._new_folder() / plain_name(Path(path.name.removesuffix(".gz")).stem + ending)
         copy.write_bytes(data)
         return copy
+
+
+def _opens(path: Path) -> bool:
+    try:
+        pyogrio.list_layers(path)
+    except DataSourceError:
+        return False
+    return True
 
 
 def _check_regular(path: Path, name: str, may_be_folder: bool = False) -> int:

@@ -1,6 +1,7 @@
 """Reads the layers of a vector file, in any format that pyogrio has a driver for."""
 
 import os
+import re
 import tempfile
 import threading
 import warnings
@@ -73,7 +74,8 @@ def read_vectors(
         ):
             file = _read(location, name, sublayer, Preparer(Path(scratch)), progress)
     except _FAILURES as error:
-        reason = " ".join(str(error).replace(scratch, "").replace(location, name).split())
+        reason = re.sub(rf"{re.escape(scratch)}([/\\]\d+[/\\])?", "", str(error))
+        reason = " ".join(reason.replace(location, name).split())
         reason = reason.split(";")[0].rstrip(".")[:200]
         raise SourceError(f"cannot read {name}: {reason}; export it again as {FORMATS}") from None
     except OSError as error:

@@ -30,7 +30,8 @@ _XML_KINDS = {  # of a file that is only called .xml
     ".gpx": rb"<(\w+:)?gpx[\s>/]",
     ".osm": rb"<osm[\s>]",
     ".georss": rb"georss\.org/georss|/wgs84_pos#",
-    ".gml": rb"(?s)<(\w+:)?(\w*FeatureCollection|featureMember|Dataset|CityModel|AX_\w+)\b.*opengis\.net/gml",
+    ".gml": rb"(?s)<(\w+:)?(\w*FeatureCollection|featureMember|Dataset|CityModel|msGMLOutput|AX_\w+)\b"
+    rb".*opengis\.net/gml",
 }
 
 
