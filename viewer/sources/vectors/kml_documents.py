@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from viewer.errors import SourceError
@@ -58,7 +59,7 @@ def plain_kml(text: str, name: str, note: Callable[[str], object]) -> KmlDocumen
     if local_name(root) not in ("kml", "Document", "Folder", "Placemark"):
         raise SourceError(f"{name} is XML but not KML; give it the ending of its format")
     _drop_namespaces(root, name)
-    if links := len(root.findall(".//NetworkLink")):
+    if links := len(list(root.iter("NetworkLink"))):
         note(f"{name}: left out {links:,} network {'link' if links == 1 else 'links'}, since none is followed")
     shared = {style.get("id"): style for tag in ("Style", "StyleMap") for style in root.iter(tag)}
     shared |= {style.get("id"): style[0] for style in root.iter("CascadingStyle") if len(style)}
@@ -70,7 +71,8 @@ def plain_kml(text: str, name: str, note: Callable[[str], object]) -> KmlDocumen
         label.text = f"{index}:{(label.text or '').strip() or _name_in_data(placemark)}"
         _check_geometries(placemark)
     for parent in list(root.iter()):
-        _simplify(parent)
+        if len(parent):
+            _simplify(parent)
     children = list(root) if root.tag == "kml" else [root]
     plain = Element("kml", xmlns=_NAMESPACE)
     is_contained = len(children) == 1 and children[0].tag in ("Document", "Folder")
@@ -80,9 +82,10 @@ def plain_kml(text: str, name: str, note: Callable[[str], object]) -> KmlDocumen
 
 def _drop_namespaces(root: Element, name: str) -> None:
     level = [root]
+    tags: dict[str, str] = {}  # each without its namespace
     for _ in range(_MOST_DEPTH):
         for element in level:
-            element.tag = local_name(element)
+            element.tag = tags.get(element.tag) or tags.setdefault(element.tag, local_name(element))
             if element.attrib:
                 element.attrib = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
         level = [child for element in level for child in element]
@@ -91,8 +94,7 @@ def _drop_namespaces(root: Element, name: str) -> None:
 
 
 def _simplify(parent: Element) -> None:
-    if len(parent):
-        parent[:] = [child for child in parent if child.tag not in _NOT_FEATURES]
+    parent[:] = [child for child in parent if child.tag not in _NOT_FEATURES]
     if parent.tag in ("Placemark", "MultiGeometry"):
         for ring in parent.findall("LinearRing"):
             ring.tag = "LineString"
@@ -143,17 +145,21 @@ def _check_geometries(placemark: Element) -> None:
 def _style_of(placemark: Element, shared: dict[str | None, Element]) -> OwnStyle:
     if not (styles := _cascade(placemark, shared, _MOST_HOPS)):
         return OwnStyle()
+    settings = tuple((part.tag, each.tag, each.text) for style in styles for part in style for each in part)
+    return _own_style((placemark.findtext("styleUrl") or "").strip().rpartition("#")[2], settings)
 
-    def setting(path: str) -> str:
-        return next((text.strip() for style in reversed(styles) if (text := style.findtext(path))), "")
 
+@lru_cache(maxsize=256)  # thousands of placemarks share a few styles
+def _own_style(name: str, settings: tuple[tuple[str, str, str | None], ...]) -> OwnStyle:
+    """From settings such as ("LineStyle", "color", "ff0000ff"), of which the later override the earlier."""
+    texts = {f"{part}/{key}": text.strip() for part, key, text in settings if text}
     return OwnStyle(
-        name=(placemark.findtext("styleUrl") or "").strip().rpartition("#")[2],
-        icon=_colour(setting("IconStyle/color")),
-        line=_colour(setting("LineStyle/color")),
-        fill=_colour(setting("PolyStyle/color")),
-        is_filled=setting("PolyStyle/fill") not in ("0", "false"),
-        is_outlined=setting("PolyStyle/outline") not in ("0", "false"),
+        name=name,
+        icon=_colour(texts.get("IconStyle/color", "")),
+        line=_colour(texts.get("LineStyle/color", "")),
+        fill=_colour(texts.get("PolyStyle/color", "")),
+        is_filled=texts.get("PolyStyle/fill") not in ("0", "false"),
+        is_outlined=texts.get("PolyStyle/outline") not in ("0", "false"),
     )
 
 
