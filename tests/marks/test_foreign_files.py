@@ -5,6 +5,8 @@ import json
 
 import numpy as np
 import pytest
+import shapely
+from pyproj import Geod
 
 from tests.analysis.fields import ArrayField
 from viewer.marks.kinds import Features, Track
@@ -59,7 +61,7 @@ def test_where_both_orders_fit_the_heights_decide(read, row):
 
 @pytest.mark.parametrize(
     "text",
-    ["34.34,-118.07", "a,-118.07,34.34", "X,Y\n-118.07,34.34", "緯度,経度\n34.34,-118.07", f"WKT\nPOINT ({LONLAT})"],
+    ["34.34,-118.07", "a,-118.07,34.34", "X,Y\n-118.07,34.34", "a,b\n34.34,-118.07", f"WKT\nPOINT ({LONLAT})"],
 )
 def test_degrees_that_are_not_called_so(read, utm, text):
     features, notes = read(text)
@@ -146,13 +148,16 @@ def test_a_path_over_180_is_cut_there_and_comes_back_whole(tmp_path, xy, closed,
     start = path.xy.index(xy[0])
     assert path.closed == closed and path.xy[start:] + path.xy[:start] == xy
     if closed:
-        assert sum(area(part) for part in parts) == pytest.approx(area(np.array([*xy, xy[0]])))
+        drawn = Geod(ellps="WGS84").polygon_area_perimeter(*np.transpose(xy))[0]
+        assert sum(area(part) for part in parts) == pytest.approx(drawn, rel=1e-4)
     elif len(xy) == 2 and count == 2 and kind != "LineString":
         assert parts[0][-1].tolist() == [180, 1, 5] and parts[1][0].tolist() == [-180, 1, 5]
 
 
 def area(ring):
-    return (ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1]) / 2
+    """Square metres, with sides that are straight in degrees."""
+    vertices = shapely.get_coordinates(shapely.LineString(ring[:, :2]).segmentize(0.01))
+    return Geod(ellps="WGS84").polygon_area_perimeter(*vertices.T)[0]
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from viewer.analysis.ground_path import MAX_SAMPLES, elevations, lay, legs, subdivided, vertices
 from viewer.query.user_numbers import Progress
 from viewer.sources.height_field import HeightField
+from viewer.sources.vectors.globe_rings import by_shortest_steps, share_of_globe, winding
 from viewer.space.closure import turn_of
-from viewer.space.grid import Floats
+from viewer.space.grid import Floats, Grid
 
 _CHORDS = 4  # to each cell crossed
 
@@ -48,9 +49,32 @@ def measure(field: HeightField, path_xy: ArrayLike, closed: bool = False, progre
         ascent=float(rise[rise > 0].sum()),
         descent=abs(float(rise[rise < 0].sum())),
         bearing=float(legs(grid, xy[:1], towards)[0][0]),
-        area=grid.geodesy.area(xy) if closed and not _crosses_itself(ring) else None,
+        area=area_inside(grid, xy) if closed and not _crosses_itself(ring) else None,
         gap=float(gap),
     )
+
+
+def area_inside(grid: Grid, ring: Floats) -> float:
+    """Square metres inside a ring of map positions, whose last is its first.
+
+    One that goes round a pole holds the smaller part of the globe. Any other holds the part with no pole.
+    """
+    smaller = grid.geodesy.area(ring)
+    if not grid.is_georeferenced:
+        return smaller
+    lonlat = by_shortest_steps(grid.geodesy.to_body(ring), 360)
+    if not np.ptp(lonlat[:, 0]) > 180 or winding(lonlat, 360) or share_of_globe(lonlat, 360) <= 0.5:
+        return smaller
+    return globe_area(grid) - smaller
+
+
+def globe_area(grid: Grid) -> float:
+    """Square metres of the whole ellipsoid."""
+    from pyproj import Geod
+
+    body = grid.geodesy.ellipsoid
+    octant = Geod(a=body.semi_major, b=body.semi_minor).polygon_area_perimeter([0, 90, 0], [0, 0, 90])[0]
+    return 8 * float(octant)
 
 
 def _crosses_itself(ring: Floats) -> bool:

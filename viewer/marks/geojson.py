@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from contextlib import suppress
+from itertools import groupby, pairwise
 from typing import Any, TextIO
 
 import numpy as np
@@ -11,14 +12,16 @@ import numpy as np
 from viewer.errors import ViewerError
 from viewer.marks.antimeridian import Line, anticlockwise, cut_line
 from viewer.marks.attributes import kept_columns
-from viewer.marks.geometries import Shape, boxes_of, gathered, parts_of
+from viewer.marks.geometries import Part, Shape, boxes_of, gathered, parts_of
 from viewer.marks.kinds import XY, Features, Track
 from viewer.marks.position_columns import Note
 from viewer.marks.typed_positions import to_lonlat
 from viewer.sources.height_field import HeightField
 from viewer.sources.vectors.geojson_crs import UNSAID, declared_crs
 from viewer.sources.vectors.globe_rings import by_shortest_steps
-from viewer.sources.vectors.source_crs import LONLAT, system_of
+from viewer.sources.vectors.source_crs import LONLAT, lonlat_crs, system_of
+from viewer.sources.vectors.straight_sides import side_pieces
+from viewer.space.geodesy import geodesy
 from viewer.space.grid import Grid
 from viewer.text.table import name_columns, named
 
@@ -42,6 +45,7 @@ def parse_geojson(text: str, name: str, grid: Grid, note: Note) -> Features | No
     for number, feature in enumerate(features, 1):
         try:
             parts = list(parts_of(feature.get("geometry") if feature["type"] == "Feature" else feature))
+            parts = _as_drawn(parts, feature.get("corners"))
             shapes.append(Shape(f"feature {number}", *_described(feature, str(number)), parts))
         except (TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             raise ViewerError(f"{name}, feature {number}: it has no valid geometry; correct or delete it") from None
@@ -61,15 +65,15 @@ def write_geojson(stream: TextIO, features: Features, field: HeightField) -> Non
     for index, point in enumerate(features.points):
         properties = {"name": point.name} | {name: values[index] for name, values in columns.items()}
         position = _with_heights(field, [_written(field.grid, ((point.x, point.y),))])[0][0]
-        shapes.append((properties, {"type": "Point", "coordinates": position}))
+        shapes.append((properties, {"geometry": {"type": "Point", "coordinates": position}}))
     paths = [path for path in features.paths if path.xy]
     for (name, are_rings), group in groupby(paths, lambda path: (path.name, path.closed and len(path.xy) > 2)):
         alike = list(group)
-        geometries = _polygons(field, alike) if are_rings else (_line(field, path) for path in alike)
-        shapes += [({"name": name}, geometry) for geometry in geometries]
+        described = _polygons(field, alike) if are_rings else ({"geometry": _line(field, path)} for path in alike)
+        shapes += [({"name": name}, shape) for shape in described]
     lines = (
-        json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, ensure_ascii=False)
-        for properties, geometry in shapes
+        json.dumps({"type": "Feature", "properties": properties} | shape, ensure_ascii=False)
+        for properties, shape in shapes
     )
     members = "" if field.grid.is_georeferenced else '"crs": null, '
     if field.credit:
@@ -84,27 +88,60 @@ def _line(field: HeightField, path: Track) -> dict[str, Any]:
 
 
 def _polygons(field: HeightField, paths: Sequence[Track]) -> Iterator[dict[str, Any]]:
-    """One geometry for closed paths of one name; or one for each outline, if they would not be valid together."""
+    """One feature's members for closed paths of one name; or one for each outline, if they are not valid together.
+
+    GeoJSON's sides are straight in degrees, so a long leg gains vertices along its geodesic. The feature then has the
+    foreign member `corners`, with the rings as they were drawn.
+    """
     import shapely  # slow to import
 
     from viewer.marks.track_polygons import enclosed_areas, nested
 
     grid = field.grid
     groups = nested(enclosed_areas(paths, grid)) if len(paths) > 1 else [[0]]
-    outlines = []
+    outlines = []  # for each, the polygons to write, its rings as drawn, and whether those have gained vertices
     for group in groups:
-        rings = [_written(grid, paths[index].outline) for index in group]
+        corners = [_written(grid, paths[index].outline) for index in group]
+        rings = [_along_geodesics(ring, grid) for ring in corners] if grid.is_georeferenced else corners
         if polygons := _cut_polygon(rings) if grid.is_georeferenced else [rings]:
-            outlines.append(polygons)
+            outlines.append((polygons, corners, rings != corners))
         else:
-            yield from (_line(field, paths[index]) for index in group)
-    together = [polygon for polygons in outlines for polygon in polygons]
+            yield from ({"geometry": _line(field, paths[index])} for index in group)
+    together = [polygon for polygons, _, _ in outlines for polygon in polygons]
     if len(outlines) > 1 and shapely.MultiPolygon([(outline, holes) for outline, *holes in together]).is_valid:
-        outlines = [together]
-    for polygons in outlines:
+        all_corners = [ring for _, corners, _ in outlines for ring in corners]
+        outlines = [(together, all_corners, any(has_gained for _, _, has_gained in outlines))]
+    for polygons, corners, has_gained in outlines:
         rings = [anticlockwise(ring)[:: -1 if place else 1] for each in polygons for place, ring in enumerate(each)]
         raised = iter(_with_heights(field, rings))
-        yield _geometry("Polygon", [[next(raised) for _ in polygon] for polygon in polygons])
+        geometry = _geometry("Polygon", [[next(raised) for _ in polygon] for polygon in polygons])
+        yield {"geometry": geometry, "corners": corners} if has_gained else {"geometry": geometry}
+
+
+def _along_geodesics(ring: Line, grid: Grid) -> Line:
+    """A ring of longitudes and latitudes, with vertices on each geodesic that strays from its straight side."""
+    lonlat = geodesy(lonlat_crs(grid))
+    unwrapped = by_shortest_steps(np.array(ring), 360)
+    pieces = side_pieces(unwrapped[:-1], np.diff(unwrapped, axis=0), lonlat)
+    bent = ring[:1]
+    for (start, end), count in zip(pairwise(ring), pieces.tolist(), strict=True):
+        if count > 1:  # twice as many leave room, so that reading the file adds none
+            bent += lonlat.between(np.array(start), np.array(end), 2 * count - 1).round(9).tolist()
+        bent.append(end)
+    return bent
+
+
+def _as_drawn(parts: list[Part], corners: Any) -> list[Part]:
+    """The closed paths that `_polygons` wrote a geometry for, unless another program has moved any of their corners."""
+
+    def places(some: list[Part]) -> set[tuple[float, float]]:
+        return {(round(x, 9) % 360, round(y, 9)) for part in some for line in part.lines for x, y in line}
+
+    with suppress(TypeError, ValueError):  # the member is absent, or another program's
+        drawn = list(parts_of({"type": "MultiLineString", "coordinates": corners}))
+        if drawn and places(drawn) <= places(parts):
+            return drawn
+    return parts
 
 
 def _cut_polygon(rings: list[Line]) -> list[list[Line]]:

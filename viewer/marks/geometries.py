@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from viewer.marks.kinds import Features, Point, Track
 from viewer.marks.position_columns import Note
 from viewer.sources.vectors.globe_rings import rings_as_paths
 from viewer.sources.vectors.source_crs import FARTHEST, System
+from viewer.sources.vectors.straight_sides import with_straight_sides
 from viewer.space.geodesy import geodesy
 from viewer.space.grid import Floats, Grid
 from viewer.text.numerals import is_number
@@ -47,7 +49,7 @@ def boxes_of(shapes: Sequence[Shape]) -> Floats:
 def gathered(shapes: Sequence[Shape], system: System, name: str, grid: Grid, note: Note) -> Features:
     """The shapes of the file called `name` in map space, with the vertices that they have.
 
-    What the file cuts at 180° is put together again.
+    What the file cuts at 180° is put together again, and a polygon's long sides gain vertices.
     """
     source = geodesy(system.crs)
     lines = [(shape, part.kind, line) for shape in shapes for part in shape.parts for line in _whole(part, source.turn)]
@@ -62,6 +64,10 @@ def gathered(shapes: Sequence[Shape], system: System, name: str, grid: Grid, not
     if source.turn:
         off_globe = (np.abs(xy) > (2 * source.turn, source.turn / 4 + 1e-9)).any(axis=1)
         refuse_any(off_globe, "its coordinates are not a longitude and a latitude, in that order")
+    starts_side = np.repeat(np.array([kind == "Polygon" for _, kind, _ in lines], bool), np.diff(starts))
+    starts_side[starts[1:] - 1] = False
+    xy, pieces = with_straight_sides(xy, starts_side, source)
+    starts = np.append(0, np.cumsum(pieces))[starts]
     if source is not grid.geodesy and len(xy):
         xy = source.to_other(grid.geodesy, xy)
     refuse_any(~(np.abs(xy) < FARTHEST).all(axis=1), "it is too far off for this terrain's map")
@@ -70,8 +76,8 @@ def gathered(shapes: Sequence[Shape], system: System, name: str, grid: Grid, not
     vertices = [(x, y) for x, y in grid.wrapped(xy).tolist()]
     points = []
     paths = []
-    for (shape, kind, line), start in zip(lines, starts.tolist(), strict=False):
-        own = vertices[start : start + len(line)]
+    for (shape, kind, _), (start, end) in zip(lines, pairwise(starts.tolist()), strict=True):
+        own = vertices[start:end]
         if kind == "Point":
             points.append(Point(shape.name, *own[0], columns=shape.columns))
         else:

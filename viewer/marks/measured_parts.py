@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from viewer.analysis.measure import Measurement, measure
+import numpy as np
+
+from viewer.analysis.measure import Measurement, area_inside, measure
 from viewer.marks.kinds import Track
 from viewer.query.user_numbers import Progress
 from viewer.sources.height_field import HeightField
@@ -21,12 +23,11 @@ def added_up(whole: Measurement, parts: Sequence[Measurement]) -> Measurement:
 def measure_rings(field: HeightField, rings: Sequence[Track], progress: Progress = None) -> Measurement:
     """Of closed paths that make one polygon: the length of them all, and the area of the outlines less the holes."""
     each = [measure(field, ring.xy, True, progress) for ring in rings]
-    areas = [part.area for part in each if part.area is not None]
-    return replace(added_up(each[0], each), area=_area(field.grid, rings, areas) if len(areas) == len(each) else None)
+    return replace(added_up(each[0], each), area=area_of_rings(field.grid, rings))
 
 
-def _area(grid: Grid, rings: Sequence[Track], areas: list[float]) -> float | None:
-    """Square metres. Ground that two outlines share counts once."""
+def area_of_rings(grid: Grid, rings: Sequence[Track]) -> float | None:
+    """Square metres of the outlines less the holes; None if a ring crosses itself. Shared ground counts once."""
     from viewer.marks.track_polygons import enclosed_areas, nested, polygon_of_tracks  # slow to import
     from viewer.sources.vectors.periodic_plane import rings_of, single_parts
 
@@ -35,6 +36,6 @@ def _area(grid: Grid, rings: Sequence[Track], areas: list[float]) -> float | Non
     shapes = enclosed_areas(rings, grid)
     signs = {index: -1 if place else 1 for polygon in nested(shapes) for place, index in enumerate(polygon)}
     if abs(sum(sign * shapes[index].area for index, sign in signs.items()) - whole.area) <= _OVERLAP * whole.area:
-        return sum(sign * areas[index] for index, sign in signs.items())
-    parts = ([grid.geodesy.area(ring) for ring in rings_of(part)] for part in single_parts(whole))
+        return sum(sign * area_inside(grid, np.array(rings[index].outline)) for index, sign in signs.items())
+    parts = ([area_inside(grid, ring) for ring in rings_of(part)] for part in single_parts(whole))
     return sum(outline - sum(holes) for outline, *holes in parts)

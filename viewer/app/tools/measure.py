@@ -20,6 +20,7 @@ from viewer.figure.annotations import PATH, SELECTED_PATH, Line, Markers, draped
 from viewer.layers.change.surfaces import surfaces_of
 from viewer.layers.layer import Surfaces
 from viewer.marks.kinds import XY, Track, next_name
+from viewer.marks.measured_parts import area_of_rings
 from viewer.sources.height_field import HeightField
 from viewer.space.grid import Floats, Grid
 
@@ -36,8 +37,13 @@ class Survey:
     plot: Plot
 
 
-def surveyed(ground: HeightField, surfaces: Surfaces | None, track: Track, progress: Progress) -> Survey:
+def surveyed(
+    ground: HeightField, surfaces: Surfaces | None, track: Track, rings: Sequence[Track], progress: Progress
+) -> Survey:
+    """The figures and the profile of `track`. The area is that of all the `rings` of its polygon."""
     measurement = measure(ground, track.xy, track.closed, lambda share: progress(_MEASURING * share))
+    if len(rings) > 1:
+        measurement = replace(measurement, area=area_of_rings(ground.grid, rings))
     own = surfaces.after if surfaces else ground
     along = profile(own, track.outline, None, lambda share: progress(_MEASURING + (1 - _MEASURING) * share))
     if surfaces is None:
@@ -104,7 +110,9 @@ class MeasureTool(Tool):
             self._line.want((ground, track.xy, track.closed), lambda _: draped(heights, (track,)))
             if self.chosen:
                 surfaces = surfaces_of(self.workspace.stack)
-                self.survey.want((ground, surfaces, track), partial(surveyed, heights, surfaces, track), "Measuring")
+                rings = self._rings(track)
+                work = partial(surveyed, heights, surfaces, track, rings)
+                self.survey.want((ground, surfaces, track, rings), work, "Measuring")
         else:
             self._line.clear()
             self.survey.clear()
@@ -153,6 +161,11 @@ class MeasureTool(Tool):
         if track := self.track:
             self._details(track)
 
+    def _rings(self, track: Track) -> tuple[Track, ...]:
+        """The closed paths that make one polygon with this one: those of its name. None if it is open."""
+        paths = self.workspace.scene.paths if track.closed else ()
+        return tuple(path for path in paths if path.closed and path.name == track.name)
+
     def _leg(self, start: XY, end: XY) -> list[Annotation]:
         """The one that a click would add. It lies on the drawn ground, so that it never lags behind the pointer."""
         grid = self.workspace.grid
@@ -199,6 +212,8 @@ class MeasureTool(Tool):
             fact("Bearing", words.direction(result.bearing), colour)
             if result.area is not None:
                 fact("Area", words.area(result.area), colour)
+                if (count := len(self._rings(track))) > 1:
+                    words.paragraph(f"That is inside all {count:,} closed paths of this name, without the holes.")
             if result.gap:
                 gap = words.length(result.gap)
                 words.paragraph(f"{gap} has no ground under it, and counts as level.", theme.WARNING)

@@ -19,7 +19,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from viewer.analysis.measure import measure
+    from viewer.analysis.measure import globe_area, measure
     from viewer.marks.measured_parts import added_up, measure_rings
     from viewer.query.user_numbers import coverage
 
@@ -45,5 +45,7 @@ def run(arguments: Namespace) -> None:
         print_rows((name, f"{value:.2f}{_UNITS.get(name, ' m')}") for name, value in figures.items())
     if result.area is None and (arguments.closed or are_rings):
         note("the path crosses itself, so it has no area; give its corners in order round the outline")
+    if result.area and field.grid.is_georeferenced and result.area > globe_area(field.grid) / 2:
+        note("the area is over half of the globe: it is that of the side that holds no pole")
     if result.gap:
         note(f"{result.gap:.2f} m of the path has no ground under it and counts as level; {coverage(field.grid)}")

@@ -11,14 +11,14 @@ from viewer.layers.vectors.vector_layer import VectorLayer
 from viewer.marks.attributes import distinct
 from viewer.marks.csv_points import holds_shapes
 from viewer.marks.point_files import read_sheet
-from viewer.marks.position_columns import Note, Sheet, place
+from viewer.marks.position_columns import IN_DOUBT, Note, Sheet, place
 from viewer.sources.height_field import Assumption, HeightField
 from viewer.sources.vectors.attribute_table import column_of, number_guesses
 from viewer.sources.vectors.map_shapes import Draped, draped
 from viewer.sources.vectors.reprojection import Reprojection
 from viewer.sources.vectors.runs import POINT, Runs
 from viewer.sources.vectors.source_crs import total_bounds
-from viewer.sources.vectors.validity import checked, validity_warnings
+from viewer.sources.vectors.validity import checked
 from viewer.sources.vectors.well_known_text import read_shape_column
 from viewer.space.grid import Grid
 from viewer.text.numerals import usual_mark
@@ -50,7 +50,7 @@ def open_table(request: Request) -> VectorLayer:
     layer = VectorLayer(Path(name).stem, grid, shapes, attributes, len(sheet.rows))
     if not layer.meets_terrain:
         raise elsewhere(name, layer.bounds, grid.crs if named(sheet.header, "longitude") else None, grid)
-    listed = (Assumption(guess.removeprefix(sheet.name).lstrip(": "), "") for guess in guesses)
+    listed = (Assumption(guess.removeprefix(sheet.name).lstrip(": "), "", IN_DOUBT in guess) for guess in guesses)
     layer.header = sheet.header
     layer.assumptions = (*listed, *assumptions, *number_guesses(attributes))
     layer.notes = (f"{len(sheet.rows):,} {'row' if len(sheet.rows) == 1 else 'rows'}",)
@@ -77,4 +77,4 @@ def _shapes(sheet: Sheet, name: str, grid: Grid) -> tuple[Draped, tuple[Assumpti
     shapes = draped(sound.geometries, move)
     if not len(shapes.runs.xy):
         raise elsewhere(name, total_bounds(shapely.bounds(sound.geometries)), read.system.crs, grid)
-    return shapes, (*read.system.assumptions, *validity_warnings(sound.skipped, sound.repaired))
+    return shapes, (*read.system.assumptions, *sound.warnings)

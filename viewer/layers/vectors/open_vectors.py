@@ -16,7 +16,7 @@ from viewer.sources.vectors.map_shapes import Draped, draped
 from viewer.sources.vectors.plain_lines import plain_lines
 from viewer.sources.vectors.reprojection import Reprojection
 from viewer.sources.vectors.source_crs import total_bounds
-from viewer.sources.vectors.validity import checked, validity_warnings
+from viewer.sources.vectors.validity import Checked, checked, validity_warnings
 from viewer.sources.vectors.vector_files import read_vectors
 from viewer.urls import display_name
 
@@ -33,17 +33,17 @@ def open_vectors(request: Request) -> VectorLayer:
     assumptions = list(file.assumptions)
     parts = []
     usable = []
-    skipped = repaired = 0
+    checks = []
     for number, sublayer in enumerate(file.sublayers):
         request.progress(_READING + (1 - _READING) * number / len(counts))
         system = sublayer.system(name, grid)
-        part, skips, repairs = _draped(sublayer, Reprojection(system.crs, grid), sum(counts[:number]))
+        part, sound = _draped(sublayer, Reprojection(system.crs, grid), sum(counts[:number]))
         parts.append(part)
         assumptions += system.assumptions
-        skipped += skips
-        repaired += repairs
-        if skips < counts[number]:
+        checks.append(sound)
+        if sound.skipped < counts[number]:
             usable.append((sublayer, system))
+    skipped = sum(sound.skipped for sound in checks)
     if not usable:
         raise SourceError(f"{name} has only empty or invalid geometries, {skipped:,} in all; repair them")
 
@@ -64,7 +64,7 @@ def open_vectors(request: Request) -> VectorLayer:
     layer.notes = (f"{shown:,} {'feature' if shown == 1 else 'features'}",)
     layer.assumptions = (
         *dict.fromkeys(assumptions),
-        *validity_warnings(skipped, repaired),
+        *validity_warnings(skipped, sum(sound.repaired for sound in checks), sum(sound.two_sided for sound in checks)),
         *number_guesses(attributes),
     )
     layer.own_styles = _own_styles(file.sublayers)
@@ -78,11 +78,11 @@ def _own_styles(sublayers: list[Sublayer]) -> list[OwnStyle] | None:
     return [style for sublayer in sublayers for style in sublayer.styles or [OwnStyle()] * len(sublayer.shapes)]
 
 
-def _draped(sublayer: Sublayer, move: Reprojection, first_feature: int) -> tuple[Draped, int, int]:
-    """Its shapes in map space, and how many were skipped and how many repaired."""
+def _draped(sublayer: Sublayer, move: Reprojection, first_feature: int) -> tuple[Draped, Checked]:
+    """Its shapes in map space, and what checking them found."""
     is_in_place = move.is_identity and not move.source.turn
     if len(sublayer.shapes) > _MANY and is_in_place and (lines := plain_lines(sublayer.shapes)):
         lines = replace(lines, feature=lines.feature + first_feature)
-        return Draped(lines, lines), 0, 0
+        return Draped(lines, lines), Checked(np.empty(0, object), repaired=0)
     sound = checked(sublayer.geometries, move.source.turn)
-    return draped(sound.geometries, move, first_feature), sound.skipped, sound.repaired
+    return draped(sound.geometries, move, first_feature), sound

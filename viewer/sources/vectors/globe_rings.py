@@ -23,6 +23,12 @@ def winding(ring: Floats, turn: float) -> int:
     return round((ring[-1, 0] - ring[0, 0]) / turn)
 
 
+def share_of_globe(ring: Floats, turn: float) -> float:
+    """How much of a sphere lies inside an unwrapped ring that goes round no pole, from 0 to 1."""
+    sines = np.sin(ring[:, 1] * (2 * np.pi / turn))
+    return abs(float(np.diff(ring[:, 0]) @ (sines[1:] + sines[:-1]))) / (4 * turn)
+
+
 def by_shortest_steps(line: Floats, turn: float) -> Floats:
     """The line unwrapped so that every step goes the short way round."""
     return _shifted(line, np.round(np.diff(line[:, 0]) / turn), turn)
@@ -81,13 +87,14 @@ def joined_rings(rings: Sequence[Floats], turn: float) -> list[Floats]:
     if not is_cut(west, east, turn):
         return list(rings)
     polar = turn / 4 - min(_AT_POLE * turn, 1e-3 * (north - south))
+    slack = min(2 * _ON_CUT * turn, 1e-3 * (north - south))  # or all of a small polygon would lie on the cut
     whole = []
     arcs = []
     for ring in rings:
         x = ring[:, 0]
         borders = (
-            x < west + 2 * _ON_CUT * turn,
-            x > east - 2 * _ON_CUT * turn,
+            x < west + slack,
+            x > east - slack,
             ring[:, 1] > polar,
             ring[:, 1] < -polar,
         )
@@ -97,7 +104,7 @@ def joined_rings(rings: Sequence[Floats], turn: float) -> list[Floats]:
             continue
         from_first = np.roll(ring[:-1], -1 - false_edges[0], axis=0)
         arcs += [arc for arc in np.split(from_first, false_edges[1:] - false_edges[0]) if len(arc) > 1]
-    return _chained(arcs, turn, polar) + whole
+    return _chained(arcs, turn, polar, slack) + whole
 
 
 def rings_as_paths(rings: Sequence[Floats], turn: float) -> list[Floats]:
@@ -131,7 +138,7 @@ def _shifted(line: Floats, leaps: Floats, turn: float) -> Floats:
     return line
 
 
-def _chained(arcs: list[Floats], turn: float, polar: float) -> list[Floats]:
+def _chained(arcs: list[Floats], turn: float, polar: float, slack: float) -> list[Floats]:
     """Rings from arcs that end on the cut or at a pole.
 
     Along the cut, the feature lies on one side only from the first end to the second, from the third to the fourth, and
@@ -148,16 +155,16 @@ def _chained(arcs: list[Floats], turn: float, polar: float) -> list[Floats]:
         ring = first
         while (end := int(partner[end ^ 1])) // 2 in unused:
             arc = unused.pop(end // 2)
-            ring = _continued(ring, arc[::-1] if end % 2 else arc, turn, polar)
-        rings.append(_continued(ring, first[:1], turn, polar))
+            ring = _continued(ring, arc[::-1] if end % 2 else arc, turn, polar, slack)
+        rings.append(_continued(ring, first[:1], turn, polar, slack))
     return rings
 
 
-def _continued(line: Floats, more: Floats, turn: float, polar: float) -> Floats:
+def _continued(line: Floats, more: Floats, turn: float, polar: float, slack: float) -> Floats:
     """The line, followed by more of it that is moved by whole turns to meet it."""
     last = line[-1]
     more = more - (turn * np.round((more[0, 0] - last[0]) / turn), 0)
-    if np.abs(more[0] - last).max() < 4 * _ON_CUT * turn:
+    if np.abs(more[0] - last).max() < 2 * slack:
         return np.concatenate([line[:-1], more])
     nearer, farther = sorted((last, more[0]), key=lambda vertex: -abs(vertex[1]))
     corner = [(farther[0], nearer[1])] if abs(nearer[1]) > polar > abs(farther[1]) else []

@@ -21,6 +21,7 @@ from viewer.sources.vectors.periodic_plane import (
 from viewer.sources.vectors.reprojection import Reprojection
 from viewer.sources.vectors.runs import LINE, POINT, RING, Geometries, Runs, Whole
 from viewer.sources.vectors.source_crs import overlap
+from viewer.sources.vectors.straight_sides import with_straight_sides
 from viewer.space.grid import Floats
 
 _OVERHANG = 1e-9  # of a turn, by which rounding may put a vertex past the map's edge
@@ -89,7 +90,7 @@ def whole_polygon(geometry: Any, move: Reprojection) -> tuple[Any, bool]:
 def as_paths(geometries: Geometries, move: Reprojection) -> Runs:
     """Whole points, lines and rings in map space, with longitudes in the terrain's range.
 
-    A polygon need not be valid. One that its file cuts at 180° is joined again.
+    A polygon need not be valid. One that its file cuts at 180° is joined again, and its long sides gain vertices.
     """
     rows = np.flatnonzero(shapely.is_geometry(geometries))
     runs = Runs.of(geometries[rows], rows)
@@ -98,11 +99,20 @@ def as_paths(geometries: Geometries, move: Reprojection) -> Runs:
         wide = np.flatnonzero(boxes[:, 2] - boxes[:, 0] >= turn / 2)
         rewritten = [_unwrapped_paths(geometries[row], row, turn) for row in wide.tolist()]
         runs = Runs.joined([runs.only(~np.isin(runs.feature, wide)), *rewritten]).by_feature()
-    runs = move.runs(runs)
+    runs = move.runs(_with_straight_sides(runs, move))
     xy = move.grid.wrapped(runs.xy).copy()
     rings = np.flatnonzero(runs.kind == RING)
     xy[runs.starts[rings + 1] - 1] = xy[runs.starts[rings]]
     return replace(runs, xy=xy)
+
+
+def _with_straight_sides(runs: Runs, move: Reprojection) -> Runs:
+    if not len(runs.xy):
+        return runs
+    starts_side = np.repeat(runs.kind == RING, runs.counts)
+    starts_side[runs.starts[1:] - 1] = False
+    xy, pieces = with_straight_sides(runs.xy, starts_side, move.source)
+    return replace(runs, xy=xy, counts=np.add.reduceat(pieces, runs.starts[:-1]))
 
 
 def _repeated(shapes: Draped, move: Reprojection) -> Draped:

@@ -10,7 +10,7 @@ import shapely
 from viewer.sources.vectors.feature_choice import chosen_rows, feature_names, no_such_feature
 from viewer.sources.vectors.map_shapes import whole_polygon
 from viewer.sources.vectors.reprojection import Reprojection
-from viewer.sources.vectors.validity import checked, validity_warnings
+from viewer.sources.vectors.validity import checked
 from viewer.sources.vectors.vector_files import read_vectors
 from viewer.space.grid import Grid
 from viewer.urls import display_name
@@ -52,7 +52,7 @@ def read_polygons(
         move = Reprojection(system.crs, grid)
         sound = checked(sublayer.geometries[rows], move.source.turn)
         doubts = [each for each in system.assumptions if each.warning or each is system.guess]
-        notes += [guess.text for guess in (*doubts, *validity_warnings(sound.skipped, sound.repaired))]
+        notes += [guess.text for guess in (*doubts, *sound.warnings)]
         kept = shapely.is_geometry(sound.geometries)
         placed = [whole_polygon(geometry, move) for geometry in sound.geometries[kept]]
         for row, (shape, _) in zip(rows[kept], placed, strict=True):

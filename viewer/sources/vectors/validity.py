@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 
 from viewer.sources.height_field import Assumption
-from viewer.sources.vectors.globe_rings import unwrapped_line, unwrapped_ring, winding
+from viewer.sources.vectors.globe_rings import share_of_globe, unwrapped_line, unwrapped_ring, winding
 from viewer.sources.vectors.periodic_plane import PeriodicPlane, made_valid, polygons_among, rings_of, single_parts
 from viewer.sources.vectors.runs import Geometries
 from viewer.sources.vectors.source_crs import FARTHEST
+from viewer.space.grid import Floats
 
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _MOST_CHANGE = 0.01  # of its area, by which a repair may change a polygon
@@ -23,6 +24,12 @@ class Checked:
 
     geometries: Geometries
     repaired: int
+    two_sided: int = 0  # rings across 180° that may have been meant to hold both poles
+
+    @property
+    def warnings(self) -> tuple[Assumption, ...]:
+        """What users are told of these."""
+        return validity_warnings(self.skipped, self.repaired, self.two_sided)
 
     @property
     def skipped(self) -> int:
@@ -35,9 +42,11 @@ def checked(geometries: Geometries, turn: float | None) -> Checked:
     `turn` is 360 if they are in degrees, and None if they are projected.
     """
     geometries = within_reach(geometries, turn)
+    two_sided = 0
     if turn:
         boxes = shapely.bounds(geometries)
         for index in np.flatnonzero(boxes[:, 2] - boxes[:, 0] > turn / 2):
+            two_sided += sum(_is_two_sided(ring, turn) for ring in rings_of(geometries[index]))
             geometries[index] = _without_leaps(geometries[index], turn)
     is_line = np.isin(shapely.get_type_id(geometries), _LINES)
     valid = np.empty(len(geometries), bool)
@@ -46,7 +55,7 @@ def checked(geometries: Geometries, turn: float | None) -> Checked:
     invalid = np.flatnonzero(~valid & shapely.is_geometry(geometries))
     for index in invalid:
         geometries[index] = _repaired(geometries[index])
-    return Checked(geometries, int(shapely.is_geometry(geometries[invalid]).sum()))
+    return Checked(geometries, int(shapely.is_geometry(geometries[invalid]).sum()), two_sided)
 
 
 def within_reach(geometries: Geometries, turn: float | None) -> Geometries:
@@ -58,15 +67,26 @@ def within_reach(geometries: Geometries, turn: float | None) -> Geometries:
     return np.where(usable, geometries, np.array(None))
 
 
-def validity_warnings(skipped: int, repaired: int) -> tuple[Assumption, ...]:
-    """What users are told of so many geometries that were dropped, and so many that were repaired."""
+def validity_warnings(skipped: int, repaired: int, two_sided: int = 0) -> tuple[Assumption, ...]:
+    """What users are told of the counts of one or several `Checked`."""
     texts = []
     if skipped:
         texts.append(f"skipped {skipped:,} empty or invalid {'geometry' if skipped == 1 else 'geometries'}")
     if repaired:
         polygons = "polygon" if repaired == 1 else "polygons"
         texts.append(f"repaired {repaired:,} invalid {polygons}, changing no area by as much as 1%")
+    if two_sided:
+        texts.append(
+            f"took {two_sided:,} {'ring' if two_sided == 1 else 'rings'} across 180° for the side that holds no pole, "
+            "though that is over half of the globe; if both poles are meant, cut the polygon at 180°"
+        )
     return tuple(Assumption(text, "", warning=True) for text in texts)
+
+
+def _is_two_sided(ring: Floats, turn: float) -> bool:
+    """Whether a file's ring leaps over 180° and back, and the side that holds both poles is the smaller."""
+    unwrapped = unwrapped_ring(ring, turn)
+    return not (np.array_equal(unwrapped, ring) or winding(unwrapped, turn)) and share_of_globe(unwrapped, turn) > 0.5
 
 
 def _repaired(geometry: Any) -> Any:
