@@ -155,3 +155,21 @@ def test_cesiums_terrain_is_named_for_what_it_is(world):
     world.documents["/layer.json"] = {"format": "quantized-mesh-1.0", "tiles": ["{z}/{x}/{y}.terrain?v={version}"]}
     with pytest.raises(viewer.ViewerError, match="Cesium's terrain"):
         viewer.open(f"{world.root}/layer.json")
+
+
+def test_a_wms_that_lacks_web_mercator_is_quoted(world):
+    world.tile = lambda *_: b'<ServiceExceptionReport><ServiceException code="InvalidSRS"/></ServiceExceptionReport>'
+    with pytest.raises(viewer.ViewerError, match=r"InvalidSRS.*offers EPSG:3857"):
+        viewer.open(world.template, max_zoom=3)
+
+
+def test_a_template_with_no_tile_here_suggests_the_other_order_of_rows(world):
+    tiles = planar()
+    world.tile = lambda *address: tiles.get(from_south(*address))
+    with pytest.raises(viewer.ViewerError, match=r"whether it needs \{-y\}"):
+        viewer.open(world.template, max_zoom=10, extent=METRES)
+
+
+def test_mbtiles_on_a_server_is_refused(world):
+    with pytest.raises(viewer.ViewerError, match="download it"):
+        viewer.open(f"{world.root}/a.mbtiles")

@@ -141,6 +141,8 @@ class Fetcher:
                 if answer.status == 200 and is_tile and not answer.body:  # a broken cache sends that too
                     remedy = "if the server says so that it lacks a tile, give a lower max_zoom or a smaller extent"
                     raise TransferError("the answer for a tile is empty", remedy)
+                if answer.status == 200 and is_tile and (code := _exception_code(answer)):
+                    raise TransferError(f"it answers {code}", "check the address's layer, and that it offers EPSG:3857")
                 if answer.status in (200, 206):
                     return answer, read(answer)
             except RefusedRedirectError as error:
@@ -180,8 +182,8 @@ class Fetcher:
 
     def _refusal(self, url: str, answer: Answer) -> SourceError:
         cause = f"HTTP status {answer.status}"
-        if code := re.search(rb'(?:exceptionCode|ServiceException code)="(\w{1,40})"', answer.body):
-            cause += f", {code[1].decode()}"
+        if code := _exception_code(answer):
+            cause += f", {code}"
         if answer.status in (401, 403):
             remedy = "check the address, your key or credentials, and that a signed URL has not expired"
             return self.failure(url, cause, remedy, ForbiddenError if answer.status == 403 else SourceError)
@@ -204,6 +206,12 @@ class Fetcher:
     def _check_open(self) -> None:
         if self._closed.is_set():
             raise SourceError(f"{self._name} is closed; open it again")
+
+
+def _exception_code(answer: Answer) -> str:
+    """The code of a WMS's or a WMTS's report of an error, which may come with status 200; empty if it is none."""
+    found = re.search(rb'(?:exceptionCode|ServiceException code)="(\w{1,40})"', answer.body[:4096])
+    return found[1].decode() if found else ""
 
 
 def _answer_of(kept: Kept, url: str) -> Answer:

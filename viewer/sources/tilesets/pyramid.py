@@ -108,8 +108,9 @@ def starts(tiles: Tileset, area: Area, max_zoom: int, as_layer: bool = False) ->
     if clear and not found:
         yield clear
     elif not found:
+        hint = " and whether it needs {-y}" if tiles.typed_by_hand else ""
         raise refusal or SourceError(
-            f"{tiles.name} has no tile of this area near zoom {first}; check the address, or {smaller}"
+            f"{tiles.name} has no tile of this area near zoom {first}; check the address{hint}, or {smaller}"
         )
 
 
