@@ -31,12 +31,39 @@ def read(tmp_path, text):
         "lat_deg,lat_min,lat_sec,long_deg,long_min,long_sec\n-33,45,18,-70.0,30,36",
         "Lat Deg;Min;Hem;Lon Deg;Min;Hem\n33;45,3;S;70;30,6;W",
         "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n-33,45.3,,-70,30.6,",
+        "LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n33,45,18,S,70,30,36,W",
+        "Latitude (°S),Longitude [west]\n33.755,70.51",
+        "Latitude (N),Longitude (W)\n-33.755,-70.51",
         "lat,lat_min,lon,lon_min\n-33.755,30,-70.51,20",
         "INDEX,LATITUDE N/S,LONGITUDE E/W,HEIGHT,PDOP,HDOP,VOX\n24\0\0\0,33.755S,070.51W,787\0,1.4\0,1.1\0,\0\0\0\r\n",
     ],
 )
 def test_the_columns_say_where(tmp_path, text):
     assert read(tmp_path, text) == ([pytest.approx(PLACE)], [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "girth;height;geo_point_2d\n20;5;-33.755, -70.51",
+        'racks,spaces,point\n1,2,"(-33.755°, -70.51°)"',
+        "racks;spaces;lon_lat\n1;2;-70.51 -33.755",
+        "name;place\na;33.755S 70.51W\nb;33.755S 70.51W",
+        "name,X,Y,lon,lat\na,14.5,18.5,-70.51,-33.755",
+    ],
+)
+def test_a_guess_is_right_and_mentioned(tmp_path, text):
+    places, notes = read(tmp_path, text)
+    assert places[0] == pytest.approx(PLACE) and len(notes) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("from,to,day\n1,56,5", "name them"), ("WKT\nPOINT (530000 180000)", "export it with its crs")],
+)
+def test_what_cannot_be_degrees_is_refused(tmp_path, text, words):
+    with pytest.raises(viewer.ViewerError, match=words):
+        read(tmp_path, text)
 
 
 def test_an_aspect_is_no_hemisphere(tmp_path):

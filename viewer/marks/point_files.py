@@ -13,6 +13,7 @@ from viewer.marks.attributes import kept_columns, without_own_elevations
 from viewer.marks.csv_points import features_of, holds_shapes, write_csv
 from viewer.marks.geojson import parse_geojson, write_geojson
 from viewer.marks.gpx import parse_gpx, write_gpx
+from viewer.marks.joined_positions import with_split_positions
 from viewer.marks.kinds import Features, Point, with_elevations
 from viewer.marks.position_columns import Note, Placed, Sheet, place
 from viewer.marks.size_limit import read_bytes
@@ -133,4 +134,4 @@ def _parse(data: bytes, name: str, grid: Grid, note: Note) -> Sheet | Features:
         raise ViewerError(f"{name} has no header with x and y, or longitude and latitude; it starts with {first!r}")
     if lines := [line for line, row in table.comments if sum(map(is_number, split(row, table.separator))) > 1]:
         note(f"{name}: left out {len(lines)} marked as comments, the first on line {lines[0]}")
-    return Sheet.of(table)
+    return with_split_positions(Sheet.of(table), grid, note)

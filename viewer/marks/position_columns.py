@@ -23,6 +23,7 @@ OUR_COLUMNS = ["name", "x", "y", "elevation", "longitude", "latitude"]  # as an 
 IN_DOUBT = "though another order also lies on the terrain"  # in the note of a guess that may well be wrong
 _XY, _LONLAT = ("x", "y"), ("longitude", "latitude")
 _ANGLES = {"longitude": (360, "EW"), "latitude": (90, "NS")}
+_FAR_APART = 10_000  # metres
 _TRIAL_ROWS, _TRIAL_COLUMNS = 200, 24  # of a table with no header
 
 
@@ -95,6 +96,9 @@ def place(sheet: Sheet, field: HeightField, note: Note, lenient: bool = False) -
         pair = next(landing, pairs[0] if pairs[0].columns == pairs[-1].columns else pairs[-1])
         if pair != pairs[0] and pair.columns == pairs[0].columns:
             note(f"{sheet.name}: x and y lie on the terrain only as longitude and latitude, and were taken so")
+        elif pair != pairs[-1] and pair.columns != pairs[-1].columns and _belong_to_another_map(sheet, pairs, grid):
+            pair = pairs[-1]
+            note(f"{sheet.name}: x and y are far from the longitude and latitude beside them, which were taken instead")
     sheet, values, faults = _read(_without_summaries(sheet, pair, grid, note), pair)
     if lenient and 0 < len(faults) < len(sheet.rows):
         note(f"{sheet.name}: left out {len(faults):,} with no valid position, the first on line {next(iter(faults))}")
@@ -126,6 +130,16 @@ def named_pairs(sheet: Sheet, loosely: bool) -> list[Pair]:
     return pairs
 
 
+def _belong_to_another_map(sheet: Sheet, pairs: list[Pair], grid: Grid) -> bool:
+    """Whether x and y lie on the terrain only by chance, as any do on a map of the world.
+
+    Then the longitudes and latitudes lie on it too, and in every row far from them.
+    """
+    given, projected = (_try(sheet, pair, grid) for pair in pairs)
+    both = on_terrain(grid, given) & on_terrain(grid, projected)
+    return bool(both.any() and grid.geodesy.legs(given[both], projected[both])[1].min() > _FAR_APART)
+
+
 def _with_whole_angles(sheet: Sheet, pair: Pair) -> Sheet:
     """With any minutes, seconds and hemispheres from other columns written into the pair's own."""
     if not (joined := whole_angles(sheet.header, [cells for _, cells in sheet.rows], pair.columns)):
@@ -145,7 +159,8 @@ def _guess(sheet: Sheet, field: HeightField, note: Note) -> tuple[Sheet, Pair]:
     landed = {pair: int(on_terrain(grid, _try(trial, pair, grid)).sum()) for pair in pairs}
     best = [pair for pair in pairs if landed[pair] == max(landed.values()) > 0]
     if grid.is_geographic:  # on a map of the world any two counts lie somewhere, but few places have whole degrees
-        best = [pair for pair in best if (np.nan_to_num(_read(trial, pair)[1]) % 1).any(axis=0).all()] or best
+        fractional = [pair for pair in best if (np.nan_to_num(_read(trial, pair)[1]) % 1).any(axis=0).all()]
+        best = fractional if fractional or any(sheet.header) else best
     plain = Pair((0, 1), _XY)
     if bare and (landed[plain] or not best or (grid.crs is None and _near_origin(grid))):
         best = [plain]

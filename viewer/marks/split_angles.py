@@ -3,9 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from viewer.text.numerals import is_blank
+
 _WHOLE = re.compile(r"([-+]?\d+)(?:[.,]0*)?°?")
 _ANGLE_WORD = {"EW": "(gps)?(lon|long|lng|longitude)", "NS": "(gps)?(lat|latitude)"}
 _SUBDIVISIONS = ("m|mm|(dec(imal)?)?min(ute)?s?", "s|ss|(dec(imal)?)?sec(ond)?s?")
+_WORDS = ("NORTH", "SOUTH", "EAST", "WEST")
 _HEMISPHERE_WORD = "(ref|dir|direction|hem|hemi|hemisphere)"
 
 
@@ -22,7 +25,8 @@ def whole_angles(header: list[str], rows: Sequence[list[str]], columns: tuple[in
     joined = None
     for own, (column, letters) in zip(numbers, angles, strict=True):
         hemisphere = [own[-1] + 1] if all(following) else _titled_hemisphere(titles, rows, letters)
-        if len(own) == 1 and not hemisphere:
+        titled = "" if hemisphere else _hemisphere_in_title(header[column], [cells[column] for cells in rows], letters)
+        if len(own) == 1 and not hemisphere and not titled:
             continue
         joined = joined or [list(cells) for cells in rows]
         for cells in joined:
@@ -30,8 +34,8 @@ def whole_angles(header: list[str], rows: Sequence[list[str]], columns: tuple[in
             if len(own) > 1 and (whole := _WHOLE.fullmatch(degrees)):
                 degrees = " ".join([whole[1], *(cells[part] or "0" for part in own[1:])])
                 degrees = degrees.removesuffix(" 0")  # seconds may not follow minutes with decimals
-            if hemisphere and degrees[-1:].isdigit() and not degrees.startswith("-"):
-                degrees += cells[hemisphere[0]][:1]
+            if degrees[-1:].isdigit() and not degrees.startswith("-"):
+                degrees += cells[hemisphere[0]][:1] if hemisphere else titled
             cells[column] = degrees
     return joined
 
@@ -57,8 +61,18 @@ def _titled_hemisphere(titles: list[str], rows: Sequence[list[str]], letters: st
     return [column for column in titled if _holds_letters(rows, column, letters)][:1]
 
 
+def _hemisphere_in_title(title: str, cells: list[str], letters: str) -> str:
+    """W or S for a title such as `Longitude (°W)`, unless the cells have signs or letters of their own; else empty."""
+    words = re.findall(r"[A-Z]+", title.upper())
+    named = {word[0] for word in words if word in (*letters, *_WORDS) and word[0] in letters}
+    is_bare = named == {letters[1]} and not any(
+        re.search(r"(?i)[-−–NSEW]", cell) for cell in cells if not is_blank(cell)
+    )
+    return letters[1] if is_bare else ""
+
+
 def _holds_letters(rows: Sequence[list[str]], column: int, letters: str) -> bool:
     """Whether the column has only these hemispheres, as letters or as words."""
-    allowed = {*letters, *(word for word in ("NORTH", "SOUTH", "EAST", "WEST") if word[0] in letters)}
+    allowed = {*letters, *(word for word in _WORDS if word[0] in letters)}
     cells = {cells[column].upper() for cells in rows if column < len(cells)} - {""}
     return bool(cells) and cells <= allowed

@@ -13,24 +13,28 @@ from viewer.text.numerals import is_blank, is_number
 Record = tuple[int, str]  # a row's first line in the file, and its text
 
 PADDING = " \t\"',;|\xa0\x1a"
+_DEGREES = r"[-+]?\d{1,3}\.\d++°? ?[NSEW]?"
+JOINED_POSITION = re.compile(rf"[(\[]?({_DEGREES})[,; ] ?({_DEGREES})[)\]]?")  # two angles in one cell
 _SEPARATORS = "\t;,| "  # the last stands for any white space
 _TITLE_ROWS = 100
 _UNIT = r"(m|met(er|re)s|ft|feet|deg|degrees|dd|wgs84)?"
+_ANGLE_UNIT = r"(deg|degrees|dd|wgs84)?"  # `LatM` holds minutes
 _ROLES = {
     "x": rf"(point|utm|map|coord)?(x|e|east|eastings?|rechtswert)(coord|coordinate)?{_UNIT}",
     "y": rf"(point|utm|map|coord)?(y|n|north|northings?|hochwert)(coord|coordinate)?{_UNIT}",
-    "longitude": rf"(decimal|gps)?(lon|long|lng|longitude){_UNIT}",
-    "latitude": rf"(decimal|gps)?(lat|latitude){_UNIT}",
+    "longitude": rf"(decimal|gps)?(lon|long|lng|longitude){_ANGLE_UNIT}",
+    "latitude": rf"(decimal|gps)?(lat|latitude){_ANGLE_UNIT}",
     "z": rf"(z|h|elev|elevation|ele|height|alt|altitude|dem|value|höhe){_UNIT}",
     "shape": r"wkt(geom|geometry)?|(the)?geom(etry)?",
     "name": r"(point|site|place|station)?name|label|title",
     "id": r"id|(point|site|place|station|sample)(id|no|number|code)?",
     "vertex": r"pathvertex",
 }
-_TRANSLATED_ROLES = {  # not Breite and Länge, which are as often a width and a length
-    "longitude": r"l(ä|ae)ngengrad|geogra(f|ph)ischelänge|longitud(ine)?|lengtegraad|lengdegrad|længdegrad|pituusaste"
+_RARER_TITLES = {  # not Breite and Länge, which are as often a width and a length
+    "longitude": r"(lon|long|lng)d|l(ä|ae)ngengrad|geogra(f|ph)ischelänge|longitud(ine)?|lengtegraad"
+    r"|lengdegrad|længdegrad|pituusaste"
     r"|długośćgeograficzna|zeměpisnádélka|boylam|bujur|kinhđộ|долгота|довгота|[経经經]度|경도",
-    "latitude": r"breitengrad|geogra(f|ph)ischebreite|latitud(ine)?|breedtegraad|breddegrad|leveysaste"
+    "latitude": r"latd|breitengrad|geogra(f|ph)ischebreite|latitud(ine)?|breedtegraad|breddegrad|leveysaste"
     r"|szerokośćgeograficzna|zeměpisnášířka|enlem|lintang|vĩđộ|широта|[緯纬]度|위도",
 }
 _TRANSLATED_NAME = re.compile(
@@ -95,7 +99,7 @@ def find_table(text: str, name: str) -> Table:
 def named(header: list[str], role: str, loosely: bool = False) -> list[int]:
     """The columns whose name has the role, whatever its case, spacing or unit. `loosely`, one word of it will do.
 
-    Names in other languages count only where there is no English one.
+    Rarer names, such as those in other languages, count only where there is no usual one.
     """
     names = [re.sub(r"\(.*\)|\[.*\]", "", unicodedata.normalize("NFKC", cell[:80]).casefold()) for cell in header]
     names = [re.sub(r"\b(n/s|e/w)\b", "", name) for name in names]  # these are no northing and no easting
@@ -105,8 +109,8 @@ def named(header: list[str], role: str, loosely: bool = False) -> list[int]:
         return [index for index, each in enumerate(words) if any(re.fullmatch(pattern, word) for word in each)]
 
     found = matching(_ROLES[role])
-    if not found and role in _TRANSLATED_ROLES:
-        found = matching(f"({_TRANSLATED_ROLES[role]}){_UNIT}")
+    if not found and role in _RARER_TITLES:
+        found = matching(f"({_RARER_TITLES[role]}){_ANGLE_UNIT}")
     return [index for index in found if words[index] not in (["e"], ["n"])] or found  # `n` is often a count
 
 
@@ -215,4 +219,5 @@ def _names_places(header: list[str], loosely: bool = False) -> bool:
 def _holds_numbers(cells: list[str], width: int) -> bool:
     """A slip in the first row is to be reported, not skipped as a title, and a row of holes is a row."""
     found, words = sum(map(is_number, cells)), sum(not is_number(cell) and not is_blank(cell) for cell in cells)
+    found += 2 * any(JOINED_POSITION.fullmatch(cell) for cell in cells[:200])
     return (found > 1 and not words) or (len(cells) >= width and (found > 1 or (not words and width > 4)))

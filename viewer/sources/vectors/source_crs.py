@@ -70,6 +70,11 @@ def system_of(declared: str | None, feature_boxes: Callable[[], Floats], name: s
         )
     if could_be_angles and not lands and grid.is_georeferenced:
         return _system(lonlat_crs(grid), grid, "no crs in the file: took it as longitude and latitude")
+    if grid.is_geographic and not could_be_angles and not (np.abs(boxes[:, 1]) <= 100).any():
+        raise SourceError(
+            f"{name} names no crs, and its coordinates are not degrees, as the terrain's are "
+            f"(x {west:.10g} to {east:.10g}, y {south:.10g} to {north:.10g}); export it with its crs"
+        )
     return _system(grid.crs, grid, "no crs in the file: took the terrain's" if grid.crs else "")
 
 
