@@ -213,7 +213,7 @@ class MeasureTool(Tool):
             if result.area is not None:
                 fact("Area", words.area(result.area), colour)
                 if (count := len(self._rings(track))) > 1:
-                    words.paragraph(f"That is inside all {count:,} closed paths of this name, without the holes.")
+                    words.paragraph(f"That is inside the {count:,} closed paths of this name, without the holes.")
             if result.gap:
                 gap = words.length(result.gap)
                 words.paragraph(f"{gap} has no ground under it, and counts as level.", theme.WARNING)

@@ -40,8 +40,8 @@ class Column:
 
     @cached_property
     def texts(self) -> list[str]:
-        if self.values.dtype == object and set(map(type, cells := self.values.tolist())) == {str}:
-            return list(cells)
+        if self.values.dtype == object and set(map(type, cells := self.values.tolist())) <= {str, type(None)}:
+            return [cell or "" for cell in cells]
         return [self.text(row) for row in range(len(self.values))]
 
     @cached_property

@@ -30,8 +30,8 @@ def mapml_crs(text: str, name: str) -> str | None:
 
 
 def without_markup(text: str) -> str:
-    """GDAL would read a list of coordinates only up to the first element in it."""
-    return _MARKUP.sub(" ", text)
+    """GDAL would read a list of coordinates only up to the first element in it, and knows only a bare `<mapml>`."""
+    return re.sub(r"<mapml\s[^<>]*", "<mapml", _MARKUP.sub(" ", text), count=1)
 
 
 def in_other_dialect(text: str) -> str:
