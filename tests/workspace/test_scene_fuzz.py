@@ -1,6 +1,6 @@
 """Whatever is done to a scene, `viewer.open` gives a terrain that works or a ViewerError of one line.
 
-SCENE_FUZZ_ROUNDS sets the length of a run, and SCENE_FUZZ_SEED its seed.
+FUZZ_ROUNDS sets the length of a run, and FUZZ_SEED its seed.
 """
 
 import copy
@@ -23,8 +23,8 @@ from viewer.settings import TABLE
 from viewer.sources.options import OPTIONS
 from viewer.text.decoding import decode_text
 
-ROUNDS = int(os.environ.get("SCENE_FUZZ_ROUNDS", 80))
-SEED = int(os.environ.get("SCENE_FUZZ_SEED", 0))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 80))
+SEED = int(os.environ.get("FUZZ_SEED", 0))
 TESTS = Path(__file__).parents[1]
 SAMPLES = ["released/8dbb220.toml", "released/01e289d.toml", "workspace/version2.toml"]
 

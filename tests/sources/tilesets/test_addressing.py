@@ -7,6 +7,7 @@ import pytest
 
 import viewer
 from tests.sources.samples import hills
+from tests.sources.server import RangeServer
 from tests.sources.tile_archives import DEGREES, METRES, PLACES, planar, plane, write_mbtiles
 from tests.sources.tile_server import TileServer, encoded, height_tile
 from viewer.errors import GuessWarning
@@ -170,6 +171,11 @@ def test_a_template_with_no_tile_here_suggests_the_other_order_of_rows(world):
         viewer.open(world.template, max_zoom=10, extent=METRES)
 
 
-def test_mbtiles_on_a_server_is_refused(world):
-    with pytest.raises(viewer.ViewerError, match="download it"):
-        viewer.open(f"{world.root}/a.mbtiles")
+def test_mbtiles_on_a_server_opens_with_a_warning(tmp_path):
+    write_mbtiles(tmp_path / "a.mbtiles", planar(), format="png", bounds=",".join(map(str, DEGREES)))
+    with RangeServer(tmp_path) as server:
+        with pytest.warns(GuessWarning, match="half a pixel; download it"):
+            terrain = viewer.open(server.url("a.mbtiles"))
+        with terrain:
+            assert terrain.elevation(PLACES) == pytest.approx(plane(*PLACES.T), abs=2.7)  # the rise over half a pixel
+            assert terrain.add_layer(server.url("a.mbtiles")).name == "a.mbtiles"

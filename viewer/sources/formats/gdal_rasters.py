@@ -96,6 +96,11 @@ class GdalStored(Stored):
         self.options_used |= {"band", "encoding"}
         if file.driver == "PNG" and self.transform is None and (record := file.tags().get(PNG_KEYWORD)):
             apply_record(self, HeightmapRecord.parse(record))
+        if file.driver == "MBTiles":  # on a server; sources/tilesets/ reads one on disk
+            text = (
+                "MBTiles on a server is read by GDAL, which may move it by half a pixel; download it for exact heights"
+            )
+            self.assumptions.append(Assumption(text, "", warning=True))
         if file.driver in ("ENVI", "EHdr") and os.path.isfile(dataset.location):
             _check_length(dataset, file)
 

@@ -76,8 +76,6 @@ def _open_served(url: str, name: str) -> Tileset:
             tiles.close()
             raise
         return tiles
-    if name.lower().endswith(".mbtiles"):  # GDAL could read it, but moves its samples by up to half a pixel
-        raise SourceError(f"{name} is a database, which is read only on disk; download it, or serve it as PMTiles")
     fetcher = Fetcher(url, name)
     try:
         if name.lower() == TILEMAP_NAME:

@@ -23,14 +23,14 @@ class NotTilesError(SourceError):
 def is_tileset(location: str) -> bool:
     """Whether a path or a URL names tiles. No server is asked, so a URL with no ending may turn out to, later."""
     name = display_name(location).lower()
-    if is_template(location) or name.endswith((".pmtiles", ".mbtiles", ".tilejson")) or name == TILEMAP_NAME:
+    if is_template(location) or name.endswith((".pmtiles", ".tilejson")) or name == TILEMAP_NAME:
         return True
     if is_url(location):  # a signed address for a download has the file's name in its query
         return name.endswith(".json") or bool(re.search(r"filename[^&]*\.pmtiles\b", unquote(location)))
     path = os.path.expanduser(location)
     if os.path.isdir(path):  # tiles may have been written beside the DEM that they came from
         return bool(folder_template(path)) and not _entries(path, r"(?i).*\.tiff?")
-    return name.endswith(".json") and _lists_tiles(path)
+    return name.endswith(".mbtiles") or (name.endswith(".json") and _lists_tiles(path))
 
 
 def may_be_tiles(location: str, error: Exception) -> bool:
