@@ -6,6 +6,7 @@ from pyproj.transformer import TransformerGroup
 from rasterio.crs import CRS
 
 from viewer.sources.placement.datum_warnings import datum_assumptions, lonlat_assumptions
+from viewer.space.geodesy import geodesy
 from viewer.space.grid import Grid
 
 BRITISH_GRID = "+proj=tmerc +lat_0=49 +lon_0=-2 +k=0.9996012717 +x_0=400000 +y_0=-100000 +ellps=airy +units=m"
@@ -59,3 +60,13 @@ def test_another_body_needs_none():
     mars = Grid(10, 10, (500, 0, 0, 0, -500, 0), CRS.from_user_input("+proj=eqc +R=3396190"))
     assert lonlat_assumptions(mars) == ()
     assert datum_assumptions(CRS.from_user_input("+proj=longlat +R=3396000"), mars) == ()
+
+
+def test_a_datum_that_only_rasterios_database_has_is_still_shifted():
+    """EPSG has given Finland's and Norway's systems datums of their own, in place of ETRS89."""
+    finland = grid_at("EPSG:3067", (25, 60.2), 10)
+    for grid in (finland, grid_at("EPSG:5110", (10.5, 60), 10)):
+        assert [said.warning for said in lonlat_assumptions(grid)] == [False]
+    old = (3385000, 6672000)
+    moved = geodesy(CRS.from_epsg(2393)).to_other(finland.geodesy, old)
+    assert moved == pytest.approx(Transformer.from_crs(2393, 3067, always_xy=True).transform(*old), abs=0.01)

@@ -104,12 +104,12 @@ def _reprojected(shapes: list[Any], crs: Any, grid: Grid, note: Note) -> list[An
     from viewer.sources.placement.datum_warnings import datum_assumptions
     from viewer.sources.vectors.map_shapes import whole_polygon
     from viewer.sources.vectors.reprojection import Reprojection
-    from viewer.sources.vectors.validity import checked, validity_warnings
+    from viewer.sources.vectors.validity import checked
 
     crs = CRS.from_user_input(crs)
     move = Reprojection(crs, grid)
     sound = checked(np.array(shapes, object), move.source.turn)
-    for guess in (*datum_assumptions(crs, grid), *validity_warnings(sound.skipped, sound.repaired)):
+    for guess in (*datum_assumptions(crs, grid), *sound.warnings):
         if guess.warning:
             note(guess.text)
     return [shape and whole_polygon(shape, move)[0] for shape in sound.geometries]

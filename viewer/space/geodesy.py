@@ -341,7 +341,7 @@ class Geodesy:
         if self.is_geographic and (self._axes[0]["direction"] == "west" or self._plane["type"] == "GeodeticCRS"):
             system = self._plane["coordinate_system"] | {"axis": self._axes}
             return _pyproj_crs(_anonymous(self._plane) | {"coordinate_system": system})
-        return _pyproj_crs(self._parts[0])
+        return _as_pyproj_knows_it(self._parts[0])
 
     @cached_property
     def _body_crs(self) -> Any:
@@ -410,6 +410,26 @@ def _pyproj_crs(description: Description) -> Any:
     from pyproj import CRS
 
     return CRS.from_json_dict(description)
+
+
+def _as_pyproj_knows_it(description: Description) -> Any:
+    """pyproj's own definition of the description's EPSG code, if that differs only in its datum's name.
+
+    rasterio may carry a later EPSG database, and pyproj would find no shift for a datum that was added in between.
+    """
+    from pyproj import CRS
+
+    crs = _pyproj_crs(description)
+    code = description.get("id", {})
+    if code.get("authority") != "EPSG" or not crs.datum:
+        return crs
+    try:
+        known = CRS.from_epsg(code["code"])
+    except RuntimeError:
+        return crs
+    is_renamed = known.datum and known.datum.name != crs.datum.name
+    parts = ("ellipsoid", "prime_meridian", "coordinate_system", "coordinate_operation")
+    return known if is_renamed and all(getattr(known, part) == getattr(crs, part) for part in parts) else crs
 
 
 def _rasterio_crs(description: Description) -> Any:
