@@ -5,6 +5,7 @@ import glob
 import os
 import secrets
 import shutil
+import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import platformdirs
 
-from viewer.errors import ViewerError
+from viewer.errors import SourceError, ViewerError
 
 _PACKAGE = Path(__file__).parent
 _ROOT = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent  # a wheel, or a checkout
@@ -23,6 +24,21 @@ RECORD_SUFFIX = ".terrain.json"  # after a raw heightmap's name: where it lies, 
 # What a GIS keeps beside dem.tif, and believes over the file itself.
 _AFTER_NAME = (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr", RECORD_SUFFIX)  # dem.tif.ovr
 _AFTER_STEM = (".wld", ".prj", ".hdr", ".aux", ".rrd")  # dem.prj, which may as well be that of dem.asc
+
+
+def refuse_pipe_or_device(path: str | os.PathLike[str]) -> None:
+    """Raise SourceError for a pipe, a socket or a device: opening one may wait for ever, and reading it never end.
+
+    Whatever does not exist passes, such as a URL or a preset's name. Its reader will explain it.
+    """
+    try:
+        mode = os.stat(path).st_mode
+        is_special = not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+    except (OSError, ValueError):
+        is_special = os.fspath(path).startswith("/vsistdin")  # GDAL's name for standard input
+    if is_special:
+        name = " ".join(os.fspath(path).splitlines())
+        raise SourceError(f"{name} is a pipe or a device, not a file; put its data in an ordinary file")
 
 
 def cache_folder() -> Path:

@@ -19,7 +19,7 @@ from viewer.marks.typed_positions import parse_coordinate
 from viewer.sources.formats.text_grids import open_text_grid
 from viewer.workspace.scene_file import MovedSourceError, load_scene, save_scene
 
-ROUNDS = int(os.environ.get("TERRAIN_VIEWER_FUZZ_ROUNDS", 300))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\xff\"',;\t\r\n=<>&#.-[]{}"),
     *b'nan inf null true [] {} "" [[]] 0 -1 1e400 1e300 90 1979-05-27 "\\u0000" "\\ud800" x lat crs'.split(),

@@ -2,10 +2,9 @@
 
 import os
 import re
-import stat
 from pathlib import Path
 
-from viewer.errors import SourceError
+from viewer.files import refuse_pipe_or_device
 from viewer.sources.glsl_function import presets
 from viewer.urls import is_template, template_folder
 
@@ -27,14 +26,8 @@ def without_archive_prefix(location: str) -> str:
 
 
 def refuse_special_file(location: str) -> None:
-    """Raise SourceError for a pipe, a socket or a device: opening one may wait for ever, and reading it never end."""
-    try:
-        mode = os.stat(os.path.expanduser(without_archive_prefix(location))).st_mode
-    except (OSError, ValueError):  # a URL, a preset or a missing file, which its reader will explain
-        return
-    if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
-        name = " ".join(location.splitlines())
-        raise SourceError(f"{name} is a pipe or a device, not a file; save its data to a file, and name that")
+    """Raise SourceError if a location, as a scene gives it, is a pipe or a device."""
+    refuse_pipe_or_device(os.path.expanduser(without_archive_prefix(location)))
 
 
 def absolute(location: str, folder: Path) -> str:

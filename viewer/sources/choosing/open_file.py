@@ -5,6 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from viewer.errors import RawSizeError, SourceError
+from viewer.files import refuse_pipe_or_device
 from viewer.sources.choosing.foreign_formats import foreign_error
 from viewer.sources.formats.catalogue import (
     BY_SUFFIX,
@@ -38,8 +39,7 @@ def existing_path(location: str) -> Path:
     if not location or not os.path.exists(path):
         remedy = "only http, https, s3, gs and az URLs can be opened" if "://" in location else "check the path"
         raise SourceError(f"{shown or 'an empty path'} does not exist; {remedy}")
-    if not (path.is_dir() or path.is_file()):
-        raise SourceError(f"{shown} is a pipe or a device, not a file; save its data to a file, and open that")
+    refuse_pipe_or_device(path)
     if path.is_file() and not path.stat().st_size:
         raise SourceError(f"{shown} is empty; copy or download it again")
     return path

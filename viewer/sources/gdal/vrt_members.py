@@ -9,13 +9,12 @@ import html
 import os
 import posixpath
 import re
-import stat
 from collections.abc import Iterator
 
 import rasterio
 from rasterio.env import get_gdal_config
 
-from viewer.errors import SourceError
+from viewer.files import refuse_pipe_or_device
 from viewer.sources.gdal.file_bytes import first_bytes
 from viewer.sources.gdal.offline import NamesServerError, is_remote
 from viewer.urls import display_name
@@ -70,7 +69,7 @@ def _is_named_vrt(path: str) -> bool:
 
 def _sources_of(path: str) -> Iterator[str]:
     """The names in a VRT, whatever the file is called. Raises for the description of a service."""
-    _refuse_pipe(path)
+    refuse_pipe_or_device(path)
     head = first_bytes(path, _HEAD_BYTES).partition(b"\0")[0]
     is_reference_store = head.lstrip().startswith(b"{") and b'"refs"' in head  # Kerchunk's, of chunks in other files
     if not (b"<VRTDataset" in head or _SERVICE.search(head) or is_reference_store):
@@ -89,8 +88,8 @@ def _sources_of(path: str) -> Iterator[str]:
 def _side_rasters(path: str) -> list[str]:
     """The overviews and masks that GDAL would open beside a raster."""
     for suffix in _SIDE_TEXTS:
-        _refuse_pipe(os.path.splitext(path)[0] + suffix)
-    _refuse_pipe(statistics := f"{path}.aux.xml")
+        refuse_pipe_or_device(os.path.splitext(path)[0] + suffix)
+    refuse_pipe_or_device(statistics := f"{path}.aux.xml")
     sides = [path + suffix for suffix in _SIDE_RASTERS]
     found = [side for side in sides if os.path.exists(side) or first_bytes(side, 1)]
     for escaped in _OVERVIEW_FILE.findall(_text_of(statistics)):
@@ -114,17 +113,6 @@ def _resolved(name: str, folder: str) -> str:
 
 def _text_of(path: str) -> str:
     return first_bytes(path, _MAX_TEXT_BYTES).decode(errors="replace")
-
-
-def _refuse_pipe(path: str) -> None:
-    """Opening a pipe waits for a writer, and a device may never end."""
-    try:
-        mode = os.stat(path).st_mode
-        is_special = not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
-    except (OSError, ValueError):
-        is_special = path.startswith("/vsistdin")
-    if is_special:
-        raise SourceError(f"{path} is a pipe or a device, not a file; save its data to a file, or remove it")
 
 
 def forget_failed_sources() -> None:

@@ -9,7 +9,6 @@ import gzip
 import json
 import os
 import re
-import stat
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,6 +19,7 @@ import pyogrio
 from pyogrio.errors import DataSourceError
 
 from viewer.errors import LimitError, SourceError
+from viewer.files import refuse_pipe_or_device
 from viewer.sources.choosing.foreign_formats import foreign_vectors_error
 from viewer.sources.height_field import Assumption
 from viewer.sources.vectors.databases import check_database, with_plain_types
@@ -114,7 +114,7 @@ class Preparer:
         if ending_of(name) not in ARCHIVE_ENDINGS:
             yield self._prepared(path, name)
             return
-        _check_regular(path, name)
+        _file_size(path, name)
         with zipfile.ZipFile(path) as archive:
             size = 0
             for member in archived(str(path)):
@@ -139,12 +139,12 @@ class Preparer:
         ending = format_of(str(path))
         if ending == ".gdb" and path.is_dir():
             for part in path.iterdir():
-                _check_regular(part, f"{part.name} in {name}", may_be_folder=True)
+                refuse_pipe_or_device(part)
             return Prepared(path, name, ending)
-        size = _check_regular(path, name)
+        size = _file_size(path, name)
         _check_size(name, size, MAX_TEXT_BYTES if ending in TEXT_ENDINGS else MAX_BYTES)
         for side_file in path.parent.glob(f"{glob.escape(path.stem)}.*"):  # such as a.prj and a.gpkg-wal
-            _check_regular(side_file, side_file.name, may_be_folder=True)
+            refuse_pipe_or_device(side_file)
         if not size:
             raise SourceError(f"{name} is empty; export it again as {FORMATS}")
         with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as stream:
@@ -228,15 +228,12 @@ def _opens(path: Path) -> bool:
     return True
 
 
-def _check_regular(path: Path, name: str, may_be_folder: bool = False) -> int:
-    """Its size in bytes."""
-    if may_be_folder and (path.is_dir() or not path.exists()):
-        return 0
-    status = path.stat()
-    if not stat.S_ISREG(status.st_mode):
-        kind = "folder" if stat.S_ISDIR(status.st_mode) else "pipe or a device"
-        raise SourceError(f"{name} is a {kind}; give an ordinary file")
-    return status.st_size
+def _file_size(path: Path, name: str) -> int:
+    """In bytes. Raises SourceError for anything but an ordinary file."""
+    refuse_pipe_or_device(path)
+    if path.is_dir():
+        raise SourceError(f"{name} is a folder; give an ordinary file")
+    return path.stat().st_size
 
 
 def _check_size(name: str, size: int, limit: int) -> None:
