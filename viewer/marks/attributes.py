@@ -9,7 +9,7 @@ from viewer.marks.kinds import Point
 
 
 def elevation_text(elevation: float) -> str:
-    return "" if np.isnan(elevation) else f"{elevation:.3f}"
+    return "" if np.isnan(elevation) else f"{elevation:z.3f}"
 
 
 def without_own_elevations(points: tuple[Point, ...]) -> tuple[Point, ...]:

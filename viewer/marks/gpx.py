@@ -121,5 +121,5 @@ def _add_positions(parent: Element, tag: str, vertices: tuple[XY, ...], field: H
     for (longitude, latitude), height in zip(to_lonlat(field.grid, xy), field.elevation(xy), strict=True):
         added.append(SubElement(parent, tag, lat=f"{latitude:.9f}", lon=f"{longitude:.9f}"))
         if not math.isnan(height):
-            SubElement(added[-1], "ele").text = f"{height:.3f}"
+            SubElement(added[-1], "ele").text = f"{height:z.3f}"
     return added
