@@ -14,6 +14,7 @@ import numpy as np
 from viewer.space.geodesy import WGS84, Floats, Geodesy
 
 _SAME_AXIS = 1e-5  # metres between the axes of one ellipsoid; GRS 80's shorter one is 0.1 mm from WGS 84's
+_PROBE_SIDE = 1e-3  # degrees; PROJ 9.2 finds no operation for an area that is only a point
 _NAMELESS = ("unknown", "unnamed", "undefined", "not specified", "not_specified")
 
 
@@ -84,8 +85,9 @@ def _better_grids(
     longitude, latitude = source.to_lonlat(place).tolist()
     if not math.isfinite(longitude + latitude):
         return (), None
-    longitude = (longitude + 180) % 360 - 180
-    area = AreaOfInterest(longitude, latitude, longitude, latitude)
+    west = min((longitude + 180) % 360 - 180, 180 - _PROBE_SIDE)
+    south = min(latitude, 90 - _PROBE_SIDE)
+    area = AreaOfInterest(west, south, west + _PROBE_SIDE, south + _PROBE_SIDE)
     try:
         with warnings.catch_warnings(action="ignore"):  # that a grid is missing
             group = TransformerGroup(source.pyproj_crs, target.pyproj_crs, area_of_interest=area)
