@@ -13,7 +13,7 @@ from viewer.errors import ViewerError
 from viewer.marks.kinds import Track
 from viewer.marks.point_files import read_features
 from viewer.marks.position_columns import Note
-from viewer.marks.track_polygons import enclosed_areas, nested
+from viewer.marks.track_polygons import enclosed_areas, with_holes
 from viewer.query.user_numbers import coordinates
 from viewer.sources.height_field import HeightField
 from viewer.sources.vectors.vector_names import is_vector_file
@@ -66,10 +66,7 @@ def region_of_paths(paths: Sequence[Track], grid: Grid, source: str) -> Region:
             raise ViewerError(
                 f"{culprit} crosses itself or encloses nothing; give its corners in order round the outline"
             )
-        polygons = [
-            areas[outline] - shapely.union_all([areas[hole] for hole in holes]) for outline, *holes in nested(areas)
-        ]
-        shapes.append((name, shapely.GeometryCollection(polygons)))
+        shapes.append((name, shapely.GeometryCollection(with_holes(areas))))
     return Region.of(grid, shapes, source)
 
 

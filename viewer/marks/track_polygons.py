@@ -24,8 +24,12 @@ def polygon_of_tracks(tracks: Sequence[Track], grid: Grid) -> Any:
     areas = enclosed_areas(tracks, grid)
     if any(area is None for area in areas):
         return None
-    parts = [areas[outline] - shapely.union_all([areas[hole] for hole in holes]) for outline, *holes in nested(areas)]
-    return polygons_among(shapely.union_all(parts))
+    return polygons_among(shapely.union_all(with_holes(areas)))
+
+
+def with_holes(areas: Sequence[Any]) -> list[Any]:
+    """Each outline among valid `enclosed_areas`, less its holes."""
+    return [areas[outline] - shapely.union_all([areas[hole] for hole in holes]) for outline, *holes in nested(areas)]
 
 
 def enclosed_areas(tracks: Sequence[Track], grid: Grid) -> list[Any]:
