@@ -57,6 +57,15 @@ class Notebook:
         prompt.click()
         self.page.keyboard.press("Control+Enter")
         self.until(lambda: prompt.inner_text() not in (before, "[*]:", "[ ]:"))
+        return self._output(index)
+
+    def printed_by(self, index):
+        """Run a cell that prints, and wait for the text: JupyterLab may show it after the cell's prompt."""
+        self.run(index)
+        return self.until(lambda: self._output(index))
+
+    def _output(self, index):
+        cell = self.page.locator(".jp-CodeCell").nth(index)
         return "".join(cell.locator(".jp-OutputArea-output pre").all_inner_texts()).strip()
 
     def until(self, condition):

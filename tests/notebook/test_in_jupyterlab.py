@@ -74,7 +74,7 @@ def test_moving_and_clicking(tmp_path):
         assert size() == [WIDTH, HEIGHT]
         here, there, aside = (250, 90), (210, 130), (280, 60)
         assert marker(after(lambda: mouse.click(*at(*here)))) == pytest.approx(here, abs=1.5)
-        ((x, y, elevation),) = json.loads(lab.run(1))
+        ((x, y, elevation),) = json.loads(lab.printed_by(1))
         assert (x, y) == pytest.approx(on_the_plane(*here)[:2], abs=8)  # a pixel
         assert elevation == pytest.approx(0.1 * x + 0.2 * y, abs=1e-3)
         assert f"Point 1: {elevation:.2f} m" in read_out.inner_text()
@@ -87,7 +87,7 @@ def test_moving_and_clicking(tmp_path):
         assert math.dist(aim := under(aside), zoomed) > 100
         closer = after(lambda: mouse.dblclick(*at(*aside)))
         assert under((WIDTH // 2, HEIGHT // 2)) == pytest.approx(aim, abs=5)
-        assert len(json.loads(lab.run(1))) == 1
+        assert len(json.loads(lab.printed_by(1))) == 1
 
         sent = lab.pictures
         under(here)
@@ -99,5 +99,5 @@ def test_moving_and_clicking(tmp_path):
 
         assert lab.run(3) == ""
         image.wait_for(state="detached")
-        assert json.loads(lab.run(1)) == [[x, y, elevation]]
+        assert json.loads(lab.printed_by(1)) == [[x, y, elevation]]
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
