@@ -23,7 +23,7 @@ from viewer.query.snapshot import Snapshot
 from viewer.query.user_numbers import rows
 from viewer.render.change_tracking import Task
 from viewer.render.drawn_terrain import Paint, Subject
-from viewer.render.level_of_detail import Budget, Totals
+from viewer.render.level_of_detail import Totals
 from viewer.render.renderer import Renderer, Shot
 from viewer.settings import Settings
 from viewer.sources.height_field import Activity
@@ -39,17 +39,6 @@ from viewer.workspace.workspace import Workspace
 
 MAX_SIDE = 8192
 
-# A frame's work while the camera moves, while a setting does, and at rest.
-_ON_A_CPU = {
-    "moving": Budget(4, 5, pace=1 / 32),
-    "tuning": Budget(8, 16, pace=1 / 4),
-    "resting": Budget(12, 16, 0.15, 1 / 4),
-}
-_ON_A_GPU = {
-    "moving": Budget(32, 48, pace=1 / 32),
-    "tuning": Budget(64, 128, pace=1 / 16),
-    "resting": Budget(64, 128, pace=1 / 16),
-}
 _HOLD = 0.25  # seconds that the last picture stays up while changed heights load, so that it does not flash coarse
 _SLOTS, _MORE_SLOTS = 1024, 2048
 _CROWDED = 400_000  # squares of the pixel error in a picture, past which it needs more slots
@@ -272,9 +261,8 @@ class Viewport(Owner):
         detail, now = renderer.detail, time.perf_counter()
         if detail.follow(self.subject, patient=self._hold_until > 0) and self._shown and renderer.targets:
             self._hold_until = self._hold_until or now + _HOLD
-        budget = (_ON_A_CPU if self.device.software else _ON_A_GPU)[
-            "moving" if moved else "tuning" if tuned else "resting"
-        ]
+        budgets = self.device.driver.budgets
+        budget = budgets.moving if moved else budgets.tuning if tuned else budgets.resting
         if self._hold_until or not self._shown:  # nothing of these tiles has been seen, so nothing can pop
             budget = replace(budget, pace=1.0)
         try:

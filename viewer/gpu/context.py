@@ -13,10 +13,9 @@ import moderngl
 
 from viewer.errors import GraphicsError
 from viewer.gpu.current_context import LIBEGL, LIBGL, Binding, host_context_kept, unbind_current
+from viewer.gpu.driver import SOFTWARE, classify
 
 GL_VERSION = (4, 3)
-
-_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
 
 # Zink can compile a kernel once for each value of the uniforms that its branches and loops depend on. Mesa 22.3 then
 # files the variants under one key when kernels take turns, and runs a stale one. Its first context reads this.
@@ -29,7 +28,8 @@ class Device:
     def __init__(self, ctx: moderngl.Context, standalone: bool) -> None:
         self.ctx = ctx
         self.renderer = str(ctx.info["GL_RENDERER"])
-        self.software = any(name in self.renderer.lower() for name in _SOFTWARE)
+        self.driver = classify(self.renderer)
+        self.software = self.driver is SOFTWARE
         self.array_layers = int(ctx.info["GL_MAX_ARRAY_TEXTURE_LAYERS"])
         self.programs: dict[Any, Any] = {}
         self.closed = False

@@ -1,12 +1,12 @@
 """The tile tasks of a frame, in order: restart, land, select, request, blend, bake."""
 
 import time
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from viewer.errors import SourceError, ViewerError
+from viewer.gpu.budgets import Budget
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.tile_store import BATCH
 from viewer.gpu.tile_stream import TileStream
@@ -30,16 +30,6 @@ _TRIES = 3  # failed reads of one tile before a still picture gives up
 _PATIENCE = 0.25  # seconds between looks for such failures
 # The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
 _COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
-
-
-@dataclass(frozen=True)
-class Budget:
-    """The work that one frame may do."""
-
-    tiles: int
-    bakes: int  # of each kind of light
-    seconds: float = 0.0  # keep going this long, for as long as the driver finishes each batch at once
-    pace: float = 1.0  # how far a tile that came late may blend in
 
 
 class Totals(NamedTuple):
