@@ -6,6 +6,7 @@ import pytest
 import viewer
 from tests.terrains import cameras, gl_error, hills, look_down, quick_view
 from viewer.gpu.context import current_device
+from viewer.gpu.driver import GPU
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT
 from viewer.render import renderer
@@ -105,7 +106,7 @@ def test_sorted_pixels_and_a_gpus_path_give_the_picture_of_the_fullest_shader(mo
         level = terrain.elevation(spot)[0] - 0.5
         sorted_ = picture()
         device, draw = current_device(), passes.Shader._draw_ground
-        monkeypatch.setattr(device, "software", False)
+        monkeypatch.setattr(device, "driver", GPU)
         monkeypatch.setattr(device, "programs", {})
         wet = {"WATER": True, "MIRROR": True}
 

@@ -56,7 +56,7 @@ def program(
     key = vertex, fragment, geometry, *defines.items()
     if key not in device.programs:
         stages = shader_source(vertex, **defines), shader_source(fragment, **defines)
-        if vertex == _SCREEN and device.software:
+        if vertex == _SCREEN and device.driver.specialises_shaders:
             stages = relayed(*stages)
         device.programs[key] = device.ctx.program(*stages, shader_source(geometry, **defines) if geometry else None)
     return device.programs[key]

@@ -74,7 +74,7 @@ class Targets(Owner):
     def next_sample(self) -> Iterator[tuple[float, float]]:
         """Draw into `picture` with this jitter, and it joins the average. The first has none, and needs no average."""
         sample = self.samples
-        if sample and self.device.software:
+        if sample and self.device.driver.waits_between_samples:
             self.ctx.finish()  # or the triangles of every sample would queue up in memory
         if sample == 1:
             self._average_in(1.0)

@@ -89,7 +89,7 @@ class Renderer(Owner):
         detail, settings = self.detail, shot.settings
         self._follow_shape()
         self._follow_strokes(shot, hurry)
-        moving = hurry and self.device.software and self._brisk(shot.camera)
+        moving = hurry and self.device.driver.takes_shortcuts and self._brisk(shot.camera)
         targets = self._prepared(shot, moving)
         if self.finished(settings) or (targets.samples and not detail.complete):
             return False
@@ -229,7 +229,7 @@ class Renderer(Owner):
         )
 
     def _may_see_walls(self, shot: Shot) -> bool:
-        if self.mesher is not self._tiles or not self.device.software:  # a GPU skips a branch that no pixel takes
+        if self.mesher is not self._tiles or not self.device.driver.specialises_shaders:
             return True
         return may_see_walls(self.detail.tree, shot.camera, shot.world, self._heights(shot, of_every_tile=True))
 

@@ -84,7 +84,7 @@ def moving_and_at_rest(view, eye, target, monkeypatch):
     view.look_at(eye, target)
     with monkeypatch.context() as patch:
         patch.setattr(renderer, "_BRISK", 0)
-        if view._viewport.device.software:
+        if view._viewport.device.driver.takes_shortcuts:
             patch.delattr(LinePass, "_draw_lines")
         moving = ink(view.render(settle=False))
     return moving, ink(view.render())

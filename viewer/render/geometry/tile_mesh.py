@@ -23,7 +23,6 @@ _CLIP_DISTANCE = 0x3000  # GL_CLIP_DISTANCE0, which moderngl does not name
 # From this many of its cells away, and this many times half of its rise, a tile's depth is left to its vertices.
 _FAR_CELLS, _FAR_RISES = 16, 4
 _FOLD = 0.375  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
-_RUN = 8  # tiles that a software driver sets up on one thread before its others start to fill them in
 _PATIENCE = 1.0  # seconds for which a run waits for an earlier one
 _COMMAND_BYTES = 20  # of an indirect draw
 _MESH, _EXACT = "geometry/tile_mesh.vert", "geometry/geometry.frag"
@@ -47,7 +46,7 @@ class TileMesher(Owner):
             self.own(self.ctx.buffer(reserve=4 * capacity * _INSTANCES.dtype.itemsize)) for _ in range(3)
         )
         self._tile_count = self._edge_count = self._rim_count = 0
-        self._runs = self.own(self.ctx.buffer(reserve=(capacity // _RUN + 1) * _COMMAND_BYTES))
+        self._runs = self.own(self.ctx.buffer(reserve=capacity * _COMMAND_BYTES))
         self._large_count = self._run_count = 0  # the tiles with large triangles come first, then runs of the rest
         self._fold_angle = 0.0
         self._fences = self.own(Fence(device)), self.own(Fence(device))
@@ -66,7 +65,7 @@ class TileMesher(Owner):
         small = _small_triangles(tree, drawn, selection.distance[drawn], world.exaggeration)
         self._tile_count = _fill(self._tiles, tree, selection, np.concatenate([drawn[~small], drawn[small]]))
         self._large_count, self._fold_angle = len(drawn) - int(small.sum()), _FOLD * error_angle
-        run = _RUN if self.device.software else max(len(drawn), 1)
+        run = self.device.driver.tiles_per_draw or max(len(drawn), 1)
         runs = [
             (3 * _TRIANGLES, min(run, len(drawn) - first), 0, 0, first)
             for first in range(self._large_count, len(drawn), run)

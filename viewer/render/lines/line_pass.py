@@ -182,7 +182,7 @@ class LinePass(Owner):
         self._inks = [inks_of(strokes, rank) for rank, strokes in enumerate(layers)]
         self._lists.clear()
         self.disown(self._dashes)
-        dashed = self.device.software and can_be_dashed(layers)
+        dashed = self.device.driver.takes_shortcuts and can_be_dashed(layers)
         self._dashes = self.own(DashPass(self.device, layers, self._inks, layout)) if dashed else None
         self.disown(self._palettes)
         colours = np.stack([strokes.palette for strokes in layers])

@@ -107,7 +107,7 @@ class Shader(Owner):
         """Work on the sheet of lit tiles, if it would serve this view. Says whether it is ready to."""
         style, far = style_named(settings["style"]), gap * _SHEET_PIXELS > min(world.grid.spacing) * camera.focal
         if (
-            not (self.device.software and far)
+            not (self.device.driver.takes_shortcuts and far)
             or style.materials
             or settings["debug.levels"]
             or fixed_sun(settings, world)
