@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import LimitError, ViewerError
+from viewer.gpu.budgets import STEP
 from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
 from viewer.layers.composite import Composite, composite_of
@@ -251,18 +252,39 @@ class Viewport(Owner):
         """Whether another frame would improve the picture."""
         return self.loading or self.renderer is None or not self.renderer.finished(self.settings)
 
-    def frame(self, scale: float = 1.0, plain: bool = False) -> bool:
+    def frame(self, scale: float = 1.0, plain: bool = False, brief: bool = False) -> bool:
         """One interactive frame, which waits for nothing. Says whether the picture changed.
 
-        `scale` lowers its resolution and `plain` its effects.
+        `scale` lowers its resolution and `plain` its effects. If `brief`, it loads no more than `load` does.
         """
         renderer, shot, before = self._begin(scale, plain)
-        moved, tuned = self._camera_task.due(self._camera), self._settings_task.due(self.settings.revision)
-        detail, now = renderer.detail, time.perf_counter()
+        has_tiles = self._advance(renderer, shot, brief, blend=True)
+        drew = has_tiles and renderer.draw(shot, hurry=True)
+        self._finish(renderer, before)
+        return drew
+
+    def load(self, blend: bool) -> bool:
+        """One small step of loading, which draws nothing. Says whether it computed or lit any tile.
+
+        Without `blend`, new tiles wait for frames that are drawn to fade them in.
+        """
+        renderer, shot, before = self._begin(1.0, False)
+        self._advance(renderer, shot, brief=True, blend=blend)
+        self._finish(renderer, before)
+        return renderer.detail.totals != before
+
+    def _advance(self, renderer: Renderer, shot: Shot, brief: bool, blend: bool) -> bool:
+        """A frame's tile work. Says whether there are tiles to show."""
+        moved = self._camera_task.due(self._camera)
+        tuned = self._settings_task.due(self.settings.revision)
+        detail = renderer.detail
+        now = time.perf_counter()
         if detail.follow(self.subject, patient=self._hold_until > 0) and self._shown and renderer.targets:
             self._hold_until = self._hold_until or now + _HOLD
         budgets = self.device.driver.budgets
         budget = budgets.moving if moved else budgets.tuning if tuned else budgets.resting
+        if brief:
+            budget = replace(STEP, pace=budget.pace if blend else 0.0)
         if self._hold_until or not self._shown:  # nothing of these tiles has been seen, so nothing can pop
             budget = replace(budget, pace=1.0)
         try:
@@ -271,9 +293,7 @@ class Viewport(Owner):
             showing = detail.selection is not None and (moved or detail.complete or now >= self._hold_until)
             if showing:
                 self._publish(renderer)
-        drew = showing and renderer.draw(shot, hurry=True)
-        self._finish(renderer, before)
-        return drew
+        return showing
 
     def settle(self, draw: bool = True) -> None:
         """Load, light and, if asked, draw everything, however long it takes."""

@@ -32,3 +32,4 @@ GPU_BUDGETS = Budgets(
     tuning=Budget(64, 128, pace=1 / 16),
     resting=Budget(64, 128, pace=1 / 16),
 )
+STEP = Budget(4, 1)  # the least work that is worth a call
