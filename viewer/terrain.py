@@ -27,6 +27,7 @@ from viewer.workspace.portable import Portable
 from viewer.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
+    from viewer.analysis.measure import Measurement
     from viewer.analysis.profile import Profile
     from viewer.analysis.region import Region
     from viewer.analysis.sight import Sight, SightProfile
@@ -111,7 +112,7 @@ class Terrain:
 
         profile_figure(profile, title, credit=self._field.credit).save(path, dpi)
 
-    def measure(self, path_xy: ArrayLike, closed: bool = False) -> Any:
+    def measure(self, path_xy: ArrayLike, closed: bool = False) -> "Measurement":
         """`.horizontal`, `.surface`, `.ascent`, `.descent`, `.bearing`, and `.area` for a closed path."""
         from viewer.analysis.measure import measure
 

@@ -1,6 +1,6 @@
 """Whatever a release offered stays. Additions pass; a removal or a renaming fails. Never edit a release's record.
 
-The records are named by commit, because both releases call themselves 0.1.0.
+The records are named by commit, because the first two releases both call themselves 0.1.0.
 """
 
 import json

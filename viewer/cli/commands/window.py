@@ -7,6 +7,7 @@ from functools import partial
 from viewer.cli.arguments import Parser
 from viewer.cli.output import PROGRAM
 from viewer.cli.source_arguments import add_source, open_described
+from viewer.version import VERSION
 
 
 def add_arguments(parser: Parser) -> None:
@@ -17,9 +18,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: Namespace) -> None:
     if arguments.version:
-        from importlib.metadata import version
-
-        print(PROGRAM, version(PROGRAM))
+        print(PROGRAM, VERSION)
         return
     from viewer.workspace.known_servers import KnownServers
     from viewer.workspace.opening import open_workspace

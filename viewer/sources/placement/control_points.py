@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio._err import CPLE_BaseError
 from rasterio.control import GroundControlPoint
-from rasterio.errors import RasterioError
 from rasterio.transform import GCPTransformer
 
+from viewer.sources.gdal.gdal_errors import GDAL_ERRORS
 from viewer.sources.height_field import Assumption
 from viewer.sources.placement.curved_grid import CurvedGrid, affine_fit, curved_grid
 from viewer.sources.stored import Placement
@@ -115,7 +114,7 @@ def _fitted(size: tuple[int, int], pixels: Floats, map_xy: Floats, crs: Any, spl
     if spline and len(chosen) > _MOST_FOR_SPLINE:
         chosen = np.random.default_rng(0).choice(chosen, _MOST_FOR_SPLINE, replace=False)
     gcps = [GroundControlPoint(row, column, x, y) for column, row, x, y in np.hstack([pixels, map_xy])[chosen].tolist()]
-    with suppress(ValueError, RasterioError, CPLE_BaseError), rasterio.Env(), GCPTransformer(gcps, tps=spline) as fit:
+    with suppress(ValueError, *GDAL_ERRORS), rasterio.Env(), GCPTransformer(gcps, tps=spline) as fit:
 
         def pixels_to_map(positions: Floats) -> Floats:
             return np.column_stack(fit.xy(positions[:, 1], positions[:, 0], offset="ul"))
