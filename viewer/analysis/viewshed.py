@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.analysis.sight import CLEARANCE, above_ground
+from viewer.analysis.viewshed_kernel import OPEN, sweep
 from viewer.errors import LimitError
 from viewer.query.user_numbers import Progress, coordinates, metres
 from viewer.sources.gdal.geotiff_writer import BLOCK, create_geotiff
@@ -176,8 +177,6 @@ def _stand(field: HeightField, xy: Floats, level: int) -> tuple[Floats, float]:
 
 def _wedge(field: HeightField, observer: _Observer, result: Viewshed, axis: int, sign: int) -> Iterator[_Band]:
     """The bands that lead away from the observer along u (axis 0) or v. Sweep each before asking for the next."""
-    from viewer.analysis.viewshed_kernel import OPEN, sweep  # numba is slow to import
-
     visible = result.visible if axis else result.visible.T  # [line, place]
     first_line, first_place = (result.row, result.column) if axis else (result.column, result.row)
     eye_line, eye_place = observer.uv[axis] - first_line, observer.uv[1 - axis] - first_place

@@ -9,10 +9,9 @@ last cell before it, and against the horizon interpolated between the two neares
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from viewer.kernels import typed
+from viewer.kernels import inlined_exactly, typed
 from viewer.sources.height_field import Heights
 from viewer.space.grid import Floats
 
@@ -21,7 +20,7 @@ OPEN = -1e9  # the horizon of a ray that has met no ground
 _HAIR = 1e-9  # of a cell or a ray: it settles which side of a boundary an exact hit is on
 
 
-@njit(forceinline=True, error_model="numpy")
+@inlined_exactly
 def _patch_horizon(
     near: Floats, far: Floats, cell: int, place: float, lean: float, distance: float, enter: float, leave: float
 ) -> float:
@@ -42,7 +41,7 @@ def _patch_horizon(
     return start / first if first > 0 and start * last > end * first else end / last
 
 
-@njit(forceinline=True, error_model="numpy")
+@inlined_exactly
 def _strip_horizon(near: Floats, far: Floats, eye_place: float, lean: float, distance: float) -> float:
     """Of one ray between two lines, where it crosses one patch or two."""
     place, enter = eye_place + lean * distance, max(0.0, -distance)
@@ -59,7 +58,7 @@ def _strip_horizon(near: Floats, far: Floats, eye_place: float, lean: float, dis
     )
 
 
-@njit(forceinline=True)
+@inlined_exactly
 def _squared_metres(metric: Floats, distance: float, aside: float) -> float:
     return (metric[0] * distance + metric[1] * aside) * distance + metric[2] * aside * aside
 

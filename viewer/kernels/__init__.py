@@ -8,10 +8,21 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from viewer.kernels.recipes import Function, entry, inlined, kernel, prefetch, trailing_zeros
+from viewer.kernels.recipes import Function, entry, inlined, inlined_exactly, kernel, prefetch, trailing_zeros
 from viewer.kernels.running import at_once, compiled, is_loaded
 
-__all__ = ["at_once", "compiled", "entry", "inlined", "is_loaded", "kernel", "prefetch", "trailing_zeros", "typed"]
+__all__ = [
+    "at_once",
+    "compiled",
+    "entry",
+    "inlined",
+    "inlined_exactly",
+    "is_loaded",
+    "kernel",
+    "prefetch",
+    "trailing_zeros",
+    "typed",
+]
 
 
 def typed(signature: str) -> Callable[[Function], Function]:

@@ -1,78 +1,78 @@
-"""Turns a kernel into machine code, and keeps that on disk. Importing this imports numba, which is slow."""
+"""Turns a kernel into machine code, and keeps that on disk. Importing this imports numba, which is slow.
+
+Two things go past numba's documented API, and each only saves time: the hints of a recipe, and `quick_cache.py`.
+Where either fails, the kernel is built without it, so that a new numba gives the same answers.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
 from inspect import unwrap
 from typing import Any
 
-from llvmlite import ir
-from numba import njit, types
-from numba.core import cgutils
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
-from numba.cpython.unsafe import numbers
-from numba.extending import intrinsic, overload
+import numba
+from numba.extending import overload
 
-from viewer.kernels.recipes import RECIPES, Function, prefetch, trailing_zeros
+from viewer.kernels.recipes import RECIPES, Function, Recipe
 
-_registered: set[Function] = set()
+# The quick cache skips part of numba's start-up. A numba that needed that part might crash rather than raise.
+QUICK_CACHE_TESTED_UP_TO = (0, 68)
 
-
-class _OptionalCache(FunctionCache):
-    """numba's own ends the call if the disk is full, or the files are another user's."""
-
-    fill: Callable[[], object] | None = None  # is tried once, on a miss
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba's own first imports all that compiling needs, SciPy included. Finished code needs only its runtime."""
-        rtsys.initialize(context)
-        fill, self.fill = self.fill, None
-        with suppress(OSError):
-            if (found := super()._load_overload(signature, context)) is not None:
-                return found
-            if fill:
-                fill()
-                return super()._load_overload(signature, context)
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(*arguments)
+_registered: set[tuple[Function, bool]] = set()  # each kernel that numba has been told of, and whether with hints
+_hinting = True  # until a kernel fails to build with its hints
 
 
 def build(function: Function, fill_cache: Callable[[], object] | None = None) -> Function:
-    """The code is kept on disk where it can be, and otherwise compiled in each process."""
-    for callee in RECIPES.copy().keys() - _registered:
-        _registered.add(callee)
-        _stand_in(callee, unwrap(callee), RECIPES[callee].options)
-    recipe, function = RECIPES[function], unwrap(function)
-    built: Any = njit(nogil=True, **recipe.options)(function)
-    if built is function:  # NUMBA_DISABLE_JIT
-        return function
-    with suppress(RuntimeError, OSError):  # no folder can be written
-        built._cache = _OptionalCache(function)
-        built._cache.fill = fill_cache
-    built.compile(recipe.signature)
-    built.disable_compile()
-    return built
+    """The compiled kernel, from the disk if it is there. `fill_cache` has another process compile it."""
+    global _hinting
+    if _hinting:
+        try:
+            return _build(function, fill_cache)
+        except Exception:  # a mistake in the kernel itself is raised again below
+            _hinting = False
+    return _build(function, fill_cache)
 
 
-@intrinsic
-def _prefetch(_: Any, array: Any, offset: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, *map(cgutils.int32_t, (0, 3, 1))])  # to read, to keep, as data
+def _build(function: Function, fill_cache: Callable[[], object] | None) -> Function:
+    """Try the quick cache, then numba's own, then none."""
+    _register_callees()
+    source = unwrap(function)
+    signature = RECIPES[function].signature
+    options = _options(RECIPES[function]) | {"nogil": True}
+    if _numba_version() <= QUICK_CACHE_TESTED_UP_TO:
+        with suppress(Exception):
+            from viewer.kernels.quick_cache import build_with_quick_cache
 
-    return types.void(array, types.intp), generate
+            return build_with_quick_cache(source, signature, options, fill_cache)
+    with suppress(Exception):  # no folder can be written, the disk is full, or the files are damaged
+        numba.njit(cache=True)(source)  # raises at once if there is no folder, before a child is started in vain
+        if fill_cache:
+            fill_cache()
+        return numba.njit(signature, cache=True, **options)(source)
+    return numba.njit(signature, **options)(source)
 
 
-def _stand_in(plain: Function, native: Function, options: Any) -> None:
-    """Where a kernel calls `plain`, compile `native`."""
-    overload(plain, jit_options=options, strict=False)(lambda *_: native)
+def _numba_version() -> tuple[int, ...]:
+    return tuple(int(part) for part in numba.__version__.split(".")[:2])
 
 
-_IN_PLACE = {"forceinline": True, "_nrt": False}
-_stand_in(prefetch, lambda array, offset: _prefetch(array, offset), _IN_PLACE)  # type: ignore[call-arg]
-_stand_in(trailing_zeros, lambda number: numbers.trailing_zeros(number), _IN_PLACE)  # type: ignore[call-arg]
+def _options(recipe: Recipe) -> dict[str, Any]:
+    return recipe.options | recipe.hints if _hinting else recipe.options
+
+
+def _register_callees() -> None:
+    """Tell numba what to compile wherever one kernel calls another."""
+    machine_versions: dict[Function, Function] = {}
+    if _hinting:
+        from viewer.kernels.intrinsics import MACHINE_VERSIONS
+
+        machine_versions = MACHINE_VERSIONS
+    for callee, recipe in RECIPES.copy().items():
+        if (callee, _hinting) not in _registered:
+            _registered.add((callee, _hinting))
+            source = machine_versions.get(callee) or unwrap(recipe.compiled_as or callee)
+            _register(callee, source, _options(recipe), _hinting)
+
+
+def _register(callee: Function, source: Function, options: dict[str, Any], hinted: bool) -> None:
+    """numba cannot forget an overload, so one with hints declines once the hints have been given up."""
+    overload(callee, jit_options=options, strict=False)(lambda *_: source if hinted == _hinting else None)

@@ -22,6 +22,11 @@ _TURN = 0.0005  # seconds that a thread may keep the GIL while numba loads; a pi
 _LAST_WAIT = 2.0  # seconds, at exit, for a thread that is inside LLVM
 _CHILD = "import pkgutil, sys, viewer.kernels as k; k.compiled(pkgutil.resolve_name(':'.join(sys.argv[1:])))"
 
+
+class _ExitingError(BaseException):
+    """Python is shutting down. It is no `Exception`, so that the compiler tries no other way to build the kernel."""
+
+
 _loaded: dict[Function, Function] = {}
 _spent: defaultdict[Function, float] = defaultdict(float)
 _loaders: dict[Function, threading.Thread] = {}
@@ -75,6 +80,8 @@ def _built(function: Function) -> Function:
         from viewer.kernels.compiler import build
 
         return build(function, partial(_compile_elsewhere, function) if behind else None)
+    except _ExitingError:
+        raise CancelledError("cancelled") from None
     finally:
         sys.setswitchinterval(turn)
 
@@ -89,7 +96,7 @@ def _compile_elsewhere(function: Function) -> None:
     child.wait()
     _children.discard(child)
     if _ending.is_set():
-        raise CancelledError("cancelled")
+        raise _ExitingError
 
 
 @atexit.register
