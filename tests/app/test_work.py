@@ -75,6 +75,6 @@ def test_a_point_is_added_without_reading_and_settles_later(jobs, terrain, monke
 
 @pytest.mark.parametrize(("full_frame", "scale"), [(0.01, 1.0), (0.1, 0.56), (5.0, SCALES[-1])])
 def test_the_pace_comes_to_the_finest_scale_that_is_quick_enough(full_frame, scale):
-    pace = Pace(slow_driver=True)
+    pace = Pace(starting_scale=0.56)
     scales = [pace.record(full_frame * pace.scale**2) or pace.scale for _ in range(40)]
     assert set(scales[20:]) == {scale}

@@ -1,6 +1,7 @@
 """Uses the shared context from short-lived threads, and beside a host program's own context."""
 
 import json
+import os
 import sys
 import threading
 from ctypes import CDLL, c_void_p
@@ -28,8 +29,7 @@ def main(folder, host_interface, ours):
     host = moderngl.create_context(standalone=True, libgl="libGL.so.1", **egl)
     kept = host.buffer(b"the host's")
     if ours == "glx":
-        create = moderngl.create_context
-        moderngl.create_context = lambda **way: create(**way | {"device_index": 99})  # only EGL minds
+        os.environ["GLCONTEXT_DEVICE_INDEX"] = "99"  # so that EGL fails
 
     (folder / "waves.glsl").write_text(WAVES)
     xy, done = np.array([[120.0, -340.0]]), []

@@ -19,7 +19,7 @@ _SMOOTHING = 0.2  # of the latest frame in the running mean
 class Redraw:
     def __init__(self, window: Window, viewport: Viewport, messages: Messages) -> None:
         self._window, self._viewport, self._messages = window, viewport, messages
-        self._pace = Pace(window.device.software)
+        self._pace = Pace(window.device.driver.starting_scale)
         self.scale = 1.0  # of the latest picture
         self.seconds = 0.0  # of the last frame that drew the terrain
         self.moving = False

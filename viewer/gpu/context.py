@@ -12,10 +12,9 @@ from typing import Any, Protocol, TypeVar
 import moderngl
 
 from viewer.errors import GraphicsError
-from viewer.gpu.current_context import LIBEGL, LIBGL, Binding, host_context_kept, unbind_current
-from viewer.gpu.driver import SOFTWARE, classify
-
-GL_VERSION = (4, 3)
+from viewer.gpu.current_context import Binding, host_context_kept
+from viewer.gpu.driver import classify
+from viewer.gpu.new_context import standalone_context
 
 # Zink can compile a kernel once for each value of the uniforms that its branches and loops depend on. Mesa 22.3 then
 # files the variants under one key when kernels take turns, and runs a stale one. Its first context reads this.
@@ -25,17 +24,23 @@ os.environ["ZINK_INLINE_UNIFORMS"] = "0"
 class Device:
     """A context and what is compiled in it. All work with it happens inside `with device:`, from any thread."""
 
-    def __init__(self, ctx: moderngl.Context, standalone: bool) -> None:
+    def __init__(
+        self, ctx: moderngl.Context, find_function: Callable[[str], int | None], binding: Binding | None = None
+    ) -> None:
+        """The context must be current. `find_function` gives the address of one of its OpenGL functions.
+
+        A window's context has no `binding`, since it stays current on its thread.
+        """
         self.ctx = ctx
+        self.binding = binding
         self.renderer = str(ctx.info["GL_RENDERER"])
         self.driver = classify(self.renderer)
-        self.software = self.driver is SOFTWARE
         self.array_layers = int(ctx.info["GL_MAX_ARRAY_TEXTURE_LAYERS"])
         self.programs: dict[Any, Any] = {}
         self.closed = False
         # moderngl binds the last framebuffer again after many calls, so one that is released must not be the last.
-        self.rest = ctx.simple_framebuffer((1, 1)) if standalone else ctx.screen
-        self.binding: Binding | None = None  # none for a window's context, which stays current on its thread
+        self.rest = ctx.simple_framebuffer((1, 1)) if binding else ctx.screen
+        self._find_function = find_function
         self._leave = ExitStack()
         self._lock = threading.RLock()
         self._depth = 0
@@ -71,9 +76,13 @@ class Device:
             self._abandoned.append(release)
 
     def function(self, name: str, result: Any, *arguments: Any) -> Any:
-        """A GL function that moderngl does not wrap, from this context's own loader."""
+        """An OpenGL function that moderngl does not wrap, given the ctypes of its result and its arguments."""
+        with self:  # WGL finds functions only for the current context
+            address = self._find_function(name)
+        if not address:
+            raise GraphicsError(f"the graphics driver lacks {name}, which is part of OpenGL 4.3; update the driver")
         convention = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
-        return convention(result, *arguments)(self.ctx.mglo._context.load_opengl_function(name))
+        return convention(result, *arguments)(address)
 
 
 class Releasable(Protocol):
@@ -123,44 +132,26 @@ def current_device() -> Device:
 
 
 @contextmanager
-def window_device(ctx: moderngl.Context) -> Iterator[Device]:
-    device = _thread.window = Device(ctx, standalone=False)
+def window_device(ctx: moderngl.Context, find_function: Callable[[str], int | None]) -> Iterator[Device]:
+    """Within the block, a window's context is this thread's `current_device`."""
+    device = _thread.window = Device(ctx, find_function)
     try:
         yield device
     finally:
         device.closed, _thread.window = True, None
 
 
-def no_opengl(cause: object) -> GraphicsError:
-    if sys.platform == "darwin":
-        remedy = (
-            "macOS stops at OpenGL 4.1, so use Linux or Windows, or a Linux virtual machine with Mesa, "
-            "or terrain.widget() in a notebook that runs on one of those"
-        )
-    elif sys.platform == "win32":
-        remedy = "update the graphics driver; in a virtual machine or over Remote Desktop, use Mesa's opengl32.dll"
-    else:
-        remedy = (
-            "update the graphics driver, or install Mesa (Debian and Ubuntu: libegl1 libgl1 libgl1-mesa-dri) "
-            "and set LIBGL_ALWAYS_SOFTWARE=1"
-        )
-    return GraphicsError(f"OpenGL 4.3 is not available ({' '.join(str(cause).split())}); {remedy}")
-
-
 def _keep_shared_device(made: Future[Device]) -> None:
     """Make it, and live on: on Windows the context's hidden window dies with the thread that made it."""
-    defaults: Any = getattr(moderngl, "_store", None)  # what `moderngl.get_context()` gives the host program
-    hosts = getattr(defaults, "default_context", None)
     try:
-        device = Device(_standalone_context(), standalone=True)
-        device.binding = unbind_current()
-        if device.binding is None:
-            raise no_opengl("the driver made a context that is not current")
+        ctx, binding = standalone_context()
+        try:
+            device = Device(ctx, binding.interface.find_function, binding)
+        finally:
+            binding.unbind()
     except Exception as error:
         made.set_exception(error)
         return
-    if defaults:
-        defaults.default_context = hosts
     made.set_result(device)
     if sys.platform == "win32":  # a window that answers no messages stalls other programs' broadcasts
         from ctypes import wintypes
@@ -169,16 +160,3 @@ def _keep_shared_device(made: Future[Device]) -> None:
         while user.GetMessageW(message, None, 0, 0) > 0:
             user.DispatchMessageW(message)
     threading.Event().wait()
-
-
-def _standalone_context() -> moderngl.Context:
-    egl = {"backend": "egl", "libgl": LIBGL, "libegl": LIBEGL}
-    ways: list[dict[str, Any]] = [egl, {"libgl": LIBGL}] if sys.platform == "linux" else [{}]
-    causes = []
-    for way in ways:
-        try:
-            return moderngl.create_context(require=GL_VERSION[0] * 100 + GL_VERSION[1] * 10, standalone=True, **way)
-        except Exception as error:  # glcontext raises the base class
-            causes.append(error)
-            unbind_current()  # one that is too old stays current
-    raise no_opengl(causes[0])

@@ -1,7 +1,7 @@
 """Which OpenGL context is current on this thread, read and changed by the platform's own calls.
 
 moderngl's `with context:` will not do: on GLX and WGL it cannot leave no context current, and on EGL it drops the
-host program's. The WGL calls follow Microsoft's documentation, and are untested.
+host program's. The same libraries give the addresses of the OpenGL functions that moderngl does not wrap.
 """
 
 import ctypes
@@ -20,7 +20,11 @@ LIBGL = os.environ.get("GLCONTEXT_LINUX_LIBGL") or "libGL.so.1"
 LIBEGL = os.environ.get("GLCONTEXT_LINUX_LIBEGL") or "libEGL.so.1"
 _EGL_DRAW, _EGL_READ = 0x3059, 0x305A
 
+
 Handle = int | None
+
+# Besides null, these are what some Windows drivers answer for a function that they do not hand out.
+_WGL_REFUSALS = (1, 2, 3, ctypes.c_void_p(-1).value)
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class _Interface:
     context: Callable[[], Handle]
     display: Callable[[], Handle]
     surfaces: tuple[Callable[[], Handle], ...]
+    find_function: Callable[[str], Handle]  # the address of an OpenGL function, by its name
 
 
 @dataclass(frozen=True)
@@ -85,21 +90,38 @@ def _egl() -> _Interface:
     surface = _getter(egl.eglGetCurrentSurface)
     surfaces = partial(surface, _EGL_DRAW), partial(surface, _EGL_READ)
     context, display = _getter(egl.eglGetCurrentContext), _getter(egl.eglGetCurrentDisplay)
-    return _Interface(_setter(egl.eglMakeCurrent, 4), context, display, surfaces)
+    find_function = partial(_unix_function, _getter(egl.eglGetProcAddress))
+    return _Interface(_setter(egl.eglMakeCurrent, 4), context, display, surfaces, find_function)
 
 
 def _glx() -> _Interface:
     glx = ctypes.CDLL(LIBGL)
     surfaces = _getter(glx.glXGetCurrentDrawable), _getter(glx.glXGetCurrentReadDrawable)
     context, display = _getter(glx.glXGetCurrentContext), _getter(glx.glXGetCurrentDisplay)
-    return _Interface(_setter(glx.glXMakeContextCurrent, 4), context, display, surfaces)
+    find_function = partial(_unix_function, _getter(glx.glXGetProcAddressARB))
+    return _Interface(_setter(glx.glXMakeContextCurrent, 4), context, display, surfaces, find_function)
 
 
 def _wgl() -> _Interface:
     wgl = ctypes.WinDLL(os.environ.get("GLCONTEXT_WIN_LIBGL") or "opengl32.dll")  # type: ignore[attr-defined]
-    return _Interface(
-        _setter(wgl.wglMakeCurrent, 2), _getter(wgl.wglGetCurrentContext), _getter(wgl.wglGetCurrentDC), ()
-    )
+    get_address = _getter(wgl.wglGetProcAddress)
+
+    def find_function(name: str) -> Handle:
+        """The DLL itself exports OpenGL 1.1, and the driver hands out only what came later."""
+        address = _exported(wgl, name) or get_address(name.encode())
+        return None if address in _WGL_REFUSALS else address
+
+    context, display = _getter(wgl.wglGetCurrentContext), _getter(wgl.wglGetCurrentDC)
+    return _Interface(_setter(wgl.wglMakeCurrent, 2), context, display, (), find_function)
+
+
+def _unix_function(get_address: Callable[[bytes], Handle], name: str) -> Handle:
+    """libGL is asked first, because an EGL before 1.5 need hand out only the functions of extensions."""
+    return _exported(ctypes.CDLL(LIBGL), name) or get_address(name.encode())
+
+
+def _exported(library: ctypes.CDLL, name: str) -> Handle:
+    return ctypes.cast(getattr(library, name, None), ctypes.c_void_p).value  # type: ignore[arg-type]
 
 
 def _getter(function: Any) -> Any:

@@ -35,6 +35,6 @@ def driver_report() -> list[tuple[str, str]]:
     if not works:
         raise GraphicsError("a compute shader ran but gave no result; update the graphics driver")
     rows.append(("Compute shaders", "working"))
-    if device.software:
-        rows.append(("Speed", "this driver draws on the CPU; if the machine has a GPU, install its driver"))
+    if device.driver.speed_warning:
+        rows.append(("Speed", device.driver.speed_warning))
     return rows

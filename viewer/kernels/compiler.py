@@ -36,8 +36,8 @@ def _build(function: Function, fill_cache: Callable[[], object] | None) -> Funct
     """Try the quick cache, then numba's own, then none."""
     _register_callees()
     source = unwrap(function)
-    signature = RECIPES[function].signature
-    options = _options(RECIPES[function]) | {"nogil": True}
+    signature: Any = RECIPES[function].signature
+    options: dict[str, Any] = _options(RECIPES[function]) | {"nogil": True}
     if _numba_version() <= QUICK_CACHE_TESTED_UP_TO:
         with suppress(Exception):
             from viewer.kernels.quick_cache import build_with_quick_cache
@@ -73,6 +73,6 @@ def _register_callees() -> None:
             _register(callee, source, _options(recipe), _hinting)
 
 
-def _register(callee: Function, source: Function, options: dict[str, Any], hinted: bool) -> None:
+def _register(callee: Function, source: Function, options: Any, hinted: bool) -> None:
     """numba cannot forget an overload, so one with hints declines once the hints have been given up."""
     overload(callee, jit_options=options, strict=False)(lambda *_: source if hinted == _hinting else None)

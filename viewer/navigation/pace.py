@@ -8,8 +8,10 @@ _PATIENCE = 3  # frames that must agree, since one slow frame may only have comp
 
 
 class Pace:
-    def __init__(self, slow_driver: bool) -> None:
-        self._step = 2 if slow_driver else 0
+    """Chooses among `SCALES` by how long the last few moving frames took."""
+
+    def __init__(self, starting_scale: float) -> None:
+        self._step = min(range(len(SCALES)), key=lambda step: abs(SCALES[step] - starting_scale))
         self._votes = 0
 
     @property

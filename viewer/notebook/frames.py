@@ -17,7 +17,7 @@ _IMPROVEMENTS = 0.3  # seconds between pictures that only add detail, which may 
 
 class Frames:
     def __init__(self, viewport: Viewport) -> None:
-        self._viewport, self._pace = viewport, Pace(viewport.device.software)
+        self._viewport, self._pace = viewport, Pace(viewport.device.driver.starting_scale)
         self.picture: NDArray[np.uint8] | None = None  # the latest; a moving one is smaller than the view
         self.moving = self.failed = False
         self._pictured: Camera | None = None

@@ -2,29 +2,20 @@
 
 import os
 import sys
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import glfw
-import moderngl
 from moderngl_window.context.glfw import Window as GlfwWindow
 
 from viewer.errors import GraphicsError
-from viewer.gpu.context import GL_VERSION, no_opengl
+from viewer.gpu.new_context import GL_VERSION, window_context
+from viewer.gpu.no_opengl import no_opengl
 
 
-class _Loader:
-    """GL functions as GLFW finds them, which is right for GLX, EGL and WGL alike."""
-
-    def load_opengl_function(self, name: str) -> int:
-        return int(glfw.get_proc_address(name) or 0)
-
-    def release(self) -> None:
-        """GLFW owns the context."""
-
-
-def _context() -> moderngl.Context:
-    settings: dict[str, Any] = {"context": _Loader()}
-    return moderngl.create_context(require=GL_VERSION[0] * 100 + GL_VERSION[1] * 10, **settings)
+def function_address(name: str) -> int | None:
+    """Of an OpenGL function in the current context, as GLFW finds it on GLX, EGL and WGL alike."""
+    return cast(int | None, glfw.get_proc_address(name))
 
 
 def create_window(title: str, size: tuple[int, int]) -> GlfwWindow:
@@ -47,11 +38,12 @@ def create_window(title: str, size: tuple[int, int]) -> GlfwWindow:
         room, scale = glfw.get_monitor_workarea(monitor)[2:], glfw.get_monitor_content_scale(monitor)[0] or 1.0
         if min(room) > 0:
             size = min(size[0], int(0.94 * room[0] / scale)), min(size[1], int(0.92 * room[1] / scale))
+    wrap = partial(window_context, function_address)
     try:
-        window = GlfwWindow(title=title, size=size, gl_version=GL_VERSION, samples=0, context_creation_func=_context)
+        window = GlfwWindow(title=title, size=size, gl_version=GL_VERSION, samples=0, context_creation_func=wrap)
     except Exception as error:  # moderngl-window and moderngl raise ValueError or the base class
         glfw.terminate()
-        raise no_opengl(causes[0] if causes else error) from None
+        raise no_opengl(causes[0] if causes else error, for_window=True) from None
     window.exit_key = None
     return window
 

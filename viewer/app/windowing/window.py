@@ -16,7 +16,7 @@ from imgui_bundle import imgui, implot
 from viewer.app.widgets import scripts, theme
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.compose import captured, compose
-from viewer.app.windowing.glfw_window import create_window, interface_scale
+from viewer.app.windowing.glfw_window import create_window, function_address, interface_scale
 from viewer.gpu.context import Device, window_device
 from viewer.gpu.current_context import host_context_kept
 from viewer.navigation.gestures import Pointer
@@ -219,7 +219,7 @@ def open_window(title: str, size: tuple[int, int]) -> Iterator[Window]:
         stack.enter_context(host_context_kept())
         native = create_window(title, size)
         stack.callback(native.destroy)
-        window = Window(stack.enter_context(window_device(native.ctx)))
+        window = Window(stack.enter_context(window_device(native.ctx, function_address)))
         stack.callback(window.stop_waking)
         stack.callback(imgui.destroy_context, imgui.create_context())
         stack.callback(implot.destroy_context, implot.create_context())
