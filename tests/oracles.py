@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from tests.gpu.test_pipeline import vertices, waves
+from tests.query.drawn_triangles import on_a_triangle
 from tests.terrains import unblended
 
 
@@ -60,7 +61,7 @@ class Oracle:
         self.checked["tiles"] += len(heights)
 
     def check_pick(self, view, pixel, pick):
-        """It lies under its pixel, and on the tiles that were checked last."""
+        """It lies under its pixel, and on the tiles that were checked last: on their patches or their triangles."""
         if pick is None or pick.stage != "precise":
             return
         if pick.distance > 1 and view._viewport.settings["pick.method"] != "march":  # which only comes near
@@ -71,8 +72,10 @@ class Oracle:
         tiles = np.flatnonzero(((within > 0) & (within < 1)).all(axis=1))
         if len(tiles) and (at < (snapshot.grid.width - 1, snapshot.grid.height - 1)).all():
             place = 1 + within[tiles[0], ::-1, None] * snapshot.segments
-            assert close(map_coordinates(snapshot.heights[tiles[0]], place, float, order=1), pick.position[2])
-            self.checked["picks"] += 1
+            if close(map_coordinates(snapshot.heights[tiles[0]], place, float, order=1), pick.position[2]):
+                self.checked["picks"] += 1
+            else:
+                assert on_a_triangle(view._viewport, tiles[0], pick.position)
 
 
 def close(a, b):

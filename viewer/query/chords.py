@@ -55,10 +55,17 @@ class Chords:
         leap = geodesy.turn or a / (geodesy.unit or 1.0)
         self._fixed = *snapshot.surface, snapshot.maxima, march, float(turn), float(leap)
 
-    def cast(self, start: Vector, direction: Vector, stray: float = 0.0) -> CurvedHit:
-        """`direction` is a unit. Chords keep within `stray` metres of the ray, if that is given."""
-        ends, metres, tolerance = np.empty((4, _AT_A_TIME)), 0.0, (stray or _LEAST_STRAY, 0.0 if stray else _STRAY)
-        while count := at_once(cut_ray)(*self._shell, *start, *direction, metres, *tolerance, ends):
+    def cast(
+        self, start: Vector, direction: Vector, stray: float = 0.0, span: tuple[float, float] = (0.0, math.inf)
+    ) -> CurvedHit:
+        """Find where a ray in world space first meets the bilinear surface, within a `span` of metres along it.
+
+        `direction` is a unit vector. Chords keep within `stray` metres of the ray, if that is given.
+        """
+        ends = np.empty((4, _AT_A_TIME))
+        metres, farthest = span
+        tolerance = (stray, 0.0) if stray else (_LEAST_STRAY, _STRAY)
+        while count := at_once(cut_ray)(*self._shell, *start, *direction, metres, farthest, *tolerance, ends):
             self._geodesy.project_in_place(ends[_X, :count], ends[_Y, :count])
             hit = at_once(cast_chords)(*self._fixed, ends, count)
             if hit[0] < math.inf:
@@ -67,6 +74,18 @@ class Chords:
                 break
             metres = ends.item(_METRES, -1)
         return _MISS
+
+    def at(self, start: Vector, direction: Vector, metres: float) -> CurvedHit:
+        """The point so far along a ray, with the normal of the surface under or over it. A miss where there is none."""
+        a, b, lowest, highest, exaggeration = self._shell
+        x, y, z = (origin + way * metres for origin, way in zip(start, direction, strict=True))
+        cos, sin, height = latitude_and_height(a, b, math.hypot(x, y), z)
+        longitude = math.degrees(math.atan2(y, x))
+        latitude = math.degrees(math.atan2(sin, cos))
+        plumb_line = np.array(((longitude, longitude), (latitude, latitude), (highest + 1, lowest - 1), (metres,) * 2))
+        self._geodesy.project_in_place(plumb_line[_X], plumb_line[_Y])
+        hit = at_once(cast_chords)(*self._fixed, plumb_line, 2)
+        return CurvedHit(*hit)._replace(elevation=height / exaggeration)
 
     def first_ground(self, start: Vector, direction: Vector, stray: float = 0.0) -> float:
         """Metres to the terrain, or to the body where there is none."""
@@ -87,7 +106,7 @@ class Chords:
         return np.array((x, hit.y, hit.elevation)), np.array((east / length, north / length, hit.up / length))
 
 
-@entry(f"i8({'f8, ' * 14}f8[:, ::1])")
+@entry(f"i8({'f8, ' * 15}f8[:, ::1])")
 def cut_ray(
     a: float,
     b: float,
@@ -101,11 +120,12 @@ def cut_ray(
     dy: float,
     dz: float,
     t: float,
+    farthest: float,
     least_stray: float,
     stray_per_metre: float,
     ends: Floats,
 ) -> int:
-    """Fills in ends of chords, in degrees, from `t` on and for as long as the ray is among the terrain's heights."""
+    """Fills in ends of chords, in degrees, from `t` to `farthest`, while the ray is among the terrain's heights."""
     # An ellipsoid with longer radii is within a hundredth of being that much higher.
     top, bottom = highest * exaggeration, lowest * exaggeration
     top, bottom = top + 0.01 * abs(top) + 1.0, max(bottom - 0.01 * abs(bottom) - 1.0, -0.99 * b)
@@ -114,6 +134,7 @@ def cut_ray(
     t = max(t, enter)
     if risen > 0:
         leave = max(sunk, 1.0)
+    leave = min(leave, farthest)
     if not t < leave:
         return 0
     spin = abs(ox * dy - oy * dx)  # how near to the axis it passes, times how fast
