@@ -53,7 +53,7 @@ def look_down(view, terrain, altitude=None):
 def unblended(viewport):
     """Its snapshot with every tile as it was read back."""
     tree, selection, *_ = viewport._shown
-    return Snapshot.of_leaves(tree, selection.leaves, drawn=[])
+    return Snapshot.of_leaves(tree, selection.leaves, selection.drawn, tree.heights[selection.drawn])
 
 
 def gl_error():

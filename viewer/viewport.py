@@ -34,6 +34,7 @@ from viewer.space.framing import framed
 from viewer.space.globe import world_of
 from viewer.space.reshaping import reshaped
 from viewer.space.world import World
+from viewer.tiles.geomorph import Geomorph
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
 from viewer.workspace.workspace import Workspace
@@ -63,6 +64,7 @@ class _Shown(NamedTuple):
 
     tree: Quadtree
     selection: Selection
+    geomorph: Geomorph
     elevation_range: tuple[float, float]
     bulk_range: tuple[float, float]
 
@@ -212,8 +214,10 @@ class Viewport(Owner):
     def snapshot(self) -> Snapshot | None:
         """The tiles that are drawn, and those that cover the rest."""
         if self._snapshot is None and self._shown is not None:
-            selection = self._shown.selection
-            self._snapshot = Snapshot.of_leaves(self._shown.tree, selection.leaves, selection.drawn)
+            tree, selection, geomorph, *_ = self._shown
+            self._snapshot = Snapshot.of_leaves(
+                tree, selection.leaves, selection.drawn, geomorph.meshes(selection.drawn)
+            )
         return self._snapshot
 
     def pick(self, px: float, py: float, camera: Camera | None = None) -> Pick | None:
@@ -232,7 +236,8 @@ class Viewport(Owner):
         if self._shown is None:
             return math.nan
         u, v = self.world.grid_under(world_xyz)
-        return ground_height(self._shown.tree, self._shown.selection.split, u, v) * self._world.exaggeration
+        tree, selection, geomorph, *_ = self._shown
+        return ground_height(tree, geomorph, selection.split, u, v) * self._world.exaggeration
 
     @property
     def loading(self) -> bool:
@@ -354,7 +359,9 @@ class Viewport(Owner):
         if detail.selection is None:
             return
         self._hold_until = 0.0
-        self._shown = _Shown(detail.tree, detail.selection, detail.elevation_range, detail.bulk_range)
+        self._shown = _Shown(
+            detail.tree, detail.selection, detail.blend.geomorph, detail.elevation_range, detail.bulk_range
+        )
         tiles = detail.selection.leaves.tobytes(), np.sort(detail.selection.drawn).tobytes()
         if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.blend.revision, *tiles):
             self._snapshot = self._chain = None

@@ -35,7 +35,7 @@ const int MOST_STEPS = 2048, MOST_MARCHED = 8192;  // within a driver's patience
 struct Origin { int job; int level; ivec2 tile; vec2 position; float height; };
 
 Origin origin_at(int job, ivec2 texel) {
-    Bake bake = bakes[job];
+    TileAddress bake = bakes[job];
     ivec2 position = (bake.tile & 1) * (TEXELS / 2) + texel;
     float height = texelFetch(heights, ivec3(position, bake.parent_slot), 0).r;
     return Origin(job, bake.level - 1, bake.tile >> 1, vec2(position), height);

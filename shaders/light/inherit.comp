@@ -8,7 +8,7 @@ void main() {
     ivec2 texel = ivec2(gl_GlobalInvocationID.xy);
     int cells = imageSize(baked).x - 1;
     if (any(greaterThan(texel, ivec2(cells)))) return;
-    Bake bake = bakes[gl_WorkGroupID.z];
+    TileAddress bake = bakes[gl_WorkGroupID.z];
     ivec2 doubled = (bake.tile & 1) * cells + texel;
     int parent = bake.level == 0 ? 0 : bake.parent_slot;
     float mean = 0.5 * (imageLoad(baked, ivec3(doubled / 2, parent)).r + imageLoad(baked, ivec3((doubled + 1) / 2, parent)).r);

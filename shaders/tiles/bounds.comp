@@ -1,10 +1,12 @@
-// One workgroup for each tile: every thread reduces a few mesh cells, then a tree reduction joins them.
-// Nodata is left out. The results are the columns of `Quadtree.bounds`.
+// One workgroup for each tile: every thread reduces one block of mesh cells, then a tree reduction joins them.
+// Nodata is left out. The results are the columns of `Quadtree.bounds`, and each block's range for tiles/ridges.comp.
 #include "tiles/tile_jobs.glsl"
-#define THREADS 64
+#define THREADS 64  // BLOCKS squared
+const int BLOCK_CELLS = SEGMENTS / BLOCKS;
 layout(local_size_x = THREADS) in;
 
 layout(binding = 0) uniform sampler2DArray heights;
+layout(rg32f, binding = 1) restrict writeonly uniform image2DArray block_ranges;
 uniform float root_cell;  // metres between the vertices of level 0
 
 // Everything but the sum is kept as a maximum, so lows are negated.
@@ -28,8 +30,9 @@ void main() {
     int thread = int(gl_LocalInvocationIndex);
     float cell = root_cell / float(1 << jobs[gl_WorkGroupID.x].level);
     Summary own = Summary(vec2(NODATA), vec2(NODATA), 0.0, 0.0, 0.0);
-    for (int n = thread; n < SEGMENTS * SEGMENTS; n += THREADS) {
-        ivec2 corner = ivec2(n % SEGMENTS, n / SEGMENTS) * FINE;
+    ivec2 block = ivec2(thread % BLOCKS, thread / BLOCKS);
+    for (int n = 0; n < BLOCK_CELLS * BLOCK_CELLS; ++n) {
+        ivec2 corner = (block * BLOCK_CELLS + ivec2(n % BLOCK_CELLS, n / BLOCK_CELLS)) * FINE;
         vec4 h;
         for (int k = 0; k < 4; ++k) {
             h[k] = height_at(corner + ivec2(k & 1, k >> 1) * FINE);
@@ -54,9 +57,18 @@ void main() {
         barrier();
         if (thread < stride) parts[thread] = joined(parts[thread], parts[thread + stride]);
     }
-    if (thread != 0) return;
+    memoryBarrierShared();
+    barrier();
     Summary whole = parts[0];
     uint job = gl_WorkGroupID.x;
+
+    // Finer tiles pass the texels by less than the texels pass the mesh. A hole's outline moves from level to level,
+    // so a tile with one hides nothing, and may have its highest ground anywhere.
+    vec2 range = vec2(-own.texels.x - own.stray, own.texels.y + own.stray);
+    if (whole.ragged > 0.0) range = vec2(NODATA, whole.texels.y + whole.stray);
+    imageStore(block_ranges, ivec3(block, jobs[job].slot), vec4(range, 0.0, 0.0));
+
+    if (thread != 0) return;
     results[job].mesh_low = as_low(whole.mesh.x), results[job].mesh_high = as_result(whole.mesh.y);
     results[job].low = as_low(whole.texels.x), results[job].high = as_result(whole.texels.y);
     // One crag in a tile is not worth four times the triangles: it may stray twice as far as the rest.

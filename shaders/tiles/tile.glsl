@@ -5,6 +5,7 @@ const int FINE = 4;
 const int TEXELS = SEGMENTS * FINE;
 const int COLOUR_TEXELS = 2 * TEXELS;
 const int PATCH = TEXELS + 2 * FINE + 5;
+const int BLOCKS = 8;
 const int MAX_JOBS = 64;
 
 // Nodata is NaN in what is uploaded and read back. In textures it is a very low height instead, which filters and

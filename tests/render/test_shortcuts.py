@@ -5,6 +5,7 @@ import pytest
 
 import viewer
 from tests.terrains import cameras, gl_error, hills, look_down, quick_view
+from viewer.gpu import ridge_culling
 from viewer.gpu.context import current_device
 from viewer.gpu.driver import GPU
 from viewer.gpu.slot_layers import SlotLayers
@@ -13,7 +14,6 @@ from viewer.render import renderer
 from viewer.render.geometry import tile_mesh
 from viewer.render.shading import passes
 from viewer.render.shading.pixel_kinds import Kind
-from viewer.tiles import refine
 
 pytestmark = pytest.mark.slow
 UNLIT = {"shadows__enabled": False, "light__occlusion": 0}
@@ -45,7 +45,7 @@ def test_tiles_behind_ridges_are_dropped_and_none_that_shows(holes, exaggeration
         poses = [((x, y, terrain.elevation((x, y))[0] + 6), target) for (x, y, _), target in cameras(terrain, 4)]
         poses += [((-500, 3000, 300), (4000, 3000, 400)), ((4000, 3000, 150), (8000, 3000, 500))]  # outside; buried
         culled = list(depths(terrain, poses, exaggeration=exaggeration))
-        monkeypatch.setattr(refine, "pixels_hidden", lambda tree, slots, *_: np.zeros(len(slots)))
+        monkeypatch.setattr(ridge_culling, "ridge_query", lambda *_: None)
         whole = list(depths(terrain, poses, exaggeration=exaggeration))
     for (ours, _), (theirs, _) in zip(culled, whole, strict=True):
         assert np.isclose(ours, theirs, rtol=0.02).mean() > 0.999

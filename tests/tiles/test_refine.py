@@ -9,7 +9,8 @@ from viewer.space.world import World
 from viewer.tiles.index import build_index, find_tile
 from viewer.tiles.layout import SEGMENTS, SIDE, Layout
 from viewer.tiles.quadtree import Quadtree
-from viewer.tiles.refine import select, texel_weights
+from viewer.tiles.refine import select
+from viewer.tiles.screen_error import measure, texel_weights
 
 
 def planted(width, height, capacity):
@@ -26,7 +27,7 @@ def land(tree, slots):
 
 
 def step(tree, camera, families):
-    selection = select(tree, camera, 1.0, 4.0)
+    selection = select(tree, measure(tree, camera, 1.0, 4.0))
     for parent in selection.wanted[:families]:
         if slots := tree.admit(parent):
             land(tree, slots)

@@ -1,16 +1,20 @@
 """How much tile work one frame may do."""
 
+import math
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Budget:
-    """The work that one frame may do."""
+    """The work that one frame may do. Counts bound the driver's share, and seconds that of the frame's own thread."""
 
-    tiles: int
+    tiles: int  # in one batch
     bakes: int  # of each kind of light
-    seconds: float = 0.0  # keep going this long, for as long as the driver finishes each batch at once
-    pace: float = 1.0  # how far a tile that came late may blend in
+    # No more tiles join a batch once the frame has spent this long on reading their samples. It gets at least a family.
+    reading_seconds: float = math.inf
+    # Go on with further batches this long, for as long as the driver finishes each at once.
+    repeating_seconds: float = 0.0
+    pace: float = 1.0  # how far a tile that came late may blend in, from 0 to 1
 
 
 @dataclass(frozen=True)
@@ -20,16 +24,20 @@ class Budgets:
     moving: Budget  # the camera
     tuning: Budget  # a setting
     resting: Budget
+    # Whether a frame uses the results of work that it has started itself. On a GPU they come a frame or two later.
+    synchronous: bool
 
 
 SOFTWARE_BUDGETS = Budgets(
-    moving=Budget(4, 5, pace=1 / 32),
-    tuning=Budget(8, 16, pace=1 / 4),
-    resting=Budget(12, 16, 0.15, 1 / 4),
+    moving=Budget(tiles=4, bakes=5, pace=1 / 32),
+    tuning=Budget(tiles=8, bakes=16, pace=1 / 4),
+    resting=Budget(tiles=12, bakes=16, repeating_seconds=0.15, pace=1 / 4),
+    synchronous=True,
 )
 GPU_BUDGETS = Budgets(
-    moving=Budget(32, 48, pace=1 / 32),
-    tuning=Budget(64, 128, pace=1 / 16),
-    resting=Budget(64, 128, pace=1 / 16),
+    moving=Budget(tiles=32, bakes=48, reading_seconds=0.002, pace=1 / 32),
+    tuning=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
+    resting=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
+    synchronous=False,
 )
-STEP = Budget(4, 1)  # the least work that is worth a call
+STEP = Budget(tiles=4, bakes=1)  # the least work that is worth a call

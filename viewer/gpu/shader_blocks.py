@@ -1,7 +1,8 @@
 """Fills what shaders read, by name. The GLSL is the only declaration: names, types and offsets are taken from it."""
 
 import re
-from functools import cache
+from collections.abc import Iterable, KeysView, Mapping
+from functools import cache, cached_property
 from typing import Any
 
 import moderngl
@@ -40,16 +41,35 @@ class Block:
         )
 
     def pack(self, **values: Any) -> bytes:
-        return self.rows(1, **values).tobytes()
+        return self.records([values]).tobytes()
+
+    def records(self, values: Iterable[Mapping[str, Any]]) -> NDArray[np.void]:
+        """An array of them, from the members of one after another. For a few, this is quicker than `rows`."""
+        names = self.dtype.names or ()
+        listed = []
+        for members in values:
+            self._check(members.keys())
+            listed.append(tuple(map(members.__getitem__, names)))
+        records = np.zeros(len(listed), self.dtype)  # so that the padding is no garbage
+        records[:] = listed
+        return records
 
     def rows(self, count: int, /, **values: Any) -> NDArray[np.void]:
         """An array of them. Each value is one for all, or one for each."""
-        if wrong := values.keys() ^ set(self.dtype.names or ()):
-            raise TypeError(f"{self.name} was given unknown members, or lacks some: {', '.join(sorted(wrong))}")
+        self._check(values.keys())
         rows = np.zeros(count, self.dtype)
         for name, value in values.items():
             rows[name] = value
         return rows
+
+    def _check(self, names: KeysView[str]) -> None:
+        if names != self._names:
+            wrong = ", ".join(sorted(names ^ self._names))
+            raise TypeError(f"{self.name} was given unknown members, or lacks some: {wrong}")
+
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(self.dtype.names or ())
 
 
 class Instances(Block):
@@ -80,9 +100,9 @@ class Uniforms(Owner):
         self._buffer = self.own(self.ctx.buffer(bytes(self._block.dtype.itemsize), dynamic=True))
 
     def write(self, **values: Any) -> None:
-        self.write_rows(self._block.rows(1, **values))
+        self.write_rows(self._block.records([values]))
 
-    def write_rows(self, rows: NDArray[np.void]) -> None:
+    def write_rows(self, rows: NDArray[Any]) -> None:
         """For a block that is one array: its first rows."""
         self._buffer.orphan()
         self._buffer.write(rows.tobytes())

@@ -14,8 +14,9 @@ from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, SMOOTH, layers
+from viewer.gpu.tile_list import TileList
 from viewer.sources.options import INTERPOLATIONS
-from viewer.tiles.layout import FINE, SIDE, TEXELS, Key, Layout
+from viewer.tiles.layout import BLOCKS, FINE, SIDE, TEXELS, Key, Layout
 from viewer.tiles.quadtree import BOUNDS
 
 BATCH = 64  # tiles in one dispatch; MAX_JOBS in shaders/tiles/tile.glsl
@@ -42,6 +43,8 @@ class TileStore(Owner):
         self.heights = self.own(SlotLayers(device, (TEXELS + 1, TEXELS + 1, capacity), 1, "f4", SMOOTH))
         self.surface = self.own(SlotLayers(device, (TEXELS + 1, TEXELS + 1, capacity), 4, "nu2", SMOOTH))
         self.maxima = self.own(SlotLayers(device, (TEXELS * 3 // 4, TEXELS // 2, capacity), 1, "f4", EXACT))
+        self.block_ranges = self.own(SlotLayers(device, (BLOCKS, BLOCKS, capacity), 2, "f4", EXACT))
+        self.listed = self.own(TileList(device, capacity))
         self.results = self.own(self.ctx.buffer(reserve=RESULT_BYTES))
         self._patches = layers(self, (PATCH, PATCH, BATCH), 1, "f4", EXACT)
         self._jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
@@ -67,6 +70,7 @@ class TileStore(Owner):
 
         self.heights.use(HEIGHTS)
         maxima.bind_to_image(0, read=False)
+        self.block_ranges.holding(last).bind_to_image(1, read=False)
         bounds = kernel(self.device, "tiles/bounds.comp")
         set_uniforms(bounds, root_cell=layout.step(0) * max(layout.grid.spacing))
         bounds.run(count)
@@ -103,7 +107,17 @@ class TileStore(Owner):
 
 
 def _rows(jobs: list[Job], interpolation: int) -> NDArray[np.void]:
-    keys, patches = np.array([job.key for job in jobs]), [job.patch for job in jobs]
-    placing = {name: [getattr(patch, name) for patch in patches] for name in ("first", "stride", "least", "most")}
-    kinds, slots = [_OVERVIEW if patch.overview else interpolation for patch in patches], [job.slot for job in jobs]
-    return JOB.rows(len(jobs), level=keys[:, 0], tile=keys[:, 1:], slot=slots, interpolation=kinds, **placing)
+    """The `Job`s of shaders/tiles/tile_jobs.glsl."""
+    return JOB.records(
+        {
+            "tile": (x, y),
+            "level": level,
+            "slot": slot,
+            "first": patch.first,
+            "stride": patch.stride,
+            "interpolation": _OVERVIEW if patch.overview else interpolation,
+            "least": patch.least,
+            "most": patch.most,
+        }
+        for slot, (level, x, y), patch in jobs
+    )

@@ -4,6 +4,9 @@ A tile takes part in nothing until it has been read back. So what is drawn and w
 tiles, and a slot on its way to a new key cannot be seen under its old one.
 """
 
+import math
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -20,8 +23,9 @@ from viewer.sources.height_field import HeightField, Raster
 from viewer.sources.streaming.background_reads import Loader
 from viewer.space.grid import Grid
 from viewer.tiles.layout import FINE, SIDE, Key, Layout
+from viewer.tiles.placement import Placement, place
 from viewer.tiles.quadtree import ROOT, Quadtree, Slots
-from viewer.tiles.refine import texel_weights
+from viewer.tiles.screen_error import texel_weights
 
 _RASTER_LEVELS = 4  # below the source: vertices 1/16 of a sample apart
 _FINEST_TEXEL, _SHADED_TEXEL = 0.08, 0.5  # metres, for a function; under the second, materials give the detail
@@ -33,9 +37,12 @@ _PLANET_CELLS = 1 << 21  # round a planet, whose positions are only a radius lon
 
 
 class _Batch(NamedTuple):
+    """Tiles on their way."""
+
     tree: Quadtree
     slots: Slots
     function: FunctionKernel | None
+    placement: Future[Placement] | None  # on a round world
 
 
 class TileStream(Owner):
@@ -48,6 +55,7 @@ class TileStream(Owner):
         self.runaway: ShaderError | None = None  # a function's loop had to be stopped; no tile comes until a restart
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
         self._in_flight: _Batch | None = None
+        self._placer = ThreadPoolExecutor(1, thread_name_prefix="tile-placer")  # its thread starts with its first job
 
     def restart(self, field: HeightField, detail: float, interpolation: str, is_round: bool = False) -> None:
         """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at.
@@ -65,21 +73,31 @@ class TileStream(Owner):
         self.exhausted, self.runaway = False, None
 
     def land(self, timeout: float = 0.0) -> Slots | None:
-        """The slots that have just become ready, if any."""
-        if self._in_flight is None or (data := self.readback.poll(timeout)) is None:
+        """The slots that have just become ready, if any. With a `timeout` it waits, and for the driver that long."""
+        if self._in_flight is None:
             return None
-        (tree, slots, function), self._in_flight = self._in_flight, None
+        tree, slots, function, placement = self._in_flight
+        may_wait = timeout or self.device.driver.budgets.synchronous
+        if placement and not (placement.done() or may_wait):
+            return None
+        if (data := self.readback.poll(timeout)) is None:
+            return None
+        self._in_flight = None
         numbers = np.frombuffer(data, np.float32)
         if function and function.has_loops and (error := function.runaway(numbers[-1])):
             self.runaway = error if tree is self.tree else None
             return None
         records = numbers[: len(slots) * RECORD].reshape(-1, RECORD)
-        tree.land(slots, records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE), records[:, SIDE * SIDE :])
+        heights = records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE)
+        tree.land(slots, heights, records[:, SIDE * SIDE :], placement.result() if placement else None)
         self.readback_bytes += len(data)
         return slots if tree is self.tree else None
 
-    def request(self, parents: Slots, budget: int) -> int:
-        """Start on these tiles' children, in order, or on the root if it is missing. Returns how many tiles."""
+    def request(self, parents: Slots, most: int, seconds: float = math.inf) -> int:
+        """Start on these tiles' children, in order, or on the root if it is missing. Returns how many tiles.
+
+        It takes no further family once it has `most` tiles, or has spent these seconds.
+        """
         if self.runaway:
             raise self.runaway.with_traceback(None)
         if self._in_flight is not None:
@@ -89,8 +107,11 @@ class TileStream(Owner):
         if not self._inline:
             self.loader.keep_only(set(wanted))
         tiles: list[Job] = []
+        deadline = time.perf_counter() + seconds
         for parent in wanted:
-            if len(tiles) >= min(budget, BATCH - 3):  # a family of four must still fit
+            if len(tiles) >= min(most, BATCH - 3):  # a family of four must still fit
+                break
+            if tiles and time.perf_counter() > deadline:
                 break
             keys = tree.layout.children(parent) if parent else [ROOT]
             read = partial(_read_patches, self._raster, tree.layout, keys)
@@ -101,16 +122,24 @@ class TileStream(Owner):
                 break
             tiles += map(Job, slots, keys, patches)
         if tiles:
-            function = self._function.bound(self.device, self._parameters) if self._function else None
-            self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
-            self.computed += len(tiles)
-            status = 1 if function and function.has_loops else 0
-            self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
-            self._in_flight = _Batch(tree, np.array([job.slot for job in tiles]), function)
+            self._dispatch(tiles)
         return len(tiles)
+
+    def _dispatch(self, tiles: list[Job]) -> None:
+        tree = self.tree
+        function = self._function.bound(self.device, self._parameters) if self._function else None
+        self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
+        self.computed += len(tiles)
+        status = 1 if function and function.has_loops else 0
+        self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
+        placement = None
+        if tree.curves:
+            placement = self._placer.submit(place, tree.layout, tree.curves.north, [job.key for job in tiles])
+        self._in_flight = _Batch(tree, np.array([job.slot for job in tiles]), function, placement)
 
     def release(self) -> None:
         self.loader.close()
+        self._placer.shutdown(wait=False)
         super().release()
 
 

@@ -30,14 +30,17 @@ class Snapshot:
     turn: int = 0  # the columns after which it repeats, if it closes round a body
 
     @classmethod
-    def of_leaves(cls, tree: Quadtree, leaves: Slots, drawn: Slots) -> "Snapshot":
-        """Those that are `drawn` have the heights that they are drawn with, and the rest their own."""
+    def of_leaves(cls, tree: Quadtree, leaves: Slots, drawn: Slots, drawn_heights: NDArray[np.float32]) -> "Snapshot":
+        """Those that are `drawn` have the heights that they are drawn with, and the rest their own.
+
+        `leaves` are in the order of their slots.
+        """
         layout, grid, keys = tree.layout, tree.layout.grid, tree.keys[leaves]
         cell, turn = layout.step(int(keys[:, 0].max())), layout.closure.columns if layout.closure else 0
         across, down = layout.reach if turn else (grid.width - 1, grid.height - 1)
         last = math.ceil(across / cell), math.ceil(down / cell)
-        meshes, blended = tree.heights[leaves], np.isin(leaves, drawn)
-        meshes[blended] = tree.meshes[leaves[blended]]
+        meshes = tree.heights[leaves]
+        meshes[leaves.searchsorted(drawn)] = drawn_heights
         bounds = np.column_stack([end.reduce(meshes[:, 1:-1, 1:-1], axis=(1, 2)) for end in (np.fmin, np.fmax)])
         return cls(grid, keys, meshes, bounds.astype(float), layout.origin, cell, layout.extent, last, turn)
 

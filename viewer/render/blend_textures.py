@@ -4,35 +4,76 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.shaders import TEXTURES, kernel
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, texture
+from viewer.gpu.tile_store import HEIGHTS, TileStore
 from viewer.tiles.blend import Blend
 from viewer.tiles.layout import SIDE
 from viewer.tiles.quadtree import Quadtree, Slots
 
 _MESHES, _LINEAGE = 20, 21  # texture units
-_NODATA = np.float32(-1e30)  # as in shaders/tiles/tile.glsl
+_SHARES = 4  # a storage binding of shaders/tiles/morph.comp
 _WHOLE = 256  # a share of 1, as in shaders/shading/lineage.glsl
 
 
 class BlendTextures(Owner):
-    def __init__(self, device: Device, capacity: int) -> None:
+    """The meshes are mixed on the GPU, from the tiles' own heights. A frame uploads only the shares."""
+
+    def __init__(self, device: Device, store: TileStore) -> None:
         super().__init__(device)
+        capacity = store.capacity
+        self._store = store
         self._meshes = self.own(SlotLayers(device, (SIDE, SIDE, capacity), 1, "f4", EXACT))
         self._lineage = texture(self, (capacity, 1), 4, "i4", EXACT)
+        self._shares = self.own(self.ctx.buffer(reserve=4 * (capacity + 1), dynamic=True))
+        self._mixed_with: NDArray[np.float32] | None = None  # the shares in the meshes
+        self._not_plain = np.zeros(capacity, bool)  # by slot: its layer holds something else than its own heights
+        self._has_new_tiles = False
 
-    def write_meshes(self, tree: Quadtree, slots: Slots) -> None:
-        for slot, mesh in zip(slots.tolist(), np.fmax(tree.meshes[slots], _NODATA), strict=True):
-            self._meshes.holding(slot).write(mesh, (0, 0, slot, SIDE, SIDE, 1))
+    def landed(self, slots: Slots) -> None:
+        """These slots hold new tiles, whose meshes are yet to be made."""
+        self._not_plain[slots] = True
+        self._has_new_tiles = True
+
+    def morph(self, blend: Blend) -> None:
+        """Bring the mesh of every resident tile up to date with the shares."""
+        tree = blend.tree
+        shares = blend.geomorph.shares
+        if shares is self._mixed_with and not self._has_new_tiles:
+            return
+        self._mixed_with = shares
+        self._has_new_tiles = False
+        used = tree.used
+        # A tile is mixed if any of its four `needs` is; four flags of one byte are read as one word.
+        is_mixed = (shares < 1).take(tree.needs[:used]).view(np.uint32).ravel() != 0
+        ready = tree.ready[:used]
+        slots = (ready & (is_mixed | self._not_plain[:used])).nonzero()[0]
+        self._not_plain[:used] = is_mixed
+        if slots.size:
+            self._run(tree, slots, shares)
 
     def write_lineage(self, blend: Blend, swept: NDArray[np.bool_]) -> None:
         """`swept` says by slot which tiles take their sunlight from the whole terrain's shadows."""
-        tree, count = blend.tree, blend.tree.used
-        parents, rows = tree.needs[:count, 0], np.empty((count, 4), np.int32)
-        rows[:, :2], rows[:, 2] = tree.keys[:count, 1:], parents
-        rows[:, 3] = (blend.shares[parents] * _WHOLE).astype(np.int32) << 8 | tree.keys[:count, 0] << 1 | swept[:count]
+        count = blend.tree.used
+        rows = blend.tree.addresses[:count, :4].copy()  # x and y stay
+        parents = blend.tree.parents[:count]
+        own_share = (blend.shares.take(parents) * _WHOLE).astype(np.int32)
+        rows[:, 3] = own_share << 8 | rows[:, 2] << 1 | swept[:count]
+        rows[:, 2] = parents
         self._lineage.write(rows, (0, 0, count, 1))
 
     def use(self) -> None:
         self._meshes.use(_MESHES)
         self._lineage.use(_LINEAGE)
+
+    def _run(self, tree: Quadtree, slots: Slots, shares: NDArray[np.float32]) -> None:
+        self._store.listed.use(tree, slots)
+        self._store.heights.use(HEIGHTS)
+        self._shares.orphan()
+        self._shares.write(shares)
+        self._shares.bind_to_storage_buffer(_SHARES)
+        self._meshes.holding(tree.used - 1).bind_to_image(0, read=False)
+        self.ctx.memory_barrier(TEXTURES)  # the last frame may still be reading them
+        kernel(self.device, "tiles/morph.comp").run(len(slots))
+        self.ctx.memory_barrier(TEXTURES)

@@ -12,7 +12,7 @@ from viewer.render.framebuffers import OVER
 from viewer.render.globe.station import station_of
 from viewer.space.camera import Camera
 from viewer.tiles.quadtree import Quadtree, Slots
-from viewer.tiles.refine import boxes_from
+from viewer.tiles.screen_error import boxes_from
 
 _BOXES = Instances("debug/boxes.vert")
 _SLATE, _YELLOW = (0.05, 0.06, 0.08, 0.55), (1.0, 0.8, 0.1, 0.8)

@@ -1,5 +1,6 @@
 """The tile tasks of a frame, in order: restart, land, select, request, blend, bake."""
 
+import math
 import time
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from viewer.errors import SourceError, ViewerError
 from viewer.gpu.budgets import Budget
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.ridge_culling import RidgeCulling
 from viewer.gpu.tile_store import BATCH
 from viewer.gpu.tile_stream import TileStream
 from viewer.render.blend_textures import BlendTextures
@@ -25,6 +27,7 @@ from viewer.space.world import World
 from viewer.tiles.blend import Blend
 from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
 from viewer.tiles.refine import Selection, select
+from viewer.tiles.screen_error import TileErrors, measure
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
 _PATIENCE = 0.25  # seconds between looks for such failures
@@ -50,16 +53,18 @@ class Detail(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
         self.stream = self.own(TileStream(device, capacity))
+        self.ridges = self.own(RidgeCulling(device, self.stream.store))
         self.light = self.own(Light(device, capacity))
         self.colours = self.own(TileColours(device, capacity))
-        self.blended = self.own(BlendTextures(device, capacity))
+        self.blended = self.own(BlendTextures(device, self.stream.store))
         self.globe: GlobeInputs | None = None  # for as long as the world is round
         self.selection: Selection | None = None  # until there is something to draw
         self.complete = False
         self.coarsening = 1.0  # the pixel error is raised by this much while the slots would not suffice
         self._latest: Selection | None = None
         self._camera: Camera | None = None
-        self._select, self._view, self._bulk_task = Task(), Task(), Task()
+        self._errors: TileErrors | None = None
+        self._measure, self._select, self._view, self._bulk_task = Task(), Task(), Task(), Task()
         self._begun: _Heights | None = None
 
     @property
@@ -126,17 +131,19 @@ class Detail(Owner):
             self.disown(self.globe)
             self.globe = self.own(GlobeInputs(self.device, self.tree.capacity)) if subject.round else None
         self.light.swept.restart(subject.field, self.tree.layout)
+        self.ridges.restart()
         self.blend = Blend(self.tree)
         return True
 
     def advance(self, camera: Camera, world: World, settings: Settings, budget: Budget) -> None:
         """One frame's share of the work. It waits for nothing."""
-        deadline = time.perf_counter() + budget.seconds
+        deadline = time.perf_counter() + budget.repeating_seconds
         self._aim(camera, world, settings, fresh=False)
         self._land()
         self._reselect(world, settings)
-        while self._request(budget.tiles) and (self.selection is None or time.perf_counter() < deadline):
-            if not self._land():
+        while self._request(budget.tiles, budget.reading_seconds):
+            has_time = self.selection is None or time.perf_counter() < deadline
+            if not (has_time and self._land()):
                 break
             self._reselect(world, settings)
         self._blend(settings, budget.pace)
@@ -149,7 +156,7 @@ class Detail(Owner):
     def settle(self, camera: Camera, world: World, settings: Settings, coloured: bool = True) -> None:
         """All of the work, however long it takes."""
         self._aim(camera, world, settings, fresh=True)
-        self._reselect(world, settings)
+        self._reselect(world, settings, wait=True)
         while self._latest is None or not self._latest.complete:
             if self._request(BATCH) or self.stream.readback.in_flight:
                 self._land(timeout=1.0)
@@ -158,7 +165,7 @@ class Detail(Owner):
                     self.stream.loader.keep_only(())
                     raise SourceError(str(trouble))
                 self.stream.loader.wait()
-            self._reselect(world, settings)
+            self._reselect(world, settings, wait=True)
         self._blend(settings, 1.0)
         lit = self._bake(world, settings, self.tree.capacity)
         while not (done := self._colour(_PATIENCE * coloured)) and coloured:
@@ -182,21 +189,33 @@ class Detail(Owner):
         if (slots := self.stream.land(timeout)) is not None:
             self.light.inherit(self.tree, slots)
             self.blend.landed(slots)
-            self.blended.write_meshes(self.tree, slots)
+            self.blended.landed(slots)
+            self.ridges.landed(slots)
             if self.globe and self.tree.curves:
                 self.globe.write_tiles(self.tree.curves, slots)
         return slots is not None
 
-    def _reselect(self, world: World, settings: Settings) -> None:
-        tree, error = self.tree, settings["lod.pixel_error"] * self.coarsening
+    def _reselect(self, world: World, settings: Settings, wait: bool = False) -> None:
+        """Choose the leaves again if anything has changed. With `wait`, the ridges are those of this very view."""
+        tree = self.tree
+        if not tree.ready[0]:
+            return
+        error = settings["lod.pixel_error"] * self.coarsening
         water = settings["water.level"] if settings["water.enabled"] else None
-        if tree.ready[0] and self._select.due(tree, tree.revision, self._camera, world.exaggeration, error, water):
+        if self._measure.due(tree, tree.revision, tree.used, self._camera, world.exaggeration, error, water):
             assert self._camera is not None
-            self._latest = select(tree, self._camera, world.exaggeration, error, water)
+            self._errors = measure(tree, self._camera, world.exaggeration, error, water)
+        assert self._errors is not None
+        if self.globe:
+            self.globe.use()
+        ridges = self.ridges
+        ridges.follow(tree, self._errors, wait)
+        if self._select.due(self._errors, ridges.revision):
+            self._latest = select(tree, self._errors, ridges.exposure, exact=ridges.answers is self._errors)
             self.selection = self._latest if tree.divided[0] else None
 
-    def _request(self, tiles: int) -> int:
-        started = self.stream.request(self._latest.wanted if self._latest else np.empty(0, np.intp), tiles)
+    def _request(self, tiles: int, seconds: float = math.inf) -> int:
+        started = self.stream.request(self._latest.wanted if self._latest else np.empty(0, np.intp), tiles, seconds)
         if self.stream.exhausted and not started and not self.stream.readback.in_flight:
             self.coarsening *= _COARSEN
         return started
@@ -208,7 +227,8 @@ class Detail(Owner):
         lit = light.sun.begun | light.coarse(tree) | (not settings["shadows.enabled"])
         if settings["light.occlusion"] > 0:
             lit &= light.sky.begun
-        self.blended.write_meshes(tree, self.blend.advance(self.selection, self._camera, pace, lit))
+        self.blend.advance(self.selection, self._camera, pace, lit)
+        self.blended.morph(self.blend)
 
     def _bake(self, world: World, settings: Settings, most: int) -> bool:
         """Whether every tile in view now has its own light."""

@@ -15,6 +15,7 @@ SIDE = SEGMENTS + 3  # mesh heights along a tile, with one ring beyond its edge
 FINE = 4  # baked texels along a mesh cell
 TEXELS = SEGMENTS * FINE  # baked cells along a tile; there is one texel more, since texels sit on both edges
 COLOUR_TEXELS = 2 * TEXELS  # the same for layers, whose blur would show where that of light does not
+BLOCKS = 8  # along a tile: squares whose lowest and highest ground is kept, to tell what hides what
 MAX_LEVEL = 24  # keeps every vertex a 32-bit whole number of finest cells
 _STRAIGHT = 500.0  # metres: on a round world, a cell this long sags by a centimetre
 

@@ -9,8 +9,9 @@ from viewer.gpu.textures import EXACT, SMOOTH
 from viewer.render.globe.station import Station
 from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
-from viewer.tiles.curves import METRIC_CELLS, Curves, Slots, lattice_step
+from viewer.tiles.curves import Curves, Slots
 from viewer.tiles.layout import SEGMENTS
+from viewer.tiles.placement import METRIC_CELLS, lattice_step
 
 _LATTICES, _METRICS = 28, 29  # texture units
 _FARTHEST = 2**30  # steps
@@ -26,9 +27,10 @@ class GlobeInputs(Owner):
         self._sun = self.own(Uniforms(device, "globe/local_sun.glsl", "GlobeSun"))
 
     def write_tiles(self, curves: Curves, slots: Slots) -> None:
-        for layers, tiles in ((self._lattices, curves.lattices), (self._metrics, curves.metrics)):
-            for slot in slots.tolist():
-                layers.holding(slot).write(tiles[slot], (0, 0, slot, *tiles.shape[1:3], 1))
+        """Upload these tiles, with one call for each run of consecutive slots. A family is such a run."""
+        for first, end in _runs(slots.tolist()):
+            for layers, tiles in ((self._lattices, curves.lattices), (self._metrics, curves.metrics)):
+                layers.holding(end - 1).write(tiles[first:end], (0, 0, first, *tiles.shape[1:3], end - first))
 
     def use(self) -> None:
         self._lattices.use(_LATTICES)
@@ -56,6 +58,14 @@ class GlobeInputs(Owner):
         )
         self._sun.write(eye_sun=axes @ sun, sun_is_fixed=fixed is not None)
         self.use()
+
+
+def _runs(slots: list[int]) -> list[tuple[int, int]]:
+    """The first slot of each run, and the one after its last."""
+    present = set(slots)
+    firsts = sorted(slot for slot in present if slot - 1 not in present)
+    ends = sorted(slot + 1 for slot in present if slot + 1 not in present)
+    return list(zip(firsts, ends, strict=True))
 
 
 def squash(curves: Curves) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shader_blocks import Block, Uniforms
+from viewer.gpu.shader_blocks import Uniforms
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, SMOOTH, texture
@@ -24,7 +24,6 @@ from viewer.tiles.quadtree import Quadtree, Slots
 
 SUNLIGHT, SKYLIGHT, _ROUTES = 4, 5, 14  # texture units
 _SKY_DIRECTIONS = 6  # as in shaders/light/skylight.comp
-_JOB = Block("light/bake_jobs.glsl", "Bake")
 
 
 class Sun(NamedTuple):
@@ -67,7 +66,7 @@ class Bake(Owner):
         """Start new tiles off with their parents' light."""
         self._baked[slots] = -1
         self._layers.holding(int(slots.max()))
-        self._jobs.write_rows(_jobs(tree, slots))
+        self._jobs.write_rows(tree.addresses.take(slots, axis=0))
         self._run(kernel(self.device, "light/inherit.comp"), (8, 8), len(slots))
 
     def stale(self, slots: Slots, inputs: Hashable) -> Slots:
@@ -83,7 +82,7 @@ class Bake(Owner):
             routes = tree.around.take(tree.ancestors[batch], axis=0).reshape(len(batch), -1)
             self._routes.write(routes, (0, 0, routes.shape[1], len(batch)))
             self._routes.use(_ROUTES)
-            self._jobs.write_rows(_jobs(tree, batch))
+            self._jobs.write_rows(tree.addresses.take(batch, axis=0))
             self._run(shader, (4, 8), len(batch))
         self._baked[slots] = self._version
 
@@ -148,11 +147,6 @@ class Light(Owner):
             slopes = [world.exaggeration / metres for _, _, metres in steps]
             set_uniforms(shader, directions=[(dx, dy) for dx, dy, _ in steps], root_slopes=slopes)
         return _bounded(shader, tree, world, ceiling)
-
-
-def _jobs(tree: Quadtree, slots: Slots) -> NDArray[np.void]:
-    keys = tree.keys[slots]
-    return _JOB.rows(len(slots), level=keys[:, 0], tile=keys[:, 1:], slot=slots, parent_slot=tree.needs[slots, 0])
 
 
 def _towards(tree: Quadtree, world: World, sun: Sun) -> tuple[tuple[float, float], tuple[float, ...]]:

@@ -21,7 +21,7 @@ from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.layout import SEGMENTS, Key, Layout
 from viewer.tiles.quadtree import Quadtree, Slots
-from viewer.tiles.refine import boxes_from
+from viewer.tiles.screen_error import boxes_from
 
 _TILES, _HEADERS, _ENTRIES, _PALETTES = 16, 17, 18, 19  # texture units
 _ROW = 2048  # texels, as in shaders/lines/line_cells.glsl
