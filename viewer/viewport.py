@@ -18,6 +18,7 @@ from viewer.gpu.function_field import FunctionField
 from viewer.layers.composite import Composite, composite_of
 from viewer.layers.stack import Stack
 from viewer.layers.vectors.linework import strokes_of
+from viewer.query.drawn_mesh import DrawnMesh
 from viewer.query.ground_height import ground_height
 from viewer.query.pick import Pick, PickChain
 from viewer.query.snapshot import Snapshot
@@ -224,8 +225,18 @@ class Viewport(Owner):
         self._follow_settings()
         if self._chain is None:
             march = self.settings["pick.method"] == "march"
-            self._chain = PickChain(self._world, self.snapshot, sum(self.bulk_range) / 2, march)
+            self._chain = PickChain(self._world, self.snapshot, sum(self.bulk_range) / 2, march, self._drawn_mesh())
         return self._chain.under(camera or self._camera, px, py)
+
+    def _drawn_mesh(self) -> DrawnMesh | None:
+        """The triangles that are shown; None before there are any, and while they are those of an earlier world."""
+        shown, snapshot, world = self._shown, self.snapshot, self._world
+        if shown is None or snapshot is None or self.renderer is None:
+            return None
+        if shown.tree.layout.grid != world.grid or shown.tree.layout.round != bool(world.body):
+            return None
+        base = self.renderer.detail.relief.base(world, shown.bulk_range[0])
+        return DrawnMesh(shown.tree, shown.selection, shown.geomorph, snapshot, world, base)
 
     def ground(self, x: float, z: float) -> float:
         """`ground_under`, on a flat world."""

@@ -12,7 +12,7 @@ from tests.benchmarks.dems import CELL, dem
 from tests.benchmarks.peers import embree_scene, read
 from tests.benchmarks.scenes import SIZE, on_map, orbit
 from viewer.kernels import compiled, is_loaded
-from viewer.query.rays import cast_ray
+from viewer.query.triangles import cast_at_tiles
 
 
 def best_of(rounds, **jobs):
@@ -57,7 +57,7 @@ def pick(side):
     view = terrain.view(SIZE)
     view.look_at(*on_map(terrain, next(orbit(side))))
     view.render()
-    compiled(cast_ray)
+    compiled(cast_at_tiles)
     times = []
     for x, y in np.random.default_rng(0).uniform((400, 270), (880, 470), (2000, 2)).tolist():
         start = time.perf_counter()
@@ -72,7 +72,7 @@ def first_picks(side):
     view = terrain.view(SIZE)
     view.look_at(*on_map(terrain, next(orbit(side))))
     view.render()
-    while not is_loaded(cast_ray):
+    while not is_loaded(cast_at_tiles):
         x, y = random.uniform((0, 0), SIZE) if times else np.divide(SIZE, 2)
         start = time.perf_counter()
         found = view.pick(x, y)

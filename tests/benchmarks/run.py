@@ -252,7 +252,7 @@ def round_world():
         measure = f"round frame, {name}, {ours['round_ground']:.0%} ground"
         within(measure, ours["round"], f"flat, {ours['flat_ground']:.0%} ground,", ours["flat"], 1.3)
     taken = work("shapes.round_picks")["pick"]
-    row("a pick on a round world, in the slowest of six views", ms(taken), "", "", "100 µs", taken <= 100e-6)
+    row("a pick on a round world, in the slowest of seven views", ms(taken), "", "", "100 µs", taken <= 100e-6)
 
 
 def descent():

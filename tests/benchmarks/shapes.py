@@ -10,7 +10,7 @@ from tests.benchmarks.frames import ground_share, orbit_cameras, timed
 from tests.benchmarks.scenes import SIZE, low_flight
 from tests.round_worlds import world
 from viewer.kernels import compiled
-from viewer.query.chords import cast_chords, cut_ray
+from viewer.query.triangles import cast_at_tiles
 
 
 def round_frames(side, flying, frames=72):
@@ -26,19 +26,22 @@ def round_frames(side, flying, frames=72):
 
 
 def round_picks(count=2000):
-    """The slowest of the views' medians: from orbit and along the ground, in degrees and on a polar projection."""
-    compiled(cut_ray), compiled(cast_chords)
+    """The slowest of the views' medians: from orbit, along the ground and across a pole, on two kinds of grid."""
+    compiled(cast_at_tiles)
+    in_degrees, polar = world(size=(2048, 1024)), world("EPSG:3031", (-2e6, -2e6, 2e6, 2e6), (512, 512))
+    views = [(in_degrees, (30, 89.9999), 300, (210, 89.9))]
+    for terrain, step in ((in_degrees, 3), (polar, 3e5)):
+        views += [(terrain, (0, 0), height, (step, step)) for height in (2, 1e5, 3e6)]
     medians = []
-    for terrain, step in ((world(size=(2048, 1024)), 1), (world("EPSG:3031", (-2e6, -2e6, 2e6, 2e6), (512, 512)), 1e5)):
-        ground = terrain.elevation([(0, 0)])[0]
-        for height in (2, 1e5, 3e6):
-            with terrain.view(SIZE) as view:
-                view.look_at((0, 0, ground + height), (3 * step, 3 * step, ground))
-                view.depth()
-                times = []
-                for x, y in np.random.default_rng(0).uniform((0, SIZE[1] / 2), SIZE, (count, 2)).tolist():
-                    start = time.perf_counter()
-                    view.pick(x, y)
-                    times.append(time.perf_counter() - start)
-                medians.append(np.median(times))
+    for terrain, place, height, target in views:
+        ground = terrain.elevation(place)[0]
+        with terrain.view(SIZE) as view:
+            view.look_at((*place, ground + height), (*target, ground))
+            view.depth()
+            times = []
+            for x, y in np.random.default_rng(0).uniform((0, SIZE[1] / 2), SIZE, (count, 2)).tolist():
+                start = time.perf_counter()
+                view.pick(x, y)
+                times.append(time.perf_counter() - start)
+            medians.append(np.median(times))
     return {"pick": max(medians)}

@@ -7,7 +7,7 @@ from viewer.tiles.layout import SEGMENTS
 
 def tile_triangles(viewport, tile):
     """(N, 3, 3) corners in world space, for a tile of the viewport's snapshot."""
-    tree, selection, *_ = viewport._shown
+    tree, selection, geomorph, *_ = viewport._shown
     slot = selection.leaves[tile]
     level, x, y = tree.key(slot)
     beside, above_or_below, diagonal = ~selection.split[tree.needs[slot, 1:]]
@@ -18,7 +18,8 @@ def tile_triangles(viewport, tile):
     row = np.where(outer_column & beside, row & ~1, row)
     column = np.where(outer_row & above_or_below, column & ~1, column)
     stitched = outer_column & beside | outer_row & above_or_below | outer_column & outer_row & diagonal
-    parents = tree.meshes[tree.needs[slot, 0], (y % 2 * SEGMENTS + row) // 2 + 1, (x % 2 * SEGMENTS + column) // 2 + 1]
+    parent = geomorph.mesh(tree.parents[slot])
+    parents = parent[(y % 2 * SEGMENTS + row) // 2 + 1, (x % 2 * SEGMENTS + column) // 2 + 1]
     heights = np.where(stitched, parents, viewport.snapshot.heights[tile, row + 1, column + 1])
 
     layout = tree.layout

@@ -18,8 +18,9 @@ from viewer.space.camera import Camera
 from viewer.space.ellipsoid import Vector
 from viewer.space.grid import Floats
 from viewer.space.world import World
-from viewer.tiles.curves import OFF_THE_BODY
+from viewer.tiles.geomorph import Geomorph
 from viewer.tiles.layout import SEGMENTS
+from viewer.tiles.placement import OFF_THE_BODY
 from viewer.tiles.quadtree import RAGGED, Quadtree
 from viewer.tiles.refine import Selection
 
@@ -39,7 +40,9 @@ class DrawnMesh:
     grid's u, the drawn height and the grid's v, from the middle of the grid.
     """
 
-    def __init__(self, tree: Quadtree, selection: Selection, snapshot: Snapshot, world: World, base: float) -> None:
+    def __init__(
+        self, tree: Quadtree, selection: Selection, geomorph: Geomorph, snapshot: Snapshot, world: World, base: float
+    ) -> None:
         """`snapshot` is of the selection's leaves. `base` is the height, as drawn, at which the walls end."""
         self._tree = tree
         self._slots = slots = selection.leaves
@@ -49,7 +52,7 @@ class DrawnMesh:
         # Whether the tile beside it, the one above or below, and the one across its corner are coarser.
         self._coarser = ~selection.split[tree.needs[slots, 1:]]
         parents, self._parent_of = np.unique(tree.needs[slots, 0], return_inverse=True)
-        self._parent_heights = tree.meshes[parents]
+        self._parent_heights = geomorph.meshes(parents)
         self._at_edge = tree.at_edge[slots]
         ragged = tree.bounds[:, RAGGED] > 0
         self._walled = self._at_edge.any(axis=1) | ragged[slots] | ragged[tree.needs[slots, 0]]
@@ -190,7 +193,7 @@ class DrawnMesh:
             surface[0] = u
             surface[2] = v[:, None]
             return surface, np.array([0.0, 1.0, 0.0])[:, None, None]
-        points = curves.points(self._slots[tile : tile + 1], 1).reshape(-1, 3)
+        points = curves.points(slot).reshape(-1, 3)
         points[curves.lattices[slot, ..., 3].ravel() >= OFF_THE_BODY] = np.nan
         shape = 3, SEGMENTS + 1, SEGMENTS + 1
         to_tile = self._to_tile[tile]

@@ -8,8 +8,9 @@ import numpy as np
 
 from viewer.space.globe import turn_of
 from viewer.space.grid import Floats, Grid
-from viewer.tiles.curves import Curves, lattice_step
+from viewer.tiles.curves import Curves
 from viewer.tiles.layout import SEGMENTS
+from viewer.tiles.placement import lattice_step
 from viewer.tiles.quadtree import Slots
 
 WEDGE_PLANES = 3

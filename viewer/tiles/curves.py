@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.tiles.layout import SEGMENTS, Key, Layout
-from viewer.tiles.placement import METRIC_CELLS, Placement, north_of
+from viewer.tiles.placement import FRACTION_BITS, METRIC_CELLS, Placement, lattice_step, north_of
 
 Slots = NDArray[np.intp]
 
@@ -78,6 +78,12 @@ class Curves:
         centre, half = (least + most) / 2 - turned[:, 0], (most - least) / 2
         inside = (turned[:, 1:] * centre[:, None] + np.abs(turned[:, 1:]) * half[:, None]).sum(axis=0)
         return np.concatenate([centre, half]), (inside + np.array(camera.plane_offsets)[:, None]).min(axis=0)
+
+    def points(self, slot: int) -> Floats:
+        """(rows, columns, 3): a tile's vertices on the ellipsoid, in world space."""
+        words = self.lattices[slot]
+        fraction = words[..., 3:] >> FRACTION_BITS * np.arange(3) & 2**FRACTION_BITS - 1
+        return (words[..., :3] + fraction / 2**FRACTION_BITS) * lattice_step(self.body)
 
     def turned(self, direction: Floats, used: int) -> Floats:
         """(3, used): along each tile's own axes."""
