@@ -56,6 +56,11 @@ def _frame(shell, frame, draw=Window._frame):
     time.sleep(0.001)  # lets a question in
 
 
+def _run_step(shell, run=Window._run_step):
+    with between_frames:
+        run(shell)
+
+
 def _sleep(seconds, wait=glfw.wait_events_timeout):
     names["wakings"] += 1
     wait(seconds)
@@ -89,6 +94,7 @@ if __name__ == "__main__":
     for name in ("button", "invisible_button", "slider_float", "drag_float", "selectable", "menu_item", *FIELDS):
         setattr(imgui, name, _recording(getattr(imgui, name)))
     Window._frame, Messages.tell, glfw.wait_events_timeout = _frame, _tell, _sleep
+    Window._run_step = _run_step
     threading.Thread(target=_answer, args=(os.fdopen(int(pipe), "w"),), daemon=True).start()
     status = main(words)
     sys.stdout.flush()

@@ -1,4 +1,8 @@
-"""Decides whether this frame draws the terrain and how finely, and puts the latest picture on the screen."""
+"""Decides whether this frame draws the terrain and how finely, and puts the latest picture on the screen.
+
+A change is drawn at once. A picture that only adds detail takes its turn after the user's input if it is slow, and
+meanwhile the detail is loaded in small steps between the window's frames.
+"""
 
 import time
 
@@ -8,18 +12,27 @@ from viewer.app.messages import Messages
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
+from viewer.gpu.fences import Fence
 from viewer.navigation.pace import REST, Pace
 from viewer.navigation.picture_inputs import PictureInputs, loading_delay
+from viewer.navigation.picture_turns import Attention, PictureTurns
 from viewer.viewport import Viewport
 
 _MOST_OVERHEAD = 0.06  # seconds; a longer frame without terrain was held up by something else
 _SMOOTHING = 0.2  # of the latest frame in the running mean
+_FENCE_WAIT = 0.002  # seconds that a step of loading waits for the driver to finish the one before
 
 
 class Redraw:
+    """The terrain's part in each frame of the window."""
+
     def __init__(self, window: Window, viewport: Viewport, messages: Messages) -> None:
-        self._window, self._viewport, self._messages = window, viewport, messages
+        self._window = window
+        self._viewport = viewport
+        self._messages = messages
         self._pace = Pace(window.device.driver.starting_scale)
+        self._turns = PictureTurns()
+        self._last_step = Fence(window.device)
         self.scale = 1.0  # of the latest picture
         self.seconds = 0.0  # of the last frame that drew the terrain
         self.moving = False
@@ -30,11 +43,17 @@ class Redraw:
         self._activity: object = None
         self._moved_at = 0.0
         self._overhead = 0.0  # seconds of a frame without terrain, which no lower resolution would save
-        self._drew = self._tried = self._paced = False
+        self._tried = False  # the last frame worked on the terrain
+        self._drew = False  # and made a new picture
+        self._paced = False  # and its time counts towards the resolution of moving pictures
+        self._change_unseen = False  # a change is still waiting for its first picture
+        self._loaded_unseen = False  # steps of loading have run since the last picture
+        self._waiting_for_user = False
 
     @property
     def unfinished(self) -> bool:
-        return self._viewport.busy and self._failed != PictureInputs.of(self._viewport)
+        """Whether a better picture is still to come."""
+        return (self._viewport.busy or self._loaded_unseen) and self._failed != PictureInputs.of(self._viewport)
 
     @property
     def outdated(self) -> bool:
@@ -48,44 +67,120 @@ class Redraw:
         return renderer.detail.trouble() if renderer else None
 
     def update(self, rect: Rect, in_full: bool = False) -> None:
-        """`in_full` keeps the whole resolution even in motion."""
-        window, viewport, now = self._window, self._viewport, time.perf_counter()
-        if self._drew:
-            self.seconds, self.shown = window.frame_seconds, True
-            if self._paced:
-                self._pace.record(window.frame_seconds - self._overhead)
-        elif self.shown and not self._tried:
-            self._overhead += _SMOOTHING * (min(window.frame_seconds, _MOST_OVERHEAD) - self._overhead)
-        state, self._activity = PictureInputs.of(self._viewport), self._viewport.activity
+        """Draw the terrain if this frame should, and plan the next. `in_full` keeps the whole resolution in motion."""
+        window = self._window
+        viewport = self._viewport
+        now = time.perf_counter()
+        self._time_last_frame()
+        state = PictureInputs.of(viewport)
+        self._activity = viewport.activity
         changed = state != self._drawn
+        self._change_unseen |= changed
         # A switch thrown once is drawn in full straight away; a camera, a slider or a drag is followed.
         moved = changed and self.shown and (self._camera_moved(state) or imgui.is_mouse_down(0))
         self.moving = moved or now < self._moved_at + REST
         scale = self._pace.scale if self.moving and viewport.settings["lod.adaptive"] and not in_full else 1.0
+
+        loading = viewport.loading or self._loaded_unseen
         # Smoothing a finished picture can wait until the hand is still.
-        wanted = changed or scale != self.scale or viewport.loading or (viewport.busy and not self.moving)
-        polishing = not changed and scale == self.scale and not viewport.loading
-        self._drew = self._tried = False
-        if wanted and state != self._failed and (in_full or not (window.backlog or (polishing and window.touched))):
-            self._draw(state, scale)
+        smoothing = viewport.busy and not (self.moving or (window.touched and not in_full))
+        urgent = self._change_unseen or scale != self.scale or self.moving or in_full
+        wanted = changed or scale != self.scale or loading or smoothing
+        wait = 0.0 if urgent else self._wait(now, loading)
+        if wanted and not wait and state != self._failed and (in_full or not window.backlog):
+            self._draw(state, scale, brief=self._loads_briefly() and not in_full)
         if moved:
             self._moved_at = time.perf_counter()
         self._paced = self._drew and moved and viewport.settings["lod.adaptive"]
-        if self.moving:
-            window.again(REST)
-        if self.unfinished and (viewport.loading or not self.moving):
-            window.again(0.0 if self._drew else loading_delay(viewport))
+
+        self._plan_next_frame(wait)
         if viewport.renderer and (targets := viewport.renderer.targets) and targets.samples:
             window.present(targets.result.color_attachments[0], rect)  # type: ignore[arg-type]
+
+    def _time_last_frame(self) -> None:
+        window = self._window
+        if self._tried and self.scale == 1:
+            self._turns.record(window.frame_ended, window.frame_seconds, self._overhead, self._drew)
+        if self._drew:
+            self.seconds = window.frame_seconds
+            self.shown = True
+            if self._paced:
+                self._pace.record(window.frame_seconds - self._overhead)
+        elif self.shown and not self._tried:
+            self._overhead += _SMOOTHING * (min(window.frame_seconds, _MOST_OVERHEAD) - self._overhead)
+        self._drew = self._tried = False
 
     def _camera_moved(self, state: PictureInputs) -> bool:
         return self._drawn is not None and state.camera != self._drawn.camera
 
-    def _draw(self, state: PictureInputs, scale: float) -> None:
-        self._drawn, self.scale, self._tried = state, scale, True
+    def _wait(self, now: float, loading: bool) -> float:
+        """Seconds until it is the turn of a picture that only adds detail."""
+        for_user = self._turns.wait_for_user(now, _attention(), self._window.touched_at, loading)
+        self._waiting_for_user = for_user > 0
+        return max(for_user, self._turns.wait_for_tiles(now) if self._viewport.loading else 0.0)
+
+    def _loads_briefly(self) -> bool:
+        """Whether this frame leaves most of its loading to the steps between frames."""
+        return not self._change_unseen and (self._turns.slow or _attention() is Attention.MENU_OR_TEXT)
+
+    def _draw(self, state: PictureInputs, scale: float, brief: bool) -> None:
+        self._drawn = state
+        self.scale = scale
+        self._tried = True
+        self._loaded_unseen = False
         try:
-            self._drew = self._viewport.frame(scale, plain=scale < 1)
+            self._drew = self._viewport.frame(scale, plain=scale < 1, brief=brief)
             self.elevation_range = self._viewport.elevation_range
         except ViewerError as error:
-            self._failed = state
-            self._messages.complain(error)
+            self._fail(error)
+        if self._drew or not self._viewport.loading:
+            self._change_unseen = False
+
+    def _plan_next_frame(self, wait: float) -> None:
+        window = self._window
+        viewport = self._viewport
+        if self.moving:
+            window.again(REST)
+        if not self.unfinished or (self.moving and not viewport.loading):
+            return
+        if not wait:
+            window.again(0.0 if self._drew else loading_delay(viewport))
+            return
+        window.again(wait)
+        if viewport.loading:
+            window.between_frames(self._load_step)
+
+    def _load_step(self) -> float | None:
+        """Load a little, without drawing. Returns the seconds until another step is worth trying, if one will be."""
+        viewport = self._viewport
+        if self.outdated:
+            self._window.again()
+            return None
+        try:
+            # A driver that works in the background would queue many steps, and the next frame behind them.
+            if not self._last_step.passed(_FENCE_WAIT):
+                return 0.0
+            self._loaded_unseen = True
+            # Pictures that are seconds apart cannot fade tiles in, and should show all that has arrived.
+            worked = viewport.load(blend=self._waiting_for_user)
+            self._last_step.place()
+        except ViewerError as error:
+            self._fail(error)
+            self._window.again()
+            return None
+        if not viewport.loading:
+            self._window.again()  # for the status bar, and for the picture if that was only waiting for tiles
+            return None
+        return 0.0 if worked else loading_delay(viewport)
+
+    def _fail(self, error: ViewerError) -> None:
+        """Nothing more is tried until something changes."""
+        self._failed = self._drawn
+        self._messages.complain(error)
+
+
+def _attention() -> Attention:
+    io = imgui.get_io()
+    if io.want_text_input or imgui.is_popup_open("", imgui.PopupFlags_.any_popup):
+        return Attention.MENU_OR_TEXT
+    return Attention.PANEL if io.want_capture_mouse else Attention.TERRAIN

@@ -24,6 +24,9 @@ from viewer.navigation.gestures import Pointer
 _TICK = 0.2  # seconds between looks at watched files; it also lets Ctrl+C through
 _SETTLING_FRAMES = 2  # ImGui lays a new window out in one frame and shows it in the next
 _TOOLTIP_DELAY = 0.5
+_STARVED = 0.1  # seconds that frames may follow one another before a step of other work is let in
+
+Step = Callable[[], float | None]  # returns the seconds until it is to be called again, or None for never
 
 
 class Window:
@@ -33,17 +36,21 @@ class Window:
         self.device, self.handle = device, glfw.get_current_context()
         self.frames = 0
         self.frame_seconds = 0.0  # what the last frame took, its swap included
+        self.frame_ended = -math.inf
         self.polled = time.perf_counter()  # when events were last fetched
         self.pointer: deque[Pointer] = deque()
         self.dropped: list[str] = []
         self.close_requested = self.closed = False
         self.touched = False  # whether the user did anything since the last frame
+        self.touched_at = -math.inf  # when the last frame began that had such input, new or held back
         self._title, self._scale, self._drawing = "", 0.0, False
         self._woken, self._awake, self._wake_lock = True, True, threading.Lock()
         self._due, self._settling, self._tooltip_due = 0.0, _SETTLING_FRAMES, math.inf
         self._cursor: tuple[float, float] = glfw.get_cursor_pos(self.handle)
         self._picture: tuple[moderngl.Texture, Rect] | None = None
         self._capture: tuple[list[imgui.ImDrawList], Callable[[Any], None]] | None = None
+        self._step: Step | None = None
+        self._step_due = 0.0
         self._listen()
 
     def run(self, frame: Callable[[], None], stale: Callable[[], bool] = lambda: False) -> None:
@@ -59,7 +66,8 @@ class Window:
         while not self.closed:
             hidden = glfw.get_window_attrib(self.handle, glfw.ICONIFIED) or 0 in glfw.get_framebuffer_size(self.handle)
             due = 0.0 if self._settling or self._woken or self.touched else min(self._due, self._tooltip_due)
-            wait = _TICK if hidden else min(due - time.perf_counter(), _TICK)
+            step_due = self._step_due if self._step else math.inf
+            wait = _TICK if hidden else min(min(due, step_due) - time.perf_counter(), _TICK)
             if wait > 0:
                 glfw.wait_events_timeout(wait)
             else:
@@ -68,12 +76,22 @@ class Window:
             if hidden and self.close_requested:
                 glfw.restore_window(self.handle)  # there may be a question to answer
             wanted = self.touched or self._woken or self.polled >= due
-            if not self.closed and (self.close_requested or not hidden) and (wanted or stale()):
+            if self.closed or (hidden and not self.close_requested):
+                continue
+            if wanted or stale():
                 self._frame(frame)
+                if self._step and not (self.closed or self.backlog) and self.frame_ended > self._step_due + _STARVED:
+                    self._run_step()
+            elif self.polled >= step_due:
+                self._run_step()
 
     def again(self, delay: float = 0.0) -> None:
         """Ask for another frame within this many seconds."""
         self._due = min(self._due, time.perf_counter() + delay)
+
+    def between_frames(self, step: Step) -> None:
+        """Until the next frame, call `step` whenever no frame is wanted. Input is fetched after each call."""
+        self._step = step
 
     def wake(self) -> None:
         """Ask for a frame from any thread."""
@@ -138,7 +156,12 @@ class Window:
         start, self._drawing = time.perf_counter(), True
         if self.touched or self._woken or start >= self._tooltip_due:
             self._settling, self._tooltip_due = _SETTLING_FRAMES + 1, math.inf
+        if self.touched or self.backlog:
+            self.touched_at = start
         self._woken, self._due, self._picture = False, math.inf, None
+        if self._step is None:
+            self._step_due = start
+        self._step = None
         if (scale := interface_scale(self.handle)) != self._scale:
             self._scale = scale
             theme.apply(scale)
@@ -157,7 +180,20 @@ class Window:
         glfw.swap_buffers(self.handle)
         self._drawing = False
         self._settling = _SETTLING_FRAMES if self.backlog else max(self._settling - 1, 0)
-        self.touched, self.frames, self.frame_seconds = False, self.frames + 1, time.perf_counter() - start
+        self.touched = False
+        self.frames += 1
+        self.frame_ended = time.perf_counter()
+        self.frame_seconds = self.frame_ended - start
+
+    def _run_step(self) -> None:
+        if self._step is None:  # a frame was drawn while events were being fetched, and asked for none
+            return
+        with self.device:
+            delay = self._step()
+        if delay is None:
+            self._step = None
+        else:
+            self._step_due = time.perf_counter() + delay
 
     def _compose(self) -> None:
         size, placed = glfw.get_framebuffer_size(self.handle), None
