@@ -1,5 +1,6 @@
 // The camera. Positions are in world space but relative to the eye, so float32 holds them at any map coordinate.
 // A unit is a mesh cell of the finest level: every vertex is a whole number of them.
+#ifndef RELAYED  // see screen/relay.vert
 layout(std140, binding = 0) uniform Camera {
     mat4 to_clip;
     vec3 first_ray;    // through the picture's top left corner, one metre ahead
@@ -22,6 +23,7 @@ layout(std140, binding = 0) uniform Camera {
     vec3 forward;
     float ortho_reach;  // metres to an orthographic camera's target, whose scale all ground has; 0 in perspective
 };
+#endif
 
 const float DEPTH_OCTAVES = 40.0;
 const float EDGE_WALL = -1.0, RIM_WALL = -2.0;  // noted in place of a slot: at the terrain's edge, and round nodata

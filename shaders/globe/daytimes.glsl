@@ -1,4 +1,6 @@
 // With the sun set by date, each place has the colours of its own time of day.
+#include "shading/features.glsl"
+
 struct Daytime {
     vec3 direct;
     float rise;  // the sine of the sun's elevation; they are in its order
@@ -24,9 +26,10 @@ Daytime daytime_at(float rise) {
 
 Daytime daytime;
 
-#define sunlight daytime.direct
-#define skylight daytime.ambient
-#define zenith daytime.overhead
-#define horizon daytime.level
-#define glow daytime.sunward
-#define backdrop (0.15 * daytime.level)
+// These stand in for the members of the block Daylight. A macro's own name is not expanded again inside it.
+#define sunlight (HAS_DATED_SUN ? daytime.direct : sunlight)
+#define skylight (HAS_DATED_SUN ? daytime.ambient : skylight)
+#define zenith (HAS_DATED_SUN ? daytime.overhead : zenith)
+#define horizon (HAS_DATED_SUN ? daytime.level : horizon)
+#define glow (HAS_DATED_SUN ? daytime.sunward : glow)
+#define backdrop (HAS_DATED_SUN ? 0.15 * daytime.level : backdrop)

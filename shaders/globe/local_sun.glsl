@@ -7,12 +7,7 @@ layout(std140, binding = 14) uniform GlobeSun {
     float sun_is_fixed;  // 1 if it has one direction in space, and 0 if it has the same bearing and height everywhere
 };
 
-#ifndef BY_DATE
-#define BY_DATE 0
-#endif
-#if BY_DATE
 #include "globe/daytimes.glsl"
-#endif
 
 const float CALM_PIXELS = 40.0, WIDEST_CALM = 0.03;  // the second in radians
 
@@ -30,9 +25,7 @@ void stand_at(vec3 up, mat2 compass) {
     vec2 level = compass * sun.xz * (calm > 0.0 ? min(length(cross(north, up)) / calm, 1.0) : 1.0);
     local_sun = sun_is_fixed > 0.0 ? levelled(eye_sun, up) : vec3(level.x, sun.y, level.y);
     local_up = up;
-#if BY_DATE
-    daytime = daytime_at(local_sun.y);
-#endif
+    if (HAS_DATED_SUN) daytime = daytime_at(local_sun.y);
 }
 
 // The same, for a position. It returns a ray as that place has it.

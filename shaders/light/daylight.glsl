@@ -1,4 +1,5 @@
 // Sun and sky. Colours are linear.
+#ifndef RELAYED  // see screen/relay.vert
 layout(std140, binding = 1) uniform Daylight {
     vec3 sun;         // the direction to it
     float shadows;    // 1 if it casts them
@@ -10,5 +11,6 @@ layout(std140, binding = 1) uniform Daylight {
     vec3 glow;        // round the sun
     vec3 backdrop;    // below the horizon
 };
+#endif
 
 #include "globe/local_sun.glsl"

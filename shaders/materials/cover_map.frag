@@ -15,9 +15,7 @@ void main() {
     vec3 albedo = vec3(0.0);
     for (int n = 0; n < 5; ++n) albedo += cover.share[n] * cover.tint[n] * materials[n].mean_albedo;
     colour = vec4(pow(clamp(albedo, 1e-6, 1.0), vec3(1.0 / GAMMA)), 1.0);
-#if OVERLAY
     colour.rgb = colour.rgb * (1.0 - g.draped.a) + g.draped.rgb;  // it is premultiplied
-#endif
     float sum = 0.0;
     for (int n = 0; n < 4; ++n) share_sums[n] = sum += cover.share[n];
     normal = vec4(0.5 + 0.5 * normalize(vec3(-g.slope.x, g.slope.y, 1.0)), 1.0);

@@ -1,5 +1,6 @@
 // Half of a grey factor on the finished picture. It is linear in maps whose mean is zero, so it keeps every hue and,
 // over a patch, the mean colour. Its weights are matched by eye.
+#include INPUTS  // see screen/relay.vert
 #include "materials/cover.glsl"
 
 layout(binding = 35) uniform sampler2DArray neutral;  // slopes along columns and rows, occlusion, height

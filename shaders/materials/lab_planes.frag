@@ -9,10 +9,10 @@ layout(location = 0) out vec4 colour;  // with HITS, the point of the relief tha
 
 vec2 per_x, per_y;  // gradients taken outside the loop, where they are defined
 
-vec4 fetch(sampler2DArray maps, vec3 offset) {
-    return textureGrad(maps, vec3((position + offset).xz * materials[0].repeats, 0.0), per_x, per_y);
+vec4 fetch(float layer, vec3 offset) {
+    return textureGrad(material_maps, vec3((position + offset).xz * materials[0].repeats, layer), per_x, per_y);
 }
-float relief_at(vec3 offset) { return fetch(albedo_height, offset).a; }
+float relief_at(vec3 offset) { return fetch(ALBEDO_HEIGHT, offset).a; }
 
 #include "materials/pom.glsl"
 
@@ -35,10 +35,10 @@ void main() {
 #if HITS
     colour = vec4(position + offset + UP * (height - 0.5) * pom_amplitude, 1.0);
 #else
-    vec4 finish = fetch(normal_roughness, offset);
+    vec4 finish = fetch(NORMAL_ROUGHNESS, offset);
     vec2 tilt = 2.0 * finish.xy - 1.0;
     vec3 normal = vec3(tilt.x, sqrt(max(1.0 - dot(tilt, tilt), 0.0)), tilt.y);
     vec3 light = skylight * finish.w * (0.72 + 0.28 * normal.y) + sunlight * lit * max(dot(normal, sun), 0.0);
-    colour = dithered(to_display(to_linear(fetch(albedo_height, offset).rgb) * light), gl_FragCoord.xy);
+    colour = dithered(to_display(to_linear(fetch(ALBEDO_HEIGHT, offset).rgb) * light), gl_FragCoord.xy);
 #endif
 }

@@ -10,7 +10,7 @@ out vec3 position;
 void main() {
     position = vec3(corner.x, 0.0, corner.y);
 #if DISPLACED
-    position.y = (textureLod(albedo_height, vec3(corner * materials[0].repeats, 0.0), 0.0).a - 0.5) * pom_amplitude;
+    position.y = (textureLod(material_maps, vec3(corner * materials[0].repeats, ALBEDO_HEIGHT), 0.0).a - 0.5) * pom_amplitude;
 #endif
     gl_Position = to_clip * vec4(position - eye, 1.0);
 }

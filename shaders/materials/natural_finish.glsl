@@ -3,8 +3,6 @@
 #include "materials/parallax.glsl"
 #include "shading/atmosphere.glsl"
 
-layout(binding = 9) uniform sampler2D grain;
-
 struct Finish { vec3 albedo; vec3 normal; float roughness; float occlusion; float sunlit; };
 
 // The rock's own relief, enlarged to suit the distance, so that no range is bare and none shows a repeat.
@@ -26,8 +24,8 @@ Grain grain_at(Ground g) {
     do {
         mat2x3 plane = projection(axis);
         vec2 uv = point * plane;
-        vec4 texel = octaves.x * (textureLod(grain, uv, 0.0) * 2.0 - 1.0);
-        texel = (texel + octaves.y * (textureLod(grain, 0.25 * uv, 0.0) * 2.0 - 1.0)) * sqrt(abs(share));
+        vec4 texel = octaves.x * (textureLod(material_maps, vec3(uv, GRAIN), 0.0) * 2.0 - 1.0);
+        texel = (texel + octaves.y * (textureLod(material_maps, vec3(0.25 * uv, GRAIN), 0.0) * 2.0 - 1.0)) * sqrt(abs(share));
         sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
         axis = side + other - axis, share = lesser, lesser = 0.0;
     } while (share > 0.0 && ++rounds < NEVER_UNROLLED);
@@ -38,12 +36,15 @@ vec3 tilted(vec3 normal, vec3 tilt) { return normalize(normal + tilt - normal * 
 
 Finish natural_finish(Ground g) {
     Grain broad = grain_at(g);
-#if NEAR
-    vec3 wobble = wobble_at(g);
-    float grit = grit_of(g, wobble), near = closeness(g);
-#else
+    // A specialised program has textures only where shading/sort_pixels.frag has found the ground near enough.
+    bool textured = HAS_TEXTURES && (GENERAL == 0 || g.distance_ < textures_end);
+    vec3 wobble = vec3(0.0);
     float grit = 0.0, near = 0.0;
-#endif
+    if (textured) {
+        wobble = wobble_at(g);
+        grit = grit_of(g, wobble);
+        near = closeness(g);
+    }
     Cover cover = cover_of(g, grit + (0.5 * broad.speckle - 0.3 * broad.tone) * (1.0 - near));
     Finish f = Finish(vec3(0.0), g.normal, mix(0.9, 0.55, cover.share[SNOW]), 1.0, 1.0);
     for (int n = 0; n < 5; ++n) f.albedo += cover.share[n] * cover.tint[n] * materials[n].mean_albedo;
@@ -51,34 +52,32 @@ Finish natural_finish(Ground g) {
     float speckled = 0.55 * cover.share[SCREE] + 0.45 * cover.share[GRASS] + 0.08 * cover.share[SAND];
     vec3 tilt = broad.tilt * rocky * (0.9 - 0.5 * near);
 
-#if NEAR
-    Stamps s = stamps_of(g, cover, wobble);
-    vec4 shift = vec4(0.0);
-#if PARALLAX
-    shift = parallax_shift(g, s);
-#endif
-    // The weaker stamp is read only where it has a share.
-    Print print = print_of(s, s.first), weaker = print_of(s, s.second);
-    vec4 first = vec4(0.0), a = vec4(0.0), second, b;
-    float share = s.second.share, unread = share + 1.0;
-    vec2 uv = place_of(print, shift.xyz), weaker_uv = place_of(weaker, shift.xyz);
-    int rounds = 0;
-    do {
-        vec3 at = vec3(uv, print.layer);
-        second = textureLod(albedo_height, at, print.level), b = textureLod(normal_roughness, at, print.level);
-        if (rounds == 0) first = second, a = b;
-        uv = weaker_uv, print.layer = weaker.layer, print.level = weaker.level, unread -= 1.0;
-    } while (unread > BURIED && ++rounds < NEVER_UNROLLED);
-    // Height-aware: what stands higher shows first, as stones do through thinning snow.
-    float blend = smoothstep(-0.12, 0.12, 2.0 * share - 1.0 + 1.3 * (second.a - first.a) * min(5.0 * share, 1.0));
-    vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);
-    vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0), projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
-    f.albedo = mix(f.albedo, albedo * (1.0 + 0.4 * (0.5 * rocky + speckled) * s.tone), near);
-    tilt += near * bump * inversesqrt(max(1.0 - dot(bump, bump), 0.1));
-    f.roughness = mix(f.roughness, mix(a.z, b.z, blend), near);
-    f.occlusion = mix(1.0, mix(a.w, b.w, blend), near);
-    f.sunlit = 1.0 - 0.9 * shift.w;
-#endif
+    if (textured) {
+        Stamps s = stamps_of(g, cover, wobble);
+        vec4 shift = vec4(0.0);
+        if (HAS_PARALLAX && (GENERAL == 0 || g.distance_ < pom_end)) shift = parallax_shift(g, s);
+        // The weaker stamp is read only where it has a share.
+        Print print = print_of(s, s.first), weaker = print_of(s, s.second);
+        vec4 first = vec4(0.0), a = vec4(0.0), second, b;
+        float share = s.second.share, unread = share + 1.0;
+        vec2 uv = place_of(print, shift.xyz), weaker_uv = place_of(weaker, shift.xyz);
+        int rounds = 0;
+        do {
+            second = textureLod(material_maps, vec3(uv, ALBEDO_HEIGHT + print.layer), print.level);
+            b = textureLod(material_maps, vec3(uv, NORMAL_ROUGHNESS + print.layer), print.level);
+            if (rounds == 0) first = second, a = b;
+            uv = weaker_uv, print.layer = weaker.layer, print.level = weaker.level, unread -= 1.0;
+        } while (unread > BURIED && ++rounds < NEVER_UNROLLED);
+        // Height-aware: what stands higher shows first, as stones do through thinning snow.
+        float blend = smoothstep(-0.12, 0.12, 2.0 * share - 1.0 + 1.3 * (second.a - first.a) * min(5.0 * share, 1.0));
+        vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);
+        vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0), projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
+        f.albedo = mix(f.albedo, albedo * (1.0 + 0.4 * (0.5 * rocky + speckled) * s.tone), near);
+        tilt += near * bump * inversesqrt(max(1.0 - dot(bump, bump), 0.1));
+        f.roughness = mix(f.roughness, mix(a.z, b.z, blend), near);
+        f.occlusion = mix(1.0, mix(a.w, b.w, blend), near);
+        f.sunlit = 1.0 - 0.9 * shift.w;
+    }
     f.albedo *= max(1.0 + 0.4 * rocky * broad.tone + speckled * (1.0 - 0.4 * near) * broad.speckle, 0.3);
     f.normal = tilted(g.normal, tilt);
     return f;

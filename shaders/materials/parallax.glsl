@@ -38,12 +38,9 @@ vec4 parallax_shift(Ground g, Stamps stamps) {
     float amplitude = pom_amplitude * fade;
 
     vec3 drift = drift_of(normalize(g.view - g.normal * max(dot(g.view, g.normal) + GRAZING, 0.0)), g.normal, amplitude);
-#if SINGLE_SAMPLE
-    return vec4((parallax_height() - 0.5) * drift * max(-dot(g.view, g.normal), 0.3), 0.0);
-#else
+    if (HAS_SINGLE_SAMPLE) return vec4((parallax_height() - 0.5) * drift * max(-dot(g.view, g.normal), 0.3), 0.0);
     float relief;
     float above = pom_height(in_texels(drift), pom_steps, pom_secant == 1, relief) - 0.5;
     float sunlit = pom_shadow(above * in_texels(drift), relief, in_texels(drift_of(sun, g.normal, amplitude)), 3);
     return vec4(above * drift, (1.0 - sunlit) * fade);
-#endif
 }

@@ -5,6 +5,10 @@
 // the mesh. `view` points from the eye into the ground. Offsets are world-space vectors in the tangent plane, so the
 // frame is right on any slope and under any texture projection. At height h the ray is at (h - 0.5) * drift.
 
+#ifndef BRANCHLESS
+#define BRANCHLESS 0  // the lab can compare a march that never stops early
+#endif
+
 const float GRAZING = 0.08;  // the least sine at which a ray is taken to meet the mesh, or it would drift without end
 
 // How far a ray along `direction` moves over the mesh as it climbs from height 0 to 1.

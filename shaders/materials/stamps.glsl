@@ -54,7 +54,7 @@ struct Print { vec2 uv; mat2x3 per_metre; float layer; float level; };
 
 Print print_of(Stamps s, Stamp stamp) {
     mat2x3 per_metre = projection(stamp.axis) * stamp.repeats;
-    float level = log2(s.footprint * stamp.repeats * float(textureSize(albedo_height, 0).x)) - 0.5;
+    float level = log2(s.footprint * stamp.repeats * float(textureSize(material_maps, 0).x)) - 0.5;
     return Print(s.point * per_metre, per_metre, float(stamp.material), level);
 }
 

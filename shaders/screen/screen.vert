@@ -1,6 +1,4 @@
-// One triangle over the whole framebuffer.
-uniform float screen_depth;
+// The vertex shader of a full-screen pass.
+#include "screen/triangle.glsl"
 
-void main() {
-    gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 2.0 * screen_depth - 1.0, 1.0);
-}
+void main() { gl_Position = screen_corner(); }

@@ -1,5 +1,6 @@
 // What is known of the ground under a pixel, from the geometry pass and the tile's bakes.
 #include "light/swept_shadows.glsl"
+#include "shading/features.glsl"
 #include "shading/lineage.glsl"
 #include "shading/lit_tiles.glsl"
 #include "shading/look_block.glsl"
@@ -14,11 +15,10 @@ layout(binding = 3) uniform sampler2DArray overlay;
 layout(binding = 4) uniform sampler2DArray sun_seen;
 layout(binding = 5) uniform sampler2DArray sky_seen;
 
-#ifndef CONTOURS
-#define CONTOURS 0
-#endif
 #ifndef FOR_SHEET
 #define FOR_SHEET 0
+#endif
+#ifndef FROM_SHEET
 #define FROM_SHEET 0
 #endif
 
@@ -62,7 +62,7 @@ Baked baked_at(vec2 in_tile, float slot) {
 #endif
         vec3 coordinate = tile_coordinate(in_tile, slot, TEXELS);
         sum.surface += share * textureLod(surface, coordinate, 0.0);
-        sum.draped += share * textureLod(overlay, tile_coordinate(in_tile, slot, COLOUR_TEXELS), 0.0);
+        if (HAS_OVERLAY) sum.draped += share * textureLod(overlay, tile_coordinate(in_tile, slot, COLOUR_TEXELS), 0.0);
         sum.elevation += share * textureLod(heights, coordinate, 0.0).r;
         sum.sun_share += share * (1.0 - kin.swept) * textureLod(sun_seen, tile_coordinate(in_tile, slot, TEXELS / 2), 0.0).r;
         sum.sky_share += share * textureLod(sky_seen, tile_coordinate(in_tile, slot, TEXELS / 4), 0.0).r;
@@ -80,10 +80,8 @@ Ground ground_at(vec2 pixel) {
     Ground g;
 #if FOR_SHEET
     Note note = note_of_sheet(pixel);
-#elif CONTOURS
-    Note note = finely_noted_at(ivec2(pixel));
 #else
-    Note note = noted_at(ivec2(pixel));
+    Note note = HAS_CONTOURS ? finely_noted_at(ivec2(pixel)) : noted_at(ivec2(pixel));
 #endif
     g.in_tile = note.in_tile, g.slot = note.slot, g.ahead = note.ahead;
     g.position = position_at(pixel, g.ahead);

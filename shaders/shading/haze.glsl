@@ -7,12 +7,8 @@ const float LEAST_CLIMB = 0.02;  // a level ray leaves the air of a round world 
 // What of the ground's light shows from space. Dusk, to which an eye on the ground adapts, is dark beside the day;
 // and a world with no night is shaded a little as a ball, lit from over the left shoulder.
 float from_space() {
-#if BY_DATE
-    float share = 0.2 + 0.8 * smoothstep(-0.06, 0.2, sun.y);
-#else
     vec3 lamp = normalize(-forward - (0.45 * ray_per_x + 0.4 * ray_per_y) / pixel_size);
-    float share = 0.2 + 0.92 * max(dot(local_up, lamp), 0.0);
-#endif
+    float share = 0.2 + (HAS_DATED_SUN ? 0.8 * smoothstep(-0.06, 0.2, sun.y) : 0.92 * max(dot(local_up, lamp), 0.0));
     return orthographic() ? 1.0 : mix(1.0, share, aloft(0.4 * body_radius) * aloft(0.05 * body_radius));
 }
 

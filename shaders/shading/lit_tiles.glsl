@@ -1,15 +1,12 @@
 // The sheet of tiles that are already coloured and lit. See viewer/render/shading/lit_tiles.py.
 #include "geometry/notes.glsl"
+#include "shading/features.glsl"
 #include "tiles/tile.glsl"
 
 layout(binding = 27) uniform sampler2DArray lit_tiles;
-layout(std140, binding = 16) uniform Lighting { float slot_being_lit; };
+uniform float slot_being_lit;
 
-#if OVERLAY
-const int LIT_TEXELS = COLOUR_TEXELS;
-#else
-const int LIT_TEXELS = TEXELS;
-#endif
+#define LIT_TEXELS (HAS_OVERLAY ? COLOUR_TEXELS : TEXELS)
 const float BRIGHTEST = 2.0;  // light is stored as the root of its share of this, so that 8 bits show no bands
 
 vec4 stored_light(vec3 light) { return vec4(sqrt(abs(light / BRIGHTEST)), 1.0); }

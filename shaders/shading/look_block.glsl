@@ -1,4 +1,5 @@
 // The settings that shade a terrain.
+#ifndef RELAYED  // see screen/relay.vert
 layout(std140, binding = 3) uniform Look {
     float haze_density;    // per metre, at its floor
     float haze_floor;      // a Y
@@ -25,3 +26,4 @@ layout(std140, binding = 3) uniform Look {
     vec3 paint_v;
     float paint_dulling;   // of the ground outside it: 0 or 1
 };
+#endif

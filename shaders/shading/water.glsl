@@ -4,16 +4,10 @@
 #include "water/glint.glsl"
 #include "water/mirrored_land.glsl"
 #include "water/shore.glsl"
+#include "water/wetness.glsl"
 
-#if MIRROR
-const int DRAWN_WAVES = WAVES;
-#else
-const int DRAWN_WAVES = 0;
-#endif
 const vec3 GOLD = vec3(1.0, 0.72, 0.42);
 const float GLINT = 0.05;  // of its true brightness, which would burn out all of the sun's path
-
-float water_height() { return water_level * exaggeration - eye.y; }  // above the eye
 
 bool over_water() { return orthographic() ? forward.y < 0.0 || ROUND == 1 : water_height() < 0.0; }
 
@@ -48,24 +42,25 @@ float reflectance(float cosine) {
 
 // `sunlit` and `open` are the bed's shares of the sun and the sky. Without a mirror, they stand in for the land.
 vec3 water_surface(vec3 beneath, vec3 point, vec3 view, float distance_, float sunlit, float open) {
-    Ripples ripples = ripples_at(point, view * distance_, DRAWN_WAVES);
+    Ripples ripples = ripples_at(point, view * distance_, HAS_MIRROR ? WAVES : 0);
     vec3 normal = normalize(vec3(-ripples.slope.x, 1.0, -ripples.slope.y));
     vec3 mirrored = reflect(view, normal);
     mirrored.y = abs(mirrored.y) + 2.0 * sqrt(abs(ripples.roughness));  // ripples too small to see tilt the reflection up
     mirrored = normalize(mirrored);
     float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
-#if MIRROR
-    vec4 land = mirrored_land(ripples, view, max(rise_at(point) - water_height(), 0.0) / (distance_ * pixel_size));
-    glint *= mix(1.0, sun_on_water(point, glint > 1e-3) * (1.0 - land.a), shadows);
-#else
-    vec4 land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,
-                     1.0 - smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));
-    glint *= sunlit;
-#endif
+    vec4 land;
+    if (HAS_MIRROR) {
+        land = mirrored_land(ripples, view, max(rise_at(point) - water_height(), 0.0) / (distance_ * pixel_size));
+        glint *= mix(1.0, sun_on_water(point, glint > 1e-3) * (1.0 - land.a), shadows);
+    } else {
+        land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,
+                    1.0 - smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));
+        glint *= sunlit;
+    }
     vec3 light = mix(beneath, mix(sky(mirrored), land.rgb, land.a), reflectance(-dot(view, normal)));
     glint *= GLINT * (1.0 - 0.85 * smoothstep(0.25, 0.55, sun.y));  // a high sun's would be a smudge on the map
-#if ROUND && !BY_DATE
-    glint *= 1.0 - aloft(0.1 * body_radius);  // so would that of a sun which stands alike over every place
+#if ROUND  // so would that of a sun which stands alike over every place
+    if (!HAS_DATED_SUN) glint *= 1.0 - aloft(0.1 * body_radius);
 #endif
     return light + sunlight * mix(GOLD, vec3(1.0), clamp(2.0 * sun.y, 0.0, 1.0)) * glint / (1.0 + glint);
 }

@@ -8,19 +8,22 @@ import pytest
 from tests.needs import need_program
 from viewer.files import SHADERS
 from viewer.gpu.function_program import assemble
+from viewer.gpu.screen_passes import relay_glsl
 from viewer.gpu.shaders import shader_source
-from viewer.render.styles.style import style_named
+from viewer.render.styles.style import glsl_of_kin, style_named
 from viewer.settings import STYLES
 from viewer.sources.glsl_function import parse_function, presets, read_glsl, without_comments
 
 FILES = sorted(path.relative_to(SHADERS).as_posix() for path in SHADERS.rglob("*.*"))
 STAGES = [name for name in FILES if not name.endswith(".glsl") and not name.startswith("function/")]
 EACH_STYLE = [{"STYLE": style.glsl, "MATERIALS": style.materials} for style in map(style_named, STYLES)]
+EACH_STYLE.append({"STYLE": glsl_of_kin(style_named("slope"))[0], "MATERIALS": False})
 
 
 def in_each_style(name, **defines):
     styled = "#include STYLE" in (SHADERS / name).read_text("utf-8")
-    return [shader_source(name, **defines | style) for style in (EACH_STYLE if styled else [{}])]
+    relay = relay_glsl() | ({"INPUTS": ""} if defines.get("GENERAL") else {})
+    return [shader_source(name, **defines | relay | style) for style in (EACH_STYLE if styled else [{}])]
 
 
 def validate(folder, suffix, sources):

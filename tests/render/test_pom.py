@@ -110,7 +110,12 @@ def test_on_a_slope_the_relief_shifts_within_the_slope_and_along_the_view(slope)
     view.render()
     targets, camera = view._viewport.renderer.targets, view._viewport.camera
     with targets.device as device:
-        ctx, head = device.ctx, shader_source("materials/parallax.glsl", SINGLE_SAMPLE=False, BRANCHLESS=False)
+        ctx, head = (
+            device.ctx,
+            shader_source(
+                "materials/parallax.glsl",
+            ),
+        )
         shader = ctx.program(shader_source("screen/screen.vert"), head + SHOW_SHIFTS)
         found = ctx.simple_framebuffer((320, 200), dtype="f4")
         found.use()

@@ -12,8 +12,6 @@ from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT
 from viewer.render import renderer
 from viewer.render.geometry import tile_mesh
-from viewer.render.shading import passes
-from viewer.render.shading.pixel_kinds import Kind
 
 pytestmark = pytest.mark.slow
 UNLIT = {"shadows__enabled": False, "light__occlusion": 0}
@@ -95,7 +93,7 @@ def test_lit_tiles_match_the_shading_of_each_pixel_and_give_way_at_rest():
         assert gl_error() == "GL_NO_ERROR"
 
 
-def test_sorted_pixels_and_a_gpus_path_give_the_picture_of_the_fullest_shader(monkeypatch):
+def test_sorted_pixels_give_the_picture_of_a_gpus_one_program(monkeypatch):
     def picture():
         with quick_view(terrain, style="natural", water__enabled=True, water__level=level) as view:
             view.look_at((*spot, level + 3), (spot[0] + 40, spot[1] + 30, level))
@@ -105,15 +103,7 @@ def test_sorted_pixels_and_a_gpus_path_give_the_picture_of_the_fullest_shader(mo
         spot = 500, 350
         level = terrain.elevation(spot)[0] - 0.5
         sorted_ = picture()
-        device, draw = current_device(), passes.Shader._draw_ground
-        monkeypatch.setattr(device, "driver", GPU)
-        monkeypatch.setattr(device, "programs", {})
-        wet = {"WATER": True, "MIRROR": True}
-
-        def fullest(shader, depth, variant):
-            draw(shader, depth, variant | wet if isinstance(depth, Kind) and depth != Kind.SKY else variant)
-
-        monkeypatch.setattr(passes.Shader, "_draw_ground", fullest)
+        monkeypatch.setattr(current_device(), "driver", GPU)
         assert (np.abs(picture() - sorted_).max(axis=-1) > 2).mean() < 0.001
 
 

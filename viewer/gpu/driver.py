@@ -32,6 +32,8 @@ class Driver:
     # Whether each combination of features gets a shader of its own, for a driver that runs both sides of a branch.
     # Otherwise features are uniforms, and a few programs draw every picture.
     specialises_shaders: bool
+    # Whether the costly full-screen passes get their uniforms as flat inputs; see shaders/screen/relay.vert.
+    relays_uniforms: bool
     # Whether a fast camera's pictures may use lit tiles and folded vertices.
     takes_shortcuts: bool
     # The most tiles in one draw call, or None for any number. Short runs bound the triangles that wait in memory.
@@ -46,6 +48,7 @@ GPU = Driver(
     starting_scale=1.0,
     speed_warning=None,
     specialises_shaders=False,
+    relays_uniforms=False,
     takes_shortcuts=False,
     tiles_per_draw=None,
     waits_between_samples=False,
@@ -56,6 +59,7 @@ SOFTWARE = Driver(
     starting_scale=0.56,
     speed_warning="this driver draws on the CPU; if the machine has a GPU, install its driver",
     specialises_shaders=True,
+    relays_uniforms=True,
     takes_shortcuts=True,
     tiles_per_draw=8,
     waits_between_samples=True,

@@ -1,4 +1,7 @@
-"""Loads shaders/: resolves `#include`, adds defines, and keeps each compiled variant for the device's life."""
+"""Loads shaders/: resolves `#include`, adds defines, and keeps what it compiles.
+
+Kernels and the programs of meshes have a few variants each, and stay for the device's life.
+"""
 
 import re
 from functools import cache
@@ -8,11 +11,9 @@ import moderngl
 
 from viewer.files import SHADERS
 from viewer.gpu.context import Device
-from viewer.gpu.relayed_uniforms import relayed
 
 VERSION = "#version 430 core\n"
 INCLUDE = re.compile(r'\s*#\s*include\s+["<]([^">]+)[">]')
-_SCREEN = "screen/screen.vert"
 
 # What a later command reads, after a shader has written it.
 TEXTURES = moderngl.TEXTURE_FETCH_BARRIER_BIT | moderngl.SHADER_IMAGE_ACCESS_BARRIER_BIT
@@ -44,7 +45,8 @@ def _with_includes(text: str, seen: set[str]) -> str:
 
 
 def kernel(device: Device, name: str, **defines: int | str) -> moderngl.ComputeShader:
-    key = name, *defines.items()
+    """The compute shader in a file of shaders/, compiled the first time that it is asked for with these defines."""
+    key = name, frozenset(defines.items())
     if key not in device.programs:
         device.programs[key] = device.ctx.compute_shader(shader_source(name, **defines))
     return device.programs[key]
@@ -53,23 +55,12 @@ def kernel(device: Device, name: str, **defines: int | str) -> moderngl.ComputeS
 def program(
     device: Device, vertex: str, fragment: str, geometry: str = "", /, **defines: int | str
 ) -> moderngl.Program:
-    key = vertex, fragment, geometry, *defines.items()
+    """The program of these files of shaders/, compiled the first time that it is asked for with these defines."""
+    key = vertex, fragment, geometry, frozenset(defines.items())
     if key not in device.programs:
         stages = shader_source(vertex, **defines), shader_source(fragment, **defines)
-        if vertex == _SCREEN and device.driver.specialises_shaders:
-            stages = relayed(*stages)
         device.programs[key] = device.ctx.program(*stages, shader_source(geometry, **defines) if geometry else None)
     return device.programs[key]
-
-
-def draw_screen(device: Device, fragment: str, depth: float = 1.0, **defines: int | str) -> None:
-    """Run a fragment shader over the whole framebuffer, at one depth."""
-    key = "screen", fragment, *defines.items()
-    if key not in device.programs:
-        device.programs[key] = device.ctx.vertex_array(program(device, _SCREEN, fragment, **defines), [])
-    triangle = device.programs[key]
-    triangle.program["screen_depth"].value = depth
-    triangle.render(moderngl.TRIANGLES, vertices=3)
 
 
 def set_uniforms(shader: moderngl.Program | moderngl.ComputeShader, /, **values: Any) -> None:

@@ -5,10 +5,9 @@ from collections.abc import Callable
 import moderngl
 import numpy as np
 
-from viewer.gpu.context import Device
 from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
-from viewer.render.framebuffers import OVER
+from viewer.render.framebuffers import OVER, Targets
 from viewer.render.globe.station import station_of
 from viewer.space.camera import Camera
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -18,16 +17,17 @@ _BOXES = Instances("debug/boxes.vert")
 _SLATE, _YELLOW = (0.05, 0.06, 0.08, 0.55), (1.0, 0.8, 0.1, 0.8)
 
 
-def draw_wireframe(device: Device, draw_mesh: Callable[[tuple[float, ...]], None]) -> None:
-    _blend(device.ctx)
-    device.ctx.wireframe = True
+def draw_wireframe(targets: Targets, draw_mesh: Callable[[tuple[float, ...]], None]) -> None:
+    _blend_over(targets)
+    targets.ctx.wireframe = True
     draw_mesh(_SLATE)
-    device.ctx.wireframe = False
+    targets.ctx.wireframe = False
 
 
-def draw_boxes(device: Device, tree: Quadtree, slots: Slots, camera: Camera, exaggeration: float) -> None:
+def draw_boxes(targets: Targets, tree: Quadtree, slots: Slots, camera: Camera, exaggeration: float) -> None:
     if not len(slots):
         return
+    device = targets.device
     box, axes = boxes_from(tree, camera, exaggeration)[0][:, slots].T, np.tile(np.eye(3), (len(slots), 1, 1))
     if tree.curves:
         axes = tree.curves.axes(slots) @ station_of(camera).axes.T
@@ -35,12 +35,14 @@ def draw_boxes(device: Device, tree: Quadtree, slots: Slots, camera: Camera, exa
     buffer = device.ctx.buffer(_BOXES.rows(len(slots), centre=(box[:, None, :3] @ axes)[:, 0], **halves).tobytes())
     lines = _BOXES.array(program(device, "debug/boxes.vert", "debug/debug_lines.frag"), buffer)
     set_uniforms(lines.program, ink=_YELLOW)
-    _blend(device.ctx)
+    _blend_over(targets)
     lines.render(moderngl.LINES, vertices=24, instances=len(slots))
     lines.release()
     buffer.release()
 
 
-def _blend(ctx: moderngl.Context) -> None:
-    ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
-    ctx.blend_func = OVER
+def _blend_over(targets: Targets) -> None:
+    targets.shading.use()
+    targets.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
+    targets.ctx.depth_func = "<"
+    targets.ctx.blend_func = OVER

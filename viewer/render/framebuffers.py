@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.screen_passes import draw_screen
 from viewer.gpu.textures import EXACT, SMOOTH, depth_texture, texture
 from viewer.render.camera_block import DEPTH_OCTAVES
 from viewer.space.camera import Camera
@@ -20,7 +20,7 @@ SCRATCH_UNIT = 13
 # The blend function that lays a colour with straight alpha over a picture.
 OVER: Any = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
 _WEIGHED = 0x8003, 0x8004  # GL_CONSTANT_ALPHA and one minus it, which moderngl does not name
-_REMAINDERS_UNIT = 26
+_GEOMETRY_UNIT, _REMAINDERS_UNIT = 6, 26
 _SLOT_BITS, _WALL_KINDS, _TILE_STEPS = 12, 2, 65535  # as in shaders/geometry/notes.glsl
 
 
@@ -34,6 +34,8 @@ def halton(index: int, base: int) -> float:
 
 
 class Targets(Owner):
+    """The G-buffer, the depth buffer and the picture of one size, and the running average of a still's samples."""
+
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
         super().__init__(device)
         self.size = size
@@ -47,11 +49,17 @@ class Targets(Owner):
         self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
         self.shading = self._over(self.depth)
         self._set_blend_colour = device.function("glBlendColor", None, *[ctypes.c_float] * 4)
+        self._average: moderngl.Framebuffer | None = None
         self.samples = 0  # frames in the average
 
     @cached_property
     def ground_only(self) -> moderngl.Framebuffer:
         return self.own(self.ctx.framebuffer([self.ground, self._remainders]))
+
+    @cached_property
+    def picture_only(self) -> moderngl.Framebuffer:
+        """Without the depth buffer, for a pass that reads it."""
+        return self.own(self.ctx.framebuffer([self.picture]))
 
     @cached_property
     def sorting(self) -> moderngl.Framebuffer:
@@ -62,13 +70,9 @@ class Targets(Owner):
     def sorted_shading(self) -> moderngl.Framebuffer:
         return self._over(self.sorting.depth_attachment)
 
-    @cached_property
-    def _average(self) -> moderngl.Framebuffer:
-        return self.own(self.ctx.framebuffer([texture(self, self.size, 4, "nu2", SMOOTH)]))
-
     @property
     def result(self) -> moderngl.Framebuffer:
-        return self._average if self.samples > 1 else self.shading
+        return self._average if self._average and self.samples > 1 else self.shading
 
     @contextmanager
     def next_sample(self) -> Iterator[tuple[float, float]]:
@@ -78,18 +82,37 @@ class Targets(Owner):
             self.ctx.finish()  # or the triangles of every sample would queue up in memory
         if sample == 1:
             self._average_in(1.0)
-        self._remainders.use(_REMAINDERS_UNIT)
         yield (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0)
         if sample:
             self._average_in(1 / (sample + 1))
         self.samples += 1
 
-    def clear(self) -> None:
-        """Before a geometry pass."""
-        self._blank.use()
-        self._blank.clear(0.5, 0.5, depth=1.0)
+    def clear(self, remainders: bool = True) -> None:
+        """Before a geometry pass. Distant tiles write no `remainders`, so clear those if the picture will read them."""
+        blank = self._blank if remainders else self.depth_only
+        blank.use()
+        blank.clear(0.5, 0.5, depth=1.0)
+
+    def drop_average(self) -> None:
+        """Give its memory back, until a picture next has a second sample."""
+        if self._average is not None:
+            self.device.rest.use()
+            self.disown(self._average)
+            self.disown(self._average.color_attachments[0])
+            self._average = None
+
+    def use_geometry(self) -> None:
+        """Bind the G-buffer, for shaders/shading/noted_pixel.glsl."""
+        self.ground.use(_GEOMETRY_UNIT)
+        self._remainders.use(_REMAINDERS_UNIT)
+
+    def rehearse_average(self) -> None:
+        """Draw into the average once, so that the driver compiles that pass."""
+        self._average_in(1.0)
 
     def _average_in(self, weight: float) -> None:
+        if self._average is None:
+            self._average = self.own(self.ctx.framebuffer([texture(self, self.size, 4, "nu2", SMOOTH)]))
         self._average.use()
         self.ctx.enable_only(moderngl.BLEND)
         self.ctx.blend_func = _WEIGHED
@@ -148,6 +171,4 @@ def copy(
     chequered: bool = False,
 ) -> None:
     picture.use(SCRATCH_UNIT)
-    shader = program(device, "screen/screen.vert", "screen/copy.frag", CHEQUERED=chequered)
-    set_uniforms(shader, per_pixel=per_pixel, origin=origin)
-    draw_screen(device, "screen/copy.frag", CHEQUERED=chequered)
+    draw_screen(device, "screen/copy.frag", uniforms={"per_pixel": per_pixel, "origin": origin}, CHEQUERED=chequered)

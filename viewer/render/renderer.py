@@ -1,34 +1,31 @@
 """Draws the tiles that `Detail` has chosen: geometry, shading, and the average of a still view's samples."""
 
-from dataclasses import dataclass
-
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
+from viewer.gpu.screen_passes import draw_screen
 from viewer.gpu.shader_blocks import Uniforms
-from viewer.gpu.shaders import draw_screen
 from viewer.render.camera_block import Heights, camera_values, depth_span
 from viewer.render.change_tracking import Task
 from viewer.render.debug_lines import draw_boxes, draw_wireframe
-from viewer.render.drawn_terrain import Paint
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.plan_pass import PlanPass
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
-from viewer.render.geometry.wall_sight import may_see_walls
 from viewer.render.globe.station import station_of
 from viewer.render.level_of_detail import Detail
 from viewer.render.light.round_sun import fixed_sun, sun_over
 from viewer.render.lines.line_pass import LinePass
-from viewer.render.lines.strokes import Strokes
+from viewer.render.rehearsal import rehearse
+from viewer.render.shading.features import Feature
 from viewer.render.shading.mirror import Mirror
-from viewer.render.shading.passes import Shader, Water
+from viewer.render.shading.passes import DRY, MIRRORING, WET, Shader, Sight
+from viewer.render.shot import Shot
 from viewer.settings import Settings
 from viewer.space.camera import Camera
 from viewer.space.plan import Plan
-from viewer.space.world import World
 from viewer.tiles.blend import apparent_motion
 from viewer.tiles.quadtree import HIGH, LOW
 from viewer.tiles.refine import Selection, over_water
@@ -38,22 +35,14 @@ _BRISK = 3.0  # pixels in a frame
 _HEADROOM = 0.1  # of the elevation range: how far fine tiles may rise above what is known of it
 
 
-@dataclass(frozen=True)
-class Shot:
-    """Everything that a picture depends on, besides the tiles."""
-
-    camera: Camera
-    world: World
-    settings: Settings
-    paint: Paint | None = None
-    plain: bool = False  # without the costliest effects
-    strokes: tuple[Strokes, ...] = ()  # bottom first
-    pen: float = 1.0  # its pixels to each of those that their widths count in
-
-
 class Renderer(Owner):
-    def __init__(self, device: Device, capacity: int) -> None:
+    """The tiles of one view, and the passes that draw them."""
+
+    def __init__(self, device: Device, capacity: int, interactive: bool = True) -> None:
+        """If it is `interactive`, its first picture also compiles the shaders that later ones may need."""
         super().__init__(device)
+        self._interactive = interactive
+        self._rehearsal_task = Task()
         self.capacity = capacity
         self.detail = self.own(Detail(device, capacity))
         self._tiles = self.own(TileMesher(device, capacity, is_round=False))
@@ -95,20 +84,23 @@ class Renderer(Owner):
             return False
         selection = detail.selection
         assert selection is not None
+        if self._interactive and self._rehearsal_task.due(shot.world.grid):
+            rehearse(self._shader, detail, shot)
         with targets.next_sample() as jitter:
             detail.light.use()
             detail.colours.use()
             water = self._water(shot, selection, fresh=not targets.samples)
             self._draw_geometry(shot, targets, jitter)
-            camera, gap = shot.camera, selection.gap
-            from_sheet = moving and self._shader.light_tiles(detail, settings, camera, shot.world, gap)
-            self._shade(shot, targets, camera, gap, water, from_sheet)
+            from_sheet = moving and self._shader.light_tiles(detail, shot.camera, selection.gap)
+            mirror = self._mirror.targets.picture if self._mirror and water == MIRRORING else None
+            background = settings.built_in("background")
+            self._shader.draw(targets, Sight(shot.camera, selection.gap, water, mirror, background, from_sheet))
             if self._lines:
-                self._lines.draw(targets, shot.pen, moving and self.mesher is self._tiles)
+                self._lines.draw(targets, shot.pen)
             if settings["debug.wireframe"]:
-                draw_wireframe(self.device, self.mesher.draw_lines)
+                draw_wireframe(targets, self.mesher.draw_lines)
             if settings["debug.boxes"]:
-                draw_boxes(self.device, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
+                draw_boxes(targets, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
         return True
 
     def draw_by(self, fragment: str, shot: Shot, outputs: moderngl.Framebuffer) -> None:
@@ -120,7 +112,7 @@ class Renderer(Owner):
         self._shader.use(targets)
         outputs.use()
         self.ctx.enable_only(moderngl.NOTHING)
-        draw_screen(self.device, fragment, OVERLAY=self.detail.draped)
+        draw_screen(self.device, fragment, FEATURES=Feature.OVERLAY.when(self.detail.draped))
 
     def distances(self, shot: Shot) -> NDArray[np.float32]:
         """The depth buffer for rays through the pixels' very centres."""
@@ -170,9 +162,11 @@ class Renderer(Owner):
             return targets
 
         self._moving = moving
+        if moving:  # lit tiles may need the room
+            targets.drop_average()
         targets.samples, self._shot, self._revision = 0, shot, settings.revision
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
-        self._shader.prepare(settings, shot.world, detail.bulk_range, camera.focal, shot.paint, shot.plain, shot.pen)
+        self._shader.prepare(shot, detail)
         if isinstance(camera, Plan):
             self.mesher = self._plan = self._plan or self.own(PlanPass(self.device, self.capacity))
             self._plan.prepare(detail.tree, selection, camera.level)
@@ -192,19 +186,19 @@ class Renderer(Owner):
         self._slices.prepare(detail.tree, selection, camera, shot.world, heights)
         return targets
 
-    def _water(self, shot: Shot, selection: Selection, fresh: bool) -> Water:
+    def _water(self, shot: Shot, selection: Selection, fresh: bool) -> Feature:
         """How to shade it. A picture's samples share one mirror, which is drawn for the first."""
         if not shot.settings["water.enabled"]:
             self.disown(self._mirror)
             self._mirror = None
-            return Water.NONE
+            return DRY
         level = shot.settings["water.level"] * shot.world.exaggeration
         if selection.mirrored is None and shot.world.body:  # its sea goes on past the terrain
-            return Water.PLAIN
+            return WET
         if selection.mirrored is None:  # the eye is under it or sees none, unless the selection is another camera's
-            return Water.PLAIN if not over_water(shot.camera, level) or shot.settings["debug.freeze"] else Water.NONE
+            return WET if not over_water(shot.camera, level) or shot.settings["debug.freeze"] else DRY
         if shot.plain or shot.camera.shows_map:  # from straight above it mirrors no land
-            return Water.PLAIN
+            return WET
         camera = shot.camera.mirrored(level)
         if self._mirror is None or self._mirror.targets.size != camera.size:
             self.disown(self._mirror)
@@ -212,31 +206,13 @@ class Renderer(Owner):
         if fresh:
             self._use_camera(shot, camera, (0.0, 0.0))
             with self._mirror.drawing(self.detail.tree, selection, level - camera.height) as targets:
-                self._shade(shot, targets, camera, np.inf, Water.NONE)
-        self._mirror.use()
-        return Water.MIRRORING
+                self._shader.draw(targets, Sight(camera, np.inf))
+        return MIRRORING
 
-    def _shade(
-        self, shot: Shot, targets: Targets, camera: Camera, gap: float, water: Water, from_sheet: bool = False
-    ) -> None:
-        tree, draped = self.detail.tree, self.detail.draped
-        background = (
-            shot.settings.built_in("background") if targets is self.targets else "sky"
-        )  # water mirrors the sky still
-        walls = self._may_see_walls(shot)
-        self._shader.draw(
-            targets, shot.settings, camera, shot.world, tree, draped, gap, water, background, walls, from_sheet
-        )
-
-    def _may_see_walls(self, shot: Shot) -> bool:
-        if self.mesher is not self._tiles or not self.device.driver.specialises_shaders:
-            return True
-        return may_see_walls(self.detail.tree, shot.camera, shot.world, self._heights(shot, of_every_tile=True))
-
-    def _heights(self, shot: Shot, of_every_tile: bool = False) -> Heights:
+    def _heights(self, shot: Shot) -> Heights:
         base, (low, high) = self.detail.base(shot.world), self.detail.elevation_range
         # A function's tiles may pass its root's range, and an orthographic camera cuts off what is outside.
-        if of_every_tile or shot.camera.orthographic:
+        if shot.camera.orthographic:
             tree = self.detail.tree
             bounds = tree.bounds[tree.ready.nonzero()[0]]
             low, high = np.fmin.reduce(bounds[:, LOW], initial=low), np.fmax.reduce(bounds[:, HIGH], initial=high)
@@ -258,7 +234,7 @@ class Renderer(Owner):
         self, shot: Shot, targets: Targets, jitter: tuple[float, float], exact_depth: bool = False
     ) -> None:
         self._use_camera(shot, shot.camera, jitter)
-        targets.clear()
+        targets.clear(remainders=shot.settings["contours.enabled"] or bool(shot.strokes))
         self.ctx.depth_func = "<"
         held = shot.settings["water.enabled"] and not shot.world.body  # by the walls
         water_level = shot.settings["water.level"] if held else _NO_WATER

@@ -46,6 +46,7 @@ class TileColours(Owner):
         self.painted = 0  # a running total of tiles
         self._capacity = capacity
         self._texture: moderngl.TextureArray | None = None
+        self._blank = layers(self, (3, 3, 1), 4, "f1", SMOOTH, bytes(3 * 3 * 4))  # is bound while there is no drape
         self._jobs: Uniforms | None = None
         self._tree: Quadtree | None = None
         self._version = 0  # of the drape
@@ -56,8 +57,7 @@ class TileColours(Owner):
         self._in_use = np.zeros(capacity, bool)
 
     def use(self) -> None:
-        if self._texture:
-            self._texture.use(_UNIT)
+        (self._texture or self._blank).use(_UNIT)
 
     def follow(self, drape: Drape | None) -> None:
         if drape == self.drape:

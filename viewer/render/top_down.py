@@ -18,7 +18,8 @@ from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.textures import EXACT, texture
 from viewer.render.drawn_terrain import Drape, Subject
 from viewer.render.lines.strokes import Strokes
-from viewer.render.renderer import Renderer, Shot
+from viewer.render.renderer import Renderer
+from viewer.render.shot import Shot
 from viewer.settings import TABLE, Settings, Value
 from viewer.sources.reading_limit import TiledLayer
 from viewer.space.grid import Grid
@@ -66,7 +67,7 @@ class TopDown(Owner):
         self._settings = settings = appearance.overridden(_AS_A_MAP).settings
         source = appearance.subject.field.grid
         self._world = World(source, settings["exaggeration"])
-        self._renderer = self.own(Renderer(device, min(_CAPACITY, device.array_layers)))
+        self._renderer = self.own(Renderer(device, min(_CAPACITY, device.array_layers), interactive=False))
         detail = self._renderer.detail
         detail.colours.follow(appearance.drape)
         detail.follow(appearance.subject)

@@ -11,7 +11,6 @@ from scipy.spatial import KDTree
 from tests.layers.vectors.vector_inputs import CELL, INK, SIDE, at, ink, opened, plain_view, terrain_of, write
 from viewer.layers.layer import Texels
 from viewer.render import renderer
-from viewer.render.lines.line_pass import LinePass
 
 
 def hills(x, y):
@@ -78,14 +77,12 @@ def test_a_ridge_hides_lines_and_dots(tmp_path):
 
 
 def moving_and_at_rest(view, eye, target, monkeypatch):
-    """The ink of both. The moving frame has to do without looking lines up."""
+    """The ink of both. The moving frame takes whatever shortcuts the driver has."""
     view.look_at(np.add(eye, (0, 0, 0.01)), target)
     view.render()
     view.look_at(eye, target)
     with monkeypatch.context() as patch:
         patch.setattr(renderer, "_BRISK", 0)
-        if view._viewport.device.driver.takes_shortcuts:
-            patch.delattr(LinePass, "_draw_lines")
         moving = ink(view.render(settle=False))
     return moving, ink(view.render())
 

@@ -5,7 +5,7 @@ import math
 import moderngl
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.screen_passes import draw_screen
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.leaf_lookup import LeafLookup
 from viewer.space.world import World
@@ -34,8 +34,7 @@ class PlanPass(Owner):
         targets.geometry.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST)
         self._leaves.use()
-        set_uniforms(program(self.device, "screen/screen.vert", _SHADER), **self._uniforms)
-        draw_screen(self.device, _SHADER)
+        draw_screen(self.device, _SHADER, uniforms=self._uniforms)
 
     def draw_lines(self, ink: tuple[float, ...]) -> None:
         """There is no mesh to show."""

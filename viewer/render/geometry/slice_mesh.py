@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.screen_passes import draw_screen
+from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import SCRATCH_UNIT, Targets
 from viewer.render.geometry.leaf_lookup import LeafLookup
 from viewer.space.camera import Camera
@@ -136,8 +137,7 @@ class SliceMesher(Owner):
         targets.ground_only.use()
         self.ctx.enable_only(moderngl.NOTHING)
         targets.depth.use(SCRATCH_UNIT)
-        set_uniforms(program(self.device, "screen/screen.vert", "geometry/slice_resolve.frag"), **self._uniforms)
-        draw_screen(self.device, "geometry/slice_resolve.frag")
+        draw_screen(self.device, "geometry/slice_resolve.frag", uniforms=self._uniforms)
         if self._rim_runs:
             targets.geometry.use()
             self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)

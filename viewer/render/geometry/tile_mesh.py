@@ -23,6 +23,7 @@ _CLIP_DISTANCE = 0x3000  # GL_CLIP_DISTANCE0, which moderngl does not name
 # From this many of its cells away, and this many times half of its rise, a tile's depth is left to its vertices.
 _FAR_CELLS, _FAR_RISES = 16, 4
 _FOLD = 0.375  # of the pixel error: a vertex that is this nearly in line with its neighbours is left out
+_BAND = 8  # cells
 _PATIENCE = 1.0  # seconds for which a run waits for an earlier one
 _COMMAND_BYTES = 20  # of an indirect draw
 _MESH, _EXACT = "geometry/tile_mesh.vert", "geometry/geometry.frag"
@@ -30,9 +31,13 @@ _INSTANCES = Instances("geometry/tile_vertex.glsl")
 
 
 def grid_triangles(cells: int) -> np.ndarray:
-    """Indices for a square of cells whose vertices go row by row, each cut from its first corner to its last."""
+    """Indices for a square of cells whose vertices go row by row, each cut from its first corner to its last.
+
+    The cells go down narrow bands, so that vertices, and the pixels that they cover, are still cached when next used.
+    """
     below = cells + 1
-    corner = (np.arange(cells)[:, None] * below + np.arange(cells)).reshape(-1, 1)
+    row, column = np.divmod(np.arange(cells * cells), cells)
+    corner = (row * below + column)[np.argsort(column // _BAND, kind="stable"), None]
     return corner + np.array([0, below + 1, 1, 0, below, below + 1])
 
 
@@ -57,7 +62,7 @@ class TileMesher(Owner):
         self, tree: Quadtree, selection: Selection, world: World, error_angle: float, perspective: bool
     ) -> None:
         """`error_angle` is the pixel error in radians, or 0 to draw every vertex."""
-        self._perspective = perspective
+        self._perspective = perspective and self.device.driver.specialises_shaders
         # A wall reaches far below its tile, so it may be in view when the tile is not.
         outer, side = np.nonzero(tree.at_edge[selection.walled])
         self._edge_count = _fill(self._edge_tiles, tree, selection, selection.walled[outer], side)
@@ -80,6 +85,7 @@ class TileMesher(Owner):
         """Without `exact_depth` the depth buffer may be off by a small part of a triangle, which no picture shows."""
         targets.geometry.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE)
+        self.ctx.depth_func = "<"
         self.ctx.front_face = "cw" if world.handed else "ccw"
         if self._edge_count:
             walls = self._array(self._edge_tiles, "geometry/walls.vert", _EXACT)
@@ -104,14 +110,25 @@ class TileMesher(Owner):
         """
         if selection.mirrored is None or not selection.mirrored.size:
             return
-        mirrored = self._array(self._tiles, _MESH, _EXACT, ABOVE_WATER=True)
-        count = _fill(self._tiles, tree, selection, selection.mirrored)
-        set_uniforms(mirrored.program, surface_height=surface_height)
-        targets.geometry.use()
-        self.ctx.enable_only(moderngl.DEPTH_TEST)
-        self.ctx.enable_direct(_CLIP_DISTANCE)
-        mirrored.render(instances=count)
-        self.ctx.disable_direct(_CLIP_DISTANCE)
+        self._draw_above_water(targets, _fill(self._tiles, tree, selection, selection.mirrored), surface_height)
+
+    def rehearse(self, stage: Targets, world: World, perspective: bool, mirrored: bool, rims: bool) -> None:
+        """Draw a blank tile once in each way, so that the driver compiles them. That is all it is then good for."""
+        for buffer in (self._tiles, self._edge_tiles, self._rim_tiles):
+            buffer.write(bytes(_INSTANCES.dtype.itemsize))
+        self._runs.write(np.array([3, 1, 0, 0, 0], np.uint32))
+        self._edge_count = self._large_count = self._run_count = 1
+        self._rim_count = int(rims)
+        stage.clear()
+        if mirrored:
+            self._draw_above_water(stage, 1, 0.0)
+        self._perspective = perspective
+        self.draw(stage, world, 0.0)
+        if self.device.driver.takes_shortcuts:
+            self._fold_angle = 1.0
+            self.draw(stage, world, 0.0)
+        else:
+            self.draw(stage, world, 0.0, exact_depth=True)
 
     def draw_lines(self, ink: tuple[float, ...]) -> None:
         if self._large_count:
@@ -119,6 +136,16 @@ class TileMesher(Owner):
             set_uniforms(wires.program, ink=ink)
             wires.render(instances=self._large_count)
         self._draw_small("debug/debug_lines.frag", ink=ink)
+
+    def _draw_above_water(self, targets: Targets, count: int, surface_height: float) -> None:
+        mirrored = self._array(self._tiles, _MESH, _EXACT, ABOVE_WATER=True)
+        set_uniforms(mirrored.program, surface_height=surface_height)
+        targets.geometry.use()
+        self.ctx.enable_only(moderngl.DEPTH_TEST)
+        self.ctx.depth_func = "<"
+        self.ctx.enable_direct(_CLIP_DISTANCE)
+        mirrored.render(instances=count)
+        self.ctx.disable_direct(_CLIP_DISTANCE)
 
     def _draw_small(self, fragment: str, **uniforms: object) -> None:
         array = self._array(self._tiles, _MESH, fragment, SMALL_TRIANGLES=True, FOLDED=self._fold_angle > 0)

@@ -22,13 +22,13 @@ class TileDots(NamedTuple):
 
 
 class DotPass(Owner):
+    """The dots of all layers, as one vertex each."""
+
     def __init__(self, device: Device, is_round: bool) -> None:
         super().__init__(device)
         self._count, self._buffer = 0, self.own(self.ctx.buffer(reserve=_ROWS.dtype.itemsize))
         self._program = program(device, "lines/dots.vert", "lines/dots.frag", "lines/dots.geom", ROUND=is_round)
         self._array = self.own(_ROWS.array(self._program, self._buffer))
-        self._targets: Targets | None = None
-        self._framebuffer: moderngl.Framebuffer | None = None
 
     def fill(self, tree: Quadtree, tiles: Sequence[TileDots]) -> None:
         dots = np.concatenate([np.empty((0, 3)), *(each.rows for each in tiles)])
@@ -41,16 +41,17 @@ class DotPass(Owner):
             self._buffer.orphan(self._count * _ROWS.dtype.itemsize)
             self._buffer.write(_ROWS.rows(self._count, tile_slot=slots, ink=inks[order], **place).tobytes())
 
+    def fill_blank(self) -> None:
+        """One dot of no size, for a rehearsal."""
+        self._buffer.write(bytes(_ROWS.dtype.itemsize))
+        self._count = 1
+
     def draw(self, targets: Targets, pen: float) -> None:
         """The palettes and the tiles' heights are bound."""
         if not self._count:
             return
-        if self._framebuffer is None or targets is not self._targets:  # without the depths, which it reads
-            self.disown(self._framebuffer)
-            self._targets, self._framebuffer = targets, self.own(self.ctx.framebuffer([targets.picture]))
-        self._framebuffer.use()
+        targets.picture_only.use()
         targets.depth.use(SCRATCH_UNIT)
         self.ctx.enable_only(moderngl.BLEND)
         set_uniforms(self._program, scale=pen, size=targets.size)
         self._array.render(moderngl.POINTS, vertices=self._count)
-        targets.shading.use()

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.kernels import inlined, prefetch, trailing_zeros, typed
-from viewer.render.lines.dash_kernels import chopped
 from viewer.render.lines.strokes import RADIUS_STEPS, Pieces
 from viewer.space.grid import Floats, Grid
 
@@ -17,7 +16,6 @@ def load() -> None:
     """So that no frame has to wait for the kernels."""
     none, whole, words = np.empty((0, 5)), np.empty(0, np.int64), np.empty(0, np.uint32)
     _segments_near(none, whole, whole, none, words, words, 0.0, 0.0, 1.0, 0.0, 0.0)
-    chopped(none, 1.0, 1.0, 1.0)
     sort_into_cells(none, 1, 0, 1.0, np.empty((0, 1), np.int32), whole)
     pack(none, np.empty((0, 1), np.int32), whole, whole, np.empty((0, 4), np.uint32))
 

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.screen_passes import draw_screen
+from viewer.gpu.shaders import program, set_uniforms
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import OVER, SCRATCH_UNIT, Targets
-from viewer.render.lines.dash_pass import DashedTile, DashPass, can_be_dashed, is_distant
 from viewer.render.lines.dot_pass import DotPass, TileDots
 from viewer.render.lines.segment_lists import Fineness, SegmentLists, inks_of, on_tile, segment_lists
 from viewer.render.lines.strokes import PALETTE_SIZE, Strokes
@@ -33,7 +33,6 @@ _REFINING, _FILLING = 0.006, 0.04  # seconds of a frame, for tiles that have lis
 _THREADS = min(os.cpu_count() or 1, 4)
 _UNDER_THE_EYE = 3  # how many times farther a tile's far end is than its near end
 _DEEPEST_STAND_IN = 15  # levels
-_DASHED_ENTRIES = 0.5  # to each pixel of the picture; with more, looking lines up is the quicker way
 
 
 class _Pool(Owner):
@@ -77,6 +76,8 @@ class _Survey(Owner):
 
 
 class LinePass(Owner):
+    """The lines and dots of the vector layers, on one shape of world."""
+
     def __init__(self, device: Device, capacity: int, is_round: bool) -> None:
         super().__init__(device)
         self._round = is_round
@@ -89,8 +90,6 @@ class LinePass(Owner):
             for fragment in ("lines/note_sky.frag", "lines/lines.frag")
         )
         self._dots: DotPass | None = None
-        self._dashes: DashPass | None = None
-        self._distant: frozenset[DashedTile] | None = None  # the tiles in view, if dashes would do for them all
         self._survey: _Survey | None = None
         self._palettes: moderngl.Texture | None = None
         self._lists: dict[Key, SegmentLists] = {}  # the longest unused first
@@ -132,22 +131,26 @@ class LinePass(Owner):
                 sources[slot] = key, source
         self._place_dots(tree, sources)
         self._publish(tree, sources)
-        self._distant = self._dashed(sources, camera) if self._dashes and world.body is None else None
 
-    def draw(self, targets: Targets, pen: float, brisk: bool = False) -> None:
+    def draw(self, targets: Targets, pen: float) -> None:
         """Over the shaded picture, whose pixels are `pen` to each of those that widths count in."""
         if self._palettes is None:
             return
         self._palettes.use(_PALETTES)
         self.ctx.blend_func = OVER
-        if brisk and self._dashes and self._distant:
-            self._dashes.draw(self._distant, targets, pen)
-        elif self._any:
+        if self._any:
             self._draw_lines(targets, pen)
         if self._dots:
             self._dots.draw(targets, pen)
-        self.ctx.enable_only(moderngl.DEPTH_TEST)
-        self.ctx.depth_func = "<"
+
+    def rehearse(self, stage: Targets) -> None:
+        """Draw blank lines and dots once, so that the driver compiles their passes. That is all it is good for."""
+        self._palettes = texture(self, (PALETTE_SIZE, 1), 4, "f1", EXACT, bytes(4 * PALETTE_SIZE))
+        self._tiles.write(bytes(16 * self._tiles.width))
+        self._any = True
+        self._dots = self.own(DotPass(self.device, self._round))
+        self._dots.fill_blank()
+        self.draw(stage, 1.0)
 
     def _draw_lines(self, targets: Targets, pen: float) -> None:
         self._tiles.use(_TILES)
@@ -174,16 +177,12 @@ class LinePass(Owner):
         self._survey.framebuffer.use()
         targets.depth.use(SCRATCH_UNIT)
         self.ctx.enable_only(moderngl.NOTHING)
-        set_uniforms(program(self.device, "screen/screen.vert", "lines/line_survey.frag", ROUND=self._round), scale=pen)
-        draw_screen(self.device, "lines/line_survey.frag", ROUND=self._round)
+        draw_screen(self.device, "lines/line_survey.frag", uniforms={"scale": pen}, ROUND=self._round)
         return self._survey.inked
 
     def _restart(self, layers: tuple[Strokes, ...], layout: Layout) -> None:
         self._inks = [inks_of(strokes, rank) for rank, strokes in enumerate(layers)]
         self._lists.clear()
-        self.disown(self._dashes)
-        dashed = self.device.driver.takes_shortcuts and can_be_dashed(layers)
-        self._dashes = self.own(DashPass(self.device, layers, self._inks, layout)) if dashed else None
         self.disown(self._palettes)
         colours = np.stack([strokes.palette for strokes in layers])
         self._palettes = texture(self, (PALETTE_SIZE, len(layers)), 4, "f1", EXACT, colours.tobytes())
@@ -202,17 +201,6 @@ class LinePass(Owner):
             if (above := (level - up, x >> up, y >> up)) in self._lists:
                 return above
         return None
-
-    def _dashed(self, sources: dict[int, tuple[Key, Key]], camera: Camera) -> frozenset[DashedTile] | None:
-        """None if the eye is near the lines, or they are crowded."""
-        tiles, entries = set(), 0
-        for slot, (key, source) in sources.items():
-            if len((lists := self._lists[source]).entries):
-                if not is_distant(lists.fineness):
-                    return None
-                tiles.add(DashedTile(slot, key, max(lists.fineness.octave - (key[0] - source[0]), 0)))
-                entries += len(lists.entries)
-        return frozenset(tiles) if entries < _DASHED_ENTRIES * camera.size[0] * camera.size[1] else None
 
     def _place_dots(self, tree: Quadtree, sources: dict[int, tuple[Key, Key]]) -> None:
         tiles = []

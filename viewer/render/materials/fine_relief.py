@@ -4,8 +4,9 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.screen_passes import draw_screen
 from viewer.gpu.textures import TILED_MIPMAPS, layers
+from viewer.render.framebuffers import Targets
 from viewer.render.materials.material_maps import MATERIAL_SIZE
 from viewer.render.materials.material_textures import material
 from viewer.space.grid import Grid
@@ -24,20 +25,31 @@ def fine_relief_end(grid: Grid, focal: float) -> float:
 
 
 class FineRelief(Owner):
+    """The pass, and its maps, which are made when the eye first comes near the ground."""
+
     def __init__(self, device: Device) -> None:
         super().__init__(device)
-        maps = np.array([_neutral(name) for name in _MATERIALS], order="C")
-        self._maps = layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(maps)), 4, "f1", TILED_MIPMAPS, maps)
+        self._maps: moderngl.TextureArray | None = None
 
-    def draw(self, end: float, depth: float, strength: float, water: bool, is_round: bool) -> None:
-        """Lighten and darken the picture in use, wherever the depth test passes. `depth` is that of `end`."""
+    def draw(self, targets: Targets, end: float, depth: float, strength: float, water: bool, is_round: bool) -> None:
+        """Lighten and darken the picture's ground, out to `end` metres. `depth` is that of `end`."""
+        if self._maps is None:
+            maps = np.array([_neutral(name) for name in _MATERIALS], order="C")
+            self._maps = layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(maps)), 4, "f1", TILED_MIPMAPS, maps)
         self._maps.use(_MAPS)
-        shader = program(self.device, "screen/screen.vert", _SHADER, ROUND=is_round)
-        set_uniforms(shader, end=end, strength=strength, water=water)
-        self.ctx.enable(moderngl.BLEND)
+        self._blend(targets, depth, {"end": end, "strength": strength, "water": water}, is_round)
+
+    def rehearse(self, stage: Targets, is_round: bool) -> None:
+        """Draw once without the maps, so that the driver compiles the pass."""
+        layers(stage, (2, 2, 1), 4, "f1", TILED_MIPMAPS, bytes(16)).use(_MAPS)
+        self._blend(stage, 0.0, {}, is_round)
+
+    def _blend(self, targets: Targets, depth: float, uniforms: dict[str, float], is_round: bool) -> None:
+        targets.shading.use()
+        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND)
+        self.ctx.depth_func = ">"
         self.ctx.blend_func = moderngl.DST_COLOR, moderngl.SRC_COLOR  # twice the product
-        draw_screen(self.device, _SHADER, depth, ROUND=is_round)
-        self.ctx.disable(moderngl.BLEND)
+        draw_screen(self.device, _SHADER, depth, uniforms, ROUND=is_round)
 
 
 def _neutral(name: str) -> np.ndarray:

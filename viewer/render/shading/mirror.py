@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import moderngl
+
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shaders import draw_screen
+from viewer.gpu.screen_passes import draw_screen
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
 
-_MIRROR = 34  # a texture unit
-
 
 class Mirror(Owner):
+    """The reflection's own targets and mesh."""
+
     def __init__(self, device: Device, capacity: int, size: tuple[int, int], is_round: bool) -> None:
         super().__init__(device)
         self.targets = self.own(Targets(device, size))
@@ -22,17 +24,17 @@ class Mirror(Owner):
     @contextmanager
     def drawing(self, tree: Quadtree, selection: Selection, level: float) -> Iterator[Targets]:
         """Draw the ground, for the caller to shade. `level` is the water's height above the camera in use."""
-        self.targets.depth_only.use()
-        self.targets.depth_only.clear(depth=1.0)
-        self.ctx.depth_func = "<"
+        self.targets.clear(remainders=False)
         self._tiles.draw_mirrored(self.targets, tree, selection, level)
         yield self.targets
-        self.targets.shading.color_mask = False, False, False, True
-        self.targets.shading.use()
-        self.ctx.depth_func = ">"
-        draw_screen(self.device, "water/mirror_reach.frag", ROUND=self._tiles.round)
-        self.ctx.depth_func = "<"
-        self.targets.shading.color_mask = True, True, True, True
+        write_reach(self.targets, self._tiles.round)
 
-    def use(self) -> None:
-        self.targets.picture.use(_MIRROR)
+
+def write_reach(targets: Targets, is_round: bool) -> None:
+    """Give each pixel of a mirror's ground the alpha that says how far ripples may move it."""
+    targets.shading.color_mask = False, False, False, True
+    targets.shading.use()
+    targets.ctx.enable_only(moderngl.DEPTH_TEST)
+    targets.ctx.depth_func = ">"
+    draw_screen(targets.device, "water/mirror_reach.frag", ROUND=is_round)
+    targets.shading.color_mask = True, True, True, True

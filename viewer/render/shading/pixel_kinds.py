@@ -8,7 +8,7 @@ from enum import Enum
 import moderngl
 
 from viewer.gpu.context import Device
-from viewer.gpu.shaders import draw_screen, program, set_uniforms
+from viewer.gpu.screen_passes import draw_screen
 from viewer.render.framebuffers import SCRATCH_UNIT, Targets
 
 _SORT = "shading/sort_pixels.frag"
@@ -34,8 +34,7 @@ def sort_pixels(
     targets.depth.use(SCRATCH_UNIT)
     device.ctx.enable_only(moderngl.DEPTH_TEST)
     device.ctx.depth_func = "1"  # always
-    shader = program(device, "screen/screen.vert", _SORT, WATER=water, ROUND=is_round)
-    set_uniforms(shader, parallax_end=parallax_end, textures_end=textures_end)
-    draw_screen(device, _SORT, WATER=water, ROUND=is_round)
+    ends = {"parallax_end": parallax_end, "textures_end": textures_end}
+    draw_screen(device, _SORT, uniforms=ends, WATER=water, ROUND=is_round)
     targets.sorted_shading.use()
     device.ctx.depth_func = "=="
