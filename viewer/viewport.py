@@ -69,6 +69,12 @@ class _Shown(NamedTuple):
     elevation_range: tuple[float, float]
     bulk_range: tuple[float, float]
 
+    @property
+    def key(self) -> object:
+        """Equal for as long as the same tiles are shown with the same heights."""
+        tiles = self.selection.leaves.tobytes(), np.sort(self.selection.drawn).tobytes()
+        return self.tree, self.tree.revision, self.geomorph.revision, tiles
+
 
 class _Situation(NamedTuple):
     camera: Camera
@@ -98,10 +104,12 @@ class Viewport(Owner):
         self._settings_seen = -1
         self._shown: _Shown | None = None
         self._snapshot: Snapshot | None = None
+        self._snapshot_key: object = None  # of the tiles that it was made from
         self._chain: PickChain | None = None
         self._hold_until = 0.0
         self._framed: _Situation | None = None
-        self._camera_task, self._settings_task, self._snapshot_task = Task(), Task(), Task()
+        self._camera_task = Task()
+        self._settings_task = Task()
         self._camera = replace(self._camera, pitch=0.0)  # so that an earlier map view does not carry over
         self.go_home()
         if pose := workspace.scene.camera:
@@ -216,6 +224,7 @@ class Viewport(Owner):
         """The tiles that are drawn, and those that cover the rest."""
         if self._snapshot is None and self._shown is not None:
             tree, selection, geomorph, *_ = self._shown
+            self._snapshot_key = self._shown.key
             self._snapshot = Snapshot.of_leaves(
                 tree, selection.leaves, selection.drawn, geomorph.meshes(selection.drawn)
             )
@@ -373,16 +382,21 @@ class Viewport(Owner):
         self._shown = _Shown(
             detail.tree, detail.selection, detail.blend.geomorph, detail.elevation_range, detail.bulk_range
         )
-        tiles = detail.selection.leaves.tobytes(), np.sort(detail.selection.drawn).tobytes()
-        if self._snapshot_task.due(detail.tree, detail.tree.revision, detail.blend.revision, *tiles):
+        if self._snapshot is None or self._snapshot_key != self._shown.key:
             self._snapshot = self._chain = None
 
     def _finish(self, renderer: Renderer, before: Totals) -> None:
         self._framed = self._situation()
-        spent = {name: now - getattr(before, name) for name, now in renderer.detail.totals._asdict().items()}
-        tiles, mesher = len(self._shown.selection.drawn) if self._shown else 0, renderer.mesher
-        resident = len(renderer.detail.tree.slots)
-        self.stats = Stats(tiles, mesher.triangles, draw_calls=mesher.draw_calls, resident_tiles=resident, **spent)
+        after = renderer.detail.totals
+        self.stats = Stats(
+            tiles=len(self._shown.selection.drawn) if self._shown else 0,
+            triangles=renderer.mesher.triangles,
+            dispatches=after.dispatches - before.dispatches,
+            readback_bytes=after.readback_bytes - before.readback_bytes,
+            draw_calls=renderer.mesher.draw_calls,
+            computed_tiles=after.computed_tiles - before.computed_tiles,
+            resident_tiles=len(renderer.detail.tree.slots),
+        )
 
     def _follow_settings(self) -> None:
         if self._settings_seen == self.settings.revision and self._world.grid is self.subject.field.grid:

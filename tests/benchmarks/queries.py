@@ -12,6 +12,7 @@ from tests.benchmarks.dems import CELL, dem
 from tests.benchmarks.peers import embree_scene, read
 from tests.benchmarks.scenes import SIZE, on_map, orbit
 from viewer.kernels import compiled, is_loaded
+from viewer.query.rays import cast_ray
 from viewer.query.triangles import cast_at_tiles
 
 
@@ -58,6 +59,7 @@ def pick(side):
     view.look_at(*on_map(terrain, next(orbit(side))))
     view.render()
     compiled(cast_at_tiles)
+    compiled(cast_ray)
     times = []
     for x, y in np.random.default_rng(0).uniform((400, 270), (880, 470), (2000, 2)).tolist():
         start = time.perf_counter()

@@ -10,6 +10,7 @@ from tests.benchmarks.frames import ground_share, orbit_cameras, timed
 from tests.benchmarks.scenes import SIZE, low_flight
 from tests.round_worlds import world
 from viewer.kernels import compiled
+from viewer.query.chords import cast_chords, cut_ray
 from viewer.query.triangles import cast_at_tiles
 
 
@@ -27,7 +28,8 @@ def round_frames(side, flying, frames=72):
 
 def round_picks(count=2000):
     """The slowest of the views' medians: from orbit, along the ground and across a pole, on two kinds of grid."""
-    compiled(cast_at_tiles)
+    for kernel in (cast_at_tiles, cut_ray, cast_chords):
+        compiled(kernel)
     in_degrees, polar = world(size=(2048, 1024)), world("EPSG:3031", (-2e6, -2e6, 2e6, 2e6), (512, 512))
     views = [(in_degrees, (30, 89.9999), 300, (210, 89.9))]
     for terrain, step in ((in_degrees, 3), (polar, 3e5)):

@@ -17,6 +17,7 @@ from viewer.gpu.shaders import BUFFERS, kernel
 from viewer.gpu.tile_store import TileStore
 from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
+from viewer.space.vectors import whole_steps
 from viewer.tiles.layout import BLOCKS, Layout
 from viewer.tiles.placement import lattice_step
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -31,7 +32,6 @@ _BLOCK_RANGES = 2  # texture unit
 _SKYLINE, _DEPTHS = 4, 5  # storage bindings
 
 _NO_WATER = -1e30
-_FARTHEST_EYE = 2**30  # steps
 _PATIENCE = 1.0  # seconds in one wait for the driver
 
 
@@ -64,32 +64,25 @@ class RidgeCulling(Owner):
         self._asked = None
         self._answer(None, None)
 
-    def landed(self, slots: Slots) -> None:
-        """New tiles count as in sight until they have been judged."""
+    def landed(self, tree: Quadtree, slots: Slots) -> None:
+        """Until they have been judged, new tiles are as far in sight as their parents."""
         if self._asked:
             self._reused.append(slots)
         if self.exposure is not None:
-            self.exposure[slots] = 1.0
+            self.exposure[slots] = self.exposure.take(tree.parents.take(slots))
 
-    def follow(self, tree: Quadtree, errors: TileErrors, wait: bool) -> None:
-        """Take an answer that has come, and ask about this view if the driver is free. With `wait`, get its answer."""
-        self._collect(wait)
+    def ask(self, tree: Quadtree, errors: TileErrors) -> None:
+        """Start on this view, unless it has its answer or the driver is at work on another."""
         if self.answers is errors or self._asked:
             return
         query = ridge_query(tree, errors)
         if query is None:
             self._answer(errors, None)
-            return
-        self._ask(tree, errors, query)
-        if wait or self.device.driver.budgets.synchronous:
-            self._collect(wait)
+        else:
+            self._dispatch(tree, errors, query)
 
-    def _answer(self, errors: TileErrors | None, by_slot: Floats | None) -> None:
-        self.answers = errors
-        self.exposure = by_slot
-        self.revision += 1
-
-    def _collect(self, wait: bool) -> None:
+    def collect(self, wait: bool = False) -> None:
+        """Take the answer that is on its way, if it has come."""
         if self._asked is None:
             return
         data = self.readback.poll()
@@ -99,13 +92,20 @@ class RidgeCulling(Owner):
             return
         tree, errors, slots = self._asked
         self._asked = None
-        by_slot = np.ones(tree.capacity + 1)
+        by_slot = np.ones(tree.capacity)
         by_slot[slots] = exposure(np.frombuffer(data, np.float32), errors.camera.focal)
         for reused in self._reused:
             by_slot[reused] = 1.0
+        used = by_slot[: tree.used]
+        np.minimum(used, np.minimum.reduce(by_slot.take(tree.lineage)), out=used)  # none shows more than its parent
         self._answer(errors, by_slot)
 
-    def _ask(self, tree: Quadtree, errors: TileErrors, query: RidgeQuery) -> None:
+    def _answer(self, errors: TileErrors | None, by_slot: Floats | None) -> None:
+        self.answers = errors
+        self.exposure = by_slot
+        self.revision += 1
+
+    def _dispatch(self, tree: Quadtree, errors: TileErrors, query: RidgeQuery) -> None:
         self._view.write(**_view_values(tree.layout, errors, query))
         self._store.listed.use(tree, query.slots)
         self._skyline.bind_to_storage_buffer(_SKYLINE)
@@ -128,11 +128,11 @@ def _view_values(layout: Layout, errors: TileErrors, query: RidgeQuery) -> dict[
     camera = errors.camera
     unit = layout.step(layout.last_level)
     steps = _lattice_steps(camera) if camera.body else _grid_steps(camera, layout, unit)
-    whole = [min(max(math.floor(value), -_FARTHEST_EYE), _FARTHEST_EYE) for value in steps.eye]
+    whole, rest = whole_steps(steps.eye)
     body = camera.body
     return {
         "eye_steps": whole,
-        "eye_rest": [value - part for value, part in zip(steps.eye, whole, strict=True)],
+        "eye_rest": rest,
         "eye_height": camera.height,
         "exaggeration": errors.exaggeration,
         "ahead_per_step": steps.ahead,
@@ -145,7 +145,7 @@ def _view_values(layout: Layout, errors: TileErrors, query: RidgeQuery) -> dict[
         "last_level": layout.last_level,
         "farthest": 2 * layout.grid.diagonal,
         "step_metres": lattice_step(body) if body else 1.0,
-        "squash": (body.semi_major / body.semi_minor) ** 2 - 1 if body else 0.0,
+        "squash": body.bulge if body else 0.0,
         "least_radius": body.semi_minor if body else 1.0,
     }
 

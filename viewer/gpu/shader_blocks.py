@@ -112,6 +112,13 @@ class Uniforms(Owner):
         self._buffer.bind_to_uniform_block(self._binding)
 
 
+def uniforms_changed(shader: moderngl.ComputeShader, *inputs: object) -> bool:
+    """Whether a kernel's plain uniforms were last worked out from other inputs. The caller must then set them."""
+    changed = shader.extra != inputs
+    shader.extra = inputs
+    return changed
+
+
 @cache
 def _code(file: str) -> str:
     return re.sub("//.*", "", expanded(file, set()))

@@ -10,7 +10,7 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_kernel import FunctionKernel
 from viewer.gpu.function_program import JOB
 from viewer.gpu.patches import PATCH, RING, Patch
-from viewer.gpu.shader_blocks import Uniforms
+from viewer.gpu.shader_blocks import Uniforms, uniforms_changed
 from viewer.gpu.shaders import BUFFERS, TEXTURES, UPLOADS, kernel, set_uniforms
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, SMOOTH, layers
@@ -72,7 +72,8 @@ class TileStore(Owner):
         maxima.bind_to_image(0, read=False)
         self.block_ranges.holding(last).bind_to_image(1, read=False)
         bounds = kernel(self.device, "tiles/bounds.comp")
-        set_uniforms(bounds, root_cell=layout.step(0) * max(layout.grid.spacing))
+        if uniforms_changed(bounds, layout):
+            set_uniforms(bounds, root_cell=layout.step(0) * max(layout.grid.spacing))
         bounds.run(count)
         kernel(self.device, "tiles/maxima.comp").run(count)
         self.ctx.memory_barrier(TEXTURES)
@@ -96,9 +97,10 @@ class TileStore(Owner):
 
     def _interpolate(self, layout: Layout, count: int, **variant: bool) -> None:
         elevation = kernel(self.device, "tiles/elevation.comp", CLOSED=layout.closure is not None, **variant)
-        root_texel = layout.step(0) / FINE
-        root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
-        set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
+        if uniforms_changed(elevation, layout):
+            root_texel = layout.step(0) / FINE
+            root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
+            set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
         self._patches.use(PATCHES)
         self.surface.texture.bind_to_image(1, read=False)
         groups = -(-((TEXELS + 1) ** 2 + RING) // _GROUP)

@@ -26,8 +26,8 @@ class BlendTextures(Owner):
         self._store = store
         self._meshes = self.own(SlotLayers(device, (SIDE, SIDE, capacity), 1, "f4", EXACT))
         self._lineage = texture(self, (capacity, 1), 4, "i4", EXACT)
-        self._shares = self.own(self.ctx.buffer(reserve=4 * (capacity + 1), dynamic=True))
-        self._mixed_with: NDArray[np.float32] | None = None  # the shares in the meshes
+        self._shares = self.own(self.ctx.buffer(reserve=4 * capacity, dynamic=True))
+        self._mixed_with = -1  # the revision of the shares in the meshes
         self._not_plain = np.zeros(capacity, bool)  # by slot: its layer holds something else than its own heights
         self._has_new_tiles = False
 
@@ -39,12 +39,12 @@ class BlendTextures(Owner):
     def morph(self, blend: Blend) -> None:
         """Bring the mesh of every resident tile up to date with the shares."""
         tree = blend.tree
-        shares = blend.geomorph.shares
-        if shares is self._mixed_with and not self._has_new_tiles:
+        if blend.geomorph.revision == self._mixed_with and not self._has_new_tiles:
             return
-        self._mixed_with = shares
+        self._mixed_with = blend.geomorph.revision
         self._has_new_tiles = False
         used = tree.used
+        shares = blend.geomorph.shares[:used]
         # A tile is mixed if any of its four `needs` is; four flags of one byte are read as one word.
         is_mixed = (shares < 1).take(tree.needs[:used]).view(np.uint32).ravel() != 0
         ready = tree.ready[:used]

@@ -4,13 +4,13 @@ import math
 from typing import Any, NamedTuple
 
 from viewer.space.camera import Camera
+from viewer.space.vectors import whole_steps
 from viewer.space.world import World
 from viewer.tiles.layout import Layout
 
 DEPTH_OCTAVES = 40.0
 MATERIAL_PERIOD = 2048.0  # metres; every material repeats a whole number of times in it
 
-_FARTHEST = 2**30  # units
 _LEVEL = 1e-3  # the sine of a pitch
 _SPARE = 0.1  # of the reach: room at each end of the depths, for jitter and for a terrain with no relief
 
@@ -61,11 +61,10 @@ def camera_values(
     """`jitter` moves every sample by a part of a pixel. A round world is drawn by its station's `levelled` camera."""
     (near, far), camera = depth_span(camera, world, heights), levelled or camera
     unit = layout.step(layout.last_level)
-    exact = [cells / unit for cells in world.grid_position(camera.eye[0], camera.eye[2])]
-    whole = [min(max(math.floor(value), -_FARTHEST), _FARTHEST) for value in exact]
+    whole, rest = whole_steps([cells / unit for cells in world.grid_position(camera.eye[0], camera.eye[2])])
     forward, (per_x, per_y) = camera.axes[2], camera.pixel_steps
     left, top = jitter[0] - camera.centre[0], jitter[1] - camera.centre[1]
-    unit_u, unit_v = world.linear.T * unit
+    (x_per_u, x_per_v), (z_per_u, z_per_v) = world.linear.tolist()
     return {
         "to_clip": camera.clip_matrix(near, jitter, far),
         "first_ray": [f + x * left + y * top for x, y, f in zip(per_x, per_y, forward, strict=True)],
@@ -81,10 +80,10 @@ def camera_values(
         "eye": camera.eye,
         "eye_wrapped": [value % MATERIAL_PERIOD for value in camera.eye],
         "eye_units": whole,
-        "eye_fraction": (exact[0] - whole[0], exact[1] - whole[1]),
+        "eye_fraction": rest,
         "margin": world.grid.margin / unit,
         "wall_base": heights.base - camera.eye[1],
         "far_corner": [math.ceil(last / unit) for last in layout.reach],
-        "unit_u": unit_u,
-        "unit_v": unit_v,
+        "unit_u": (x_per_u * unit, z_per_u * unit),
+        "unit_v": (x_per_v * unit, z_per_v * unit),
     }

@@ -30,6 +30,7 @@ from viewer.tiles.refine import Selection, select
 from viewer.tiles.screen_error import TileErrors, measure
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
+_RIDGES_OVERDUE = 6  # frames that may go by on new tiles alone, before ridges are looked at again
 _PATIENCE = 0.25  # seconds between looks for such failures
 # The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
 _COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
@@ -64,6 +65,7 @@ class Detail(Owner):
         self._latest: Selection | None = None
         self._camera: Camera | None = None
         self._errors: TileErrors | None = None
+        self._frames_without_ridges = 0
         self._measure, self._select, self._view, self._bulk_task = Task(), Task(), Task(), Task()
         self._begun: _Heights | None = None
 
@@ -131,6 +133,7 @@ class Detail(Owner):
             self.disown(self.globe)
             self.globe = self.own(GlobeInputs(self.device, self.tree.capacity)) if subject.round else None
         self.light.swept.restart(subject.field, self.tree.layout)
+        self._errors = None
         self.ridges.restart()
         self.blend = Blend(self.tree)
         return True
@@ -141,6 +144,10 @@ class Detail(Owner):
         self._aim(camera, world, settings, fresh=False)
         self._land()
         self._reselect(world, settings)
+        self._frames_without_ridges += 1
+        wants_tiles = self._latest is not None and self._latest.wanted.size > 0
+        if not wants_tiles or self._frames_without_ridges > _RIDGES_OVERDUE:  # tiles come first
+            self._ask_about_ridges()
         while self._request(budget.tiles, budget.reading_seconds):
             has_time = self.selection is None or time.perf_counter() < deadline
             if not (has_time and self._land()):
@@ -190,7 +197,7 @@ class Detail(Owner):
             self.light.inherit(self.tree, slots)
             self.blend.landed(slots)
             self.blended.landed(slots)
-            self.ridges.landed(slots)
+            self.ridges.landed(self.tree, slots)
             if self.globe and self.tree.curves:
                 self.globe.write_tiles(self.tree.curves, slots)
         return slots is not None
@@ -206,13 +213,22 @@ class Detail(Owner):
             assert self._camera is not None
             self._errors = measure(tree, self._camera, world.exaggeration, error, water)
         assert self._errors is not None
-        if self.globe:
-            self.globe.use()
         ridges = self.ridges
-        ridges.follow(tree, self._errors, wait)
+        ridges.collect(wait)
+        if wait or self.device.driver.budgets.synchronous:
+            self._ask_about_ridges()
+            ridges.collect(wait)
         if self._select.due(self._errors, ridges.revision):
             self._latest = select(tree, self._errors, ridges.exposure, exact=ridges.answers is self._errors)
             self.selection = self._latest if tree.divided[0] else None
+
+    def _ask_about_ridges(self) -> None:
+        if self._errors is None:
+            return
+        if self.globe:
+            self.globe.use()
+        self.ridges.ask(self.tree, self._errors)
+        self._frames_without_ridges = 0
 
     def _request(self, tiles: int, seconds: float = math.inf) -> int:
         started = self.stream.request(self._latest.wanted if self._latest else np.empty(0, np.intp), tiles, seconds)
@@ -223,8 +239,8 @@ class Detail(Owner):
     def _blend(self, settings: Settings, pace: float) -> None:
         if self.selection is None or self._camera is None:
             return
-        tree, light = self.tree, self.light
-        lit = light.sun.begun | light.coarse(tree) | (not settings["shadows.enabled"])
+        light = self.light
+        lit = light.sun.begun | light.coarse if settings["shadows.enabled"] else np.ones_like(light.coarse)
         if settings["light.occlusion"] > 0:
             lit &= light.sky.begun
         self.blend.advance(self.selection, self._camera, pace, lit)
@@ -245,7 +261,7 @@ class Detail(Owner):
             angles = settings["sun.azimuth"], settings["sun.elevation"], settings["shadows.softness"]
             sun = Sun(*angles, marched, fixed_sun(settings, world))
             light.sweep(tree, world, ceiling, sun)
-            stale = light.sun.stale(showing[~light.coarse(tree)[showing]], (sun, world.exaggeration))
+            stale = light.sun.stale(showing[~light.coarse.take(showing)], (sun, world.exaggeration))
             if stale.size:
                 self.stream.store.use()
                 light.sun.bake(tree, stale[:most], light.sun_kernel(tree, world, ceiling, sun))

@@ -27,12 +27,19 @@ class Ellipsoid:
         ring, z = (across + height) * np.cos(latitude), (across * self._squash + height) * np.sin(latitude)
         return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), z], axis=-1)
 
-    def point(self, longitude: float, latitude: float) -> Vector:
-        """`cartesian` for one position on its surface."""
-        longitude, sin = math.radians(longitude), math.sin(math.radians(latitude))
+    def point(self, longitude: float, latitude: float, height: float = 0.0) -> Vector:
+        """`cartesian` for one position."""
+        sin = math.sin(math.radians(latitude))
         across = self.semi_major / math.sqrt(1 - (1 - self._squash) * sin * sin)
-        ring = across * math.cos(math.radians(latitude))
-        return ring * math.cos(longitude), ring * math.sin(longitude), across * self._squash * sin
+        ring = (across + height) * math.cos(math.radians(latitude))
+        turned = math.radians(longitude)
+        return ring * math.cos(turned), ring * math.sin(turned), (across * self._squash + height) * sin
+
+    def degrees_under(self, xyz: Vector) -> tuple[float, float]:
+        """The longitude and latitude of one position."""
+        x, y, z = xyz
+        cos, sin, _ = latitude_and_height(self.semi_major, self.semi_minor, math.hypot(x, y), z)
+        return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(sin, cos))
 
     def geodetic(self, xyz: Floats) -> tuple[Floats, Floats]:
         """The inverse of `cartesian`: degrees, and heights."""
@@ -63,6 +70,11 @@ class Ellipsoid:
         angle = np.radians(np.clip(latitude, -_LAST_LATITUDE, _LAST_LATITUDE))
         across, along = self._radii(angle)
         return np.stack([across * np.cos(angle), along], axis=-1) * math.radians(1)
+
+    @property
+    def bulge(self) -> float:
+        """The second eccentricity squared: the square of the ratio of the two radii, less 1."""
+        return (self.semi_major / self.semi_minor) ** 2 - 1
 
     @property
     def _squash(self) -> float:

@@ -253,6 +253,16 @@ class Geodesy:
     def from_body(self, lonlat: ArrayLike) -> Floats:
         return np.array(lonlat, np.float64) if self.is_body_degrees else _transformed(self._to_body, lonlat, "INVERSE")
 
+    def point_to_body(self, x: float, y: float) -> tuple[float, float]:
+        """`to_body` for one position, without numpy's overhead."""
+        return (x, y) if self.is_body_degrees else self._to_body.transform(x, y)
+
+    def point_from_body(self, longitude: float, latitude: float) -> tuple[float, float]:
+        """`from_body` for one position."""
+        if self.is_body_degrees:
+            return longitude, latitude
+        return self._to_body.transform(longitude, latitude, direction="INVERSE")
+
     def project_in_place(self, longitudes: Floats, latitudes: Floats) -> None:
         """`from_body` for two contiguous rows of at least two, in the few microseconds that a pick can spare."""
         if not self.is_body_degrees:

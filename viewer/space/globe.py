@@ -38,8 +38,18 @@ class Globe(World):
         return self.body.geodetic(np.asarray(world, dtype=np.float64))[1]
 
     def grid_under(self, world: Vector) -> tuple[float, float]:
-        u, v = self.grid.to_grid(self.to_map(world)[:2]).tolist()
-        return u, v
+        x, y = self.grid.geodesy.point_from_body(*self.body.degrees_under(world))
+        centre_x, centre_y = self.grid.centre.tolist()
+        east = x - centre_x
+        if self.turn and math.isfinite(east):
+            east = math.remainder(east, self.turn)
+        (a, b), (c, d) = self._cells_per_map_unit
+        middle_u, middle_v = self.middle.tolist()
+        return middle_u + a * east + b * (y - centre_y), middle_v + c * east + d * (y - centre_y)
+
+    @cached_property
+    def _cells_per_map_unit(self) -> list[list[float]]:
+        return np.linalg.inv(self.grid.linear).tolist()
 
     def north_bearing(self, map_xy: Floats) -> float:
         return math.radians(self.grid.geodesy.north_bearing(map_xy))
@@ -59,8 +69,10 @@ class Globe(World):
         return np.concatenate([map_xy, height[..., None] / self.exaggeration], axis=-1)
 
     def point(self, x: float, y: float, elevation: float) -> Vector:
-        x, y, z = self.from_map((x, y, elevation)).tolist()
-        return x, y, z
+        longitude, latitude = self.grid.geodesy.point_to_body(float(x), float(y))
+        if not math.isfinite(longitude + latitude):
+            return math.nan, math.nan, math.nan
+        return self.body.point(longitude, latitude, float(elevation) * self.exaggeration)
 
 
 def can_be_round(grid: Grid) -> bool:

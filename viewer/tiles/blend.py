@@ -13,9 +13,8 @@ from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.tiles.geomorph import Geomorph
 from viewer.tiles.quadtree import Quadtree, Slots
-from viewer.tiles.refine import Selection
+from viewer.tiles.refine import BAND, Selection
 
-_BAND = 0.15  # a split begins at an urgency of 1, and is whole this much past it
 _STEPS = 64  # shares are whole numbers of these, so that a crawling camera does not remake every mesh in every frame
 
 
@@ -24,14 +23,13 @@ class Blend:
 
     def __init__(self, tree: Quadtree) -> None:
         self.tree = tree
-        self.shares = np.zeros(tree.capacity + 1)  # by slot; 0 for a leaf
+        self.shares = np.zeros(tree.capacity)  # by slot; 0 for a leaf
         self.geomorph = Geomorph(tree)
         self.showing: Slots = np.empty(0, np.intp)  # the ancestors that still show through, then the drawn tiles
         self.done = False  # no share lags
         self.revision = 0  # goes up whenever a share changes
         self._selection: Selection | None = None
         self._camera: Camera | None = None
-        self._due = self.shares
 
     def landed(self, slots: Slots) -> None:
         """These slots hold new tiles."""
@@ -46,34 +44,32 @@ class Blend:
         """
         if selection is self._selection and self.done:
             return
-        if selection is not self._selection:
-            self._due = _due(self.tree, selection)
-        shares = np.minimum(self._due, self._most(selection, camera, pace, lit)) if pace < 1 else self._due.copy()
-        self.revision += not _equal(shares, self.shares)
-        self.done = _equal(shares, self._due)
-        self.shares = shares
+        count = len(selection.shares)
+        before = self.shares[:count]
+        due = np.rint(selection.shares * _STEPS) / _STEPS
+        shares = np.fmin(due, self._most(selection, camera, pace, lit)) if pace < 1 else due
+        self.revision += not _equal(shares, before)
+        self.done = _equal(shares, due)
+        before[:] = shares
         self._selection = selection
         self._camera = camera
-        self.showing = self._showing(selection.lit)
+        self.showing = self._showing(selection.lit, shares < 1)
         # Beside a leaf, the vertex shader joins a tile to the coarser one.
-        mesh_shares = np.where(selection.split, shares, 1.0).astype(np.float32)
-        if not _equal(mesh_shares, self.geomorph.shares):
-            self.geomorph.follow(mesh_shares)
+        self.geomorph.follow((shares + ~selection.split[:count]).astype(np.float32))
 
     def _most(self, selection: Selection, camera: Camera, pace: float, lit: NDArray[np.bool_]) -> Floats:
-        """By slot, as far as a share may get in this frame."""
-        most = self.shares.copy()
-        motion = apparent_motion(self._camera or camera, camera, selection.distance)
-        most[: len(motion)] += pace + np.fmax(motion, 0.0) / _BAND  # a tile that is all nodata has no distance
+        """By slot, as far as a share may get in this frame. NaN for a tile that is all nodata, and has no distance."""
+        gain = pace + apparent_motion(self._camera or camera, camera, selection.distance) / BAND
+        most = self.shares[: len(gain)] + np.ceil(gain * _STEPS) / _STEPS
         waiting = np.concatenate([self.showing, selection.lit])
         parents = self.tree.parents.take(waiting[~lit.take(waiting)])
-        most[parents[self.shares.take(parents) == 0]] = 0.0
+        if parents.size:
+            most[parents[self.shares.take(parents) == 0]] = 0.0
         most[0] = most[self.tree.nowhere] = 1.0
-        return np.ceil(most * _STEPS) / _STEPS
+        return most
 
-    def _showing(self, drawn: Slots) -> Slots:
-        behind = np.zeros(len(self.shares), bool)
-        unfinished = self.shares < 1
+    def _showing(self, drawn: Slots, unfinished: NDArray[np.bool_]) -> Slots:
+        behind = np.zeros(len(unfinished), bool)
         slots = drawn
         while slots.size:
             slots = self.tree.parents.take(slots)
@@ -82,34 +78,11 @@ class Blend:
         return np.concatenate([behind.nonzero()[0], drawn])
 
 
-def _due(tree: Quadtree, selection: Selection) -> Floats:
-    """The shares that this view should have. They change smoothly as it moves."""
-    count = len(selection.urgency)
-    shares = np.zeros(tree.capacity + 1)
-    own = shares[:count]
-    np.minimum(np.fmax((selection.urgency - 1) / _BAND, 0.0), 1.0, out=own)
-    shares[0] = shares[tree.nowhere] = 1.0
-    np.minimum(own, np.minimum.reduce(shares.take(tree.lineage[:, :count])), out=own)
-
-    # A split that the balance needs keeps up with the one that needs it, which has less say as it leaves the picture.
-    asked = own * selection.seen
-    slots = asked.nonzero()[0]
-    asked = asked.take(slots)
-    while slots.size:
-        needed = tree.needs.take(slots, axis=0).ravel()
-        asked = asked.repeat(4)
-        short = shares.take(needed) < asked
-        slots = needed[short]
-        asked = asked[short]
-        np.maximum.at(shares, slots, asked)
-    return np.rint(shares * _STEPS) / _STEPS * selection.split
-
-
 def apparent_motion(before: Camera, now: Camera, distance: Floats) -> Floats:
     """About how many radians ground at these distances has moved by."""
     return math.dist(before.eye, now.eye) / distance + math.dist(before.axes[2], now.axes[2])
 
 
-def _equal(a: NDArray[np.floating], b: NDArray[np.floating]) -> bool:
+def _equal(a: Floats, b: Floats) -> bool:
     """`np.array_equal`, in a tenth of its time."""
     return a.tobytes() == b.tobytes()

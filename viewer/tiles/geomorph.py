@@ -25,16 +25,20 @@ class Geomorph:
     """A quadtree's meshes under one set of shares at a time. Each is mixed when it is first asked for."""
 
     def __init__(self, tree: Quadtree) -> None:
-        self.shares = np.ones(tree.capacity + 1, np.float32)  # by slot; 1 where nothing is split
+        self.shares = np.ones(tree.capacity, np.float32)  # by slot; 1 where nothing is split
+        self.revision = 0  # goes up whenever they change
         self._tree = tree
         self._meshes = np.empty_like(tree.heights)
         self._quarters = sliding_window_view(self._meshes, (1, _UNDER, _UNDER))[:, ::_HALF, ::_HALF, 0]
-        self._current = np.zeros(tree.capacity + 1, bool)
+        self._current = np.zeros(tree.capacity, bool)
 
     def follow(self, shares: NDArray[np.float32]) -> None:
-        """Use these shares from now on."""
-        self.shares = shares
-        self._current[:] = False
+        """Use these shares for the first slots from now on."""
+        own = self.shares[: len(shares)]
+        if own.tobytes() != shares.tobytes():
+            own[:] = shares
+            self.revision += 1
+            self._current.fill(False)
 
     def landed(self, slots: Slots) -> None:
         """These slots hold new tiles."""

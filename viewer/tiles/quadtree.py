@@ -46,31 +46,31 @@ class Quadtree:
         """`weights` says by level how much a finer bake would add."""
         self.layout, self.weights = layout, weights
         self.capacity = capacity
-        self.nowhere = capacity  # a spare slot that stands for every tile beyond the terrain, and for the root's parent
-        count = capacity + 1
-        self.used = 0  # no slot from this one on has ever held a tile
+        # The root has no siblings. One of their slots stands for its parent, and for every tile beyond the terrain.
+        self.nowhere = 3
+        self.used = 4  # no slot from this one on has ever held a tile
         self.slots: dict[Key, int] = {}
-        self.keys = np.zeros((count, 3), np.int32)
-        self.ready = np.zeros(count, bool)  # computed and read back
-        self.divided = np.zeros(count, bool)  # its children are ready
+        self.keys = np.zeros((capacity, 3), np.int32)
+        self.ready = np.zeros(capacity, bool)  # computed and read back
+        self.divided = np.zeros(capacity, bool)  # its children are ready
         self.divided[self.nowhere] = True
-        self.family = np.full(count, -1)  # its children's family, ready or not
+        self.family = np.full(capacity, -1)  # its children's family, ready or not
         # What must be split before it can be: its parent, and the parent's neighbours beside, above or below, and
         # across the corner, on its own side.
-        self.needs = np.full((count, 4), self.nowhere)
-        self.parents = np.full(count, self.nowhere)  # the first of those
-        self.ancestors = np.full((layout.last_level, count), self.nowhere).T  # the parent first
-        self.lineage = self.ancestors.T[:1, :0]  # the same by generation and slot, as far as either is used
+        self.needs = np.full((capacity, 4), self.nowhere)
+        self.parents = np.full(capacity, self.nowhere)  # the first of those
+        self.ancestors = np.full((layout.last_level, capacity), self.nowhere).T  # the parent first
+        self.lineage = self.ancestors.T[:1, :4]  # the same by generation and slot, as far as either is used
         # For shaders, as tiles/tile_address.glsl has it: x, y, level and slot, and then its `needs`.
-        self.addresses = np.zeros((count, 8), np.int32)
+        self.addresses = np.zeros((capacity, 8), np.int32)
         # The 3 x 3 tiles round a tile that has a family, row by row, with -1 for those beyond the terrain.
-        self.around = np.full((count, 9), -1, np.int32)
+        self.around = np.full((capacity, 9), -1, np.int32)
         self.heights = np.empty((capacity, SIDE, SIDE), np.float32)
-        self.bounds = np.zeros((count, BOUNDS))
+        self.bounds = np.zeros((capacity, BOUNDS))
         # Its box in flat world space before exaggeration, and then what refinement needs, each as a row for speed.
-        self.facts = np.ones((11, count))
+        self.facts = np.ones((11, capacity))
         self.centre, self.half = self.facts[:3], self.facts[3:6]
-        self.at_edge = np.zeros((count, 4), bool)  # whether its first u, first v, last u, last v are the terrain's
+        self.at_edge = np.zeros((capacity, 4), bool)  # whether its first u, first v, last u, last v are the terrain's
         self.curves = Curves(layout, capacity) if layout.round else None
         self.has_holes = False  # some tile has had nodata, or a part off the body
         self.revision = 0  # goes up whenever `ready` changes

@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
 from viewer.tiles.quadtree import HIGH, LOW, RAGGED, Quadtree, Slots
-from viewer.tiles.screen_error import FORCED, TileErrors, measure, reach_into_view, splits_asked_for
+from viewer.tiles.screen_error import FORCED, TileErrors, measure, reach_into_view
 
+BAND = 0.15  # a split begins at an urgency of 1, and is whole this much past it
+
+_BARELY = 1e-9  # the share of a split that is wanted, but does not show yet
 _MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
 _MIRROR_CEILING = 0.002  # radii: from higher up, a round sea is too curved for one mirror and shows little in it
 
@@ -26,9 +29,8 @@ class Selection:
     complete: bool  # nothing is missing, not even what is on its way
     gap: float  # no ground in view is nearer than this
     # By slot, as far as slots are used:
-    urgency: Floats  # how many times over it breaks the allowed error
+    shares: Floats  # how far its split should be carried out, from 0 to 1. They change smoothly with the view
     distance: Floats
-    seen: Floats  # 0 out of view, rising to 1 as it comes well in
     walled: Slots  # the leaves whose walls may show: all but those behind a round world's horizon
     mirrored: Slots | None = None  # the leaves that water mirrors, near to far; None unless water is in view
 
@@ -52,14 +54,16 @@ def select(tree: Quadtree, errors: TileErrors, exposure: Floats | None = None, e
     seen = errors.seen
     distance = errors.distance
     if exposure is not None:
-        exposure = np.minimum(exposure[: tree.used], np.minimum.reduce(exposure.take(tree.lineage)))
+        exposure = exposure[: tree.used]
         urgency = urgency * exposure
         seen = seen * exposure
     in_mirror = None
     if errors.water is not None and _shows_water(tree, errors, urgency, exposure if exact else None):
         urgency, in_mirror = _with_mirror(tree, errors, urgency)
 
-    want, priority = _balanced_splits(tree, urgency)
+    shares = _balanced_shares(tree, urgency, seen)
+    want = np.zeros(tree.capacity, bool)
+    np.greater(shares, 0, out=want[: tree.used])
     tree.touch(want.nonzero()[0])
     split = want & tree.divided
     leaves = ((tree.ready > split) & split.take(tree.parents)).nonzero()[0]
@@ -67,14 +71,13 @@ def select(tree: Quadtree, errors: TileErrors, exposure: Floats | None = None, e
     missing = (want > tree.divided).nonzero()[0]
     return Selection(
         split=split,
+        shares=shares * split[: tree.used],
         leaves=leaves,
         drawn=drawn,
-        wanted=_ready_to_split(tree, missing, priority) if missing.size else missing,
+        wanted=_ready_to_split(tree, missing, urgency) if missing.size else missing,
         complete=exact and not missing.size,
         gap=distance.item(drawn.item(0)) if drawn.size else np.inf,
-        urgency=urgency,
         distance=distance,
-        seen=seen,
         walled=_before_the_horizon(tree, errors, leaves) if tree.curves else leaves,
         mirrored=None if in_mirror is None else _near_to_far(leaves[in_mirror[leaves]], distance),
     )
@@ -85,25 +88,33 @@ def over_water(camera: Camera, level: float) -> bool:
     return camera.pitch < 0 or camera.body is not None if camera.orthographic else camera.height > level
 
 
-def _balanced_splits(tree: Quadtree, urgency: Floats) -> tuple[NDArray[np.bool_], Floats]:
-    """By slot, the splits that the urgencies ask for and those that the 2:1 balance adds; and how urgent each is."""
-    want, reached = splits_asked_for(tree, urgency)
-    want[: tree.used] &= reached
-    priority = urgency.copy()
-    forced = want.nonzero()[0]
-    while forced.size:
-        needed = tree.needs.take(forced, axis=0)
-        forced = needed[~want.take(needed)]
-        want[forced] = True
-        priority[forced] = FORCED
-    return want, priority
+def _balanced_shares(tree: Quadtree, urgency: Floats, seen: Floats) -> Floats:
+    """By slot, the share of each split that the urgencies ask for, or that the 2:1 balance adds; 0 for the rest."""
+    shares = np.minimum(np.fmax((urgency - 1) / BAND, 0.0), 1.0)
+    shares[0] = 1.0  # the root has no parent to be lit by, so it is never drawn
+    shares[tree.nowhere] = 1.0
+    shares = np.minimum(shares, np.minimum.reduce(shares.take(tree.lineage)))
+
+    # A split that the balance needs keeps up with the one that needs it, which has less say as it leaves the picture.
+    slots = shares.nonzero()[0]
+    asked = np.maximum((shares * seen).take(slots), _BARELY)
+    while slots.size:
+        needed = tree.needs.take(slots, axis=0).ravel()
+        asked = asked.repeat(4)
+        short = shares.take(needed) < asked
+        slots = needed[short]
+        asked = asked[short]
+        np.maximum.at(shares, slots, asked)
+    return shares
 
 
-def _ready_to_split(tree: Quadtree, missing: Slots, priority: Floats) -> Slots:
+def _ready_to_split(tree: Quadtree, missing: Slots, urgency: Floats) -> Slots:
     """Those whose children are not on their way and whose neighbours are there, the most urgent first."""
     has_neighbours = np.logical_and.reduce(tree.divided.take(tree.needs.take(missing, axis=0)), axis=1)
     slots = missing[has_neighbours & (tree.family.take(missing) < 0)]
-    return slots.take((-priority.take(slots)).argsort())
+    priority = urgency.take(slots)
+    priority[priority <= 1] = FORCED
+    return slots.take((-priority).argsort())
 
 
 def _near_to_far(slots: Slots, distance: Floats) -> Slots:

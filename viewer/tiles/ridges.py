@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
@@ -40,9 +41,12 @@ def ridge_query(tree: Quadtree, errors: TileErrors) -> RidgeQuery | None:
     if tree.curves and high - low > _UPRIGHT * tree.curves.body.semi_major:
         return None
     bearings = _bearings(camera)
-    if bearings is None or _eye_is_buried(tree, errors):  # one sees through the ground from under it
+    splitting = errors.urgency > 1
+    splitting[0] = splitting[tree.nowhere] = True
+    if bearings is None or _eye_is_buried(tree, errors, splitting):  # one sees through the ground from under it
         return None
-    slots = (errors.reached & ((errors.seen > 0) | (errors.urgency > 0))).nonzero()[0]
+    reached = np.logical_and.reduce(splitting.take(tree.lineage))
+    slots = (reached & (errors.seen + errors.urgency > 0)).nonzero()[0]
     if tree.curves:
         slots = slots[tree.curves.spread[slots] < _WIDEST_SPREAD]
     return RidgeQuery(slots, *bearings) if slots.size else None
@@ -66,9 +70,9 @@ def _bearings(camera: Camera) -> tuple[float, float] | None:
     return min(bearings), max(bearings)
 
 
-def _eye_is_buried(tree: Quadtree, errors: TileErrors) -> bool:
+def _eye_is_buried(tree: Quadtree, errors: TileErrors, splitting: NDArray[np.bool_]) -> bool:
     """Whether the eye is surely under the ground, or may be because it is in a hole."""
-    place = tree.descend(errors.splitting & tree.divided, *tree.layout.world.grid_under(errors.camera.eye))
+    place = tree.descend(splitting & tree.divided[: tree.used], *tree.layout.world.grid_under(errors.camera.eye))
     if place is None:
         return False
     column, x = divmod(place.x * SEGMENTS + 1, 1)

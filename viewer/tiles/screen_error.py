@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
@@ -31,8 +30,6 @@ class TileErrors:
     urgency: Floats  # how many times over it breaks the allowed error
     distance: Floats  # metres from the eye to its box
     seen: Floats  # 0 out of the frustum, rising to 1 as it comes well in
-    splitting: NDArray[np.bool_]  # for every slot: its own error asks for a split
-    reached: NDArray[np.bool_]  # the errors of all its ancestors do
 
 
 def measure(
@@ -40,17 +37,7 @@ def measure(
 ) -> TileErrors:
     """Measure every resident tile against `pixel_error`, the pixels by which the ground may be off."""
     urgency, distance, seen = _urgency(tree, camera, exaggeration, pixel_error)
-    splitting, reached = splits_asked_for(tree, urgency)
-    return TileErrors(camera, exaggeration, pixel_error, water, urgency, distance, seen, splitting, reached)
-
-
-def splits_asked_for(tree: Quadtree, urgency: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """`TileErrors.splitting` and `.reached` for these urgencies."""
-    splitting = np.zeros(tree.capacity + 1, bool)
-    np.greater(urgency, 1, out=splitting[: tree.used])
-    splitting[0] = True  # the root has no parent to be lit by, so it is never drawn
-    splitting[tree.nowhere] = True
-    return splitting, np.logical_and.reduce(splitting.take(tree.lineage))
+    return TileErrors(camera, exaggeration, pixel_error, water, urgency, distance, seen)
 
 
 def texel_weights(layout: Layout, detail_cells: float, least: float, most: float = 1.0) -> list[float]:

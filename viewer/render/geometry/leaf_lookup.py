@@ -13,7 +13,7 @@ _UNIT = 14
 class LeafLookup(Owner):
     def __init__(self, device: Device, capacity: int) -> None:
         super().__init__(device)
-        self._first_children = texture(self, (capacity + 1, 1), 1, "i4", EXACT)
+        self._first_children = texture(self, (capacity, 1), 1, "i4", EXACT)
 
     def write(self, tree: Quadtree, selection: Selection) -> None:
         self._first_children.write(np.where(selection.split, 4 * tree.family, -1).astype(np.int32))

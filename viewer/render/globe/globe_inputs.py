@@ -1,6 +1,6 @@
 """Fills what shaders/globe/ reads: each tile's vertices and scale, and the body as the eye has it."""
 
-import numpy as np
+import math
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shader_blocks import Uniforms
@@ -9,12 +9,12 @@ from viewer.gpu.textures import EXACT, SMOOTH
 from viewer.render.globe.station import Station
 from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
+from viewer.space.vectors import moved, whole_steps
 from viewer.tiles.curves import Curves, Slots
 from viewer.tiles.layout import SEGMENTS
 from viewer.tiles.placement import METRIC_CELLS, lattice_step
 
 _LATTICES, _METRICS = 28, 29  # texture units
-_FARTHEST = 2**30  # steps
 
 
 class GlobeInputs(Owner):
@@ -38,25 +38,28 @@ class GlobeInputs(Owner):
 
     def write_view(self, curves: Curves, camera: Camera, station: Station, sun: Floats, fixed: Vector | None) -> None:
         """`sun` is its direction from the eye, in world space."""
-        body, axes, step = curves.body, station.axes, lattice_step(curves.body)
-        foot = camera.eye - axes[1] * camera.height
+        axes = station.axes
+        step = lattice_step(curves.body)
+        body_x, body_y, body_z = axes.T.tolist()
+        x, y, z = moved(camera.eye, camera.up, -camera.height)
         self._globe.write(
-            north_pole=axes[:, 2],
-            body_radius=body.semi_major,
-            north=axes @ curves.north,
-            squash=squash(curves),
-            outward=np.linalg.norm(foot * (1, 1, 1 + squash(curves))),
+            north_pole=body_z,
+            body_radius=curves.body.semi_major,
+            north=axes.dot(curves.north),
+            squash=curves.body.bulge,
+            outward=math.hypot(x, y, z * (1 + curves.body.bulge)),
         )
-        exact = np.divide(camera.eye, step)
-        whole = np.clip(np.floor(exact), -_FARTHEST, _FARTHEST)
+        whole, rest = whole_steps([part / step for part in camera.eye])
         self._placing.write(
             eye_steps=whole,
-            eye_rest=exact - whole,
+            eye_rest=rest,
             step_metres=step,
-            body_squash=squash(curves),
-            **dict(zip(("body_x", "body_y", "body_z"), axes.T, strict=True)),
+            body_squash=curves.body.bulge,
+            body_x=body_x,
+            body_y=body_y,
+            body_z=body_z,
         )
-        self._sun.write(eye_sun=axes @ sun, sun_is_fixed=fixed is not None)
+        self._sun.write(eye_sun=axes.dot(sun), sun_is_fixed=fixed is not None)
         self.use()
 
 
@@ -66,7 +69,3 @@ def _runs(slots: list[int]) -> list[tuple[int, int]]:
     firsts = sorted(slot for slot in present if slot - 1 not in present)
     ends = sorted(slot + 1 for slot in present if slot + 1 not in present)
     return list(zip(firsts, ends, strict=True))
-
-
-def squash(curves: Curves) -> float:
-    return (curves.body.semi_major / curves.body.semi_minor) ** 2 - 1

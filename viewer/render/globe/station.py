@@ -8,6 +8,7 @@ import numpy as np
 
 from viewer.space.camera import Camera
 from viewer.space.grid import Floats
+from viewer.space.vectors import cross, dot, moved
 
 _ANCHORS = 8  # to a radian, about. Within the reach of one, its map is true to a third of a percent
 _PERIOD = 98_304.0  # metres in which materials and their grain all repeat
@@ -24,13 +25,14 @@ def station_of(camera: Camera) -> Station:
     No one map serves a whole sphere: they shift in one step, every few hundred kilometres.
     """
     assert camera.body is not None
-    body, (east, up, south) = camera.body, np.array(camera.compass)
-    x, y, z = (np.round(up * _ANCHORS) * body.semi_major / _ANCHORS).tolist()
-    anchor_east, anchor_up, anchor_south = np.array(body.compass_at((x, y, z)))
-    nearness = 1 + up @ anchor_up
-    along = anchor_east - (anchor_up + up) * (up @ anchor_east) / nearness
-    foot = camera.eye - up * camera.height
-    x, z = (math.remainder(2 * foot @ axis / nearness, _PERIOD) for axis in (anchor_east, anchor_south))
-    heading = camera.heading - math.atan2(along @ south, along @ east)
+    body = camera.body
+    east, up, south = camera.compass
+    x, y, z = (round(part * _ANCHORS) * body.semi_major / _ANCHORS for part in up)
+    anchor_east, anchor_up, anchor_south = body.compass_at((x, y, z))
+    nearness = 1 + dot(up, anchor_up)
+    along = moved(anchor_east, moved(anchor_up, up, 1.0), -dot(up, anchor_east) / nearness)
+    foot = moved(camera.eye, up, -camera.height)
+    x, z = (math.remainder(2 * dot(foot, axis) / nearness, _PERIOD) for axis in (anchor_east, anchor_south))
+    heading = camera.heading - math.atan2(dot(along, south), dot(along, east))
     levelled = replace(camera, body=None, eye=(x, camera.height, z), heading=heading)
-    return Station(np.array([along, up, np.cross(along, up)]), levelled)
+    return Station(np.array([along, up, cross(along, up)]), levelled)

@@ -9,13 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.gpu.context import Device, Owner
-from viewer.gpu.shader_blocks import Uniforms
+from viewer.gpu.shader_blocks import Uniforms, uniforms_changed
 from viewer.gpu.shaders import TEXTURES, kernel, set_uniforms
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT, SMOOTH, texture
 from viewer.gpu.tile_store import BATCH
 from viewer.render.change_tracking import Task
-from viewer.render.globe.globe_inputs import squash
 from viewer.render.light.sweep import Sweep
 from viewer.space.camera import Vector
 from viewer.space.world import World
@@ -41,6 +40,7 @@ class Bake(Owner):
         super().__init__(device)
         self._layers = self.own(SlotLayers(device, (side, side, capacity), 1, "nu2", SMOOTH))
         self.dispatches = 0
+        self.begun = np.zeros(capacity, bool)  # by slot, whether it has had a bake of its own
         self._side = side
         self._inputs: Hashable = None
         self._version = 0
@@ -53,11 +53,6 @@ class Bake(Owner):
         return self._layers.texture
 
     @property
-    def begun(self) -> NDArray[np.bool_]:
-        """By slot, whether it has had a bake of its own."""
-        return self._baked >= 0
-
-    @property
     def versions(self) -> NDArray[np.intp]:
         """By slot, a number that changes when it is baked again."""
         return self._baked
@@ -65,7 +60,8 @@ class Bake(Owner):
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
         """Start new tiles off with their parents' light."""
         self._baked[slots] = -1
-        self._layers.holding(int(slots.max()))
+        self.begun[slots] = False
+        self._layers.holding(tree.used - 1)
         self._jobs.write_rows(tree.addresses.take(slots, axis=0))
         self._run(kernel(self.device, "light/inherit.comp"), (8, 8), len(slots))
 
@@ -73,8 +69,8 @@ class Bake(Owner):
         """Those that were baked for other inputs, the longest ago first, so that a moving sun reaches them all."""
         if inputs != self._inputs:
             self._inputs, self._version = inputs, self._version + 1
-        behind = slots[self._baked[slots] != self._version]
-        return behind[self._baked[behind].argsort(kind="stable")]
+        behind = slots[self._baked.take(slots) != self._version]
+        return behind.take(self._baked.take(behind).argsort(kind="stable")) if behind.size > 1 else behind
 
     def bake(self, tree: Quadtree, slots: Slots, shader: moderngl.ComputeShader) -> None:
         for first in range(0, len(slots), BATCH):
@@ -85,6 +81,7 @@ class Bake(Owner):
             self._jobs.write_rows(tree.addresses.take(batch, axis=0))
             self._run(shader, (4, 8), len(batch))
         self._baked[slots] = self._version
+        self.begun[slots] = True
 
     def _run(self, shader: moderngl.ComputeShader, group: tuple[int, int], count: int) -> None:
         self.ctx.memory_barrier(TEXTURES)  # the last frame may still be reading it
@@ -100,6 +97,7 @@ class Light(Owner):
         self.sun = self.own(Bake(device, capacity, TEXELS // 2 + 1))
         self.sky = self.own(Bake(device, capacity, TEXELS // 4 + 1))
         self.swept = self.own(Sweep(device))
+        self.coarse = np.zeros(capacity, bool)  # by slot, whether the sweep is as fine as a bake of its own would be
         self._sweep_task = Task()
 
     def use(self) -> None:
@@ -107,39 +105,40 @@ class Light(Owner):
         self.sky.texture.use(SKYLIGHT)
         self.swept.use()
 
-    def coarse(self, tree: Quadtree) -> NDArray[np.bool_]:
-        """By slot, whether the sweep is as fine as a bake of its own would be."""
-        return tree.keys[:-1, 0] <= self.swept.last_level
-
     def from_sweep(self, tree: Quadtree) -> NDArray[np.bool_]:
         """By slot, whether it shows the sweep. A finer tile does until it is baked."""
-        return self.coarse(tree) | (~self.sun.begun & (self.swept.last_level > 0))
+        return self.coarse | ~self.sun.begun if self.swept.last_level > 0 else self.coarse
 
     def sweep(self, tree: Quadtree, world: World, ceiling: float, sun: Sun) -> None:
         if self.swept.last_level > 0 and self._sweep_task.due(tree, sun, world.exaggeration):
             self.swept.run(*_towards(tree, world, sun), ceiling, sun.marched)
 
     def inherit(self, tree: Quadtree, slots: Slots) -> None:
+        self.coarse[slots] = tree.keys[slots, 0] <= self.swept.last_level
         self.sun.inherit(tree, slots)
         self.sky.inherit(tree, slots)
 
     def sun_kernel(self, tree: Quadtree, world: World, ceiling: float, sun: Sun) -> moderngl.ComputeShader:
         variant = {"MARCH": sun.marched, "ROUND": tree.layout.round, "FIXED": sun.fixed is not None}
         shader = kernel(self.device, "light/sunlight.comp", **variant)
+        if not uniforms_changed(shader, tree.layout, world, ceiling, sun):
+            return shader
         if curves := tree.curves:
             (east, south), rise = _bearing(math.radians(sun.azimuth)), math.radians(sun.elevation)
             local = east * math.cos(rise), math.sin(rise), south * math.cos(rise)
             set_uniforms(shader, sun=sun.fixed or local, half_width=math.radians(sun.width) / 2)
-            set_uniforms(shader, north=tuple(curves.north), squash=squash(curves))
+            set_uniforms(shader, north=tuple(curves.north), squash=curves.body.bulge)
         else:
             direction, rise_of_limbs = _towards(tree, world, sun)
             set_uniforms(shader, direction=direction, root_rise=rise_of_limbs)
         return _bounded(shader, tree, world, ceiling)
 
     def sky_kernel(self, tree: Quadtree, world: World, ceiling: float) -> moderngl.ComputeShader:
+        shader = kernel(self.device, "light/skylight.comp", ROUND=tree.layout.round)
+        if not uniforms_changed(shader, tree.layout, world, ceiling):
+            return shader
         # A quarter of a step round, so that none runs along a north-up grid.
         azimuths = [(n + 0.25) * math.tau / _SKY_DIRECTIONS for n in range(_SKY_DIRECTIONS)]
-        shader = kernel(self.device, "light/skylight.comp", ROUND=tree.layout.round)
         if tree.layout.round:
             set_uniforms(shader, directions=list(map(_bearing, azimuths)))
         else:

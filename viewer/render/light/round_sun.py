@@ -1,5 +1,7 @@
 """Where the sun stands over a round world."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +11,7 @@ from viewer.settings import Settings
 from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
 from viewer.space.sunlight import towards_the_sun
+from viewer.space.vectors import cross, moved
 from viewer.space.world import World
 
 _DAYTIMES = -12.0, -1.0, 3.0, 12.0, 35.0, 90.0  # the sun's elevations, between which colours are mixed
@@ -26,10 +29,11 @@ def sun_over(camera: Camera, settings: Settings, world: World, north: Floats) ->
     """Its direction from the eye, in world space. Bearings count from `north`."""
     if fixed := fixed_sun(settings, world):
         return np.array(fixed)
-    up = np.array(camera.up)
-    east = np.cross(north, up) + 1e-15 * np.array(camera.compass[0])  # a pole has no east of its own
-    east /= np.linalg.norm(east)
-    return np.array([east, up, np.cross(east, up)]).T @ sun_direction(settings)
+    x, y, z = north.tolist()
+    east = moved(cross((x, y, z), camera.up), camera.compass[0], 1e-15)  # a pole has no east of its own
+    to_east, to_up, to_south = sun_direction(settings)
+    length = math.hypot(*east)
+    return np.dot((to_east / length, to_up, to_south / length), (east, camera.up, cross(east, camera.up)))
 
 
 def daytimes(settings: Settings, balance: Balance) -> NDArray[np.void]:
