@@ -1,4 +1,6 @@
+import ctypes
 import os
+import sys
 
 import pytest
 
@@ -7,6 +9,10 @@ from tests.real_data import DATA
 # Have Mesa refuse whatever is past the version that the viewer promises to run on.
 os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "4.3")
 os.environ.setdefault("MESA_GLSL_VERSION_OVERRIDE", "430")
+
+if sys.platform == "win32":
+    # Wine starts its desktop for the first window. If that were a child's, it would keep the child's pipes open.
+    ctypes.windll.user32.GetDesktopWindow()
 
 
 def pytest_configure(config):

@@ -11,7 +11,9 @@ from collections.abc import Sequence
 
 from viewer.cli.arguments import Parser
 from viewer.cli.output import PROGRAM, note
+from viewer.cli.wildcards import expanded
 from viewer.errors import CancelledError, ViewerError
+from viewer.files.pipes import is_closed_pipe
 
 COMMANDS = {
     "render": "draw a picture, with no display",
@@ -30,7 +32,7 @@ COMMANDS = {
     "export": "write heights, a set for a game engine, a mesh, a print, slope or contours",
     "lab": "compare ways of showing a material's relief",
     "settings": "list what --set can change",
-    "doctor": "check the OpenGL driver",
+    "doctor": "describe the OpenGL driver, and test it with --check",
 }
 
 _MISTAKE, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141  # the last two as a shell reports those signals
@@ -45,16 +47,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         if set(sys.argv[1:2]) & (COMMANDS.keys() - _LONG_LIVED):
             gc.set_threshold(_YOUNG_OBJECTS)
         atexit.register(gc.freeze)  # or Python would search all that it imported for garbage, on its way out
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    _prepare_streams()
+    words = list(sys.argv[1:] if argv is None else argv)
     try:
-        _run(list(sys.argv[1:] if argv is None else argv))
+        _run(expanded(words) if sys.platform == "win32" else words)
         sys.stdout.flush()
     except (KeyboardInterrupt, CancelledError):
         return _INTERRUPTED
-    except BrokenPipeError:
-        _abandon_output()
-        return _BROKEN_PIPE
     except ViewerError as error:
         note(str(error))
         return _MISTAKE
@@ -62,10 +61,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         note("out of memory; close other programs, or ask for a smaller size or region")
         return _MISTAKE
     except OSError as error:  # such as standard output on a full disk
-        note(str(error))
         _abandon_output()
+        if is_closed_pipe(error):
+            return _BROKEN_PIPE
+        note(str(error))
         return _MISTAKE
     return 0
+
+
+def _prepare_streams() -> None:
+    """Write UTF-8 everywhere. Into a pipe or a file, Python on Windows would write the ANSI code page."""
+    for name, errors in (("stdout", "replace"), ("stderr", "backslashreplace")):
+        stream = getattr(sys, name)
+        if stream is None:  # pythonw.exe has no console
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8", errors=errors))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=errors)
 
 
 def _run(words: list[str]) -> None:

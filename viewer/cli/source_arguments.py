@@ -1,6 +1,5 @@
 """The arguments that name a terrain, and opening it."""
 
-import os
 from argparse import Action, Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -9,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from viewer.cli.arguments import Parser, add_set, assignment
 from viewer.cli.output import note, progress_bar
 from viewer.errors import ViewerError
+from viewer.files import check_writable
+from viewer.files.names import is_same_file
 from viewer.sources.options import OPTIONS, flag
 from viewer.urls import display_name
 
@@ -91,9 +92,6 @@ def with_remedy(guess: "Assumption") -> str:
 
 def check_output(output: str, inputs: Sequence[str | None]) -> None:
     """Before the work, not after it."""
-    if not os.path.isdir(folder := os.path.dirname(os.path.abspath(output))):
-        raise ViewerError(f"cannot write {output}: the folder {folder} does not exist; create it first")
-    if os.path.isfile(output) and any(
-        each and os.path.isfile(each) and os.path.samefile(each, output) for each in inputs
-    ):
+    if any(each and is_same_file(output, each) for each in inputs):
         raise ViewerError(f"{output} is being read, and writing it would destroy it; give -o another name")
+    check_writable(output)

@@ -15,6 +15,8 @@ import numpy as np
 
 from viewer.exports.contours import Contour
 from viewer.files import atomic_files, atomic_path
+from viewer.files.scratch import scratch_file, scratch_folder
+from viewer.files.sharing import move
 from viewer.sources.gdal.geotiff_writer import written_crs
 from viewer.space.grid import Floats, Grid
 
@@ -37,12 +39,12 @@ def write_contours(path: Path, grid: Grid, lines: Iterable[Contour], credit: str
     with atomic_path(path) as scratch:
         if path.suffix.lower() == ".geojson":
             return _write_geojson(scratch, grid, lines, credit)
-        with tempfile.TemporaryDirectory(".part", ".set.", scratch.parent) as name:  # SQLite keeps journals beside it
+        with scratch_folder(scratch.parent) as folder:  # SQLite keeps journals beside it
             how = {"driver": "GPKG"}
             if credit:
                 how |= {"layer_options": {"DESCRIPTION": credit}, "dataset_metadata": {"COPYRIGHT": credit}}
-            count = _write_layer(made := Path(name, "contours.gpkg"), grid, lines, how)
-            made.replace(scratch)
+            count = _write_layer(made := folder / "contours.gpkg", grid, lines, how)
+            move(made, scratch)
             return count
 
 
@@ -62,7 +64,7 @@ def _write_layer(path: Path, grid: Grid, lines: Iterable[Contour], how: dict[str
 
     if vsi_path(whole := str(path.absolute())) == whole:
         return _write_batches(Path(whole), grid, lines, how)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         if vsi_path(made := os.path.join(folder, "contours" + path.suffix)) != made:
             raise OSError(f"GDAL cannot be given a path in {os.path.dirname(folder)}; set TMPDIR to another folder")
         count = _write_batches(Path(made), grid, lines, how)
@@ -99,8 +101,9 @@ def _write_batches(path: Path, grid: Grid, lines: Iterable[Contour], how: dict[s
 
 def _check_room(folder: Path, more: int) -> None:
     """GDAL passes over writes that fail as it closes a file, and never gives the system's reason. This raises it."""
-    with tempfile.TemporaryFile(dir=folder) as probe:
-        probe.seek(max((file.stat().st_size for file in folder.iterdir()), default=0))
+    largest = max((file.stat().st_size for file in folder.iterdir()), default=0)
+    with scratch_file(folder) as probe:
+        probe.seek(largest)
         probe.write(os.urandom(more))
 
 

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import os
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -33,6 +32,7 @@ from viewer.exports.heights_on_disk import Spool
 from viewer.exports.simplified import Mesh, check_simplifiable, simplified
 from viewer.exports.stl import header_holds, write_stl
 from viewer.files import RECORD_SUFFIX, atomic_path, atomic_raster, write_failure
+from viewer.files.scratch import scratch_file
 from viewer.query.user_numbers import Progress
 from viewer.render.drawn_terrain import Subject
 from viewer.render.styles.colormaps import contour_interval
@@ -252,7 +252,7 @@ class _Export:
     @contextmanager
     def _spooled(self, folder: Path) -> Iterator[Spool]:
         """For formats that need the range before the first height is written."""
-        with tempfile.TemporaryFile(dir=folder) as stream:
+        with scratch_file(folder) as stream:
             for _, band in self._tallied(_READING):
                 stream.write(band.tobytes())
             yield Spool(stream, self.grid, self.low, self.high, self.holes, self.credit, self.region)

@@ -4,7 +4,6 @@ import base64
 import json
 import shutil
 import struct
-import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, Any
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from viewer.errors import LimitError, ViewerError
 from viewer.exports.heights_on_disk import Spool
 from viewer.exports.simplified import Mesh
+from viewer.files.scratch import scratch_file
 from viewer.space.grid import Floats, Grid
 
 DEFAULT_MESH_SIDE = 1025
@@ -39,7 +39,7 @@ def write_gltf(
     Without a `mesh` it has every sample. `png` is a picture to lay over it, or empty. The `credit` becomes the
     asset's copyright.
     """
-    with tempfile.TemporaryFile(dir=path.parent) as buffer, path.open("wb") as stream:
+    with scratch_file(path.parent) as buffer, path.open("wb") as stream:
         if mesh:
             vertices: Iterable[NDArray[np.float32]] = [_mesh_vertices(spool.grid, mesh)]
             triangles: Iterable[NDArray[np.uint32]] = [mesh.triangles.astype("<u4")]

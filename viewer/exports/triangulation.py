@@ -32,7 +32,13 @@ def triangulate_apart(heights: NDArray[np.float32], max_error: float, waiting: C
     with tempfile.TemporaryFile() as given:
         given.write(_packed(heights))
         given.seek(0)
-        with subprocess.Popen(command, stdin=given, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        with subprocess.Popen(
+            command,
+            stdin=given,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        ) as child:
             try:
                 answer = None
                 while answer is None:

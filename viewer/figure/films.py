@@ -3,11 +3,10 @@
 import os
 import re
 import subprocess
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -15,7 +14,8 @@ from viewer.errors import ViewerError
 from viewer.figure.credits import full_credit
 from viewer.figure.flattening import flattened
 from viewer.figure.stills import Picture, Progress, encoded, still
-from viewer.files import atomic_path, write_failure
+from viewer.files import atomic_files, atomic_path, write_failure
+from viewer.files.pipes import is_closed_pipe
 from viewer.settings import Setting
 from viewer.space.flight import Tour
 from viewer.viewport import Viewport, off_screen
@@ -85,20 +85,17 @@ def _figures(viewport: Viewport, size: tuple[int, int]) -> Callable[[], Picture]
 
 def _write_folder(frames: Iterator[Picture], folder: Path, credit: str) -> None:
     """An earlier film's frames stay until all the new ones are there, and then none of them does."""
+
+    def earlier_frames() -> list[Path]:
+        return [file for file in folder.iterdir() if re.fullmatch(r"frame_\d{5,}\.png", file.name)]
+
     try:
         folder.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(".part", ".frames.", folder, ignore_cleanup_errors=True) as scratch:
-            for number, frame in enumerate(frames):
-                with Path(scratch, f"frame_{number:05d}.png").open("wb") as file:
-                    file.write(encoded(frame, "PNG", credit=credit))
-                    file.flush()
-                    os.fsync(file.fileno())
-            written = {file.replace(folder / file.name) for file in sorted(Path(scratch).iterdir())}
-        for other in set(folder.iterdir()) - written:
-            if re.fullmatch(r"frame_\d{5,}\.png", other.name):
-                other.unlink()
     except OSError as error:
         raise write_failure(folder, error) from error
+    with atomic_files(folder, folder, earlier_frames) as scratch:
+        for number, frame in enumerate(frames):
+            (scratch / f"frame_{number:05d}.png").write_bytes(encoded(frame, "PNG", credit=credit))
 
 
 def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], fps: int, credit: str) -> None:
@@ -114,13 +111,19 @@ def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], f
     metadata = ["-metadata", f"copyright={credit}"] if credit else []
     with atomic_path(path) as scratch:
         command = [program, *f"-y -xerror -loglevel error {source} {_H264}".split(), *metadata, str(scratch)]
-        # With Python's signals, a file past the size limit is an error in words rather than a silent death.
-        ffmpeg = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, restore_signals=False)
+        ffmpeg = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            restore_signals=False,  # so that a file past the size limit is an error in words, and no silent death
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
         assert ffmpeg.stdin is not None
         try:
-            with suppress(BrokenPipeError):  # it has stopped, and will say why
-                for frame in frames:
-                    ffmpeg.stdin.write(np.pad(flattened(frame), ((0, below), (0, right), (0, 0)), "edge").tobytes())
+            for frame in frames:
+                pixels = np.pad(flattened(frame), ((0, below), (0, right), (0, 0)), "edge")
+                if not _send(ffmpeg.stdin, pixels.tobytes()):
+                    break  # it has stopped, and will say why
         except BaseException:
             ffmpeg.kill()
             raise
@@ -130,3 +133,14 @@ def _write_video(frames: Iterator[Picture], path: Path, size: tuple[int, int], f
         if ffmpeg.returncode or errors:
             reason = (errors or complaints or [f"status {ffmpeg.returncode}"])[0].rpartition(": ")[2]
             raise OSError(f"ffmpeg failed ({reason})")
+
+
+def _send(pipe: IO[bytes], data: bytes) -> bool:
+    """Write to a child process. Returns False if it reads no more."""
+    try:
+        pipe.write(data)
+    except OSError as error:
+        if is_closed_pipe(error):
+            return False
+        raise
+    return True

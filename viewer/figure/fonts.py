@@ -132,6 +132,8 @@ def _folders() -> list[str]:
             rf"{variable('WINDIR', 'C:/Windows')}\Fonts",
             rf"{variable('LOCALAPPDATA', home)}\Microsoft\Windows\Fonts",
         ]
+    if sys.platform == "darwin":
+        return [f"{home}/Library/Fonts", "/Library/Fonts", "/System/Library/Fonts"]
     shared = (variable("XDG_DATA_DIRS") or "/usr/local/share:/usr/share").split(":")
     own = variable("XDG_DATA_HOME") or f"{home}/.local/share"
     return [f"{home}/.fonts", *(f"{folder}/fonts" for folder in (own, *shared))]

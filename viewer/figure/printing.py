@@ -1,6 +1,9 @@
 """Paints shapes with Skia: into pixels, or as a PDF's vectors."""
 
+import os
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, suppress
 from functools import cache
 from itertools import groupby
 from math import degrees
@@ -11,12 +14,13 @@ import skia
 from numpy.typing import NDArray
 
 from viewer.figure.drawn_shapes import BASELINE, Box, Disc, Group, Polygon, Ramp, Shape, Stroke, Text, texts
-from viewer.figure.fonts import reads_leftwards
+from viewer.figure.fonts import own_font, reads_leftwards
 from viewer.figure.lettering import HALO_WIDTH, REFERENCE_SIZE, spans
 from viewer.layers.layer_keys import Colour
 from viewer.space.grid import Floats
 
 _POINTS = 72  # to an inch
+_STANDARD_ERROR = 2  # its file descriptor
 _PIXELS = {"colorType": skia.kRGBA_8888_ColorType, "alphaType": skia.kUnpremul_AlphaType}
 
 
@@ -103,6 +107,7 @@ def _path(xy: Floats, closed: bool) -> skia.Path:
 
 def _write(canvas: skia.Canvas, text: Text, ink: skia.Paint) -> None:
     """It is shaped at one size and then scaled, so that it is as wide as it was measured."""
+    _start_shaper()
     parts = spans(text.text, text.bold)
     canvas.save()
     canvas.translate(text.x, text.y)
@@ -115,6 +120,24 @@ def _write(canvas: skia.Canvas, text: Text, ink: skia.Paint) -> None:
             canvas.drawTextBlob(blob, x, BASELINE * REFERENCE_SIZE + font.getMetrics().fAscent, ink)
         x += part.width
     canvas.restore()
+
+
+@cache
+def _start_shaper() -> None:
+    """On Windows, have Skia load its Unicode data while standard error is shut.
+
+    It looks beside python.exe first, and reports the file missing even though it then finds it in its own folder.
+    """
+    if sys.platform != "win32":
+        return
+    with ExitStack() as restore:
+        with suppress(OSError):  # a process with no console has no standard error
+            saved = os.dup(_STANDARD_ERROR)
+            restore.callback(os.close, saved)
+            restore.callback(os.dup2, saved, _STANDARD_ERROR)
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), _STANDARD_ERROR)
+        skia.TextBlob.MakeFromShapedText("a", _font(own_font()))
 
 
 @cache

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from viewer.errors import ViewerError
+from viewer.files.names import portable_name
 from viewer.marks.attributes import kept_columns, without_own_elevations
 from viewer.marks.csv_points import features_of, holds_shapes, write_csv
 from viewer.marks.geojson import parse_geojson, write_geojson
@@ -98,7 +99,7 @@ def _as_vectors(data: bytes, name: str, ending: str, grid: Grid, note: Note) -> 
     from viewer.marks.vector_points import read_vector_features
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        copy = Path(scratch, re.sub(r"[^\w .-]", "_", Path(name).stem)[:60] + ending)
+        copy = Path(scratch, portable_name(re.sub(r"[^\w .-]", "_", Path(name).stem)[:60] + ending))
         copy.write_bytes(data)
         return read_vector_features(str(copy), grid, note)
 

@@ -6,6 +6,7 @@ import sys
 from typing import BinaryIO
 
 from viewer.errors import LimitError, ViewerError
+from viewer.files import read_failure
 
 MAX_BYTES = 128 << 20
 
@@ -19,7 +20,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         with open(path, "rb", opener=_open_at_once) as stream:
             data = read_stream(stream, os.fspath(path))
     except OSError as error:
-        raise ViewerError(f"cannot read {path}: {error.strerror or error}; check the path") from None
+        raise ViewerError(read_failure(path, error)) from None
     if stat.S_ISFIFO(kind) and not data:
         raise ViewerError(f"{path} is a pipe that nothing writes to; give an ordinary file")
     return data

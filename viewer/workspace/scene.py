@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from viewer.files.names import is_same_file
 from viewer.marks.kinds import XY, XYZ, Bookmark, Point, SightLine, Track, Viewpoint
 from viewer.settings import Value
 from viewer.space.grid import Grid
@@ -83,9 +84,7 @@ class Scene:
         return {path.name for path in self.paths}
 
     def reads(self, path: str | os.PathLike[str]) -> bool:
-        return os.path.isfile(path) and any(
-            os.path.isfile(location) and os.path.samefile(location, path) for location in self.locations
-        )
+        return any(is_same_file(path, location) for location in self.locations)
 
     def changes_since(self, before: "Scene | None") -> str:
         """In words, such as "settings and points". With None, all that it holds besides its source."""

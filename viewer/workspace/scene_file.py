@@ -22,6 +22,8 @@ from viewer.workspace.terrain_settings import MATERIAL_SETTINGS
 _NUMBER_LIST = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
 # tomllib takes time by the square of a dotted key's length.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[A-Za-z0-9_-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
+_BACKSLASH_REMEDY = r"write a path with forward slashes, or in single quotes as 'C:\maps\dem.tif'"
+_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
 
 class MovedSourceError(SourceError):
@@ -43,7 +45,7 @@ def load_scene(path: str | os.PathLike[str]) -> Scene:
     except (ViewerError, RecursionError) as error:
         raise ViewerError(f"{path}: {error}") from None
     folder = Path(os.path.realpath(path)).parent
-    scene = relocated(scene, lambda location: absolute(location, folder), folder)
+    scene = relocated(scene, lambda location: _as_typed(location, folder), folder)
     if missing := missing_file(scene):
         name = " ".join(missing.splitlines())
         message = f"{path} needs {name}, which is not there; put it back, or correct its path in the scene"
@@ -93,7 +95,22 @@ def _read_tables(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ViewerError(f"{path} is not valid TOML: {error}; correct it in a text editor") from None
+        remedy = _BACKSLASH_REMEDY if _is_about_backslashes(error, text) else "correct it in a text editor"
+        raise ViewerError(f"{path} is not valid TOML: {error}; {remedy}") from None
+
+
+def _is_about_backslashes(error: Exception, text: str) -> bool:
+    """Whether tomllib stopped on a line with a backslash between double quotes, which it takes for an escape."""
+    if not (place := re.search(r"at line (\d+)", str(error))):
+        return False
+    return bool(re.search(r'"[^"]*\\', text.split("\n")[int(place[1]) - 1]))
+
+
+def _as_typed(location: str, folder: Path) -> str:
+    r"""The absolute location. TOML reads a hand-typed "C:\temp\new.tif" with a tab and a line end, which is undone."""
+    read = absolute(location, folder)
+    typed = location.translate(_ESCAPES)
+    return absolute(typed, folder) if typed != location and is_missing(read) else read
 
 
 def _refuse_newer(tables: dict[str, Any], path: str | os.PathLike[str], remedy: str) -> None:

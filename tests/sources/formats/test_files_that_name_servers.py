@@ -96,7 +96,7 @@ def files_naming(url, folder):
 def written(folder, files):
     folder.mkdir()
     for name, text in files.items():
-        write(folder / name, DEM) if text is None else (folder / name).write_text(text)
+        write(folder / name, DEM) if text is None else (folder / name).write_text(text, "utf-8")
     return folder / next(iter(files))
 
 

@@ -23,6 +23,7 @@ from rasterio.transform import Affine
 import viewer
 from tests.sources.samples import UTM, centres, convert, hills, means, opened, refused, whole, write
 from tests.sources.server import RangeServer
+from tests.windows.system import gdal_verifies_certificates
 from viewer.cli.main import main
 from viewer.sources import open_raster
 from viewer.sources.gdal import dataset, libgdal, network, side_files
@@ -65,7 +66,8 @@ def vrt(path, source):
         '<VRTDataset rasterXSize="400" rasterYSize="300"><SRS>EPSG:32611</SRS>'
         f"<GeoTransform>{str(UTM.to_gdal())[1:-1]}</GeoTransform>"
         f'<VRTRasterBand dataType="Float32" band="1"><SimpleSource><SourceFilename>{escape(source)}</SourceFilename>'
-        "</SimpleSource></VRTRasterBand></VRTDataset>"
+        "</SimpleSource></VRTRasterBand></VRTDataset>",
+        encoding="utf-8",
     )
     return str(path)
 
@@ -106,6 +108,7 @@ def test_a_busy_server_is_asked_again(server, reach, method):
     assert server.busy[method] < 2
 
 
+@gdal_verifies_certificates
 @pytest.mark.parametrize("variable", ["SSL_CERT_FILE", "CURL_CA_BUNDLE"])
 def test_https_trusts_what_the_user_names_and_no_more(site, reach, monkeypatch, tmp_path, variable):
     authority = trustme.CA()

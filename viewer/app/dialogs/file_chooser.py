@@ -2,6 +2,7 @@
 
 import os
 import stat
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,6 +12,7 @@ from pathlib import Path
 from imgui_bundle import imgui
 
 from viewer.app.dialogs.modal import answer
+from viewer.app.dialogs.places import places
 from viewer.app.widgets import theme
 from viewer.app.widgets.containers import continue_at
 from viewer.app.widgets.controls import icon_button, list_row, switch
@@ -18,7 +20,10 @@ from viewer.app.widgets.lists import rows
 from viewer.app.widgets.theme import px
 from viewer.app.widgets.words import file_size, fitted, label, paragraph, printable
 from viewer.errors import ViewerError
+from viewer.files.names import name_fault, portable_name
 from viewer.urls import is_template
+
+_SIDE_BAR_WIDTH = 128.0
 
 
 @dataclass(frozen=True)
@@ -37,10 +42,17 @@ class _Entry:
         return f"{file_size(status.st_size)}      {changed}" if stat.S_ISREG(status.st_mode) else changed
 
 
+def _is_hidden(entry: os.DirEntry[str]) -> bool:
+    """Whether a file manager would leave it out."""
+    if sys.platform == "win32" and entry.stat(follow_symlinks=False).st_file_attributes & stat.FILE_ATTRIBUTE_HIDDEN:
+        return True
+    return entry.name.startswith(".")
+
+
 class FileDialog:
     """With `suffixes` it saves, and a name without one of them gets the first. Otherwise it opens."""
 
-    width = 620.0
+    width = 720.0
     last_folder: Path | None = None
 
     def __init__(
@@ -58,13 +70,16 @@ class FileDialog:
         self.title, self._chosen, self._suffixes, self._note = title, chosen, suffixes, note
         self._several, self._folders, self._kinds = several, folders, tuple(suffixes or kinds)
         self._all_files = False
-        self._typed, self._replacing, self._focus = printable(name), "", True
+        self._typed, self._replacing, self._focus = printable(portable_name(name)), "", True
         self._marked: list[str] = []
+        self._places = places()
         self._enter(FileDialog.last_folder or Path(os.path.abspath(".")))
 
     def draw(self) -> bool:
         self._header()
         height = min(max((imgui.get_io().display_size.y - px(260)) // px(26), 2), 12)
+        self._side_bar(height)
+        imgui.same_line()
         activated = self._listing(height)
         imgui.spacing()
         if self._focus:
@@ -90,9 +105,6 @@ class FileDialog:
     def _header(self) -> None:
         if icon_button("arrow-up", "Up one folder"):
             self._enter(self._folder.parent)
-        imgui.same_line(0, px(2))
-        if icon_button("house", "Home folder"):
-            self._enter(Path.home())
         imgui.same_line()
         imgui.align_text_to_frame_padding()
         end, filtered = (
@@ -108,6 +120,13 @@ class FileDialog:
             if switch("all files", self._all_files):
                 self._all_files = not self._all_files
                 self._enter(self._folder)
+
+    def _side_bar(self, height: float) -> None:
+        """The usual folders and the drives, in a list that is `height` rows high."""
+        for index in rows("places", len(self._places), height, fixed=True, width=px(_SIDE_BAR_WIDTH)):
+            place = self._places[index]
+            if list_row(f"place {place.name}", place.name, place.folder == self._folder, icon=place.icon):
+                self._enter(place.folder)
 
     def _listing(self, height: float) -> bool:
         """Whether a file was double-clicked."""
@@ -134,16 +153,21 @@ class FileDialog:
         self._marked = []
         try:
             with os.scandir(folder) as found:
-                entries = [_Entry(Path(each), not self._is_folder(Path(each))) for each in found if each.name[0] != "."]
+                entries = [_Entry(Path(each), not self._is_folder(each)) for each in found if not _is_hidden(each)]
         except OSError as error:
             entries, self._problem = [], f"cannot list {folder}: {error.strerror}"
         if self._kinds and not self._all_files:
             entries = [each for each in entries if not each.is_file or each.path.name.lower().endswith(self._kinds)]
         self._entries = sorted(entries, key=lambda entry: (entry.is_file, entry.path.name.casefold()))
 
-    def _is_folder(self, path: Path) -> bool:
+    def _is_folder(self, path: Path | os.DirEntry[str]) -> bool:
         """A geodatabase is a folder on disk, but is chosen as a file is, where its ending is among the kinds."""
-        return os.path.isdir(path) and not (path.suffix.lower() == ".gdb" and ".gdb" in self._kinds)
+        if path.name.lower().endswith(".gdb") and ".gdb" in self._kinds:
+            return False
+        try:
+            return path.is_dir()  # a listing knows that already, which saves a request for each file of a share
+        except OSError:
+            return False
 
     def _accept(self) -> bool:
         typed, self._focus = self._typed.strip().strip('"'), True
@@ -153,6 +177,8 @@ class FileDialog:
             return False
         if "://" in typed and not self._suffixes:
             return self._finish([typed])
+        if os.path.splitdrive(typed) == (typed, ""):  # D: alone would mean the current folder on that drive
+            typed += os.sep
         path = Path(os.path.normpath(self._folder / os.path.expanduser(self._marked[0] if self._marked else typed)))
         if self._is_folder(path):
             self._enter(path)
@@ -161,6 +187,8 @@ class FileDialog:
         if not self._suffixes:
             if not (path.exists() or is_template(str(path))):
                 raise ViewerError(f"there is no {path}")
+        elif fault := name_fault(path):
+            raise ViewerError(f"{fault}; type another name")
         elif not path.parent.is_dir():
             raise ViewerError(f"the folder {path.parent} does not exist")
         else:

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from viewer.errors import SourceError
+from viewer.files.names import portable_name
 from viewer.sources.formats.gdal_rasters import open_gdal
 from viewer.sources.formats.text_grids import MAX_TEXT_BYTES, TEXT_SUFFIXES, open_text_grid
 from viewer.sources.options import OpenOptions
@@ -58,11 +59,11 @@ class Archive:
     @contextmanager
     def _unpacked(self, member: str) -> Iterator[Path]:
         """A text grid and its .prj, in a folder of their own."""
-        with TemporaryDirectory() as folder:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             for name in self.sizes.keys() & {member, member.rpartition(".")[0] + ".prj"}:
                 if self.sizes[name] <= MAX_TEXT_BYTES:
-                    Path(folder, PurePosixPath(name).name).write_bytes(self._read(name))
-            yield Path(folder, PurePosixPath(member).name)
+                    Path(folder, portable_name(PurePosixPath(name).name)).write_bytes(self._read(name))
+            yield Path(folder, portable_name(PurePosixPath(member).name))
 
     def _read(self, member: str) -> bytes:
         if self._is_zip:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from viewer.errors import SourceError
+from viewer.files import read_failure
 from viewer.sources.choosing.folders import holds_files, open_found
 from viewer.sources.choosing.foreign_formats import foreign_error
 from viewer.sources.choosing.open_file import declared, existing_path, open_file
@@ -29,9 +30,7 @@ def open_stored(source: Any, options: OpenOptions) -> Stored:
             return _open_files([os.fspath(item) for item in sources], options)
     except OSError as error:
         what = error.filename or sources[0]
-        raise SourceError(
-            f"cannot read {what}: {error.strerror or error}; check the file and its permissions"
-        ) from error
+        raise SourceError(read_failure(what, error, "check the file and its permissions")) from error
     if is_labelled(source):
         return declared(open_labelled(source, options), options)
     if is_lent(source):

@@ -16,6 +16,7 @@ import rasterio
 from viewer.errors import SourceError
 from viewer.sources.gdal import libgdal
 from viewer.sources.gdal.dataset import Dataset
+from viewer.sources.gdal.netcdf_paths import path_for_netcdf
 from viewer.sources.height_field import Assumption
 from viewer.sources.options import OpenOptions
 from viewer.sources.placement.coordinate_variables import Axis, place_on_axes, read_grid_mapping
@@ -56,7 +57,7 @@ class OrderedDataset(Dataset):
 
 def read_layout(dataset: Dataset, file: Any) -> Layout | None:
     """None if the array has no coordinate variables, or they cannot be read."""
-    path = file.files[0] if dataset.remote and file.files else dataset.location
+    path = file.files[0] if dataset.remote and file.files else path_for_netcdf(dataset.location)
     with libgdal.describing(path) as describe:
         arrays = dict(_arrays(describe(), ""))
         if (array := _shown(arrays, file)) is None:

@@ -8,14 +8,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from rasterio._base import DatasetBase
-from rasterio._err import CPLE_BaseError
-from rasterio.errors import RasterioError
-from rasterio.io import DatasetReader
+from rasterio.io import BufferedDatasetWriter, DatasetReader, DatasetWriter
+from rasterio.vrt import WarpedVRT
 
 from viewer.errors import SourceError
 from viewer.sources.formats.gdal_rasters import GdalStored, open_gdal
 from viewer.sources.gdal.dataset import Dataset
+from viewer.sources.gdal.gdal_errors import GDAL_ERRORS
 from viewer.sources.gdal.offline import NamesServerError
 from viewer.sources.options import OpenOptions
 from viewer.sources.stored import MAX_WHOLE, Stored
@@ -23,7 +22,7 @@ from viewer.urls import display_name
 
 
 def is_lent(source: Any) -> bool:
-    return isinstance(source, DatasetBase)
+    return isinstance(source, DatasetReader | DatasetWriter | BufferedDatasetWriter | WarpedVRT)
 
 
 def open_lent(file: Any, options: OpenOptions) -> Stored:
@@ -58,7 +57,7 @@ class _LentDataset(Dataset):
                 raise SourceError(f"the rasterio dataset {self.name} is closed; keep it open while it is in use")
             try:
                 yield self._file
-            except (RasterioError, CPLE_BaseError) as error:
+            except GDAL_ERRORS as error:
                 remedy = "open it with the mode r or w+" if self._file.mode == "w" else "check its source"
                 raise SourceError(f"the rasterio dataset {self.name} cannot be read; {remedy}") from error
 

@@ -19,6 +19,7 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning
 from viewer.errors import LimitError, SourceError
 from viewer.sources.gdal import libgdal, side_files
 from viewer.sources.gdal.file_bytes import NO_GZIP_INDEX
+from viewer.sources.gdal.netcdf_paths import path_for_netcdf
 from viewer.sources.gdal.network import FAILURES, Client, gdal_path, is_unknown_format
 from viewer.sources.gdal.offline import NamesServerError, is_remote, offline
 from viewer.sources.gdal.raster_layout import is_sequential, transform_of
@@ -39,6 +40,7 @@ _SETTINGS = {
 }
 # A NetCDF's valid range is applied with the other holes, where `nodata` can override it. @ keeps other drivers quiet.
 _OPEN_OPTIONS = {"@HONOUR_VALID_RANGE": "NO"}
+_EXPLAINED: tuple[type[Exception], ...] = (*FAILURES, CRSError, UnicodeError)
 
 
 class NotRecognisedError(SourceError):
@@ -82,6 +84,7 @@ class Dataset:
             self._path = part or _remote_path(location)
             self._may_lack_side_files = not part and bool(side_files.suffix_of(location)) and libgdal.available()
         else:
+            self._path = part or path_for_netcdf(location)
             self._members = referred(location)
             if may_refer(location):
                 self._client = Client([member for member in self._members if "://" in member], _SETTINGS)
@@ -234,11 +237,13 @@ class Dataset:
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (*FAILURES, CRSError, UnicodeError) as error:
+        except _EXPLAINED as error:
             # A traceback would print GDAL's error too, with a URL's secrets.
             raise self._failure(error) from (None if self._client else error)
 
     def _failure(self, error: BaseException) -> SourceError:
+        if isinstance(error, UnicodeDecodeError) and b"CURL error" in error.object:
+            error = libgdal.VirtualFileError(error.object.decode(errors="replace"))  # Windows said it, in its code page
         if isinstance(error, UnicodeError):
             return SourceError(f"{self.name!a} has a name or a label that is not UTF-8; rename it or save it again")
         while error.__cause__ is not None:

@@ -3,7 +3,6 @@
 import io
 import math
 import os
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.files import atomic_raster
+from viewer.files.scratch import scratch_folder
+from viewer.files.sharing import move
 from viewer.space.geodesy import Vertical, geodesy
 from viewer.space.grid import Grid
 
@@ -167,7 +168,7 @@ def create_cog(path: str | os.PathLike[str], grid: Grid, credit: str = "") -> It
     with (
         _small_cache(),
         atomic_raster(path) as scratch,
-        tempfile.TemporaryDirectory(".part", ".draft.", scratch.parent, ignore_cleanup_errors=True) as folder,
+        scratch_folder(scratch.parent) as folder,
     ):
         with _tiled(Path(folder, "draft.tif"), grid, watch, credit, crs=crs, **colours) as draft:
             yield write
@@ -177,7 +178,7 @@ def create_cog(path: str | os.PathLike[str], grid: Grid, credit: str = "") -> It
             rasterio.shutil.copy(draft, draft.name.removesuffix("draft.tif") + "cog.tif", "COG", **_COG)
         for ending in ("", ".aux.xml"):
             if (made := Path(folder, f"cog.tif{ending}")).exists():
-                made.replace(f"{scratch}{ending}")
+                move(made, Path(f"{scratch}{ending}"))
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The few calls of GDAL's C library that rasterio does not wrap, made on the copy that rasterio has loaded."""
 
-import ctypes.util
+import ctypes
 import functools
 import json
 import os
@@ -8,11 +8,14 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from ctypes import CDLL, POINTER, c_char_p, c_int, c_int64, c_size_t, c_uint64, c_void_p, create_string_buffer
 from itertools import takewhile
-from pathlib import Path
 from typing import Any
 
 import rasterio
-import rasterio.crs
+
+from viewer.sources.gdal.loaded_gdal import rasterio_gdal
+from viewer.sources.gdal.proj_database import leave_unreadable_database
+
+leave_unreadable_database()  # every reader of rasters imports this module
 
 _PROTOTYPES: dict[str, tuple[Any, list[Any]]] = {
     "CPLErrorReset": (None, []),
@@ -58,24 +61,15 @@ class VirtualFileError(Exception):
 
 @functools.cache
 def loaded_library() -> CDLL | None:
-    """GDAL's C library as rasterio has loaded it, or None if it cannot be found.
-
-    Unix finds GDAL's symbols through any module linked to it. Windows needs the DLL: a wheel's, or conda's.
-    """
-
-    def candidates() -> Iterator[object]:
-        yield rasterio.crs.__file__
-        yield from Path(rasterio.__file__).parents[1].glob("rasterio.libs/gdal*.dll")
-        yield ctypes.util.find_library("gdal") or "gdal"
-
-    for candidate in candidates():
-        with suppress(OSError, AttributeError):
-            library = CDLL(str(candidate))
-            for name, (result, arguments) in _PROTOTYPES.items():
-                function = getattr(library, name)
-                function.restype, function.argtypes = result, arguments
-            return library
-    return None
+    """GDAL's C library as rasterio has loaded it, or None if it cannot be found."""
+    library = rasterio_gdal()
+    if library is None or not all(hasattr(library, name) for name in _PROTOTYPES):
+        return None
+    for name, (result, arguments) in _PROTOTYPES.items():
+        function = getattr(library, name)
+        function.restype = result
+        function.argtypes = arguments
+    return library
 
 
 def available() -> bool:

@@ -1,6 +1,5 @@
 """How GDAL asks servers for rasters and objects: its timeouts, retries, credentials and certificates."""
 
-import atexit
 import functools
 import hashlib
 import logging
@@ -8,34 +7,32 @@ import os
 import queue
 import re
 import secrets
-import tempfile
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager
-from importlib import metadata
-from pathlib import Path
 from typing import Any, TypeVar
 
 import rasterio
-from rasterio._err import CPLE_BaseError
 from rasterio.env import get_gdal_config
-from rasterio.errors import RasterioError
 
 from viewer.errors import SourceError
-from viewer.sources.gdal import libgdal, redirects
+from viewer.sources.gdal import certificates, libgdal, redirects
+from viewer.sources.gdal.gdal_errors import GDAL_ERRORS
 from viewer.sources.gdal.libgdal import VirtualFile, VirtualFileError
 from viewer.sources.web import settings as web_settings
 from viewer.sources.web.answers import RefusedRedirectError, TransferError
 from viewer.sources.web.settings import HttpSettings
 from viewer.urls import STORES, escaped, holds_secret, host_of, is_in_store, origin_of
+from viewer.version import VERSION
 
 T = TypeVar("T")
 
 SILENCE_SECONDS = 10  # a server that sends nothing for this long is given up on
 RETRY_SECONDS = 0.25  # the first pause after a failure; each next one is twice as long
-FAILURES = (RasterioError, CPLE_BaseError, VirtualFileError, TransferError)
+FAILURES: tuple[type[Exception], ...] = (*GDAL_ERRORS, VirtualFileError, TransferError)
 TRIES = 4
 BUSY = (429, 500, 502, 503, 504)
 _CHOOSING = ("AWS_S3_ENDPOINT", "CPL_GS_ENDPOINT", "AZURE_STORAGE_ACCOUNT", "AZURE_STORAGE_CONNECTION_STRING")
@@ -44,6 +41,8 @@ _ANONYMOUS = dict.fromkeys(web_settings.CREDENTIALS, "") | {
     "GDAL_HTTP_HEADER_FILE": os.devnull,
     "GDAL_HTTP_AUTH": "ANY",
 }
+_BUNDLE = "GDAL_CURL_CA_BUNDLE"
+_READ_BY_GDAL = re.compile(r"(GDAL|CPL|VSI|AWS|GS|GOOGLE|AZURE)_|(USERPROFILE|TEMP)$")
 _SAMPLE_BYTES = 16 << 10
 _SIGNAL_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 
@@ -71,18 +70,23 @@ class Client:
     def __init__(self, urls: Sequence[str], settings: dict[str, str]) -> None:
         self.urls = urls
         self._secret = any(map(holds_secret, urls))
-        self._options = _defaults() | _certificates() | _host_options() | settings
+        self._options = _defaults() | _garbled_environment()
+        if bundle := certificates.named_bundle(self._option(_BUNDLE)):
+            self._options[_BUNDLE] = bundle
+        self._options |= _host_options() | settings
         if not (urls and libgdal.available()):  # `_forget` cannot work, so closing a file must do it
             self._options["CPL_VSIL_CURL_NON_CACHED"] = "/vsicurl/"
         self._token = secrets.token_hex()
         self.http_settings = HttpSettings({name: self._option(name) for name in web_settings.NAMES})
+        if bundle and urls:  # `http_settings` is without them, since our own client asks the system itself
+            self._options[_BUNDLE] = certificates.with_system_issuers(self._options[_BUNDLE])
         self._detours: dict[str, str | None] = {}  # by URL, what `redirects.detour` found
         self._forget()
 
     @property
     def endpoints(self) -> str:
         """The settings that say where a bucket is. Only a digest of them may be kept."""
-        return repr([self._options.get(name) or get_gdal_config(name, normalize=False) for name in _CHOOSING])
+        return repr([self._option(name) or None for name in _CHOOSING])
 
     def run(self, work: Callable[[], T]) -> T:
         """Its result. Work that fails is run again, so it must start from a closed file. Ctrl-C ends the wait."""
@@ -140,7 +144,7 @@ class Client:
         elif str(error) == libgdal.NO_CREDENTIALS:
             cause = libgdal.NO_CREDENTIALS
             remedy = "set them as GDAL expects, or AWS_NO_SIGN_REQUEST=YES (GS_, AZURE_) for a public bucket"
-        elif re.search(r"CURL error: .*certificate", str(error)):
+        elif certificates.is_untrusted(error):
             cause, remedy = "its certificate is not trusted", "check the address, or name its issuer in SSL_CERT_FILE"
         elif re.search(r"CURL error: .*(too slow|timed out|timeout)", str(error)):
             cause = "no answer"
@@ -206,7 +210,8 @@ def _with_store_errors(work: Callable[[], T]) -> T:
 
 def _is_final(error: BaseException) -> bool:
     """Whether waiting cannot help."""
-    refused = "certificate" in str(error) or str(error) == libgdal.NO_CREDENTIALS
+    refused = certificates.is_untrusted(error) or "certificate" in str(error)
+    refused |= str(error) == libgdal.NO_CREDENTIALS
     refused |= isinstance(error, RefusedRedirectError)
     return status_of(error) not in (None, *BUSY) or is_unknown_format(error) or refused
 
@@ -224,8 +229,19 @@ def _gdal_option(name: str) -> str:
     """Its value as GDAL has it now; empty if it is not set."""
     try:
         return get_gdal_config(name, normalize=False) or ""
-    except UnicodeError:  # on Windows GDAL reads the environment in the ANSI code page
+    except UnicodeError:  # see `_garbled_environment`
         return os.environ.get(name, "")
+
+
+def _garbled_environment() -> dict[str, str]:
+    """The variables that GDAL would misread, and so must be given as options.
+
+    On Windows it gets the environment in the ANSI code page, and takes that for UTF-8. A user's name with an accent is
+    in the paths of the certificates and of the credentials for object stores.
+    """
+    if sys.platform != "win32":
+        return {}
+    return {name: value for name, value in os.environ.items() if not value.isascii() and _READ_BY_GDAL.match(name)}
 
 
 def _defaults() -> dict[str, str]:
@@ -235,17 +251,9 @@ def _defaults() -> dict[str, str]:
         "GDAL_HTTP_LOW_SPEED_TIME": SILENCE_SECONDS,
         "GDAL_HTTP_LOW_SPEED_LIMIT": 1,
         "GDAL_HTTP_TIMEOUT": 12 * SILENCE_SECONDS,
-        "GDAL_HTTP_USERAGENT": _user_agent(),
+        "GDAL_HTTP_USERAGENT": f"terrain-viewer/{VERSION}",
     }
-    return {name: str(value) for name, value in defaults.items() if get_gdal_config(name, normalize=False) is None}
-
-
-@functools.cache
-def _user_agent() -> str:
-    try:
-        return f"terrain-viewer/{metadata.version('terrain-viewer')}"
-    except metadata.PackageNotFoundError:
-        return "terrain-viewer"
+    return {name: str(value) for name, value in defaults.items() if not _gdal_option(name)}
 
 
 def _host_options() -> dict[str, str]:
@@ -256,24 +264,6 @@ def _host_options() -> dict[str, str]:
         for name, value in options.items()
         if value is not None
     }
-
-
-def _certificates() -> dict[str, str]:
-    """Importing rasterio points GDAL at certifi's bundle, which hides the variables that other programs obey."""
-    named = [os.environ.get(name, "") for name in ("CURL_CA_BUNDLE", "SSL_CERT_FILE")]
-    bundles = tuple(dict.fromkeys(filter(os.path.isfile, named)))
-    current = _gdal_option("GDAL_CURL_CA_BUNDLE")
-    if not bundles or (current and Path(current).parent.name != "certifi"):
-        return {}
-    return {"GDAL_CURL_CA_BUNDLE": bundles[0] if len(bundles) == 1 else _joined(bundles)}
-
-
-@functools.cache
-def _joined(bundles: tuple[str, ...]) -> str:
-    with tempfile.NamedTemporaryFile(suffix=".pem", delete=False) as file:
-        atexit.register(Path(file.name).unlink, missing_ok=True)
-        file.write(b"\n".join(Path(bundle).read_bytes() for bundle in bundles))
-    return file.name
 
 
 _thread = threading.local()

@@ -18,7 +18,7 @@ def crs_beside(path: Path) -> Any:
         return None
     text = decode_text(prj.read_bytes(), prj.name).strip()
     # GDAL reads both WKT and Arc/Info's keyword form, but only beside a grid.
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         Path(folder, "grid.prj").write_text(text, encoding="utf-8")
         Path(folder, "grid.asc").write_text(_ONE_CELL, encoding="utf-8")
         dataset = Dataset(str(Path(folder, "grid.asc")), prj.name)

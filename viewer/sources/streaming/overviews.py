@@ -13,7 +13,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from viewer.errors import CancelledError, ViewerError
 from viewer.files import atomic_path
+from viewer.files.sharing import patiently
 from viewer.sources.height_field import Heights
 from viewer.sources.levels import Counts, halve, level_size, top_level
 from viewer.sources.stored import Stored, extremes
@@ -41,7 +43,7 @@ class Overviews:
         try:
             if path.stat().st_size != self._offset(self._top + 1):
                 return False
-            file = path.open("rb")
+            file = patiently(lambda: path.open("rb"))  # another reader may be trying to put its own in place
         except OSError:
             return False
         with suppress(OSError):
@@ -54,8 +56,15 @@ class Overviews:
         """Read the whole source once, and take up the result. `progress` may raise to stop it."""
         path = self._path
         overview_cache.make_room(path.parent, self._offset(self._top + 1))
-        with atomic_path(path) as scratch, scratch.open("wb") as file:
-            self._write_all(file, progress)
+        try:
+            with atomic_path(path) as scratch, scratch.open("wb") as file:
+                self._write_all(file, progress)
+        except CancelledError:
+            raise
+        except ViewerError:
+            if self.load():  # another thread or process was quicker, and Windows replaces no file that is open
+                return
+            raise
         if not self.load():
             raise OSError(f"{path} was removed as soon as it was written")
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from viewer.errors import SourceError
+from viewer.files.names import sqlite_uri
 from viewer.sources.choosing.open_file import existing_path
 from viewer.sources.tilesets.survey import MOST_LISTED, settle_area, settle_rows
 from viewer.sources.tilesets.tileset import GarbageError, Tileset
@@ -25,7 +26,7 @@ class MbTiles(Tileset):
     def __init__(self, location: str) -> None:
         self.name, self._lock = display_name(location), threading.Lock()
         try:
-            address = f"{existing_path(location).as_uri()}?mode=ro"
+            address = sqlite_uri(existing_path(location), "mode=ro")
             # A statement that was kept would go on counting its steps from one question to the next.
             self._database = sqlite3.connect(address, uri=True, check_same_thread=False, cached_statements=0)
         except sqlite3.Error as error:

@@ -102,7 +102,7 @@ def _esri_table(dataset: Dataset) -> list[_Column]:
     import pyogrio  # slow to import
 
     name = f"{dataset.name}.vat.dbf"
-    with tempfile.TemporaryDirectory() as folder:  # the two may be in an archive
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # the two may be in an archive
         (path := Path(folder, "table.dbf")).write_bytes(content)
         path.with_suffix(".cpg").write_bytes(first_bytes(f"{dataset.location}.vat.cpg", _MAX_LABEL_BYTES))
         encoding = declared_encoding(path)

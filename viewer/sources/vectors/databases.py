@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from viewer.errors import SourceError
+from viewer.files.names import sqlite_uri
 
 # SpatiaLite's own views have the names of its virtual tables as text, and are harmless.
 _READS_ELSEWHERE = re.compile(
@@ -23,9 +24,8 @@ def query_database(path: str | Path, sql: str) -> list[tuple[object, ...]] | Non
     """The rows of a query, or None if it fails. The file is not locked or changed."""
     import sqlite3
 
-    address = re.sub("^file://(?!/)", "file:////", Path(path).absolute().as_uri())  # a share's name is no host's
     try:
-        with closing(sqlite3.connect(f"{address}?immutable=1", uri=True)) as database:
+        with closing(sqlite3.connect(sqlite_uri(path, "immutable=1"), uri=True)) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
             return database.execute(sql).fetchall()
     except (sqlite3.Error, UnicodeError):

@@ -5,6 +5,7 @@ import shutil
 import zipfile
 from pathlib import Path, PurePosixPath
 
+from viewer.files.names import portable_name
 from viewer.sources.vectors.vector_names import XML_ENDINGS
 
 
@@ -36,5 +37,5 @@ def parts_of(member: str, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
 def plain_name(name: str) -> str:
     """A file name that any disk takes, in lower case if it is one of several that must match."""
     path = PurePosixPath(name)
-    stem = re.sub(r"[^\w .-]", "_", path.stem)[:60]
+    stem = portable_name(re.sub(r"[^\w .-]", "_", path.stem)[:60])
     return (stem if path.suffix.lower() in XML_ENDINGS else stem.lower()) + re.sub(r"[^\w.]", "_", path.suffix.lower())

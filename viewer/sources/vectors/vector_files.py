@@ -16,6 +16,7 @@ from typing import NamedTuple
 import pyogrio
 
 from viewer.errors import SourceError
+from viewer.files import read_failure
 from viewer.sources.height_field import Assumption
 from viewer.sources.vectors.layer_reader import LayerAddress, LayerReader, Sublayer, gdal_path
 from viewer.sources.vectors.prepared_files import Prepared, Preparer
@@ -79,7 +80,7 @@ def read_vectors(
         reason = reason.split(";")[0].rstrip(".")[:200]
         raise SourceError(f"cannot read {name}: {reason}; export it again as {FORMATS}") from None
     except OSError as error:
-        raise SourceError(f"cannot read {location}: {error.strerror or error}; check the path") from None
+        raise SourceError(read_failure(location, error)) from None
     if not file.sublayers:
         left_out = "".join(f" ({guess.text})" for guess in file.assumptions if guess.warning)
         raise NoFeaturesError(f"{name} holds no points, lines or polygons{left_out}; check that it is the right file")

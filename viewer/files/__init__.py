@@ -6,16 +6,19 @@ import os
 import secrets
 import shutil
 import stat
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import platformdirs
 
 from viewer.errors import SourceError, ViewerError
+from viewer.files.names import name_fault
+from viewer.files.scratch import scratch_folder
+from viewer.files.sharing import held_file, is_held_open, move, patiently
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _ROOT = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent  # a wheel, or a checkout
 SHADERS = _ROOT / "shaders"
 ASSETS = _ROOT / "assets"
@@ -51,9 +54,19 @@ def state_folder() -> Path:
     return Path(os.environ.get("TERRAIN_VIEWER_STATE") or platformdirs.user_state_dir("terrain-viewer", False))
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise ViewerError now, before any long work, if it is plain that nothing can be written at `path`."""
+    _check_name(path)
+    if not os.path.isdir(folder := os.path.dirname(os.path.abspath(path))):
+        raise ViewerError(f"cannot write {path}: the folder {folder} does not exist; create it first")
+    if is_held_open(path):
+        raise _held_open(path, path)
+
+
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` only if the block succeeds."""
+    _check_name(path)
     target = Path(os.path.realpath(path))
     if not os.path.isdir(target.parent):
         raise ViewerError(f"cannot write {path}: the folder {target.parent} does not exist; create it first")
@@ -65,11 +78,11 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         if target.exists() and not os.access(target, os.W_OK):
             raise ViewerError(f"cannot write {path}: it is read-only; allow writing to it, or give another name")
         yield scratch
-        with scratch.open("rb+") as written:
+        with patiently(lambda: scratch.open("rb+")) as written:
             os.fsync(written.fileno())
         with suppress(OSError):  # there is no such file, or its disk knows no modes
             shutil.copymode(target, scratch)
-        os.replace(scratch, target)
+        move(scratch, target)
     except OSError as error:
         raise write_failure(path, error) from error
     finally:
@@ -102,15 +115,16 @@ def atomic_files(folder: Path, shown: Path, outdated: Callable[[], list[Path]] =
 
     The `outdated` files go at the same time. Messages speak of `shown`.
     """
+    _check_name(shown)
     try:
-        with tempfile.TemporaryDirectory(".part", ".set.", folder, ignore_cleanup_errors=True) as scratch:
+        with scratch_folder(folder) as scratch:
             new, old = Path(scratch, "new"), Path(scratch, "old")
             new.mkdir()
             old.mkdir()
             yield new
             fresh = sorted(new.iterdir())
             for file in fresh:
-                with file.open("rb+") as written:
+                with patiently(partial(file.open, "rb+")) as written:
                     os.fsync(written.fileno())
             leaving = [file for file in {*(folder / file.name for file in fresh), *outdated()} if file.exists()]
             for file in leaving:
@@ -118,17 +132,52 @@ def atomic_files(folder: Path, shown: Path, outdated: Callable[[], list[Path]] =
                     raise ViewerError(f"cannot write {shown}: {file.name} is read-only or a folder; give another name")
             with ExitStack() as undo:
                 for file in leaving:
-                    undo.callback(file.replace(old / file.name).replace, file)
+                    move(file, old / file.name)
+                    undo.callback(move, old / file.name, file)
                 for file in fresh:
-                    undo.callback(file.replace(folder / file.name).unlink)
+                    move(file, folder / file.name)
+                    undo.callback((folder / file.name).unlink)
                 undo.pop_all()
     except OSError as error:
         raise write_failure(shown, error) from error
 
 
 def write_failure(path: str | os.PathLike[str], error: OSError) -> ViewerError:
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    return ViewerError(f"cannot write {path}: {error.strerror or error}; {'make room, or ' * full}choose another place")
+    """Return the error to show for a failure to write `path`, with the remedy that fits its cause."""
+    if fault := name_fault(path):
+        return _badly_named(path, fault)
+    if held := held_file(error):
+        return _held_open(path, held)
+    remedy = "choose another place"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        remedy = f"make room, or {remedy}"
+    return ViewerError(f"cannot write {path}: {error.strerror or error}; {remedy}")
+
+
+def read_failure(path: str | os.PathLike[str], error: OSError, remedy: str = "check the path") -> str:
+    """Return the message for a failure to read `path`. `remedy` is given unless a better one is known."""
+    if held_file(error):
+        return f"cannot read {path}: another program has it open; close it there"
+    return f"cannot read {path}: {error.strerror or error}; {remedy}"
+
+
+def _check_name(path: str | os.PathLike[str]) -> None:
+    if fault := name_fault(path):
+        raise _badly_named(path, fault)
+
+
+def _badly_named(path: str | os.PathLike[str], fault: str) -> ViewerError:
+    return ViewerError(f"cannot write {path}: {fault}; give another name")
+
+
+def _held_open(path: str | os.PathLike[str], held: str | os.PathLike[str]) -> ViewerError:
+    """`held` is the file that is open: `path` itself, or one of a set that is written with it."""
+    name = os.path.basename(held)
+    what = "it" if name == os.path.basename(path) else name
+    return ViewerError(
+        f"cannot write {path}: {what} is open in another program, or as a terrain or a layer in this one; "
+        "close it there, or give another name"
+    )
 
 
 def _side_files(raster: Path) -> list[Path]:
