@@ -10,7 +10,7 @@ MODULES = {
     for path in (ROOT / "viewer").rglob("*.py")
 }
 NAMED_TUPLES = {"_replace", "_asdict", "_fields"}  # public, for all their looks
-BORROWED = {"_context", "_cache"}  # the only ways to the loader of moderngl, and to the cache of numba
+BORROWED = {"_cache"}  # numba's; test_private_names.py says where it may be used
 
 
 def imported(tree):

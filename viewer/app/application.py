@@ -187,6 +187,7 @@ class App:
             editor,
             areas,
             dialogs,
+            jobs,
             self._copy,
         )
         self.steering.keyboard.bind(commands_of(self.commands.menus))

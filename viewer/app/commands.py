@@ -11,10 +11,12 @@ from viewer.app.actions.opening import Opening
 from viewer.app.actions.saving import Saving
 from viewer.app.actions.travel import Travel
 from viewer.app.areas import Areas
+from viewer.app.dialogs.driver_check import DriverCheck, about
 from viewer.app.dialogs.help import Help
 from viewer.app.dialogs.modal import Dialogs
 from viewer.app.hud.surface_switch import FLIP_KEY
 from viewer.app.input.command import Command, Menus, Submenu
+from viewer.app.jobs import Jobs
 from viewer.app.panels.editor import Editor
 from viewer.app.tools.export_box import RegionTool
 from viewer.app.tools.tool import Tool
@@ -58,6 +60,7 @@ def build_commands(
     editor: Editor | None,
     areas: Areas,
     dialogs: Dialogs,
+    jobs: Jobs,
     copy: Callable[[], None],
 ) -> Commands:
     def tool(number: int, kind: type[Tool]) -> Command:
@@ -144,7 +147,12 @@ def build_commands(
             Command("Side panel", "Tab", areas.toggle_panel, checked=lambda: areas.panel_open),
         ),
         "Tools": tools,
-        "Help": (Command("Controls", "F1", lambda: dialogs.show(Help(help_groups(menus))), also="H"),),
+        "Help": (
+            Command("Controls", "F1", lambda: dialogs.show(Help(help_groups(menus))), also="H"),
+            None,
+            Command("Check the graphics driver", "", lambda: dialogs.show(DriverCheck(jobs))),
+            Command("About", "", lambda: dialogs.show(about())),
+        ),
     }
     # fmt: on
     return Commands(menus, (tools, (*cameras, from_above, home)), leave)

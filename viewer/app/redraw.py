@@ -12,7 +12,7 @@ from viewer.app.messages import Messages
 from viewer.app.widgets.theme import Rect
 from viewer.app.windowing.window import Window
 from viewer.errors import ViewerError
-from viewer.gpu.fences import Fence
+from viewer.navigation.loading_steps import LoadingSteps
 from viewer.navigation.pace import REST, Pace
 from viewer.navigation.picture_inputs import PictureInputs, loading_delay
 from viewer.navigation.picture_turns import Attention, PictureTurns
@@ -20,7 +20,6 @@ from viewer.viewport import Viewport
 
 _MOST_OVERHEAD = 0.06  # seconds; a longer frame without terrain was held up by something else
 _SMOOTHING = 0.2  # of the latest frame in the running mean
-_FENCE_WAIT = 0.002  # seconds that a step of loading waits for the driver to finish the one before
 
 
 class Redraw:
@@ -32,7 +31,7 @@ class Redraw:
         self._messages = messages
         self._pace = Pace(window.device.driver.starting_scale)
         self._turns = PictureTurns()
-        self._last_step = Fence(window.device)
+        self._steps = LoadingSteps(viewport)
         self.scale = 1.0  # of the latest picture
         self.seconds = 0.0  # of the last frame that drew the terrain
         self.moving = False
@@ -48,7 +47,7 @@ class Redraw:
         self._paced = False  # and its time counts towards the resolution of moving pictures
         self._change_unseen = False  # a change is still waiting for its first picture
         self._loaded_unseen = False  # steps of loading have run since the last picture
-        self._waiting_for_user = False
+        self._user_is_busy = False  # with the interface, so that the next picture is waiting for them
 
     @property
     def unfinished(self) -> bool:
@@ -115,8 +114,9 @@ class Redraw:
 
     def _wait(self, now: float, loading: bool) -> float:
         """Seconds until it is the turn of a picture that only adds detail."""
-        for_user = self._turns.wait_for_user(now, _attention(), self._window.touched_at, loading)
-        self._waiting_for_user = for_user > 0
+        attention = _attention()
+        for_user = self._turns.wait_for_user(now, attention, self._window.touched_at, loading)
+        self._user_is_busy = for_user > 0 and attention is not Attention.TERRAIN
         return max(for_user, self._turns.wait_for_tiles(now) if self._viewport.loading else 0.0)
 
     def _loads_briefly(self) -> bool:
@@ -152,26 +152,16 @@ class Redraw:
 
     def _load_step(self) -> float | None:
         """Load a little, without drawing. Returns the seconds until another step is worth trying, if one will be."""
-        viewport = self._viewport
-        if self.outdated:
-            self._window.again()
-            return None
-        try:
-            # A driver that works in the background would queue many steps, and the next frame behind them.
-            if not self._last_step.passed(_FENCE_WAIT):
-                return 0.0
+        delay = None
+        if not self.outdated:
             self._loaded_unseen = True
-            # Pictures that are seconds apart cannot fade tiles in, and should show all that has arrived.
-            worked = viewport.load(blend=self._waiting_for_user)
-            self._last_step.place()
-        except ViewerError as error:
-            self._fail(error)
-            self._window.again()
-            return None
-        if not viewport.loading:
-            self._window.again()  # for the status bar, and for the picture if that was only waiting for tiles
-            return None
-        return 0.0 if worked else loading_delay(viewport)
+            try:
+                delay = self._steps.run(self._user_is_busy)
+            except ViewerError as error:
+                self._fail(error)
+        if delay is None:
+            self._window.again()  # to show the change, the error or the finished picture, as its turn allows
+        return delay
 
     def _fail(self, error: ViewerError) -> None:
         """Nothing more is tried until something changes."""

@@ -88,8 +88,8 @@ def sanity(picture: NDArray[np.uint8], depth: NDArray[np.float32]) -> Measured:
     specks = np.mean((steps.min(axis=0) > _SPECK) | (steps.max(axis=0) < -_SPECK))
     parts = (
         at_least(grey[is_ground].std(), 5, ".0f", "levels of contrast"),
-        at_most(np.mean(grey[is_ground] < 2), 0.01, ".1%", "black"),
-        at_most(np.mean(grey[is_ground] > 253), 0.2, ".0%", "white"),  # as sunlit snow may be
+        at_most((grey[is_ground] < 2).mean(), 0.01, ".1%", "black"),
+        at_most((grey[is_ground] > 253).mean(), 0.2, ".0%", "white"),  # as sunlit snow may be
         at_most(specks, 0.005, ".1%", "specks"),
     )
     shown = [part for part in parts if not part.passed] or parts[:1]
