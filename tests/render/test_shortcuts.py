@@ -11,7 +11,7 @@ from viewer.gpu.driver import GPU
 from viewer.gpu.slot_layers import SlotLayers
 from viewer.gpu.textures import EXACT
 from viewer.render import renderer
-from viewer.render.geometry import tile_mesh
+from viewer.render.geometry import tile_instances
 
 pytestmark = pytest.mark.slow
 UNLIT = {"shadows__enabled": False, "light__occlusion": 0}
@@ -54,7 +54,7 @@ def test_small_triangles_leave_no_crack_and_move_the_skyline_by_a_pixel_at_most(
     with viewer.open(hills(300, 420, relief=900), spacing=20) as terrain:
         poses = list(cameras(terrain, 4, lowest=30))
         quick = list(depths(terrain, poses, moving=True, style="hillshade"))
-        monkeypatch.setattr(tile_mesh, "_FAR_CELLS", np.inf)
+        monkeypatch.setattr(tile_instances, "_FAR_CELLS", np.inf)
         exact = list(depths(terrain, poses))
     for (ours, _), (theirs, _) in zip(quick, exact, strict=True):
         ground = np.isfinite(theirs)

@@ -5,7 +5,7 @@ They can be specialised in thousands of ways, so a device keeps only those that 
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import moderngl
 
@@ -19,11 +19,23 @@ MOST_SCREEN_PASSES = 48  # one picture needs up to 14; each holds about 2.5 MB o
 _RELAYED_BLOCKS = {"Camera": "camera_block.glsl", "Daylight": "light/daylight.glsl", "Look": "shading/look_block.glsl"}
 
 
-class ScreenPass(NamedTuple):
+class ScreenPass:
     """A program, and the vertex array of its triangle."""
 
-    program: moderngl.Program
-    triangle: moderngl.VertexArray
+    def __init__(self, program: moderngl.Program) -> None:
+        self.program = program
+        self._triangle = program.ctx.vertex_array(program, [])
+        self._values: tuple[float, Mapping[str, Any]] | None = None  # that the program's uniforms hold
+
+    def draw(self, depth: float, uniforms: Mapping[str, Any]) -> None:
+        if (depth, uniforms) != self._values:
+            self._values = depth, dict(uniforms)
+            set_uniforms(self.program, screen_depth=depth, **uniforms)
+        self._triangle.render(moderngl.TRIANGLES, vertices=3)
+
+    def release(self) -> None:
+        self._triangle.release()
+        self.program.release()
 
 
 def draw_screen(
@@ -33,8 +45,7 @@ def draw_screen(
     key = fragment, frozenset(defines.items())
     screen_pass = device.programs.pop(key, None) or _compiled(device, fragment, defines)
     device.programs[key] = screen_pass  # so the least recently used comes first
-    set_uniforms(screen_pass.program, screen_depth=depth, **uniforms or {})
-    screen_pass.triangle.render(moderngl.TRIANGLES, vertices=3)
+    screen_pass.draw(depth, uniforms or {})
 
 
 @cache
@@ -57,13 +68,10 @@ def _compiled(device: Device, fragment: str, defines: dict[str, int | str]) -> S
         stages = shader_source("screen/relay.vert", **relay), shader_source(fragment, **relay, **defines)
     else:
         stages = shader_source("screen/screen.vert"), shader_source(fragment, INPUTS="", **defines)
-    program = device.ctx.program(*stages)
-    return ScreenPass(program, device.ctx.vertex_array(program, []))
+    return ScreenPass(device.ctx.program(*stages))
 
 
 def _make_room(device: Device) -> None:
     kept = [key for key, each in device.programs.items() if isinstance(each, ScreenPass)]
     if len(kept) >= MOST_SCREEN_PASSES:
-        oldest = device.programs.pop(kept[0])
-        oldest.triangle.release()
-        oldest.program.release()
+        device.programs.pop(kept[0]).release()

@@ -97,8 +97,9 @@ class Targets(Owner):
         """Give its memory back, until a picture next has a second sample."""
         if self._average is not None:
             self.device.rest.use()
+            colours = self._average.color_attachments[0]
             self.disown(self._average)
-            self.disown(self._average.color_attachments[0])
+            self.disown(colours)
             self._average = None
 
     def use_geometry(self) -> None:

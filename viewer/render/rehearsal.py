@@ -11,6 +11,7 @@ those that moving the camera can call for, except for water's, which would take 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import kernel
 from viewer.render.framebuffers import Targets
+from viewer.render.geometry.tile_instances import has_holes
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.render.globe.globe_inputs import GlobeInputs
 from viewer.render.level_of_detail import Detail
@@ -21,7 +22,6 @@ from viewer.render.shading.passes import Shader
 from viewer.render.shot import Shot
 from viewer.space.closure import closure_of
 from viewer.space.grid import Grid
-from viewer.tiles.quadtree import RAGGED
 
 _BLOCK_BINDINGS = 24  # more than shaders/ uses
 _BLOCK_BYTES = 16384  # the largest that OpenGL 4.3 promises
@@ -36,7 +36,7 @@ def rehearse(shader: Shader, detail: Detail, shot: Shot) -> None:
         stage = props.own(Targets(device, (1, 1)))
         _bind_inputs(props, detail)
         if device.driver.specialises_shaders:
-            _rehearse_camera_moves(stage, shader, shot, holes=bool(detail.tree.bounds[:, RAGGED].any()))
+            _rehearse_camera_moves(stage, shader, shot, holes=has_holes(detail.tree))
         else:
             _rehearse_everything(stage, shader, shot)
     finally:
@@ -92,3 +92,4 @@ def _link_tile_kernels(device: Device, grid: Grid, is_round: bool, dated: bool) 
         kernel(device, "tiles/elevation.comp", CLOSED=True, ON_SAMPLES=False, SLOPES_ONLY=True)
     kernel(device, "light/sunlight.comp", MARCH=False, ROUND=is_round, FIXED=dated)
     kernel(device, "light/skylight.comp", ROUND=is_round)
+    kernel(device, "tiles/ridges.comp", ROUND=is_round)

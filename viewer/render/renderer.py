@@ -53,7 +53,7 @@ class Renderer(Owner):
         self._mirror: Mirror | None = None
         self._lines: LinePass | None = None
         self._camera = self.own(Uniforms(device, "camera_block.glsl", "Camera"))
-        self._sizes: dict[tuple[int, int], Targets] = {}
+        self._spare_targets: Targets | None = None
         self.targets: Targets | None = None  # where the latest picture is
         self._picture_task = Task()
         self._shot: Shot | None = None
@@ -105,6 +105,7 @@ class Renderer(Owner):
 
     def draw_by(self, fragment: str, shot: Shot, outputs: moderngl.Framebuffer) -> None:
         """Run another shader than the picture's over the ground at the pixels' very centres."""
+        self._follow_shape()
         targets = self._prepared(shot, moving=False)
         self.detail.light.use()
         self.detail.colours.use()
@@ -116,6 +117,7 @@ class Renderer(Owner):
 
     def distances(self, shot: Shot) -> NDArray[np.float32]:
         """The depth buffer for rays through the pixels' very centres."""
+        self._follow_shape()
         targets = self._prepared(shot, self._moving and self.shows(shot))
         self._draw_geometry(shot, targets, (0.0, 0.0), exact_depth=True)
         return targets.read_distances(shot.camera, *depth_span(shot.camera, shot.world, self._heights(shot)))
@@ -142,51 +144,66 @@ class Renderer(Owner):
             self._lines.update(
                 shot.strokes, self.detail.tree, selection.drawn, shot.camera, shot.world, shot.pen, hurry
             )
-        else:
+        elif self._lines:
             self.disown(self._lines)
             self._lines = None
 
     def _prepared(self, shot: Shot, moving: bool) -> Targets:
-        detail, settings, camera = self.detail, shot.settings, shot.camera
+        """The targets of the shot's size. If anything that the picture depends on has changed, it starts again."""
+        detail = self.detail
         selection = detail.selection
         assert selection is not None
-        self._follow_shape()
-        if camera.size not in self._sizes:
-            if len(self._sizes) == 2:  # the window goes back and forth between two
-                self.disown(self._sizes.pop(next(size for size, old in self._sizes.items() if old is not self.targets)))
-            self._sizes[camera.size] = self.own(Targets(self.device, camera.size))
-        targets = self.targets = self._sizes[camera.size]
+        if self.targets is None or self.targets.size != shot.camera.size:
+            self.targets = self._targets_of(shot.camera.size)
+        targets = self.targets
         tiles = detail.tree, selection.lit.tobytes(), selection.split.tobytes(), detail.bakes, detail.colours.revision
         lines = self._lines and self._lines.revision
-        if not self._picture_task.due(shot, moving, settings.revision, lines, detail.blend.revision, *tiles):
+        if not self._picture_task.due(shot, moving, shot.settings.revision, lines, detail.blend.revision, tiles):
             return targets
-
+        self._shot = shot
+        self._revision = shot.settings.revision
         self._moving = moving
+        targets.samples = 0
         if moving:  # lit tiles may need the room
             targets.drop_average()
-        targets.samples, self._shot, self._revision = 0, shot, settings.revision
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
         self._shader.prepare(shot, detail)
+        self.mesher = self._prepared_mesher(shot, selection, moving)
+        return targets
+
+    def _targets_of(self, size: tuple[int, int]) -> Targets:
+        """The latest two are kept, since the window goes back and forth between a moving size and the full one."""
+        spare = self._spare_targets
+        self._spare_targets = self.targets
+        self.targets = None
+        if spare is not None and spare.size == size:
+            return spare
+        self.disown(spare)
+        return self.own(Targets(self.device, size))
+
+    def _prepared_mesher(self, shot: Shot, selection: Selection, moving: bool) -> TileMesher | SliceMesher | PlanPass:
+        detail = self.detail
+        camera = shot.camera
+        pixel_error = shot.settings["lod.pixel_error"]
         if isinstance(camera, Plan):
-            self.mesher = self._plan = self._plan or self.own(PlanPass(self.device, self.capacity))
+            self._plan = self._plan or self.own(PlanPass(self.device, self.capacity))
             self._plan.prepare(detail.tree, selection, camera.level)
-            return targets
-        if settings["geometry"] == "tiles" or camera.orthographic or camera.body:  # slices are level rings
-            self.mesher = self._tiles
-            error_angle = settings["lod.pixel_error"] / camera.focal * moving
+            return self._plan
+        if shot.settings["geometry"] == "tiles" or camera.orthographic or camera.body:  # slices are level rings
+            error_angle = pixel_error / camera.focal if moving else 0.0
             self._tiles.prepare(detail.tree, selection, shot.world, error_angle, not camera.orthographic)
-            return targets
-        reach = SliceMesher.reach_for(camera, settings["lod.pixel_error"])
+            return self._tiles
+        reach = SliceMesher.reach_for(camera, pixel_error)
         if self._slices is None or self._slices.reach != reach:
             self.disown(self._slices)
             self._slices = self.own(SliceMesher(self.device, self.capacity, reach))
-        self.mesher = self._slices
-        (low, high), stretch = detail.elevation_range, shot.world.exaggeration
+        low, high = detail.elevation_range
+        stretch = shot.world.exaggeration
         heights = min(detail.base(shot.world), low * stretch), (high + _HEADROOM * (high - low)) * stretch
         self._slices.prepare(detail.tree, selection, camera, shot.world, heights)
-        return targets
+        return self._slices
 
-    def _water(self, shot: Shot, selection: Selection, fresh: bool) -> Feature:
+    def _water(self, shot: Shot, selection: Selection, fresh: bool) -> int:
         """How to shade it. A picture's samples share one mirror, which is drawn for the first."""
         if not shot.settings["water.enabled"]:
             self.disown(self._mirror)

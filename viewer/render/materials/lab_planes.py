@@ -53,8 +53,9 @@ class Lab(Owner):
             before, self._materials = self._materials, self.own(Materials(self.device, (self.material,)))
             self.disown(before)
         if size != self.targets.size:
-            self.disown(self.targets)
+            outgrown = self.targets
             self.targets = self.own(Targets(self.device, size))
+            self.disown(outgrown)
         targets, orbit = self.targets, (self.heading, self.pitch, self.distance)
         if self._task.due(size, self.settings.revision, self.material, self.branchless, orbit):
             targets.samples = 0

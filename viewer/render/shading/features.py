@@ -1,15 +1,15 @@
 """The features of the shading passes, which are uniforms on a GPU and constants on a software driver."""
 
 from collections.abc import Mapping
-from enum import IntFlag
+from enum import IntEnum
 from typing import Any
 
 from viewer.gpu.context import Device
 from viewer.gpu.screen_passes import draw_screen
 
 
-class Feature(IntFlag):
-    """The bits of shaders/shading/features.glsl."""
+class Feature(IntEnum):
+    """The bits of shaders/shading/features.glsl. A set of them is a plain int, which is quicker than a flag."""
 
     NONE = 0
     WATER = 1
@@ -24,13 +24,13 @@ class Feature(IntFlag):
     DATED_SUN = 512  # each place on a round world has its own time of day
     PLAIN_BACKGROUND = 1024
 
-    def when(self, wanted: bool) -> "Feature":
+    def when(self, wanted: bool) -> int:
         """This feature, or none."""
         return self if wanted else Feature.NONE
 
 
 def draw_with_features(
-    device: Device, fragment: str, depth: float, features: Feature, uniforms: Mapping[str, Any], **defines: int | str
+    device: Device, fragment: str, depth: float, features: int, uniforms: Mapping[str, Any], **defines: int | str
 ) -> None:
     """`draw_screen`, for a shader that includes shading/features.glsl."""
     if device.driver.specialises_shaders:

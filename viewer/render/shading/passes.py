@@ -47,7 +47,7 @@ class Sight(NamedTuple):
 
     camera: Camera
     gap: float  # metres; no ground in view is nearer
-    water: Feature = DRY  # or WET, or MIRRORING
+    water: int = DRY  # or WET, or MIRRORING
     mirror: moderngl.Texture | None = None  # the reflected land, if it is MIRRORING
     background: str = "sky"
     from_sheet: bool = False  # `light_tiles` has just said that the lit tiles are ready
@@ -77,7 +77,7 @@ class Shader(Owner):
         self._round = False
         self._north: Floats | None = None  # what bearings count from, on a round world
         # The features that the settings give to the sky, to all ground, and to the nearest ground besides.
-        self._sky_features = self._ground_features = self._near_features = Feature.NONE
+        self._sky_features = self._ground_features = self._near_features = 0
         # The metres from the eye at which each effect has faded out; 0 while it is off.
         self._textures_end = self._parallax_end = self._fine_relief_end = 0.0
 
@@ -109,7 +109,7 @@ class Shader(Owner):
             | Feature.LEVEL_COLOURS.when(settings["debug.levels"])
         )
         self._daylight.write(**daylight(settings, self._style.light))
-        if Feature.DATED_SUN in self._sky_features:
+        if self._sky_features & Feature.DATED_SUN:
             self._daytimes.write_rows(daytimes(settings, self._style.light))
         self._look.write(**terrain_look(settings, world, elevation_range), **self._paint.look, contour_pen=pen)
         if scale := scale_of(settings, elevation_range):
@@ -258,7 +258,7 @@ class Shader(Owner):
         x, y, z = sun_over(camera, self._settings, self._world, self._north)
         return x, y, z
 
-    def _draw_kind(self, depth: float, camera: Camera, features: Feature, from_sheet: bool = False) -> None:
+    def _draw_kind(self, depth: float, camera: Camera, features: int, from_sheet: bool = False) -> None:
         features |= self._ground_features
         self._draw_ground(depth, features, {}, PERSPECTIVE=not camera.orthographic, FROM_SHEET=from_sheet)
 
@@ -268,7 +268,7 @@ class Shader(Owner):
     def _light_tile(self, slot: int) -> None:
         self._draw_ground(1.0, self._ground_features & Feature.OVERLAY, {"slot_being_lit": slot}, FOR_SHEET=True)
 
-    def _draw_ground(self, depth: float, features: Feature, uniforms: dict[str, Any], **defines: bool) -> None:
+    def _draw_ground(self, depth: float, features: int, uniforms: dict[str, Any], **defines: bool) -> None:
         style: dict[str, Any] = {"STYLE": self._style.glsl, "MATERIALS": self._style.materials, "ROUND": self._round}
         draw_with_features(self.device, _GROUND, depth, features, uniforms, **style, **defines)
 

@@ -21,7 +21,7 @@ class SkyPass(Owner):
         super().__init__(device)
         self._grids: dict[bool, moderngl.VertexArray] = {}  # by whether the world is round
 
-    def draw(self, depth: float, features: Feature, background: str, is_round: bool) -> None:
+    def draw(self, depth: float, features: int, background: str, is_round: bool) -> None:
         """Shade each pixel."""
         uniforms = {}
         if background != "sky":
