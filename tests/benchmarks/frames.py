@@ -100,42 +100,6 @@ def flight(side, frames, metres_per_frame):
     }
 
 
-def python_time(side, flying):
-    """A moving frame, less the time that the driver spends drawing, computing and reading the picture back."""
-    import moderngl
-
-    inside = [0.0]
-
-    def watch(kind, name):
-        call = getattr(kind, name)
-
-        def watched(*arguments, **keywords):
-            start = time.perf_counter()
-            result = call(*arguments, **keywords)
-            context.finish()  # or the work would land in whichever call came next
-            inside[0] += time.perf_counter() - start
-            return result
-
-        setattr(kind, name, watched)
-
-    terrain = viewer.open(dem(side))
-    view = terrain.view(SIZE)
-    cameras = list(low_flight(terrain, 100, 150)) if flying else orbit_cameras(terrain, side, close=True)
-    view.look_at(*cameras[0])
-    view.render()
-    context = view._viewport.ctx
-    watch(moderngl.ComputeShader, "run")
-    watch(moderngl.VertexArray, "render")
-    watch(moderngl.VertexArray, "render_indirect")
-    watch(moderngl.Framebuffer, "clear")
-    watch(moderngl.Framebuffer, "read_into")
-    own = []
-    for camera in cameras[1:]:
-        inside[0] = 0.0
-        own.append(timed(view, [camera])[0] - inside[0])
-    return {"python": np.median(own)}
-
-
 def eye_height(side):
     terrain = viewer.open(dem(side))
     view, (x, y) = terrain.view(SIZE), (395_000, 3_797_000)

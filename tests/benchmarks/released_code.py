@@ -1,4 +1,4 @@
-"""The released program, taken from git, so that the same benchmark can run on it."""
+"""A released program, taken from git, so that the same benchmark can run on it."""
 
 import io
 import subprocess
@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-COMMIT = "8dbb220"
+FIRST_RELEASE = "8dbb220"
+SECOND_RELEASE = "01e289d"
 ROOT = Path(__file__).parents[2]
 
 
@@ -17,14 +18,14 @@ class AbsentError(Exception):
 
 
 @contextmanager
-def released_code() -> Iterator[Path]:
+def released_code(commit: str) -> Iterator[Path]:
     """A folder from which `import viewer` gives it."""
     try:
-        done = subprocess.run(["git", "archive", COMMIT, "viewer", "shaders", "assets"], cwd=ROOT, capture_output=True)
+        done = subprocess.run(["git", "archive", commit, "viewer", "shaders", "assets"], cwd=ROOT, capture_output=True)
     except FileNotFoundError:
         raise AbsentError("git is not installed") from None
     if done.returncode:
-        raise AbsentError(f"this copy's history has no commit {COMMIT}; use a full clone")
+        raise AbsentError(f"this copy's history has no commit {commit}; use a full clone")
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(folder, filter="data")
         yield Path(folder)

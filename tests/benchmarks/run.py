@@ -5,6 +5,7 @@ Name sections to run only those: `python -m tests.benchmarks.run orbit rays`.
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,7 @@ import time
 from functools import cache
 
 from tests.benchmarks.dems import SOURCE, dem
-from tests.benchmarks.released_code import COMMIT, ROOT, AbsentError, released_code
+from tests.benchmarks.released_code import FIRST_RELEASE, ROOT, SECOND_RELEASE, AbsentError, released_code
 
 
 def work(job, *numbers, prefix=(), code=ROOT, **environment):
@@ -30,6 +31,11 @@ def work(job, *numbers, prefix=(), code=ROOT, **environment):
 
 def quickest_start(job, side, tries=3, **how):
     return min(work(job, side, **how)["first_picture"] for _ in range(tries))
+
+
+def middle(results):
+    """The median of each figure."""
+    return {key: statistics.median(result[key] for result in results) for key in results[0]}
 
 
 def row(measure, ours, peer, figure, target, met):
@@ -99,16 +105,16 @@ def eye_height():
     frame = f"eye-height frame, natural style with POM, {walk['ground']:.0%} ground"
     within(frame, walk["pom"], "flat", walk["flat"], 2)
     try:
-        with released_code() as code:
+        with released_code(FIRST_RELEASE) as code:
             old_walk, old_still = work("frames.eye_height", 4096, code=code), work("frames.alpine_still", code=code)
             old_orbit = work("frames.orbit_frames", 4096, 1, code=code)
     except AbsentError as reason:
-        print(f"The rows beside {COMMIT} are skipped: {reason}.", file=sys.stderr)
+        print(f"The rows beside {FIRST_RELEASE} are skipped: {reason}.", file=sys.stderr)
         return
-    faster("the same", walk["pom"], COMMIT, old_walk["pom"], 2)
+    faster("the same", walk["pom"], FIRST_RELEASE, old_walk["pom"], 2)
     loaded = f"a still of `alpine` at eye height, fully loaded, {still['ground']:.0%} ground"
-    faster(loaded, still["still"], COMMIT, old_still["still"], 2)
-    faster("close orbit, 4096²", close_orbit()["frame"], COMMIT, old_orbit["frame"], 1)
+    faster(loaded, still["still"], FIRST_RELEASE, old_still["still"], 2.5)
+    faster("close orbit, 4096²", close_orbit()["frame"], FIRST_RELEASE, old_orbit["frame"], 1)
 
 
 def flight():
@@ -120,9 +126,28 @@ def flight():
         ours["median"],
         2,
     )
-    for flying, frame in enumerate(("a frame of the close orbit", "a flight frame that makes and lights new tiles")):
-        own = work("frames.python_time", 4096, flying)["python"]
-        row(f"our Python time in {frame}", ms(own), "", "", "2 ms", own <= 0.002)
+
+
+def python_time():
+    """Ours and the release's take turns, and each figure is the middle one of three flights."""
+    try:
+        with released_code(SECOND_RELEASE) as old:
+            for is_round, shape in enumerate(("flat", "round")):
+                turns = [[work("python_time.low_flight", is_round, 400, code=c) for c in (ROOT, old)] for _ in range(3)]
+                ours, theirs = (middle(flights) for flights in zip(*turns, strict=True))
+                for key, name in (("median", "median"), ("p95", "95th percentile")):
+                    faster(f"Python's time on a GPU's path, {shape}, {name}", ours[key], SECOND_RELEASE, theirs[key], 3)
+                found = "{tiles:.0f} tiles drawn, {computed:.1f} made, {uploads:.0f} uploads".format
+                row(
+                    "in a frame of it",
+                    found(**ours),
+                    found(**theirs),
+                    f"{ms(ours['beside'])} on other threads",
+                    "",
+                    None,
+                )
+    except AbsentError as reason:
+        print(f"The rows beside {SECOND_RELEASE} are skipped: {reason}.", file=sys.stderr)
 
 
 def start():
@@ -275,6 +300,7 @@ SECTIONS = (
     orbit,
     eye_height,
     flight,
+    python_time,
     start,
     rays,
     pick,
