@@ -23,6 +23,8 @@ VIEWS = {  # a world, an exaggeration, and an eye and a target whose heights cou
     "over 180": ("earth", 1, (179.5, 10, 3e4), (-179, 10.2, 0)),
     "at eye height on 180": ("earth", 1, (179.99999, -20, 1.7), (-179.99, -20.01, -200)),
     "over a pole": ("earth", 1, (30, 88, 2e5), (-150, 89, 0)),
+    "across the north pole": ("moon", 1, (30, 89.999, 300), (210, 89.9, 0)),
+    "across the south pole, exaggerated": ("earth", 10, (-70, -89.9999, 250), (100, -89.9, -200)),
     "the moon's seam": ("moon", 1, (0.4, 60, 5e3), (359, 60.5, 0)),
     "a polar map": ("antarctica", 1, (-3e5, 1e5, 1e5), (0, 0, 0)),
     "at eye height on a pole": ("antarctica", 1, (-2, -2, 1.7), (1000, 1000, -200)),
