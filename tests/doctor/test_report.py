@@ -84,7 +84,11 @@ def test_a_driver_that_fails_silently_is_caught(capsys, monkeypatch, call, stand
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("scene", "setting", "stuck_at", "caught"),
-    [("water", "water.enabled", False, "flooding"), ("materials", "pom.mode", "flat", "parallax")],
+    [
+        ("flat", "shadows.enabled", False, "shadows"),
+        ("water", "water.enabled", False, "flooding"),
+        ("materials", "pom.mode", "flat", "parallax"),
+    ],
 )
 def test_a_feature_that_does_nothing_is_caught(capsys, monkeypatch, scene, setting, stuck_at, caught):
     render = View.render
@@ -125,7 +129,7 @@ def test_what_raises_hides_no_other_check_and_tells_nothing_of_the_user(capsys, 
         "flat picture",
         "flat errors",
     ]
-    assert "5 of 9 checks FAILED" in text and "GL_MAX_TEXTURE_SIZE" in text
+    assert "6 of 10 checks FAILED" in text and "GL_MAX_TEXTURE_SIZE" in text
     assert "OSError in scenes.py" in text and "a.tif" in text
     assert not [secret for secret in (str(Path.home()), "Private", "SECRET") if secret in text]
 

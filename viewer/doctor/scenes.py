@@ -20,6 +20,8 @@ Position = tuple[float, float, float]
 SIZE = 320, 200
 _OVER_THE_HILLS = (300.0, -2600.0, 1500.0), (0.0, -200.0, 0.0)
 _SUN = {"sun.azimuth": 250.0, "sun.elevation": 50.0}  # too high for the hills to cast shadows
+_LOW_SUN = 8.0  # degrees
+_PENUMBRA = 2.0  # degrees either side of a shadow's edge that are not judged
 
 
 def flat(folder: Path) -> Checks:
@@ -30,6 +32,7 @@ def flat(folder: Path) -> Checks:
         yield "function", partial(_function_values, terrain)
         yield from _usual_checks(survey, height_limit=12.0)
         yield "shading", partial(_shading, survey)
+        yield "shadows", partial(_shadows, survey)
 
 
 def round_world(folder: Path) -> Checks:
@@ -117,6 +120,27 @@ def _shading(survey: Survey) -> Measured:
     return at_least(correlation(shown, lambert), 0.85, ".2f", "correlation with the formula's slopes")
 
 
+def _shadows(survey: Survey) -> Measured:
+    """Under a low sun, shadows must darken the ground whose horizon is well above it, and none that it clearly sees."""
+    survey.view.set("sun.elevation", _LOW_SUN)
+    with_shadows = luminance(survey.colours(survey.view.render()))
+    survey.view.set("shadows.enabled", False)
+    darkened = luminance(survey.colours(survey.view.render())) - with_shadows > 3
+
+    map_xy = survey.ground[:, :2]
+    azimuth = np.radians(_SUN["sun.azimuth"])
+    distances = np.arange(20, ground.SIDE, 20)
+    rays = map_xy[:, None] + distances[:, None] * [np.sin(azimuth), np.cos(azimuth)]
+    rises = survey.formula(rays.reshape(-1, 2)).reshape(len(map_xy), -1) - survey.formula(map_xy)[:, None]
+    rises[np.abs(rays).max(axis=2) > ground.SIDE / 2] = -np.inf
+    angles = np.degrees(np.arctan(rises / distances))
+    horizon = angles.max(axis=1)
+    faces_sun = angles[:, 0] < _LOW_SUN - _PENUMBRA  # other ground is dark with or without shadows
+    shaded = darkened[faces_sun & (horizon > _LOW_SUN + _PENUMBRA)]
+    sunlit = ~darkened[horizon < _LOW_SUN - _PENUMBRA]
+    return at_least(np.min([shaded.mean(), sunlit.mean()]), 0.8, ".0%", "in sun or shade as the formula says")
+
+
 def _greys(survey: Survey) -> Measured:
     shown = luminance(survey.colours(survey.picture))
     elevations = survey.formula(survey.ground[:, :2])
@@ -129,7 +153,7 @@ def _flooding(survey: Survey) -> Measured:
     survey.view.set("water.enabled", False)
     changed = np.abs(flooded - survey.colours(survey.view.render())).max(axis=1) > 12
     elevations = survey.formula(survey.ground[:, :2])
-    right = min(changed[elevations < -10].mean(), 1 - changed[elevations > 30].mean())
+    right = np.min([changed[elevations < -10].mean(), 1 - changed[elevations > 30].mean()])
     return at_least(right, 0.9, ".0%", "wet or dry as the formula says")
 
 

@@ -90,7 +90,7 @@ def sanity(picture: NDArray[np.uint8], depth: NDArray[np.float32]) -> Measured:
         at_least(grey[is_ground].std(), 5, ".0f", "levels of contrast"),
         at_most((grey[is_ground] < 2).mean(), 0.01, ".1%", "black"),
         at_most((grey[is_ground] > 253).mean(), 0.2, ".0%", "white"),  # as sunlit snow may be
-        at_most(specks, 0.005, ".1%", "specks"),
+        at_most(specks, 0.02, ".1%", "specks"),  # rock that shows through snow makes up to 0.7%
     )
     shown = [part for part in parts if not part.passed] or parts[:1]
     return Measured(shown[0].value, ", ".join(part.text for part in shown), all(part.passed for part in parts))
