@@ -2,12 +2,12 @@
 
 import os
 import shutil
-
-import pytest
+from unittest import SkipTest
 
 
 def lacking(what):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+    """It does not import pytest, because the benchmarks come here too and are installed without it."""
+    raise (AssertionError if os.environ.get("CI") else SkipTest)(f"needs {what}")
 
 
 def need_program(name, package):
