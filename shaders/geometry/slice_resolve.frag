@@ -8,7 +8,9 @@ layout(location = 0) out uvec2 note;
 layout(location = 1) out vec2 remainder;
 
 void main() {
-    float ahead = ahead_of(texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r);
+    float depth = texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r;
+    if (depth == 1.0) discard;
+    float ahead = ahead_of(depth);
     vec3 position = ray_through(gl_FragCoord.xy) * ahead;
     vec2 units = clamp(units_from_eye(position), -1e9, 1e9);
     vec3 leaf = leaf_at(eye_units + ivec2(floor(units)), fract(units));

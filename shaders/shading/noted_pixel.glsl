@@ -1,4 +1,4 @@
-// Reads what the geometry pass noted. Where the sky shows, that is left over from an earlier frame.
+// Reads what the geometry pass noted. Where the sky shows, that is undefined unless the picture has lines.
 #include "geometry/notes.glsl"
 
 layout(binding = 6) uniform usampler2D geometry;

@@ -22,6 +22,8 @@ OVER: Any = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ONE, mode
 _WEIGHED = 0x8003, 0x8004  # GL_CONSTANT_ALPHA and one minus it, which moderngl does not name
 _GEOMETRY_UNIT, _REMAINDERS_UNIT = 6, 26
 _SLOT_BITS, _WALL_KINDS, _TILE_STEPS = 12, 2, 65535  # as in shaders/geometry/notes.glsl
+_FARTHEST_WALL = (ctypes.c_uint * 4)(0, 2**32 - 2**_SLOT_BITS + 1)  # the two words of a pixel, as that file packs them
+_COLOUR = 0x1800  # GL_COLOR
 
 
 def halton(index: int, base: int) -> float:
@@ -49,6 +51,7 @@ class Targets(Owner):
         self.depth_only = self.own(self.ctx.framebuffer([], self.depth))
         self.shading = self._over(self.depth)
         self._set_blend_colour = device.function("glBlendColor", None, *[ctypes.c_float] * 4)
+        self._clear_integers = device.function("glClearBufferuiv", None, ctypes.c_uint, ctypes.c_int, ctypes.c_void_p)
         self._average: moderngl.Framebuffer | None = None
         self.samples = 0  # frames in the average
 
@@ -87,11 +90,18 @@ class Targets(Owner):
             self._average_in(1 / (sample + 1))
         self.samples += 1
 
-    def clear(self, remainders: bool = True) -> None:
-        """Before a geometry pass. Distant tiles write no `remainders`, so clear those if the picture will read them."""
+    def clear(self, remainders: bool = False, sky: bool = False) -> None:
+        """Before a geometry pass. The depth is cleared, and the rest only if the picture will read what is not drawn.
+
+        Distant tiles write no `remainders`, which contours and lines read. A line on the skyline also looks at the
+        G-buffer of the `sky` beside it, and must find that far off.
+        """
         blank = self._blank if remainders else self.depth_only
         blank.use()
         blank.clear(0.5, 0.5, depth=1.0)
+        if sky:
+            self.geometry_in_brief.use()
+            self._clear_integers(_COLOUR, 0, _FARTHEST_WALL)
 
     def drop_average(self) -> None:
         """Give its memory back, until a picture next has a second sample."""

@@ -251,7 +251,8 @@ class Renderer(Owner):
         self, shot: Shot, targets: Targets, jitter: tuple[float, float], exact_depth: bool = False
     ) -> None:
         self._use_camera(shot, shot.camera, jitter)
-        targets.clear(remainders=shot.settings["contours.enabled"] or bool(shot.strokes))
+        has_lines = bool(shot.strokes)
+        targets.clear(remainders=has_lines or shot.settings["contours.enabled"], sky=has_lines)
         self.ctx.depth_func = "<"
         held = shot.settings["water.enabled"] and not shot.world.body  # by the walls
         water_level = shot.settings["water.level"] if held else _NO_WATER

@@ -156,7 +156,7 @@ class TileMesher(Owner):
             self._rims.fill(blanks)
         self._large_count = 1
         self._fill_runs()
-        stage.clear()
+        stage.clear(remainders=True, sky=True)
         if mirrored:
             self._draw_above_water(stage, 0.0)
         self._perspective = perspective

@@ -85,10 +85,8 @@ class LinePass(Owner):
         self.revision = 0
         self._tiles = texture(self, (capacity, 1), 4, "u4", EXACT)
         self._headers, self._entries = self.own(_Pool(device, 1)), self.own(_Pool(device, 4))
-        self._sky_blocks, self._blocks = (
-            self.own(self.ctx.vertex_array(program(device, "lines/line_blocks.vert", fragment, ROUND=is_round), []))
-            for fragment in ("lines/note_sky.frag", "lines/lines.frag")
-        )
+        inking = program(device, "lines/line_blocks.vert", "lines/lines.frag", ROUND=is_round)
+        self._blocks = self.own(self.ctx.vertex_array(inking, []))
         self._dots: DotPass | None = None
         self._survey: _Survey | None = None
         self._palettes: moderngl.Texture | None = None
@@ -158,12 +156,6 @@ class LinePass(Owner):
         self._entries.texture.use(_ENTRIES)
         across, down = (-(-side // _BLOCK) for side in targets.size)
         self._surveyed(targets, (2 * across + 1, 2 * down + 1), pen).use(SCRATCH_UNIT)
-        targets.geometry_in_brief.use()
-        self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE)
-        self.ctx.depth_func = "<="
-        set_uniforms(self._sky_blocks.program, size=targets.size)
-        self._sky_blocks.render(moderngl.POINTS, vertices=across * down)
-
         targets.shading.use()
         self.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.BLEND | moderngl.PROGRAM_POINT_SIZE)
         self.ctx.depth_func = ">"

@@ -24,7 +24,7 @@ class Mirror(Owner):
     @contextmanager
     def drawing(self, tree: Quadtree, selection: Selection, level: float) -> Iterator[Targets]:
         """Draw the ground, for the caller to shade. `level` is the water's height above the camera in use."""
-        self.targets.clear(remainders=False)
+        self.targets.clear()
         self._tiles.draw_mirrored(self.targets, tree, selection, level)
         yield self.targets
         write_reach(self.targets, self._tiles.round)
