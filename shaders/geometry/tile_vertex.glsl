@@ -5,6 +5,11 @@
 
 layout(binding = 20) uniform sampler2DArray meshes;  // heights with their ring, blended between levels
 
+#ifdef INSTANCE_IN_GLOBALS  // for a kernel, which reads these from the instances' buffer itself
+ivec2 tile;
+int unit_shift, tile_slot, parent_slot;
+ivec3 coarser;
+#else
 in ivec2 tile;
 in int unit_shift;  // log2 of the units between vertices
 in int tile_slot;
@@ -13,6 +18,7 @@ in ivec3 coarser;   // 1 for a coarser tile beside, above or below, and across t
 in int side;        // of a wall: west, north, east, south
 
 invariant gl_Position;  // ground and walls are separate programs, and must round their shared edge alike
+#endif
 
 #if ROUND
 ivec4 words_at(ivec2 units) { return lattice_at((units >> unit_shift) - tile * SEGMENTS, tile_slot); }
