@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from viewer.gpu.context import current_device
+from viewer.gpu.gl_errors import take_errors
 from viewer.query.snapshot import Snapshot
 
 
@@ -58,4 +59,5 @@ def unblended(viewport):
 
 def gl_error():
     with current_device() as device:
-        return device.ctx.error
+        errors = take_errors(device)
+    return errors[0] if errors else "GL_NO_ERROR"

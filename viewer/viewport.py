@@ -15,6 +15,7 @@ from viewer.errors import LimitError, ViewerError
 from viewer.gpu.budgets import STEP
 from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
+from viewer.gpu.gl_errors import GraphicsMemoryError
 from viewer.layers.composite import Composite, composite_of
 from viewer.layers.stack import Stack
 from viewer.layers.vectors.linework import strokes_of
@@ -36,7 +37,7 @@ from viewer.space.globe import world_of
 from viewer.space.reshaping import reshaped
 from viewer.space.world import World
 from viewer.tiles.geomorph import Geomorph
-from viewer.tiles.quadtree import Quadtree
+from viewer.tiles.quadtree import FIRST_SLOTS, Quadtree
 from viewer.tiles.refine import Selection
 from viewer.workspace.workspace import Workspace
 
@@ -91,6 +92,7 @@ class Viewport(Owner):
         """Without `settings` of its own it follows the workspace's."""
         super().__init__(device)
         self.renderer: Renderer | None = None
+        self.interactive = True  # more pictures may follow the first, so it compiles their shaders too
         self._camera = Camera((0.0, 0.0, 0.0), 0.0, 0.0, size=size)
         self._steered = False  # the camera was moved by hand, so its target is whatever lies in the middle
         self.show(workspace, settings)
@@ -102,6 +104,7 @@ class Viewport(Owner):
         self.pen = 1.0  # how many times wider lines on the ground are drawn
         self._world = self._world_as_set()
         self._settings_seen = -1
+        self._most_slots = self.device.array_layers  # fewer once graphics memory has run out
         self._shown: _Shown | None = None
         self._snapshot: Snapshot | None = None
         self._snapshot_key: object = None  # of the tiles that it was made from
@@ -282,9 +285,13 @@ class Viewport(Owner):
 
         `scale` lowers its resolution and `plain` its effects. If `brief`, it loads no more than `load` does.
         """
-        renderer, shot, before = self._begin(scale, plain)
-        has_tiles = self._advance(renderer, shot, brief, blend=True)
-        drew = has_tiles and renderer.draw(shot, hurry=True)
+        try:
+            renderer, shot, before = self._begin(scale, plain)
+            has_tiles = self._advance(renderer, shot, brief, blend=True)
+            drew = has_tiles and renderer.draw(shot, hurry=True)
+        except GraphicsMemoryError as error:
+            self._make_do_with_less(error)
+            return False
         self._finish(renderer, before)
         return drew
 
@@ -293,10 +300,28 @@ class Viewport(Owner):
 
         Without `blend`, new tiles wait for frames that are drawn to fade them in.
         """
-        renderer, shot, before = self._begin(1.0, False)
-        self._advance(renderer, shot, brief=True, blend=blend)
+        try:
+            renderer, shot, before = self._begin(1.0, False)
+            self._advance(renderer, shot, brief=True, blend=blend)
+        except GraphicsMemoryError as error:
+            self._make_do_with_less(error)
+            return False
         self._finish(renderer, before)
         return renderer.detail.totals != before
+
+    def _make_do_with_less(self, error: GraphicsMemoryError) -> None:
+        """Start again with fewer slots, and so a coarser picture. Raises the error if there can be no fewer."""
+        failed = self.renderer
+        self._drop_renderer()
+        if failed is None or failed.capacity <= FIRST_SLOTS:
+            raise error
+        families = failed.detail.tree.used // 4
+        self._most_slots = max(4 * (families * 2 // 3), FIRST_SLOTS)
+
+    def _drop_renderer(self) -> None:
+        self.disown(self.renderer)
+        self.renderer = None
+        self._hold_until = 0.0
 
     def _advance(self, renderer: Renderer, shot: Shot, brief: bool, blend: bool) -> bool:
         """A frame's tile work. Says whether there are tiles to show."""
@@ -324,6 +349,13 @@ class Viewport(Owner):
         """Load, light and, if asked, draw everything, however long it takes."""
         while (activity := self.activity) is not None and activity.progress is not None:
             time.sleep(0.05)  # overviews are being built
+        try:
+            self._settle(draw)
+        except GraphicsMemoryError:  # a still is never made coarser unasked
+            self._drop_renderer()
+            raise
+
+    def _settle(self, draw: bool) -> None:
         renderer, shot, before = self._begin(1.0, False)
         renderer.detail.follow(self.subject)
         try:
@@ -358,11 +390,10 @@ class Viewport(Owner):
             self.go_home()  # its overviews are built, and only now is its shape known
         camera = self.camera
         crowded = camera.size[0] * camera.size[1] / self.settings["lod.pixel_error"] ** 2 > _CROWDED
-        capacity = min(_MORE_SLOTS if crowded else _SLOTS, self.device.array_layers)
+        capacity = min(_MORE_SLOTS if crowded else _SLOTS, self._most_slots)
         if self.renderer is None or self.renderer.capacity < capacity:
-            self.disown(self.renderer)
-            self.renderer, self._hold_until = None, 0.0
-            self.renderer = self.own(Renderer(self.device, capacity))
+            self._drop_renderer()
+            self.renderer = self.own(Renderer(self.device, capacity, self.interactive))
         self.renderer.detail.colours.follow(self.drape)
         if scale != 1.0:
             camera = replace(
@@ -485,6 +516,7 @@ def _position(xyz: ArrayLike, name: str) -> list[float]:
 def off_screen(workspace: Workspace, size: tuple[int, int]) -> Iterator[Viewport]:
     """For the length of one job."""
     viewport = Viewport(current_device(), workspace, picture_size(size))
+    viewport.interactive = False
     try:
         yield viewport
     finally:

@@ -11,6 +11,7 @@ from viewer.gpu.loops import MOST_PASSES
 from viewer.gpu.patches import PATCH, RING
 from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import BUFFERS
+from viewer.gpu.textures import EXACT, layers
 from viewer.sources.glsl_function import FunctionSource
 from viewer.tiles.layout import TEXELS
 
@@ -26,6 +27,7 @@ class FunctionKernel(Owner):
         self.shader = self.own(compile_function(device, self._lines, source))
         self._request = self.own(self.ctx.buffer(reserve=_REQUEST.dtype.itemsize + 16, dynamic=True))  # one point
         self._no_jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
+        self._no_patches = layers(self, (1, 1, 1), 1, "f4", EXACT)
 
     def fill(
         self, patches: moderngl.TextureArray, count: int, results: moderngl.Buffer, status_at: int, smoothed: bool
@@ -54,6 +56,7 @@ class FunctionKernel(Owner):
         request.bind_to_storage_buffer(0)
         written.bind_to_storage_buffer(1)
         self._no_jobs.use()  # a block without a buffer is undefined, even if it is not read
+        self._no_patches.bind_to_image(0, read=False)
         self.shader.run(-(-count // _GROUP))
         self.ctx.memory_barrier(BUFFERS)
         written.read_into(answers)
