@@ -25,18 +25,22 @@ def fine_relief_end(grid: Grid, focal: float) -> float:
 
 
 class FineRelief(Owner):
-    """The pass, and its maps, which are made when the eye first comes near the ground."""
+    """The pass, and its maps."""
 
     def __init__(self, device: Device) -> None:
         super().__init__(device)
         self._maps: moderngl.TextureArray | None = None
 
-    def draw(self, targets: Targets, end: float, depth: float, strength: float, water: bool, is_round: bool) -> None:
-        """Lighten and darken the picture's ground, out to `end` metres. `depth` is that of `end`."""
+    def loaded_maps(self) -> moderngl.TextureArray:
+        """The maps. The first call makes them, which takes some 40 ms."""
         if self._maps is None:
             maps = np.array([_neutral(name) for name in _MATERIALS], order="C")
             self._maps = layers(self, (MATERIAL_SIZE, MATERIAL_SIZE, len(maps)), 4, "f1", TILED_MIPMAPS, maps)
-        self._maps.use(_MAPS)
+        return self._maps
+
+    def draw(self, targets: Targets, end: float, depth: float, strength: float, water: bool, is_round: bool) -> None:
+        """Lighten and darken the picture's ground, out to `end` metres. `depth` is that of `end`."""
+        self.loaded_maps().use(_MAPS)
         self._blend(targets, depth, {"end": end, "strength": strength, "water": water}, is_round)
 
     def rehearse(self, stage: Targets, is_round: bool) -> None:
@@ -55,7 +59,11 @@ class FineRelief(Owner):
 def _neutral(name: str) -> np.ndarray:
     """A material's two slopes, its occlusion and its height, each centred so that it averages to nothing."""
     maps = material(name)
-    fields = np.dstack([maps.normal_roughness[..., [0, 1, 3]], maps.albedo_height[..., 3]]).astype(np.float32)
-    sample = fields[::3, ::3].reshape(-1, 4).astype(float)
-    fields = (fields - sample.mean(axis=0)) * (_CONTRAST / sample.std(axis=0))
-    return np.clip(fields + 128, 0, 255).astype(np.uint8)
+    channels = [maps.normal_roughness[..., n] for n in (0, 1, 3)] + [maps.albedo_height[..., 3]]
+    return np.dstack([_centred(channel) for channel in channels])
+
+
+def _centred(channel: np.ndarray) -> np.ndarray:
+    sample = channel[::3, ::3]
+    levels = (np.arange(256) - sample.mean()) * (_CONTRAST / sample.std())
+    return np.clip(levels + 128, 0, 255).astype(np.uint8).take(channel)

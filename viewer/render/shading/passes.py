@@ -151,6 +151,8 @@ class Shader(Owner):
         self.use(stage)
         for style in {each.materials: each for each in map(style_named, STYLES)}.values():
             self._draw_general(stage, Sight(camera, 0.0), style, is_round)
+        if self._fine_relief_end:  # or the first descent would drop frames
+            self._fine_relief.loaded_maps()
         self._fine_relief.rehearse(stage, is_round)
 
     def rehearse_specialised(self, stage: Targets, camera: Camera) -> None:
