@@ -22,7 +22,8 @@ OVER: Any = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ONE, mode
 _WEIGHED = 0x8003, 0x8004  # GL_CONSTANT_ALPHA and one minus it, which moderngl does not name
 _GEOMETRY_UNIT, _REMAINDERS_UNIT = 6, 26
 _SLOT_BITS, _WALL_KINDS, _TILE_STEPS = 12, 2, 65535  # as in shaders/geometry/notes.glsl
-_FARTHEST_WALL = (ctypes.c_uint * 4)(0, 2**32 - 2**_SLOT_BITS + 1)  # the two words of a pixel, as that file packs them
+# The two words of a pixel, as that file packs them. Drivers built on Direct3D clear through floats, which hold these.
+_FARTHEST_WALL = (ctypes.c_uint * 4)(0, 2**32 - 2**_SLOT_BITS)
 _COLOUR = 0x1800  # GL_COLOR
 
 
@@ -52,6 +53,7 @@ class Targets(Owner):
         self.shading = self._over(self.depth)
         self._set_blend_colour = device.function("glBlendColor", None, *[ctypes.c_float] * 4)
         self._clear_integers = device.function("glClearBufferuiv", None, ctypes.c_uint, ctypes.c_int, ctypes.c_void_p)
+        self._use_program = device.function("glUseProgram", None, ctypes.c_uint)
         self._average: moderngl.Framebuffer | None = None
         self.samples = 0  # frames in the average
 
@@ -96,6 +98,7 @@ class Targets(Owner):
         Distant tiles write no `remainders`, which contours and lines read. A line on the skyline also looks at the
         G-buffer of the `sky` beside it, and must find that far off.
         """
+        self._use_program(0)  # or NVIDIA's driver may recompile the last one, to suit the framebuffer that is cleared
         blank = self._blank if remainders else self.depth_only
         blank.use()
         blank.clear(0.5, 0.5, depth=1.0)
