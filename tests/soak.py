@@ -24,14 +24,19 @@ from tests.gpu.test_pipeline import WAVES
 from tests.oracles import Oracle
 from tests.terrains import hills
 from viewer import viewport
+from viewer.gpu import screen_passes
 from viewer.gpu.context import current_device
+from viewer.gpu.gl_errors import take_errors
+from viewer.gpu.screen_passes import ScreenPass
 from viewer.kernels import compiled
 from viewer.query.rays import cast_ray, cast_rays
 from viewer.query.sampling import sample_points
+from viewer.query.triangles import cast_at_tiles
 from viewer.settings import AUTO
 from viewer.space.globe import Globe
 from viewer.tiles.index import build_index
 
+MOST_SCREEN_PASSES = 24  # fewer than usual, so that a short run reaches the bound too
 _KINDS = ("Buffer", "Texture", "Framebuffer", "VertexArray")
 
 
@@ -122,7 +127,7 @@ def fly(terrain, oracle, files, frames, random):
             engine.frame(*random.choice([(1.0, 0), (0.5, 1)], p=[0.8, 0.2]))
             if random.random() < 0.4:
                 engine.picture()  # lets the driver catch up, as showing a frame does
-            assert (error := engine.ctx.error) == "GL_NO_ERROR", error
+            assert not (errors := take_errors(engine.device)), errors
         oracle.check_elevations(random)
         oracle.check_tiles(engine)
         for pixel in random.uniform(-5, np.add(engine.camera.size, 5), (3, 2)):
@@ -134,28 +139,34 @@ def fly(terrain, oracle, files, frames, random):
 
 
 def usage():
-    """With no terrain open. Compiled shader variants are kept on purpose, so their arrays are left out."""
+    """With no terrain open. The screen passes that are kept have a vertex array each, which is left out."""
     gc.collect()
     with current_device() as device:
         device.ctx.finish()
         exists = [device.function(f"glIs{kind}", c_bool, c_uint) for kind in _KINDS]
         objects = sum(test(name) for test in exists for name in range(1, 60_000))
-        objects -= sum(key[0] == "screen" for key in device.programs)
+        passes = sum(isinstance(each, ScreenPass) for each in device.programs.values())
+        is_program = device.function("glIsProgram", c_bool, c_uint)
+        programs = sum(map(is_program, range(1, 60_000)))
     CDLL(None).malloc_trim(0)
     megabytes = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20
     return {
         "megabytes": megabytes,
         "blocks": sys.getallocatedblocks(),
         "threads": threading.active_count(),
-        "objects": objects,
-        "programs": len(device.programs),
+        "objects": objects - passes,
+        "programs": programs,
+        "cached programs": len(device.programs),
+        "screen passes": passes,
     }
 
 
 def main(folder, frames):
     # With few slots they run out often, and the released textures that a driver holds on to for a while weigh little.
     viewport._SLOTS, viewport._MORE_SLOTS = 96, 128
-    for kernel in (build_index, sample_points, cast_ray, cast_rays):  # or numba would load midway, and look like a leak
+    screen_passes.MOST_SCREEN_PASSES = MOST_SCREEN_PASSES
+    # Otherwise numba would load midway, and look like a leak.
+    for kernel in (build_index, sample_points, cast_ray, cast_rays, cast_at_tiles):
         compiled(kernel)
     random, openers, marks = np.random.default_rng(7), sources(folder), []
     warnings.simplefilter("ignore")  # of layers with no CRS

@@ -2,24 +2,28 @@ import os
 
 import pytest
 
-from tests.drivers import run_on
+from tests.drivers import SETUPS, run_on
+from tests.soak import MOST_SCREEN_PASSES
 
 FRAMES = int(os.environ.get("SOAK_FRAMES", "300"))  # `make soak` runs 10,000
-MEGABYTES_PER_VARIANT = 4  # a shader variant is compiled at first use and kept; there are only so many
+MOST_OTHER_PROGRAMS = 90  # every variant of the kernels and of the meshes' programs
 
 
-@pytest.mark.parametrize("driver", ["llvmpipe", "zink"])
-def test_nothing_fails_and_nothing_grows(driver, tmp_path):
-    report = run_on(driver, "tests.soak", tmp_path, FRAMES)
+@pytest.mark.parametrize("setup", SETUPS, ids=str)
+def test_nothing_fails_and_nothing_grows(setup, tmp_path):
+    report = run_on(setup, "tests.soak", tmp_path, FRAMES)
     marks, checked = report["marks"], report["checked"]
-    print(driver, checked, *marks, sep="\n")
+    print(setup, checked, *marks, sep="\n")
     assert (
         min(checked[kind] for kind in ("elevations", "tiles", "picks", "round frames", "frames with layers"))
         > FRAMES / 20
     )
     assert len({(mark["threads"], mark["objects"]) for mark in marks}) == 1
+    for mark in marks:
+        assert mark["screen passes"] <= MOST_SCREEN_PASSES
+        assert mark["cached programs"] - mark["screen passes"] <= MOST_OTHER_PROGRAMS
+        assert mark["programs"] <= mark["cached programs"] + 1  # the driver keeps one that is released while in use
     early, last = marks[1], marks[-1]
-    variants = last["programs"] - early["programs"]
     settled = min(mark["megabytes"] for mark in marks[-2:])  # Zink frees in bursts
-    assert settled - early["megabytes"] < 120 + MEGABYTES_PER_VARIANT * variants
-    assert last["blocks"] - early["blocks"] < 20_000 + 200 * variants  # Python's own; a lazy import adds thousands
+    assert settled - early["megabytes"] < 120
+    assert last["blocks"] - early["blocks"] < 20_000  # Python's own; a lazy import adds thousands

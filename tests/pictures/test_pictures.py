@@ -1,4 +1,4 @@
-"""Each scene against its expected picture, on both drivers."""
+"""Each scene against its expected picture, on both drivers and as both kinds."""
 
 import shutil
 
@@ -6,20 +6,20 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.drivers import run_on
+from tests.drivers import SETUPS, run_on
 from tests.pictures.scenes import HERE, NAMES, NOTICEABLE, agrees, difference, draw
 
 BRIGHTER = 8  # so that a slight difference can be seen
 
 
-@pytest.fixture(scope="module", params=["llvmpipe", "zink"])
+@pytest.fixture(scope="module", params=SETUPS, ids=str)
 def driver(request):
     return request.param
 
 
 @pytest.fixture(scope="module")
 def drawn(driver, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(driver)
+    folder = tmp_path_factory.mktemp(str(driver))
     run_on(driver, "tests.pictures.scenes", folder)
     return folder
 
