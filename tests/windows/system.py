@@ -33,6 +33,7 @@ target = [401000, 3799000, 1500]
 
 def python(*words, stdout=subprocess.PIPE, **variables):
     """Run another Python on this checkout, with more environment `variables`. Its output is bytes."""
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])} | variables
+    own = {"PYTHONPATH": str(Path(__file__).parents[2]), "PYTHONWARNINGS": "ignore::SyntaxWarning"}  # pyrr has some
+    environment = os.environ | own | variables
     command = [sys.executable, *map(str, words)]
     return subprocess.run(command, env=environment, stdout=stdout, stderr=subprocess.PIPE, timeout=300)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import runpy
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -59,6 +60,26 @@ def test_so_it_is_for_a_set_and_for_frames(run, dem, refusing):
     assert takes_files(dem.parent / "new")
 
 
+@windows_only
+def test_kernels_of_an_install_that_refuses_files_are_kept_in_the_cache(refusing, tmp_path, monkeypatch):
+    import numba
+
+    from viewer.kernels.cache_place import writable_cache
+
+    monkeypatch.setenv("TERRAIN_VIEWER_CACHE", str(tmp_path / "cache"))
+    (refusing / "program_files.py").write_text("def twice(number):\n    return 2 * number\n")
+    twice = runpy.run_path(str(refusing / "program_files.py"), run_name=__name__)["twice"]
+    with writable_cache(twice) as is_writable:
+        assert is_writable
+        assert numba.njit("int64(int64)", cache=True)(twice)(21) == 42
+    assert list(tmp_path.glob("cache/kernels/*/*.nbi"))
+    assert not numba.config.CACHE_DIR
+
+    monkeypatch.setenv("TERRAIN_VIEWER_CACHE", str(refusing))
+    with writable_cache(twice) as is_writable:
+        assert not is_writable
+
+
 def test_a_scratch_file_leaves_nothing(tmp_path):
     with scratch_file(tmp_path) as file:
         file.write(b"\n\x1a\r\n")
@@ -98,11 +119,14 @@ def test_a_file_that_another_program_keeps_to_itself(run, dem, impatient, flag):
 
     points = dem.with_name("points.csv")
     points.write_text("x,y\n400100,3799000\n")
-    run("export", dem, "-o", dem.with_name("lines.shp"))
-    held = {None: dem, "--points": points, "--layer": dem.with_name("lines.shp")}[flag]
+    lines = dem.with_name("lines.geojson")
+    lines.write_text("{}")
+    held = {None: dem, "--points": points, "--layer": lines}[flag]
     unshared = _winapi.CreateFile(str(held), _winapi.GENERIC_READ, 0, 0, _winapi.OPEN_EXISTING, 0, 0)
     try:
-        message = run("sample", dem, "--points", points, "--layer", dem.with_name("lines.shp"), status=2).err
+        message = run(
+            "sample", dem, "--points", points, *(["--layer", lines] if flag == "--layer" else []), status=2
+        ).err
     finally:
         _winapi.CloseHandle(unshared)
     assert "close it there" in message

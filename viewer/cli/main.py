@@ -7,6 +7,7 @@ import importlib
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from viewer.cli.arguments import Parser
@@ -46,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and its threads spin on starting
         if set(sys.argv[1:2]) & (COMMANDS.keys() - _LONG_LIVED):
             gc.set_threshold(_YOUNG_OBJECTS)
+        warnings.filterwarnings("ignore", category=SyntaxWarning)  # pyrr has some, shown whenever it is compiled
         atexit.register(gc.freeze)  # or Python would search all that it imported for garbage, on its way out
     _prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)

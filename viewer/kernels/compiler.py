@@ -12,6 +12,7 @@ from typing import Any
 import numba
 from numba.extending import overload
 
+from viewer.kernels.cache_place import writable_cache
 from viewer.kernels.recipes import RECIPES, Function, Recipe
 
 # The quick cache skips part of numba's start-up. A numba that needed that part might crash rather than raise.
@@ -38,17 +39,24 @@ def _build(function: Function, fill_cache: Callable[[], object] | None) -> Funct
     source = unwrap(function)
     signature: Any = RECIPES[function].signature
     options: dict[str, Any] = _options(RECIPES[function]) | {"nogil": True}
+    with suppress(Exception), writable_cache(source) as is_writable:  # the disk may be full, or the files damaged
+        if is_writable:
+            return _build_cached(source, signature, options, fill_cache)
+    return numba.njit(signature, **options)(source)
+
+
+def _build_cached(
+    source: Function, signature: Any, options: dict[str, Any], fill_cache: Callable[[], object] | None
+) -> Function:
     if _numba_version() <= QUICK_CACHE_TESTED_UP_TO:
         with suppress(Exception):
             from viewer.kernels.quick_cache import build_with_quick_cache
 
             return build_with_quick_cache(source, signature, options, fill_cache)
-    with suppress(Exception):  # no folder can be written, the disk is full, or the files are damaged
-        numba.njit(cache=True)(source)  # raises at once if there is no folder, before a child is started in vain
-        if fill_cache:
-            fill_cache()
-        return numba.njit(signature, cache=True, **options)(source)
-    return numba.njit(signature, **options)(source)
+    numba.njit(cache=True)(source)  # raises at once if there is no folder, before a child is started in vain
+    if fill_cache:
+        fill_cache()
+    return numba.njit(signature, cache=True, **options)(source)
 
 
 def _numba_version() -> tuple[int, ...]:
