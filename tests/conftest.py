@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.real_data import DATA
+from tests.thinning import thinned
 
 # Have Mesa refuse whatever is past the version that the viewer promises to run on.
 os.environ.setdefault("MESA_GL_VERSION_OVERRIDE", "4.3")
@@ -15,15 +16,26 @@ if sys.platform == "win32":
     ctypes.windll.user32.GetDesktopWindow()
 
 
+def pytest_addoption(parser):
+    meaning = "run one case of each test, and under these paths, with spaces between them, each value of each parameter"
+    parser.addoption("--thin", metavar="PATHS", help=meaning)
+
+
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: seconds spent on a driver, a soak or a picture; .ci/versions skips it")
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
+    """Marks come before -m and -k have their say, and thinning after."""
     for item in items:
         if hasattr(item.module, "run_on"):  # it starts a process on one of the drivers
             item.add_marker("slow")
+    yield
+    if (thorough := config.getoption("thin")) is not None:
+        kept = thinned(items, thorough.split())
+        config.hook.pytest_deselected(items=list(set(items) - set(kept)))
+        items[:] = kept
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -157,7 +157,7 @@ def test_a_pipe_or_a_device_is_refused(tmp_path, terrain, name):
             read_features(path, terrain._workspace.field)
 
 
-@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="it needs a shell's process substitution")
+@pytest.mark.skipif(os.name != "posix", reason="it needs a shell's process substitution")
 def test_a_pipe_with_a_writer_is_read(terrain):
     reader, writer = os.pipe()
     os.write(writer, json.dumps({"type": "Point", "coordinates": lonlat(9, 9)}).encode())
