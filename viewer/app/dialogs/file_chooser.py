@@ -79,7 +79,7 @@ class FileDialog:
         self._header()
         height = min(max((imgui.get_io().display_size.y - px(260)) // px(26), 2), 12)
         self._side_bar(height)
-        imgui.same_line()
+        imgui.same_line(0, px(17))
         activated = self._listing(height)
         imgui.spacing()
         if self._focus:
@@ -127,6 +127,9 @@ class FileDialog:
             place = self._places[index]
             if list_row(f"place {place.name}", place.name, place.folder == self._folder, icon=place.icon):
                 self._enter(place.folder)
+        top = imgui.get_item_rect_min().y
+        right, bottom = imgui.get_item_rect_max()
+        imgui.get_window_draw_list().add_line((right + px(8), top), (right + px(8), bottom), theme.FIELD)
 
     def _listing(self, height: float) -> bool:
         """Whether a file was double-clicked."""
