@@ -27,7 +27,8 @@ bench: .venv/.bench
 
 soak: .venv/.dev
 	@sh .ci/system-packages test
-	SOAK_FRAMES=10000 $(BIN)/pytest -s tests/test_soak.py
+	EVERY_SETUP=1 SOAK_FRAMES=10000 $(BIN)/pytest -s tests/pictures tests/query/test_round_picks.py \
+		tests/render/test_programs.py tests/test_soak.py
 
 pictures: .venv/.dev
 	@sh .ci/system-packages test

@@ -45,6 +45,12 @@ def _private_folders(tmp_path_factory):
     os.environ["TERRAIN_VIEWER_STATE"] = str(tmp_path_factory.mktemp("state"))
 
 
+@pytest.fixture
+def no_default_bundle(monkeypatch):
+    """For a test that reads or sets this option through rasterio, which on Windows fails on an accent in its path."""
+    monkeypatch.delenv("GDAL_CURL_CA_BUNDLE", raising=False)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real DEMs."""

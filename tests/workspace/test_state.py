@@ -40,7 +40,8 @@ def test_work_is_offered_back_only_once_its_process_is_gone(state, dem):
     (found,) = recoverable()
     assert found.scene.points[0].name == "Camp" and found.scene.sources == (str(dem.resolve()),)
     assert found.scene.settings == {"style": "slope"}
-    assert (state / "recovery").stat().st_mode & 0o077 == 0
+    if sys.platform != "win32":  # which has access lists instead
+        assert (state / "recovery").stat().st_mode & 0o077 == 0
     found.discard()
     assert not list((state / "recovery").iterdir())
 

@@ -279,6 +279,7 @@ def test_ctrl_c_on_a_silent_server(server, tmp_path, monkeypatch, behind_vrt):
             process.kill()
 
 
+@pytest.mark.usefixtures("no_default_bundle")
 def test_the_host_programs_gdal_is_left_as_it_was(server, site):
     names = ["GDAL_CACHEMAX", "GDAL_HTTP_TIMEOUT", "GDAL_CURL_CA_BUNDLE", "GTIFF_DIRECT_IO", "CPL_VSIL_CURL_NON_CACHED"]
     with rasterio.Env(GDAL_CACHEMAX=300 << 20, GTIFF_DIRECT_IO="YES"):

@@ -74,6 +74,7 @@ def test_a_cdn_gets_no_credentials_and_its_signatures_may_expire(secret, name, t
     assert not any(map(identified, cdn.seen))
 
 
+@pytest.mark.usefixtures("no_default_bundle")
 def test_https_never_drops_to_http(tmp_path):
     issuer = trustme.CA()
     issuer.cert_pem.write_to_path(tmp_path / "issuer.pem")

@@ -124,6 +124,7 @@ def test_https_goes_through_a_tunnel(kind, server, certificate, monkeypatch):
     assert b"hush" not in asked[0] and b"X-Key: hush" in asked[1]
 
 
+@pytest.mark.usefixtures("no_default_bundle")
 def test_certificates_are_checked_unless_the_user_says_not(monkeypatch):
     for name in ("SSL_CERT_FILE", "CURL_CA_BUNDLE"):
         monkeypatch.delenv(name, raising=False)
@@ -136,6 +137,7 @@ def test_certificates_are_checked_unless_the_user_says_not(monkeypatch):
             opens(server.template)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no openssl to name the files")
 def test_a_folder_of_certificates_is_trusted(tmp_path, monkeypatch):
     for name in ("SSL_CERT_FILE", "CURL_CA_BUNDLE"):
         monkeypatch.delenv(name, raising=False)
@@ -181,6 +183,7 @@ def test_a_client_certificate_is_shown(tmp_path, certificate, password):
             opens(server.template)
 
 
+@pytest.mark.usefixtures("no_default_bundle")
 def test_a_certificate_for_another_host_is_refused(tmp_path):
     issuer = trustme.CA()
     issuer.cert_pem.write_to_path(tmp_path / "issuer.pem")
