@@ -15,6 +15,7 @@ from viewer.cli.main import main
 from viewer.doctor import apart, examination, facts, ground, privacy
 from viewer.doctor.survey import sanity
 from viewer.gpu.context import current_device
+from viewer.gpu.gl_errors import take_errors
 from viewer.view import View
 
 
@@ -38,8 +39,7 @@ def failed(report):
 @pytest.fixture(autouse=True)
 def _no_errors_of_other_tests():
     with current_device() as device:
-        while device.ctx.error != "GL_NO_ERROR":
-            pass
+        take_errors(device)
 
 
 @pytest.mark.slow

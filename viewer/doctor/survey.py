@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from viewer.doctor.checks import Measured, at_least, at_most
 from viewer.gpu.context import current_device
+from viewer.gpu.gl_errors import take_errors
 from viewer.query.pick import Pick
 from viewer.space.grid import Floats
 from viewer.view import View
@@ -16,7 +17,6 @@ Formula = Callable[[Floats], Floats]  # (N, 2) map positions -> (N,) elevations 
 
 _PROBES = 200
 _DEPTH_TOLERANCE = 0.01  # of the distance
-_MOST_ERRORS = 8  # a lost context may report one for ever
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _SPECK = 48  # levels of 255 by which a pixel must stand out from all four of its neighbours
 
@@ -98,8 +98,6 @@ def sanity(picture: NDArray[np.uint8], depth: NDArray[np.float32]) -> Measured:
 
 def opengl_errors() -> Measured:
     """The errors that the driver has flagged since it was last asked."""
-    errors: list[str] = []
     with current_device() as device:
-        while len(errors) < _MOST_ERRORS and (error := device.ctx.error) != "GL_NO_ERROR":
-            errors.append(error)
-    return Measured(len(errors), ", ".join(dict.fromkeys(errors)) or "none", passed=not errors)
+        errors = take_errors(device)
+    return Measured(len(errors), ", ".join(errors) or "none", passed=not errors)

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
+from functools import wraps
 from typing import Any, Protocol, TypeVar
 
 import moderngl
@@ -94,6 +95,21 @@ R = TypeVar("R", bound=Releasable)
 
 class Owner:
     """Keeps GL objects, and other owners, so that they can be released together."""
+
+    def __init_subclass__(cls) -> None:
+        """A constructor that fails, as when graphics memory runs out, releases what it had made: nobody else could."""
+        construct = cls.__init__
+
+        @wraps(construct)
+        def construct_or_release(self: "Owner", *arguments: Any, **keywords: Any) -> None:
+            try:
+                construct(self, *arguments, **keywords)
+            except BaseException:
+                if hasattr(self, "_owned"):
+                    Owner.release(self)
+                raise
+
+        cls.__init__ = construct_or_release  # type: ignore[method-assign]
 
     def __init__(self, device: Device) -> None:
         self.device, self.ctx = device, device.ctx

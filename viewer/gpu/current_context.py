@@ -20,7 +20,6 @@ LIBGL = os.environ.get("GLCONTEXT_LINUX_LIBGL") or "libGL.so.1"
 LIBEGL = os.environ.get("GLCONTEXT_LINUX_LIBEGL") or "libEGL.so.1"
 _EGL_DRAW, _EGL_READ = 0x3059, 0x305A
 
-
 Handle = int | None
 
 # Besides null, these are what some Windows drivers answer for a function that they do not hand out.
