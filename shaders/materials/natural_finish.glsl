@@ -25,7 +25,8 @@ Grain grain_at(Ground g) {
         mat2x3 plane = projection(axis);
         vec2 uv = point * plane;
         vec4 texel = octaves.x * (textureLod(material_maps, vec3(uv, GRAIN), 0.0) * 2.0 - 1.0);
-        texel = (texel + octaves.y * (textureLod(material_maps, vec3(0.25 * uv, GRAIN), 0.0) * 2.0 - 1.0)) * sqrt(abs(share));
+        texel += octaves.y * (textureLod(material_maps, vec3(0.25 * uv, GRAIN), 0.0) * 2.0 - 1.0);
+        texel *= sqrt(abs(share));
         sum = Grain(sum.tilt + plane * texel.xy, sum.tone + texel.z, sum.speckle + texel.w);
         axis = side + other - axis, share = lesser, lesser = 0.0;
     } while (share > 0.0 && ++rounds < NEVER_UNROLLED);
@@ -71,7 +72,8 @@ Finish natural_finish(Ground g) {
         // Height-aware: what stands higher shows first, as stones do through thinning snow.
         float blend = smoothstep(-0.12, 0.12, 2.0 * share - 1.0 + 1.3 * (second.a - first.a) * min(5.0 * share, 1.0));
         vec3 albedo = mix(to_linear(first.rgb) * s.first.tint, to_linear(second.rgb) * s.second.tint, blend);
-        vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0), projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
+        vec3 bump = mix(projection(s.first.axis) * (2.0 * a.xy - 1.0),
+                        projection(s.second.axis) * (2.0 * b.xy - 1.0), blend);
         f.albedo = mix(f.albedo, albedo * (1.0 + 0.4 * (0.5 * rocky + speckled) * s.tone), near);
         tilt += near * bump * inversesqrt(max(1.0 - dot(bump, bump), 0.1));
         f.roughness = mix(f.roughness, mix(a.z, b.z, blend), near);

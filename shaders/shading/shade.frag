@@ -110,7 +110,8 @@ void main() {
     normal = normalize(normal * vec3(steeper, 1.0, steeper));
 #endif
     if (HAS_OVERLAY) {
-        // Mixed as displayed colours, as layers are with each other. In light, a dark layer would hardly cover pale ground.
+        // Mixed as displayed colours, as layers are with each other.
+        // In light, a dark layer would hardly cover pale ground.
         vec3 draped = sqrt(max(to_linear(g.draped.rgb / max(g.draped.a, 1e-3)), 0.0));
         albedo = mix(sqrt(max(albedo, 0.0)), draped, g.draped.a);
         albedo *= albedo;
@@ -153,7 +154,8 @@ void main() {
                 distance_ = apparent(min(distance_, water_height() / min(g.view.y, -1e-6)));
                 point = orthographic() ? g.position - g.view * under : g.view * distance_;
 #endif
-                light = mix(light, water_surface(light, point, view, distance_, sunlit, sky_share), min(depth * 8.0, 1.0));
+                vec3 surface_light = water_surface(light, point, view, distance_, sunlit, sky_share);
+                light = mix(light, surface_light, min(depth * 8.0, 1.0));
                 if (!wall) light = mix(light, foam_light(sunlit), shore.foam);
             }
         }

@@ -29,7 +29,7 @@ class Kind(float, Enum):
 def sort_pixels(
     device: Device, targets: Targets, parallax_end: float, textures_end: float, water: bool, is_round: bool
 ) -> None:
-    """The ends are depths. Leaves the picture in use, ready for a pass at each kind's depth."""
+    """The ends are depths. Leaves the picture in use and the depth test at `==`, for a pass at each kind."""
     targets.sorting.use()
     targets.depth.use(SCRATCH_UNIT)
     device.ctx.enable_only(moderngl.DEPTH_TEST)
