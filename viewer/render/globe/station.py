@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.space.camera import Camera
+from viewer.render.globe.anchors import nearest_anchor
+from viewer.space.camera import Camera, Vector
 from viewer.space.grid import Floats
 from viewer.space.vectors import cross, dot, moved
 
-_ANCHORS = 8  # to a radian, about. Within the reach of one, its map is true to a third of a percent
 _PERIOD = 98_304.0  # metres in which materials and their grain all repeat
 
 
@@ -19,15 +19,15 @@ class Station(NamedTuple):
     camera: Camera  # the same view, in that frame
 
 
-def station_of(camera: Camera) -> Station:
+def station_of(camera: Camera, anchor: Vector | None = None) -> Station:
     """Its X and Z are those of a stereographic map round an anchor near by, so textures lie still on the ground.
 
-    No one map serves a whole sphere: they shift in one step, every few hundred kilometres.
+    `anchor` is an `Anchor.direction`. Without one, the nearest is taken.
     """
     assert camera.body is not None
     body = camera.body
     east, up, south = camera.compass
-    x, y, z = (round(part * _ANCHORS) * body.semi_major / _ANCHORS for part in up)
+    x, y, z = (part * body.semi_major for part in anchor or nearest_anchor(camera))
     anchor_east, anchor_up, anchor_south = body.compass_at((x, y, z))
     nearness = 1 + dot(up, anchor_up)
     along = moved(anchor_east, moved(anchor_up, up, 1.0), -dot(up, anchor_east) / nearness)
