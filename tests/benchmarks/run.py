@@ -217,15 +217,26 @@ def shadows():
 
 
 def popping():
-    for name, *ratios in work("popping.ratios", 80)["rows"]:
-        for frames, ratio in zip(("moving", "fully loaded"), ratios, strict=True):
+    for name, ratio in work("popping.ratios")["rows"]:
+        measure = f"worst frame of a slow approach: {name}"
+        row(measure, "", "the median", f"{ratio:.2f}x the change", "under 1.5x", ratio < 1.5)
+
+
+def responsiveness():
+    inputs = {"move": "a move over an open menu", "key": "a key in a text field", "opening": "opening a menu or dialog"}
+    for kind in ("software", "gpu"):
+        times = work("responsiveness.latencies", 64, TERRAIN_VIEWER_DRIVER=kind)
+        for key, name in inputs.items():
+            loading, rest = (
+                (times[f"{key}_{state}_median"], times[f"{key}_{state}_p95"]) for state in ("loading", "rest")
+            )
             row(
-                f"worst {frames} frame of a slow approach: {name}",
+                f"{name} while `alpine` loads, as {kind}: median, 95th percentile",
+                ", ".join(map(ms, loading)),
+                "at rest " + ", ".join(map(ms, rest)),
+                f"{loading[0] / rest[0]:.2f}x the time, at {times['tiles_per_second']:.0f} tiles a second",
                 "",
-                "the median",
-                f"{ratio:.2f}x the change",
-                "under 2x",
-                ratio < 2,
+                None,
             )
 
 
@@ -309,6 +320,7 @@ SECTIONS = (
     viewshed,
     shadows,
     popping,
+    responsiveness,
     huge,
     difference,
     relief,
