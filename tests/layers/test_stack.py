@@ -145,6 +145,7 @@ def test_a_scene_keeps_a_layer_that_has_moved(terrain, tmp_path):
     terrain.add_layer("rain.tif", range="0,900", name="Rain")
     terrain.add_layer("red.tif", opacity=0.5)
     terrain.save("work.toml")
+    terrain.close()  # Windows renames no file that is open
     (tmp_path / "rain.tif").rename("away.tif")
     with pytest.warns(GuessWarning, match=r"Rain is left out.*rain\.tif"), viewer.open("work.toml") as without:
         assert hues(from_above(without))[0] == "r"

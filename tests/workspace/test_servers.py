@@ -59,7 +59,7 @@ def vrt(path, *members):
     sources = "".join(f"<SimpleSource><SourceFilename>{each}</SourceFilename></SimpleSource>" for each in members)
     place = "<SRS>EPSG:32611</SRS><GeoTransform>400000,30,0,3800000,0,-30</GeoTransform>"
     band = f'<VRTRasterBand dataType="Float32">{sources}</VRTRasterBand>'
-    path.write_text(f'<VRTDataset rasterXSize="30" rasterYSize="20">{place}{band}</VRTDataset>')
+    path.write_text(f'<VRTDataset rasterXSize="30" rasterYSize="20">{place}{band}</VRTDataset>', "utf-8")
     return str(path)
 
 

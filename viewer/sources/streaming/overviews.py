@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from viewer.errors import CancelledError, ViewerError
+from viewer.errors import ViewerError
 from viewer.files import atomic_path
 from viewer.files.sharing import patiently
 from viewer.sources.height_field import Heights
@@ -59,10 +59,9 @@ class Overviews:
         try:
             with atomic_path(path) as scratch, scratch.open("wb") as file:
                 self._write_all(file, progress)
-        except CancelledError:
-            raise
-        except ViewerError:
-            if self.load():  # another thread or process was quicker, and Windows replaces no file that is open
+        except ViewerError as error:
+            # Another thread or process may have been quicker, and Windows replaces no file that is open.
+            if isinstance(error.__cause__, PermissionError) and self.load():
                 return
             raise
         if not self.load():
