@@ -4,7 +4,8 @@ Such a style looks the same from every side, so a pixel then reads one texture i
 """
 
 from collections.abc import Callable, Hashable
-from ctypes import c_int, c_uint
+from contextlib import suppress
+from ctypes import CDLL, c_int, c_uint
 
 import moderngl
 import numpy as np
@@ -40,6 +41,7 @@ class LitTiles(Owner):
         if self._sheet is None or self._sheet.texture.width != side:
             self._held[:] = -1
             self.release()
+            _trim_heap()
             self._sheet = self.own(SlotLayers(self.device, (side, side, len(self._held)), 4, "f1", SMOOTH))
             self._framebuffer = self.own(self.ctx.framebuffer([texture(self, (side, side), 4, "f1", SMOOTH)]))
         versions = light.sun.versions, light.sky.versions, detail.colours.changed_at
@@ -55,6 +57,12 @@ class LitTiles(Owner):
         self._held[slots[stale[:_MOST]]] = wanted[stale[:_MOST]]
         self._sheet.use(_UNIT)
         return len(stale) <= _MOST
+
+
+def _trim_heap() -> None:
+    """Have glibc give back freed memory, which a software driver leaves in pieces too small for the sheet."""
+    with suppress(AttributeError, OSError, TypeError):  # other C libraries have no such function
+        CDLL(None).malloc_trim(0)
 
 
 def use_blank_sheet(owner: Owner) -> None:
