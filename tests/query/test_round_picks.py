@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from tests.drivers import run_on
+from tests.drivers import SETUPS, run_on
 from tests.query.round_picks import VIEWS
 
 
-@pytest.fixture(scope="module", params=["llvmpipe", "zink"])
+@pytest.fixture(scope="module", params=SETUPS, ids=str)
 def report(request, tmp_path_factory):
     return run_on(request.param, "tests.query.round_picks", tmp_path_factory.mktemp("round"))
 
