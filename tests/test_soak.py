@@ -6,7 +6,7 @@ from tests.drivers import SETUPS, run_on
 from tests.soak import MOST_SCREEN_PASSES
 
 FRAMES = int(os.environ.get("SOAK_FRAMES", "300"))  # `make soak` runs 10,000
-MOST_OTHER_PROGRAMS = 90  # every variant of the kernels and of the meshes' programs
+MOST_OTHER_PROGRAMS = 100  # every variant of the kernels and of the meshes' programs
 
 
 @pytest.mark.parametrize("setup", SETUPS, ids=str)

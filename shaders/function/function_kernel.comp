@@ -64,6 +64,8 @@ void main() {
 #ifdef tv_planet
         footprint *= 3.14159265;
         tv_p = tv_on_sphere(tv_from_centre, tv_texels / 4 << tv_job.tv_level);
+        // Tiles of every level meet at a pole, and walls would stand between them if its height went by their detail.
+        if (tv_p.xy == vec2(0.0)) footprint = 0.0;
 #else
         tv_p = vec2(tv_from_centre.x, -tv_from_centre.y) * footprint;
 #endif

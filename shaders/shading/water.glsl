@@ -48,15 +48,14 @@ vec3 water_surface(vec3 beneath, vec3 point, vec3 view, float distance_, float s
     mirrored.y = abs(mirrored.y) + 2.0 * sqrt(abs(ripples.roughness));  // ripples too small to see tilt the reflection up
     mirrored = normalize(mirrored);
     float glint = glitter(ripples, view) * reflectance(0.5 * length(sun - view));
-    vec4 land;
+    vec4 land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,
+                     1.0 - smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));
     if (HAS_MIRROR) {
-        land = mirrored_land(ripples, view, max(rise_at(point) - water_height(), 0.0) / (distance_ * pixel_size));
-        glint *= mix(1.0, sun_on_water(point, glint > 1e-3) * (1.0 - land.a), shadows);
-    } else {
-        land = vec4(0.09 * (skylight + 0.5 * sunlight * max(sun.y, 0.0)) + 0.12 * horizon,
-                    1.0 - smoothstep(-0.14, 0.1, mirrored.y - 1.1 * (1.0 - open)));
-        glint *= sunlit;
+        vec4 seen = mirrored_land(ripples, view, max(rise_at(point) - water_height(), 0.0) / (distance_ * pixel_size));
+        sunlit = mix(sunlit, mix(1.0, sun_on_water(point, glint > 1e-3) * (1.0 - seen.a), shadows), mirror_share());
+        land = mix(land, seen, mirror_share());
     }
+    glint *= sunlit;
     vec3 light = mix(beneath, mix(sky(mirrored), land.rgb, land.a), reflectance(-dot(view, normal)));
     glint *= GLINT * (1.0 - 0.85 * smoothstep(0.25, 0.55, sun.y));  // a high sun's would be a smudge on the map
 #if ROUND  // so would that of a sun which stands alike over every place

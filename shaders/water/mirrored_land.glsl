@@ -8,6 +8,18 @@ layout(binding = 34) uniform sampler2D mirror;  // alpha as water/mirror_reach.f
 const float SWAY = 0.5, SMEAR = 0.16;  // of what physics would give, which would leave no shape to recognise
 const int TAPS = 4;
 
+#if ROUND
+const float MIRROR_CEILING = 0.002;  // radii, as in viewer/tiles/refine.py: from higher up there is no mirror
+
+// How much of the reflection is the mirror's. It fades out on the way up, so that its end does not show.
+float mirror_share() {
+    float over_water = eye.y - water_level * exaggeration;
+    return 1.0 - smoothstep(0.85, 1.0, over_water / (MIRROR_CEILING * body_radius));
+}
+#else
+float mirror_share() { return 1.0; }
+#endif
+
 // The land's light, and how much of the pixel's reflection it fills.
 // `proud` is how many pixels the point stands over the level: a far shore's mesh may, where its texels are under it.
 vec4 mirrored_land(Ripples ripples, vec3 view, float proud) {

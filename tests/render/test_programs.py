@@ -20,7 +20,7 @@ def test_on_a_gpu_ordinary_use_compiles_nothing_after_the_first_picture(terrain,
     report = run_on(Setup("llvmpipe", "gpu", strict=True), "tests.render.ordinary_use", tmp_path, terrain, "switches")
     assert {"descending", "walking", "water", "contours.enabled", "lines", "dots", "shape"} < report["late"].keys()
     assert {step: count for step, count in report["late"].items() if count} == {}
-    assert 20 < report["ahead"] < 55
+    assert 20 < report["ahead"] < 60
 
 
 def test_on_a_software_driver_moving_over_dry_ground_compiles_nothing(tmp_path):

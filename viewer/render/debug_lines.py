@@ -8,6 +8,7 @@ import numpy as np
 from viewer.gpu.shader_blocks import Instances
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.framebuffers import OVER, Targets
+from viewer.render.globe.anchors import Anchor
 from viewer.render.globe.station import station_of
 from viewer.space.camera import Camera
 from viewer.tiles.quadtree import Quadtree, Slots
@@ -24,13 +25,15 @@ def draw_wireframe(targets: Targets, draw_mesh: Callable[[tuple[float, ...]], No
     targets.ctx.wireframe = False
 
 
-def draw_boxes(targets: Targets, tree: Quadtree, slots: Slots, camera: Camera, exaggeration: float) -> None:
+def draw_boxes(
+    targets: Targets, tree: Quadtree, slots: Slots, camera: Camera, exaggeration: float, anchor: Anchor
+) -> None:
     if not len(slots):
         return
     device = targets.device
     box, axes = boxes_from(tree, camera, exaggeration)[0][:, slots].T, np.tile(np.eye(3), (len(slots), 1, 1))
     if tree.curves:
-        axes = tree.curves.axes(slots) @ station_of(camera).axes.T
+        axes = tree.curves.axes(slots) @ station_of(camera, anchor.direction).axes.T
     halves = dict(zip(("half_x", "half_y", "half_z"), np.moveaxis(axes * box[:, 3:, None], 1, 0), strict=True))
     buffer = device.ctx.buffer(_BOXES.rows(len(slots), centre=(box[:, None, :3] @ axes)[:, 0], **halves).tobytes())
     lines = _BOXES.array(program(device, "debug/boxes.vert", "debug/debug_lines.frag"), buffer)

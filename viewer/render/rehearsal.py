@@ -11,6 +11,7 @@ those that moving the camera can call for, except for water's, which would take 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import kernel
 from viewer.render.framebuffers import Targets
+from viewer.render.geometry.crest_smoothing import crest_kernels
 from viewer.render.geometry.tile_instances import has_holes
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.render.globe.globe_inputs import GlobeInputs
@@ -93,3 +94,4 @@ def _link_tile_kernels(device: Device, grid: Grid, is_round: bool, dated: bool) 
     kernel(device, "light/sunlight.comp", MARCH=False, ROUND=is_round, FIXED=dated)
     kernel(device, "light/skylight.comp", ROUND=is_round)
     kernel(device, "tiles/ridges.comp", ROUND=is_round)
+    crest_kernels(device, is_round)

@@ -14,6 +14,7 @@ from viewer.render.framebuffers import Targets
 from viewer.render.geometry.plan_pass import PlanPass
 from viewer.render.geometry.slice_mesh import SliceMesher
 from viewer.render.geometry.tile_mesh import TileMesher
+from viewer.render.globe.anchors import Anchor
 from viewer.render.globe.station import station_of
 from viewer.render.level_of_detail import Detail
 from viewer.render.light.round_sun import fixed_sun, sun_over
@@ -55,6 +56,7 @@ class Renderer(Owner):
         self._camera = self.own(Uniforms(device, "camera_block.glsl", "Camera"))
         self._spare_targets: Targets | None = None
         self.targets: Targets | None = None  # where the latest picture is
+        self._anchor = Anchor()
         self._picture_task = Task()
         self._shot: Shot | None = None
         self._moving = False  # the latest picture cut corners, as one may while the camera moves on a software driver
@@ -95,12 +97,15 @@ class Renderer(Owner):
             mirror = self._mirror.targets.picture if self._mirror and water == MIRRORING else None
             background = settings.built_in("background")
             self._shader.draw(targets, Sight(shot.camera, selection.gap, water, mirror, background, from_sheet))
+            seen_alone = not targets.samples and (hurry or settings["antialias.samples"] == 1)
+            if seen_alone and not moving and self.mesher is self._tiles:
+                self._tiles.smooth_crests(targets, detail.tree.layout)
             if self._lines:
                 self._lines.draw(targets, shot.pen)
             if settings["debug.wireframe"]:
                 draw_wireframe(targets, self.mesher.draw_lines)
             if settings["debug.boxes"]:
-                draw_boxes(targets, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration)
+                draw_boxes(targets, detail.tree, selection.drawn, shot.camera, shot.world.exaggeration, self._anchor)
         return True
 
     def draw_by(self, fragment: str, shot: Shot, outputs: moderngl.Framebuffer) -> None:
@@ -160,6 +165,8 @@ class Renderer(Owner):
         lines = self._lines and self._lines.revision
         if not self._picture_task.due(shot, moving, shot.settings.revision, lines, detail.blend.revision, tiles):
             return targets
+        if shot.camera.body:
+            self._anchor.follow(shot.camera)
         self._shot = shot
         self._revision = shot.settings.revision
         self._moving = moving
@@ -240,7 +247,8 @@ class Renderer(Owner):
     def _use_camera(self, shot: Shot, camera: Camera, jitter: tuple[float, float]) -> None:
         tree, world, levelled = self.detail.tree, shot.world, None
         if tree.curves and self.detail.globe:
-            station, sun = station_of(camera), sun_over(camera, shot.settings, world, tree.curves.north)
+            station = station_of(camera, self._anchor.direction)
+            sun = sun_over(camera, shot.settings, world, tree.curves.north)
             self.detail.globe.write_view(tree.curves, camera, station, sun, fixed_sun(shot.settings, world))
             levelled = station.camera
         self._camera.write(**camera_values(camera, world, tree.layout, self._heights(shot), jitter, levelled))

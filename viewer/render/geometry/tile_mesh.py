@@ -11,6 +11,7 @@ from viewer.gpu.fences import Fence
 from viewer.gpu.shaders import program, set_uniforms
 from viewer.render.change_tracking import Task
 from viewer.render.framebuffers import Targets
+from viewer.render.geometry.crest_smoothing import CrestSmoothing
 from viewer.render.geometry.tile_instances import (
     COLUMNS,
     INSTANCES,
@@ -21,7 +22,7 @@ from viewer.render.geometry.tile_instances import (
     small_triangle_distances,
 )
 from viewer.space.world import World
-from viewer.tiles.layout import SEGMENTS
+from viewer.tiles.layout import SEGMENTS, Layout
 from viewer.tiles.quadtree import Quadtree
 from viewer.tiles.refine import Selection
 
@@ -80,6 +81,7 @@ class TileMesher(Owner):
         self._fences = self.own(Fence(device)), self.own(Fence(device))
         self._perspective = False  # whether to use the variants for such a camera; the others serve any
         self._arrays: dict[Hashable, moderngl.VertexArray] = {}
+        self._crests: CrestSmoothing | None = None
         self._distances_task = Task()
         self._rows_task = Task()
         self._walls_task = Task()
@@ -138,6 +140,14 @@ class TileMesher(Owner):
             self._rows = instance_rows(tree, selection.split)
         self._tiles.fill(self._rows.take(selection.mirrored, axis=0))
         self._draw_above_water(targets, surface_height)
+
+    def smooth_crests(self, targets: Targets, layout: Layout) -> None:
+        """Anti-alias the silhouettes of the last `draw`, in the shaded picture."""
+        if self._crests is None or self._crests.targets is not targets:
+            self.disown(self._crests)
+            self._crests = None
+            self._crests = self.own(CrestSmoothing(targets))
+        self._crests.run(self._tiles.buffer, self._tiles.count, layout)
 
     def draw_lines(self, ink: tuple[float, ...]) -> None:
         """The mesh again, in one colour, for a wireframe."""
