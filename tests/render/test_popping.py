@@ -1,10 +1,13 @@
-"""Tiles blend from one level to the next."""
+"""Nothing changes in one step under a slow camera: tiles, the pattern of stones, or reflections."""
+
+import math
 
 import numpy as np
 import pytest
 
 import viewer
 from tests.benchmarks.popping import approach, changes, worst_block
+from tests.round_worlds import MOON, level, world
 from tests.terrains import hills, quick_view
 from viewer.gpu.tile_stream import TileStream
 
@@ -70,3 +73,31 @@ def test_a_view_with_tiles_of_nothing_but_nodata_comes_to_rest():
             picture = view.render(settle=False)
         assert not view._viewport.busy
         assert (picture == view.render()).all()
+
+
+def across(view, camera):
+    """The change in three small steps, of which the second passes `camera(0)`."""
+    return changes(view, map(camera, (-1.5, -0.5, 0.5, 1.5)), settle=True)
+
+
+def test_stones_stay_put_as_a_slow_eye_passes_half_way_between_two_anchors():
+    longitude = math.degrees(math.asin(1 / 16))
+    with world(MOON, size=(72, 36), ground=level) as moon:
+        view = quick_view(moon, (64, 64), style="natural", shadows__enabled=False, light__occlusion=0)
+        found = across(view, lambda step: ((longitude + step * 3e-7, 0, 8), (longitude + step * 3e-7, 0, 0)))
+        assert found[1] < 1.5 * found[0]
+
+
+def test_a_round_sea_gains_its_reflection_gradually_on_the_way_down():
+    ceiling = 0.002 * 1737400
+
+    def coast(longitude, _):
+        return np.clip(longitude * 30_000, -500, 6000)
+
+    with world(MOON, (-2, -1, 1, 1), (96, 64), coast) as moon:
+        view = quick_view(moon, (64, 64), shape="round", camera__fov=20, shadows__enabled=False, light__occlusion=0)
+        for name, value in {"water.enabled": True, "water.level": 0, "light.air": True}.items():
+            view.set(name, value)
+        found = across(view, lambda step: ((-1.2, 0, ceiling - 5 * step), (0, 0, 0)))
+        assert view._viewport.renderer.detail.selection.mirrored is not None
+        assert found[1] < 1.5 * max(found[0], found[2]) + 0.1
