@@ -157,3 +157,28 @@ def test_the_far_side_and_the_poles_leave_the_budget_alone():
         view.look_at((0, 89.99999, swells(0, 90) + 2), (180, 89, 0))
         assert np.isfinite(view.depth()[150:]).all()
         assert view._viewport.renderer.detail.coarsening == 1 and view.stats["resident_tiles"] < 700
+
+
+def pole_heights(terrain):
+    """Those that the tiles of every level give the north pole, for an eye that stands beside it."""
+    view = quick_view(terrain, (32, 32), shadows__enabled=False, **CLEAR)
+    height = terrain.elevation((30, 90))[0]
+    view.look_at((30, 89.9999, height + 20), (210, 89.9, height))
+    view.depth()
+    snapshot = view._viewport.snapshot
+    at_the_pole = snapshot.keys[:, 2] == 0
+    assert np.ptp(snapshot.keys[at_the_pole, 0]) >= 3
+    return snapshot.heights[at_the_pole, 1, 1:-1]
+
+
+def test_a_planets_pole_has_its_exact_height_at_every_level(tmp_path):
+    function = "// @size 600000\nfloat elevation(vec3 p) { return 100.0 + 1e-3 * p.x + 0.01 * footprint; }"
+    (tmp_path / "fading.glsl").write_text(function)
+    with viewer.open(tmp_path / "fading.glsl") as terrain:
+        assert pole_heights(terrain) == pytest.approx(100, abs=1e-3)
+
+
+def test_a_rasters_pole_has_one_height_in_its_overviews_too():
+    rows = np.repeat(np.arange(64, dtype="f4")[:, None] % 2 * 50, 16384, axis=1)
+    with viewer.open(rows, crs=MOON, extent=(-180, 88, 180, 90)) as terrain:
+        assert np.ptp(pole_heights(terrain)) < 0.01

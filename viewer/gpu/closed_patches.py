@@ -12,6 +12,8 @@ from viewer.space.closure import Closure
 from viewer.space.grid import Floats
 
 _ROUND_THE_POLE = 12  # samples whose mean is the pole's height
+# Overviews with this many columns can meet the finest tiles at a pole, so they must give it the very same height.
+_SEEN_CLOSE_UP = 2048
 _CROWDING = 1.5  # times that a cell may be longer than it is wide, and not show as a ray
 _WIDEST = 256.0  # cells
 
@@ -61,9 +63,7 @@ def _wrapped(raster: Raster, closure: Closure, level: int, column: int, row: int
     for pole, edge, outwards in ((closure.first_pole, 0, -1), (closure.last_pole, last, 1)):
         if pole is None or not (beyond := (rows - edge) * outwards > 0).any():
             continue
-        columns = np.arange(_ROUND_THE_POLE) * turn // _ROUND_THE_POLE
-        ring = np.array([raster.read_shown(level, each, edge, 1, 1).item() for each in columns.tolist()])
-        height = ring[~np.isnan(ring)].mean() if not np.isnan(ring).all() else np.nan
+        height = _pole_height(raster, closure, 0 if turn >= _SEEN_CLOSE_UP else level, outwards > 0)
         # Turned over about the pole's height, the ground comes to that one height from every side.
         on_a_row = level == 0 and pole == edge
         mirrored = np.clip(2 * edge + outwards * (not on_a_row) - rows[beyond] - row, 0, side - 1)
@@ -71,6 +71,15 @@ def _wrapped(raster: Raster, closure: Closure, level: int, column: int, row: int
         if on_a_row:
             window[rows == edge] = height
     return window
+
+
+def _pole_height(raster: Raster, closure: Closure, level: int, is_last: bool) -> float:
+    """The mean of some samples round the first or last row of an overview; NaN if all are nodata."""
+    turn = max(round(closure.columns / 2**level), 1)
+    row = level_size(raster.grid.height, level) - 1 if is_last else 0
+    columns = np.arange(_ROUND_THE_POLE) * turn // _ROUND_THE_POLE
+    ring = np.array([raster.read_shown(level, column, row, 1, 1).item() for column in columns.tolist()])
+    return math.nan if np.isnan(ring).all() else float(np.nanmean(ring))
 
 
 def resampled_window(raster: Raster, closure: Closure, u: Floats, v: Floats) -> Heights:
