@@ -78,7 +78,8 @@ def test_the_moon_has_no_sky_no_haze_and_no_sea():
         view.look_at((0, 0, 6000), (0, 3, 0))
         picture, ground = view.render().astype(int), np.isfinite(view.depth())
     assert 0.2 < ground.mean() < 0.8
-    assert picture[~ground].max() <= 2 and picture[ground].min() > 20
+    # A pixel on the skyline is a mix of both.
+    assert picture[:-1][~ground[1:]].max() <= 2 and picture[1:][ground[:-1]].min() > 20
     assert np.ptp(picture, axis=-1).max() <= 2
 
 

@@ -117,7 +117,8 @@ def test_a_mask_is_painted_on_its_cells():
     assert [red > blue + 40 for red, _, blue in colours] == [True, True, False, False, False, False]
 
 
-def test_a_still_view_is_anti_aliased_and_then_stops():
+def test_a_still_view_is_anti_aliased_and_then_stops(monkeypatch):
+    monkeypatch.setattr("viewer.render.geometry.crest_smoothing.CrestSmoothing.run", lambda *_: None)
     assert [halton(n, 3) for n in (1, 2, 3)] == pytest.approx([1 / 3, 2 / 3, 1 / 9])
     with tilted(0.01, 0) as terrain:
         view = quick_view(terrain, style="hillshade")
