@@ -31,6 +31,7 @@ from viewer.tiles.screen_error import TileErrors, measure
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
 _RIDGES_OVERDUE = 6  # frames that may go by on new tiles alone, before ridges are looked at again
+_FEW_FAMILIES = 3  # so many can wait a frame for their turn, without the backlog growing
 _PATIENCE = 0.25  # seconds between looks for such failures
 # The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
 _COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
@@ -142,13 +143,15 @@ class Detail(Owner):
         """One frame's share of the work. It waits for nothing."""
         deadline = time.perf_counter() + budget.repeating_seconds
         self._aim(camera, world, settings, fresh=False)
-        self._land()
+        landed = self._land()
         self._reselect(world, settings)
+        wanted = self._latest.wanted.size if self._latest else 1
         self._frames_without_ridges += 1
-        wants_tiles = self._latest is not None and self._latest.wanted.size > 0
-        if not wants_tiles or self._frames_without_ridges > _RIDGES_OVERDUE:  # tiles come first
+        is_spent = budget.takes_turns and (landed or wanted > 0)
+        if not is_spent or self._frames_without_ridges > _RIDGES_OVERDUE:
             self._ask_about_ridges()
-        while self._request(budget.tiles, budget.reading_seconds):
+        can_wait = budget.takes_turns and landed and wanted <= _FEW_FAMILIES
+        while not can_wait and self._request(budget.tiles, budget.reading_seconds):
             has_time = self.selection is None or time.perf_counter() < deadline
             if not (has_time and self._land()):
                 break
