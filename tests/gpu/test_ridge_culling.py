@@ -63,7 +63,7 @@ def test_no_vertex_of_a_culled_tile_would_show(terrain, shape, monkeypatch):
 
 def test_a_late_answer_leaves_no_gap_and_the_view_ends_as_a_still_does(terrain, monkeypatch):
     device = current_device()
-    monkeypatch.setattr(device, "driver", replace(device.driver, budgets=GPU_BUDGETS))
+    monkeypatch.setattr(device, "driver", replace(device.driver, budgets=GPU_BUDGETS, synchronous=False))
     view, still = (quick_view(terrain, (160, 90), **UNLIT) for _ in range(2))
     for (x, y, z), target in low_poses(terrain, 3):
         view.look_at((x, y, z), target)

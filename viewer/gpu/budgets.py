@@ -26,20 +26,16 @@ class Budgets:
     moving: Budget  # the camera
     tuning: Budget  # a setting
     resting: Budget
-    # Whether a frame uses the results of work that it has started itself. On a GPU they come a frame or two later.
-    synchronous: bool
 
 
 SOFTWARE_BUDGETS = Budgets(
     moving=Budget(tiles=4, bakes=5, pace=1 / 32),
     tuning=Budget(tiles=8, bakes=16, pace=1 / 4),
     resting=Budget(tiles=12, bakes=16, repeating_seconds=0.15, pace=1 / 4),
-    synchronous=True,
 )
 GPU_BUDGETS = Budgets(
     moving=Budget(tiles=32, bakes=48, reading_seconds=0.002, takes_turns=True, pace=1 / 32),
     tuning=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
     resting=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
-    synchronous=False,
 )
 STEP = Budget(tiles=4, bakes=1)  # the least work that is worth a call

@@ -25,6 +25,8 @@ class Driver:
     kind: str
     # How much tile work one frame may do.
     budgets: Budgets
+    # Whether a frame uses the results of work that it has started itself. On a GPU they come a frame or two later.
+    synchronous: bool
     # The share of its width and height that a moving picture keeps, until some frames have been timed.
     starting_scale: float
     # What `doctor` says about the driver's speed, if anything.
@@ -34,6 +36,8 @@ class Driver:
     specialises_shaders: bool
     # Whether the costly full-screen passes get their uniforms as flat inputs; see shaders/screen/relay.vert.
     relays_uniforms: bool
+    # Whether a view's first still compiles ahead for later frames. Otherwise only its first interactive frame does.
+    rehearses_with_stills: bool
     # Whether a fast camera's pictures may use lit tiles and folded vertices.
     takes_shortcuts: bool
     # The most tiles in one draw call, or None for any number. Short runs bound the triangles that wait in memory.
@@ -45,10 +49,12 @@ class Driver:
 GPU = Driver(
     kind="gpu",
     budgets=GPU_BUDGETS,
+    synchronous=False,
     starting_scale=1.0,
     speed_warning=None,
     specialises_shaders=False,
     relays_uniforms=False,
+    rehearses_with_stills=True,
     takes_shortcuts=False,
     tiles_per_draw=None,
     waits_between_samples=False,
@@ -56,10 +62,12 @@ GPU = Driver(
 SOFTWARE = Driver(
     kind="software",
     budgets=SOFTWARE_BUDGETS,
+    synchronous=True,
     starting_scale=0.56,
     speed_warning="this driver draws on the CPU; if the machine has a GPU, install its driver",
     specialises_shaders=True,
     relays_uniforms=True,
+    rehearses_with_stills=False,
     takes_shortcuts=True,
     tiles_per_draw=8,
     waits_between_samples=True,

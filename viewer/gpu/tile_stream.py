@@ -77,7 +77,7 @@ class TileStream(Owner):
         if self._in_flight is None:
             return None
         tree, slots, function, placement = self._in_flight
-        may_wait = timeout or self.device.driver.budgets.synchronous
+        may_wait = timeout or self.device.driver.synchronous
         if placement and not (placement.done() or may_wait):
             return None
         if (data := self.readback.poll(timeout)) is None:

@@ -218,7 +218,7 @@ class Detail(Owner):
         assert self._errors is not None
         ridges = self.ridges
         ridges.collect(wait)
-        if wait or self.device.driver.budgets.synchronous:
+        if wait or self.device.driver.synchronous:
             self._ask_about_ridges()
             ridges.collect(wait)
         if self._select.due(self._errors, ridges.revision):

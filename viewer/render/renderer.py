@@ -59,7 +59,7 @@ class Renderer(Owner):
         self._anchor = Anchor()
         self._picture_task = Task()
         self._shot: Shot | None = None
-        self._moving = False  # the latest picture cut corners, as one may while the camera moves on a software driver
+        self._moving = False  # the latest picture cut corners, as one may while the camera moves fast
         self._revision = 0  # of its settings
 
     def finished(self, settings: Settings) -> bool:
@@ -80,20 +80,24 @@ class Renderer(Owner):
         detail, settings = self.detail, shot.settings
         self._follow_shape()
         self._follow_strokes(shot, hurry)
-        moving = hurry and self.device.driver.takes_shortcuts and self._brisk(shot.camera)
+        driver = self.device.driver
+        moving = hurry and self._brisk(shot.camera)
         targets = self._prepared(shot, moving)
         if self.finished(settings) or (targets.samples and not detail.complete):
             return False
         selection = detail.selection
         assert selection is not None
-        if self._interactive and self._rehearsal_task.due(shot.world.grid):
+        may_rehearse = self._interactive and (hurry or driver.rehearses_with_stills)
+        if may_rehearse and self._rehearsal_task.due(shot.world.grid):
             rehearse(self._shader, detail, shot)
         with targets.next_sample() as jitter:
             detail.light.use()
             detail.colours.use()
             water = self._water(shot, selection, fresh=not targets.samples)
             self._draw_geometry(shot, targets, jitter)
-            from_sheet = moving and self._shader.light_tiles(detail, shot.camera, selection.gap)
+            from_sheet = (
+                moving and driver.takes_shortcuts and self._shader.light_tiles(detail, shot.camera, selection.gap)
+            )
             mirror = self._mirror.targets.picture if self._mirror and water == MIRRORING else None
             background = settings.built_in("background")
             self._shader.draw(targets, Sight(shot.camera, selection.gap, water, mirror, background, from_sheet))
@@ -171,11 +175,12 @@ class Renderer(Owner):
         self._revision = shot.settings.revision
         self._moving = moving
         targets.samples = 0
-        if moving:  # lit tiles may need the room
+        takes_shortcuts = moving and self.device.driver.takes_shortcuts
+        if takes_shortcuts:  # lit tiles may need the room
             targets.drop_average()
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep(detail.tree))
         self._shader.prepare(shot, detail)
-        self.mesher = self._prepared_mesher(shot, selection, moving)
+        self.mesher = self._prepared_mesher(shot, selection, takes_shortcuts)
         return targets
 
     def _targets_of(self, size: tuple[int, int]) -> Targets:
@@ -188,7 +193,7 @@ class Renderer(Owner):
         self.disown(spare)
         return self.own(Targets(self.device, size))
 
-    def _prepared_mesher(self, shot: Shot, selection: Selection, moving: bool) -> TileMesher | SliceMesher | PlanPass:
+    def _prepared_mesher(self, shot: Shot, selection: Selection, folded: bool) -> TileMesher | SliceMesher | PlanPass:
         detail = self.detail
         camera = shot.camera
         pixel_error = shot.settings["lod.pixel_error"]
@@ -197,7 +202,7 @@ class Renderer(Owner):
             self._plan.prepare(detail.tree, selection, camera.level)
             return self._plan
         if shot.settings["geometry"] == "tiles" or camera.orthographic or camera.body:  # slices are level rings
-            error_angle = pixel_error / camera.focal if moving else 0.0
+            error_angle = pixel_error / camera.focal if folded else 0.0
             self._tiles.prepare(detail.tree, selection, shot.world, error_angle, not camera.orthographic)
             return self._tiles
         reach = SliceMesher.reach_for(camera, pixel_error)
