@@ -428,6 +428,7 @@ class Viewport(Owner):
             computed_tiles=after.computed_tiles - before.computed_tiles,
             resident_tiles=len(renderer.detail.tree.slots),
         )
+        renderer.detail.stream.place_between_frames()
 
     def _follow_settings(self) -> None:
         if self._settings_seen == self.settings.revision and self._world.grid is self.subject.field.grid:

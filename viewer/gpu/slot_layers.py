@@ -10,6 +10,7 @@ from viewer.gpu.textures import Sampling, layers
 from viewer.tiles.quadtree import FIRST_SLOTS
 
 _GROWTH = 1.5
+_SECOND_SIZE = 576  # layers: a view that outgrows the first size is near the ground, and soon needs so many
 _NEARLY_ALL = 0.8  # a last small step would hold two textures of about the full size at once
 _TEXTURE_2D_ARRAY = 0x8C1A
 _PLACE = c_uint, c_uint, c_int, c_int, c_int, c_int  # a texture, its kind, a mip, and a corner
@@ -32,7 +33,7 @@ class SlotLayers(Owner):
         """The texture, with a layer for this slot. If it had to grow it is a new one, and is bound to nothing."""
         before = self.texture
         if slot >= before.layers:
-            count = max(slot + 1, int(before.layers * _GROWTH))
+            count = max(slot + 1, int(before.layers * _GROWTH), _SECOND_SIZE)
             count = self._capacity if count > _NEARLY_ALL * self._capacity else count
             self.texture = layers(self, (before.width, before.height, count), *self._format)
             self.ctx.memory_barrier(TEXTURES | UPLOADS)

@@ -42,7 +42,7 @@ class _Batch(NamedTuple):
     tree: Quadtree
     slots: Slots
     function: FunctionKernel | None
-    placement: Future[Placement] | None  # on a round world
+    keys: list[Key]
 
 
 class TileStream(Owner):
@@ -55,6 +55,7 @@ class TileStream(Owner):
         self.runaway: ShaderError | None = None  # a function's loop had to be stopped; no tile comes until a restart
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
         self._in_flight: _Batch | None = None
+        self._placing: Future[Placement] | None = None  # of that batch, on a round world
         self._placer = ThreadPoolExecutor(1, thread_name_prefix="tile-placer")  # its thread starts with its first job
 
     def restart(self, field: HeightField, detail: float, interpolation: str, is_round: bool = False) -> None:
@@ -76,20 +77,24 @@ class TileStream(Owner):
         """The slots that have just become ready, if any. With a `timeout` it waits, and for the driver that long."""
         if self._in_flight is None:
             return None
-        tree, slots, function, placement = self._in_flight
+        tree, slots, function, keys = self._in_flight
+        placing = self._placing
         may_wait = timeout or self.device.driver.synchronous
-        if placement and not (placement.done() or may_wait):
+        if tree.curves and not (may_wait or (placing and placing.done())):
             return None
         if (data := self.readback.poll(timeout)) is None:
             return None
-        self._in_flight = None
+        self._in_flight = self._placing = None
         numbers = np.frombuffer(data, np.float32)
         if function and function.has_loops and (error := function.runaway(numbers[-1])):
             self.runaway = error if tree is self.tree else None
             return None
         records = numbers[: len(slots) * RECORD].reshape(-1, RECORD)
         heights = records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE)
-        tree.land(slots, heights, records[:, SIDE * SIDE :], placement.result() if placement else None)
+        placement = None
+        if tree.curves:
+            placement = placing.result() if placing else place(tree.layout, tree.curves.north, keys)
+        tree.land(slots, heights, records[:, SIDE * SIDE :], placement)
         self.readback_bytes += len(data)
         return slots if tree is self.tree else None
 
@@ -125,6 +130,12 @@ class TileStream(Owner):
             self._dispatch(tiles)
         return len(tiles)
 
+    def place_between_frames(self) -> None:
+        """Have a thread ask PROJ where the tiles on their way lie. Call it last in a frame, since it needs the GIL."""
+        batch = self._in_flight
+        if batch and batch.tree.curves and not self._placing:
+            self._placing = self._placer.submit(place, batch.tree.layout, batch.tree.curves.north, batch.keys)
+
     def _dispatch(self, tiles: list[Job]) -> None:
         tree = self.tree
         function = self._function.bound(self.device, self._parameters) if self._function else None
@@ -132,10 +143,7 @@ class TileStream(Owner):
         self.computed += len(tiles)
         status = 1 if function and function.has_loops else 0
         self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
-        placement = None
-        if tree.curves:
-            placement = self._placer.submit(place, tree.layout, tree.curves.north, [job.key for job in tiles])
-        self._in_flight = _Batch(tree, np.array([job.slot for job in tiles]), function, placement)
+        self._in_flight = _Batch(tree, np.array([job.slot for job in tiles]), function, [job.key for job in tiles])
 
     def release(self) -> None:
         self.loader.close()

@@ -1,7 +1,7 @@
 """Asks PROJ where tiles lie on a round world: their vertices on the ellipsoid, their scale, and a box round each.
 
 Every vertex comes from its grid position alone, so tiles that share one agree on it to the bit. Nothing here keeps any
-state, so it can run on a thread while the GPU computes the same tiles' heights.
+state, so it can run on a thread between frames, while the GPU computes the same tiles' heights.
 """
 
 from typing import NamedTuple
