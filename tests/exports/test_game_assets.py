@@ -96,11 +96,10 @@ def test_a_set_is_replaced_as_a_whole_or_not_at_all(tmp_path, monkeypatch):
         if done == 1:
             raise CancelledError
 
-    def busy(file, target):
-        if file.parent.name == "new" and file.name == "normal.png":
+    def busy(file, target, replace=os.replace):
+        if Path(file).parts[-2:] == ("new", "normal.png"):
             raise PermissionError(13, "in use")
-        os.replace(file, target)
-        return target
+        replace(file, target)
 
     terrain = opened(hole=True)
     (tmp_path / "mine.txt").write_text("mine")
@@ -111,7 +110,7 @@ def test_a_set_is_replaced_as_a_whole_or_not_at_all(tmp_path, monkeypatch):
         with pytest.raises(CancelledError):
             export(terrain._field, folder, progress=cancel, choices=Choices(engine="unity"))
     with monkeypatch.context() as patch, pytest.raises(ViewerError, match="in use"):
-        patch.setattr(Path, "replace", busy)
+        patch.setattr(os, "replace", busy)
         terrain.export(tmp_path, engine="unity")
     with viewer.open(tmp_path / "height.png") as again, pytest.raises(ViewerError, match="being read"):
         again.export(tmp_path, engine="unity")
