@@ -26,8 +26,6 @@ from viewer.query.pick import Pick
 from viewer.viewport import Viewport
 from viewer.workspace.history import History
 
-_HOVER_INTERVAL = 0.1  # seconds between picks under a still pointer while the ground passes: no one reads faster
-
 
 @dataclass(frozen=True)
 class _OpenClick:
@@ -72,7 +70,6 @@ class Steering:
         self._open: _OpenClick | None = None
         self._held: _Hold | None = None
         self._hovered_for: tuple[object, ...] = ()
-        self._hover_due = 0.0
 
     @property
     def undecided(self) -> bool:
@@ -190,15 +187,8 @@ class Steering:
         if self._held or self._canvas.handle_at(position):
             imgui.set_mouse_cursor(imgui.MouseCursor_.hand)
         state = position, viewport.camera, self._workspace.ground, viewport.loading
-        if state == self._hovered_for:
-            return
-        now = time.perf_counter()
-        if self._hovered_for[:1] == (position,) and now < self._hover_due:  # a pick on new tiles costs a frame's time
-            self._window.again(self._hover_due - now)
-            return
-        self._hovered_for = state
-        self._hover_due = now + _HOVER_INTERVAL
-        self.hover = self._probe.pick(viewport.camera, self._pixel(position))
+        if state != self._hovered_for:
+            self._hovered_for, self.hover = state, self._probe.pick(viewport.camera, self._pixel(position))
 
 
 def _xy(pick: Pick) -> XY:
