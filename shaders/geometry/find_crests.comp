@@ -31,14 +31,18 @@ vec4 corner_at(int column, int row) {
     return vec4(vertex_at(units, hole ? 0.0 : elevation, false), hole);
 }
 
-// Whether a triangle of a cell is culled or missing. A cell of another tile is taken to show: if it does not, that
-// tile finds the crest between the two.
-bool is_unseen(ivec2 cell, vec4 a, vec4 b, vec4 c) {
+// An edge may be a crest if its two triangles differ in this. Where ground ends there is a wall, whose top may be the
+// outline whichever way the ground beside it faces.
+const int FRONT = 0, BACK = 1, MISSING = 2;
+
+// A cell of another tile is taken to show: if it does not, that tile finds the crest between the two.
+int facing(ivec2 cell, vec4 a, vec4 b, vec4 c) {
     ivec2 units = (tile * SEGMENTS + cell) * (1 << unit_shift);
-    if (any(lessThan(units, ivec2(0))) || any(greaterThanEqual(units, far_corner))) return !closed;
-    if (any(greaterThanEqual(uvec2(cell), uvec2(SEGMENTS)))) return false;
+    if (any(lessThan(units, ivec2(0))) || any(greaterThanEqual(units, far_corner))) return closed ? FRONT : MISSING;
+    if (any(greaterThanEqual(uvec2(cell), uvec2(SEGMENTS)))) return FRONT;
+    if (a.w + b.w + c.w > 0.0) return MISSING;
     precise vec3 normal = cross(b.xyz - a.xyz, c.xyz - a.xyz);
-    return a.w + b.w + c.w > 0.0 || winding * dot(normal, orthographic() ? forward : a.xyz) > 0.0;
+    return winding * dot(normal, orthographic() ? forward : a.xyz) > 0.0 ? BACK : FRONT;
 }
 
 // `row` is in pixels from the top. Which side of it a pixel shows is left to the depth buffer, which has rounded it.
@@ -75,6 +79,7 @@ void trace(vec4 start, vec4 end) {
     for (int column = columns.x; column < columns.y; ++column) {
         float along = clamp((float(column) + 0.5 - first.x) / (last.x - first.x), 0.0, 1.0);
         float ahead = mix(aheads.x * weights.x, aheads.y * weights.y, along) / mix(weights.x, weights.y, along);
+        ahead += pixel_size * apparent(ahead);  // a wall that is seen from above is that much farther under its top
         note_crossing(column, clamp(mix(first.y, last.y, along), -1.0, size.y), depth_of(ahead));
     }
 }
@@ -88,12 +93,12 @@ void main() {
     // Tracing them is left until afterwards, since a software driver would pay for it at every row.
     uvec3 crests = uvec3(0u);
     vec4 left = corner_at(column - 1, 0), here = corner_at(column, 0), right = corner_at(column + 1, 0);
-    bool above = is_unseen(ivec2(column, -1), here, here, here);
+    int above = facing(ivec2(column, -1), here, here, here);
     for (int row = 0; row < SEGMENTS; ++row) {
         vec4 below = corner_at(column, row + 1), below_right = corner_at(column + 1, row + 1);
-        bool upper = is_unseen(ivec2(column, row), here, below_right, right);
-        bool lower = is_unseen(ivec2(column, row), here, below, below_right);
-        bool beside = is_unseen(ivec2(column - 1, row), left, below, here);
+        int upper = facing(ivec2(column, row), here, below_right, right);
+        int lower = facing(ivec2(column, row), here, below, below_right);
+        int beside = facing(ivec2(column - 1, row), left, below, here);
         crests |= uvec3(above != upper, upper != lower, lower != beside) << row;
         above = lower;
         left = corner_at(column - 1, row + 1);
@@ -101,7 +106,7 @@ void main() {
         right = below_right;
     }
 
-    if (above != is_unseen(ivec2(column, SEGMENTS), here, here, here)) trace(here, right);
+    if (above != facing(ivec2(column, SEGMENTS), here, here, here)) trace(here, right);
     for (int count = 0; count < 3 * SEGMENTS && crests != uvec3(0u); ++count) {
         int side_number = crests.x != 0u ? 0 : crests.y != 0u ? 1 : 2;
         int row = findLSB(crests[side_number]);

@@ -35,3 +35,20 @@ def test_a_creeping_level_crest_covers_its_share_of_each_pixel(tmp_path, transfo
                 alpha = view._viewport.picture()[..., 3] / 255
             row = view.project((x, y, 400))[0, 1]
             assert alpha.sum(axis=0) == pytest.approx(32 - row, abs=0.02)
+
+
+@pytest.mark.parametrize("ends_at", ["the edge", "nodata"])
+def test_the_top_of_a_wall_is_smoothed_where_the_ground_behind_it_is_hidden(ends_at):
+    heights = 400 - 0.5 * np.arange(41, dtype="f4")[::-1, None] + np.random.default_rng(0).uniform(0, 2, (41, 65))
+    heights[-8:] = 403
+    if ends_at == "nodata":
+        heights[-4:] = np.nan
+    with viewer.open(heights, spacing=10, interpolation="linear") as terrain:
+        view = quick_view(terrain, (48, 32), **UNLIT)
+        y = 45 if ends_at == "nodata" else 0
+        for lift in np.linspace(0, 1, 4):
+            view.look_at((325, y - 20, 402), (325, y, 398 + lift))
+            view.render()
+            with view._viewport.device:
+                alpha = view._viewport.picture()[:24, :, 3] / 255
+            assert alpha.sum(axis=0) == pytest.approx(24 - view.project((325, y, 403))[0, 1], abs=0.02)
