@@ -123,3 +123,13 @@ def test_markers_are_hidden_along_parallel_rays():
         places = viewport.world.from_map([(710, 600, 1), (690, 600, 1), (900, 800, 1), (900, 400, 1)])
         hidden = hidden_from(viewport.camera, viewport.world, view.query, places, 0.01)
         assert hidden.tolist() == [True, False, False, False]
+
+
+def test_a_map_of_a_round_world_has_north_up_and_all_of_the_terrain():
+    with viewer.open(hills(60, 90), crs="EPSG:4326", extent=(10, 45, 10.3, 45.1)) as terrain:
+        view = quick_view(terrain, (640, 360), shape="round")
+        view.show_map()
+        south, north = view.project([(10.15, 45, 300), (10.15, 45.1, 300)])
+        assert abs(north[0] - south[0]) < 0.02 * (south[1] - north[1])
+        corners = view.project([(x, y, 300) for x in (10, 10.3) for y in (45, 45.1)])
+        assert ((corners > 0) & (corners < (640, 360))).all()

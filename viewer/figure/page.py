@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -70,9 +70,10 @@ def frame_map(viewport: Viewport) -> None:
     zoom, column = (beside, column) if beside > _LEAST_ZOOM * alone else (alone, 0)
     now, wanted = (area.corners.mean(axis=0) - sheet.corners.mean(axis=0) for area in (ground, room))
     across, down = (now - (wanted - (column / 2, 0)) / zoom) * scale * camera.reach / camera.focal
-    viewport.camera = camera.facing(
-        camera.target + across * camera.basis[0] - down * camera.basis[1], camera.reach / zoom
-    )
+    target = camera.target + across * camera.basis[0] - down * camera.basis[1]
+    reach = camera.reach / zoom
+    # Heading and pitch count from the ground under the eye, so on a round world too it stays a map.
+    viewport.camera = replace(camera.at(target + viewport.world.up(target) * reach), reach=float(reach))
 
 
 def laid_out(
