@@ -113,21 +113,23 @@ def eye_height(side):
         view.set("pom.mode", mode)
         view.render()
         times[mode] += [*timed(view, cameras)]
+        yield
     return {mode: np.median(each) for mode, each in times.items()} | {"ground": ground_share(view)}
 
 
 def alpine_still():
-    """From a new view to its finished picture, at the better of two: the first may have to compile shaders."""
+    """From a new view to its finished picture, at the median of five, after one that may have to compile shaders."""
     terrain, times = viewer.open("alpine"), []
     z = terrain.elevation((0, 0))[0]
-    for _ in range(2):
+    for _ in range(6):
         with terrain.view(SIZE) as view:
             view.look_at((0, 0, z + 1.7), (100, 300, z + 20))
             start = time.perf_counter()
             view.render()
             times.append(time.perf_counter() - start)
             ground = ground_share(view)
-    return {"still": min(times), "ground": ground}
+        yield
+    return {"still": np.median(times[1:]), "ground": ground}
 
 
 def shadows(side):

@@ -16,6 +16,7 @@ from tests.benchmarks.dems import SOURCE, dem
 SIZE = (1920, 1080)
 HEIGHT = 250.0  # metres above the ground
 SPEED = 30.0  # metres a frame
+FRAMES_IN_A_TURN = 50
 REFRESH = 1 / 60  # seconds
 
 
@@ -83,7 +84,9 @@ def low_flight(is_round, frames):
     own, tiles, computed = [], [], 0
     driver.uploads, beside = 0, seconds_of_other_threads()
     with viewport.device:
-        for camera in rest:
+        for number, camera in enumerate(rest):
+            if number % FRAMES_IN_A_TURN == 0:
+                yield
             driver.seconds = 0.0
             start = time.perf_counter()
             viewport.look_at(*camera)

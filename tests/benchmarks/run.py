@@ -5,37 +5,62 @@ Name sections to run only those: `python -m tests.benchmarks.run orbit rays`.
 
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from functools import cache
 
 from tests.benchmarks.dems import SOURCE, dem
 from tests.benchmarks.released_code import FIRST_RELEASE, ROOT, SECOND_RELEASE, AbsentError, released_code
+from tests.benchmarks.worker import TURN
+
+
+def worker(job, numbers, code, environment):
+    """The command and the environment of a process that does a job with the `viewer` in the folder `code`."""
+    environment = os.environ | environment
+    environment["PYTHONPATH"] = os.pathsep.join(map(str, (code, ROOT)))
+    environment["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]  # for forge3d's viewer
+    return [sys.executable, "-P", "-m", "tests.benchmarks.worker", job, *map(str, numbers)], environment
 
 
 def work(job, *numbers, prefix=(), code=ROOT, **environment):
-    """In a process of its own, with the `viewer` that is in the folder `code`."""
-    environment["PYTHONPATH"] = os.pathsep.join(map(str, (code, ROOT)))
-    environment["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]  # for forge3d's viewer
+    """The result of a job, from a process of its own."""
+    command, environment = worker(job, numbers, code, environment)
     start = time.time()
-    command = [*prefix, sys.executable, "-P", "-m", "tests.benchmarks.worker", job, *map(str, numbers)]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    done = subprocess.run([*prefix, *command], env=environment, input="", capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{job} failed: {done.stderr[-600:]}")
     result = json.loads([line for line in done.stdout.splitlines() if line.startswith("{")][-1])
     return result | {"first_picture": result.get("first_picture_at", start) - start}
 
 
+def work_in_turns(job, *numbers, codes):
+    """A result for each folder of code. The processes take turns, so that a machine's changing speed hits all alike."""
+    children = {}
+    results = {}
+    with ExitStack() as stack:
+        while len(results) < len(codes):
+            for code in codes:
+                if code in results:
+                    continue
+                if code in children:
+                    print(file=children[code].stdin, flush=True)
+                else:
+                    command, environment = worker(job, numbers, code, {})
+                    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+                    children[code] = stack.enter_context(subprocess.Popen(command, env=environment, **pipes))
+                line = next((line for line in children[code].stdout if line.startswith((TURN, "{"))), None)
+                if line is None:
+                    raise RuntimeError(f"{job} failed with the code in {code}")
+                if line.startswith("{"):
+                    results[code] = json.loads(line)
+    return [results[code] for code in codes]
+
+
 def quickest_start(job, side, tries=3, **how):
     return min(work(job, side, **how)["first_picture"] for _ in range(tries))
-
-
-def middle(results):
-    """The median of each figure."""
-    return {key: statistics.median(result[key] for result in results) for key in results[0]}
 
 
 def row(measure, ours, peer, figure, target, met):
@@ -101,20 +126,24 @@ def orbit():
 
 
 def eye_height():
-    walk, still = work("frames.eye_height", 4096), work("frames.alpine_still")
-    frame = f"eye-height frame, natural style with POM, {walk['ground']:.0%} ground"
-    within(frame, walk["pom"], "flat", walk["flat"], 2)
-    try:
-        with released_code(FIRST_RELEASE) as code:
-            old_walk, old_still = work("frames.eye_height", 4096, code=code), work("frames.alpine_still", code=code)
-            old_orbit = work("frames.orbit_frames", 4096, 1, code=code)
-    except AbsentError as reason:
-        print(f"The rows beside {FIRST_RELEASE} are skipped: {reason}.", file=sys.stderr)
-        return
-    faster("the same", walk["pom"], FIRST_RELEASE, old_walk["pom"], 2)
-    loaded = f"a still of `alpine` at eye height, fully loaded, {still['ground']:.0%} ground"
-    faster(loaded, still["still"], FIRST_RELEASE, old_still["still"], 2.5)
-    faster("close orbit, 4096²", close_orbit()["frame"], FIRST_RELEASE, old_orbit["frame"], 1)
+    with ExitStack() as stack:
+        try:
+            codes = ROOT, stack.enter_context(released_code(FIRST_RELEASE))
+        except AbsentError as reason:
+            print(f"The rows beside {FIRST_RELEASE} are skipped: {reason}.", file=sys.stderr)
+            codes = (ROOT,)
+        walks = work_in_turns("frames.eye_height", 4096, codes=codes)
+        walk = walks[0]
+        frame = f"eye-height frame, natural style with POM, {walk['ground']:.0%} ground"
+        within(frame, walk["pom"], "flat", walk["flat"], 2)
+        if len(codes) == 1:
+            return
+        faster("the same", walk["pom"], FIRST_RELEASE, walks[1]["pom"], 2)
+        still, old_still = work_in_turns("frames.alpine_still", codes=codes)
+        loaded = f"a still of `alpine` at eye height, fully loaded, {still['ground']:.0%} ground"
+        faster(loaded, still["still"], FIRST_RELEASE, old_still["still"], 2.5)
+        old_orbit = work("frames.orbit_frames", 4096, 1, code=codes[1])
+        faster("close orbit, 4096²", close_orbit()["frame"], FIRST_RELEASE, old_orbit["frame"], 1)
 
 
 def flight():
@@ -129,25 +158,17 @@ def flight():
 
 
 def python_time():
-    """Ours and the release's take turns, and each figure is the middle one of three flights."""
     try:
         with released_code(SECOND_RELEASE) as old:
-            for is_round, shape in enumerate(("flat", "round")):
-                turns = [[work("python_time.low_flight", is_round, 400, code=c) for c in (ROOT, old)] for _ in range(3)]
-                ours, theirs = (middle(flights) for flights in zip(*turns, strict=True))
-                for key, name in (("median", "median"), ("p95", "95th percentile")):
-                    faster(f"Python's time on a GPU's path, {shape}, {name}", ours[key], SECOND_RELEASE, theirs[key], 3)
-                found = "{tiles:.0f} tiles drawn, {computed:.1f} made, {uploads:.0f} uploads".format
-                row(
-                    "in a frame of it",
-                    found(**ours),
-                    found(**theirs),
-                    f"{ms(ours['beside'])} on other threads",
-                    "",
-                    None,
-                )
+            flights = [work_in_turns("python_time.low_flight", shape, 600, codes=(ROOT, old)) for shape in (0, 1)]
     except AbsentError as reason:
         print(f"The rows beside {SECOND_RELEASE} are skipped: {reason}.", file=sys.stderr)
+        return
+    counts = "{tiles:.0f} tiles drawn, {computed:.1f} made, {uploads:.0f} uploads".format
+    for shape, (ours, theirs) in zip(("flat", "round"), flights, strict=True):
+        for key, name in (("median", "median"), ("p95", "95th percentile")):
+            faster(f"Python's time on a GPU's path, {shape}, {name}", ours[key], SECOND_RELEASE, theirs[key], 3)
+        row("in a frame of it", counts(**ours), counts(**theirs), f"{ms(ours['beside'])} on other threads", "", None)
 
 
 def start():
