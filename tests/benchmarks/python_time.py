@@ -1,12 +1,14 @@
 """Python's time in a frame on a GPU's path: what no GPU would shorten. It also runs on released code.
 
-The driver is renamed, so that it is classed as a GPU. Draw calls are skipped, and the time inside the driver's other
-calls is taken off. Tiles are really computed and read back, since the next selection depends on them.
+The driver is renamed, so that it is classed as a GPU. Draw calls and kernels that only serve the picture are skipped,
+since a GPU's would not empty the CPU's caches. The time inside the driver's other calls is taken off. Tiles are really
+computed and read back, since the next selection depends on them.
 """
 
 import os
 import threading
 import time
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +19,7 @@ SIZE = (1920, 1080)
 HEIGHT = 250.0  # metres above the ground
 SPEED = 30.0  # metres a frame
 FRAMES_IN_A_TURN = 50
+READ_BACK = {"Results", "Depths"}  # the storage blocks of kernels whose answers the CPU uses
 REFRESH = 1 / 60  # seconds
 
 
@@ -32,7 +35,9 @@ class DriverClock:
         for kind, name in ((moderngl.VertexArray, "render"), (moderngl.VertexArray, "render_indirect")):
             setattr(kind, name, lambda *_, **__: None)
         moderngl.Framebuffer.clear = lambda *_, **__: None
-        self._watch(moderngl.ComputeShader, "run")
+        run = self._timed(moderngl.ComputeShader.run, is_upload=False)
+        is_read_back = cache(lambda shader: not READ_BACK.isdisjoint(shader))
+        moderngl.ComputeShader.run = lambda shader, *groups: run(shader, *groups) if is_read_back(shader) else None
         self._watch(moderngl.Context, "copy_buffer", "copy_framebuffer", "memory_barrier", "program", "compute_shader")
         self._watch(moderngl.Context, "texture", "texture_array")
         self._watch(moderngl.Buffer, "write", "read", "orphan")
