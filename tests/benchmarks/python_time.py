@@ -109,3 +109,40 @@ def low_flight(is_round, frames):
         "computed": computed / frames,
         "uploads": driver.uploads / frames,
     }
+
+
+def detail_lag(is_round, frames):
+    """How far the same flight's splits are behind a still's: the mean share that they lack, from 0 to 1."""
+    os.environ["force_gl_renderer"] = "Some GPU"  # noqa: SIM112
+    DriverClock()
+    terrain = viewer.open(SOURCE if SOURCE.exists() else dem(1024))
+    flying, still = terrain.view(SIZE), terrain.view(SIZE)
+    for view in (flying, still):
+        view.set("shape", "round" if is_round else "flat")
+    first, *rest = cameras(terrain, frames + 1)
+    flying.look_at(*first)
+    flying.render()
+    lacking = []
+    with flying._viewport.device:
+        for number, camera in enumerate(rest):
+            flying.look_at(*camera)
+            flying._viewport.frame()
+            time.sleep(REFRESH)
+            if number % 7 == 6:
+                still.look_at(*camera)
+                still._viewport.settle(draw=False)
+                due, reached = shares_in_view(still), shares_of_splits(flying)
+                lacking.append(np.mean([max(share - reached.get(key, 0), 0) for key, share in due.items()]))
+    return {"lag": np.mean(lacking)}
+
+
+def shares_of_splits(view):
+    """By the key of each tile that is split."""
+    detail = view._viewport.renderer.detail
+    return {key: detail.blend.shares[slot] for key, slot in detail.tree.slots.items() if detail.selection.split[slot]}
+
+
+def shares_in_view(view):
+    """By the key of each parent of a drawn tile."""
+    detail = view._viewport.renderer.detail
+    return {detail.tree.key(slot): detail.blend.shares[slot] for slot in detail.tree.needs[detail.selection.drawn, 0]}

@@ -161,14 +161,24 @@ def python_time():
     try:
         with released_code(SECOND_RELEASE) as old:
             flights = [work_in_turns("python_time.low_flight", shape, 600, codes=(ROOT, old)) for shape in (0, 1)]
+            lags = [[work("python_time.detail_lag", shape, 300, code=code) for code in (ROOT, old)] for shape in (0, 1)]
     except AbsentError as reason:
         print(f"The rows beside {SECOND_RELEASE} are skipped: {reason}.", file=sys.stderr)
         return
     counts = "{tiles:.0f} tiles drawn, {computed:.1f} made, {uploads:.0f} uploads".format
-    for shape, (ours, theirs) in zip(("flat", "round"), flights, strict=True):
+    for shape, (ours, theirs), pair in zip(("flat", "round"), flights, lags, strict=True):
         for key, name in (("median", "median"), ("p95", "95th percentile")):
             faster(f"Python's time on a GPU's path, {shape}, {name}", ours[key], SECOND_RELEASE, theirs[key], 3)
         row("in a frame of it", counts(**ours), counts(**theirs), f"{ms(ours['beside'])} on other threads", "", None)
+        lag, old_lag = (each["lag"] for each in pair)
+        row(
+            "its splits lack, beside a still's",
+            f"{lag:.1%}",
+            f"{SECOND_RELEASE} {old_lag:.1%}",
+            "",
+            "no more",
+            lag <= old_lag,
+        )
 
 
 def start():

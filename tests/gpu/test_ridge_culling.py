@@ -79,3 +79,20 @@ def test_a_late_answer_leaves_no_gap_and_the_view_ends_as_a_still_does(terrain, 
             view.render(settle=False)
         assert leaves(view) == leaves(still)
         assert view.stats["tiles"] == still.stats["tiles"]
+
+
+def test_every_frame_of_a_fast_turn_draws_all_the_ground_though_only_some_select(terrain, monkeypatch):
+    device = current_device()
+    monkeypatch.setattr(device, "driver", replace(device.driver, budgets=GPU_BUDGETS, synchronous=False))
+    view, still = (quick_view(terrain, (96, 54), lod__pixel_error=4, **UNLIT) for _ in range(2))
+    kept = 0
+    for frame, heading in enumerate(np.radians(np.arange(0, 300, 25))):
+        for each in (view, still):
+            each.look_at(
+                (203_000, 7_002_000, 1100), (203_000 + 900 * np.sin(heading), 7_002_000 + 900 * np.cos(heading), 0)
+            )
+        before = frame and view._viewport.renderer.detail.selection.split
+        view.render(settle=not frame)
+        kept += view._viewport.renderer.detail.selection.split is before
+        assert np.isfinite(view.depth())[np.isfinite(still.depth())].mean() > 0.99
+    assert kept >= 3

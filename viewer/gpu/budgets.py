@@ -14,7 +14,7 @@ class Budget:
     reading_seconds: float = math.inf
     # Go on with further batches this long, for as long as the driver finishes each at once.
     repeating_seconds: float = 0.0
-    # Taking tiles in, starting others and culling behind ridges each get a frame of their own, unless work piles up.
+    # Frames take turns to select the leaves and to start new tiles, unless work piles up. Tiles are asked for early.
     takes_turns: bool = False
     pace: float = 1.0  # how far a tile that came late may blend in, from 0 to 1
 
@@ -34,7 +34,7 @@ SOFTWARE_BUDGETS = Budgets(
     resting=Budget(tiles=12, bakes=16, repeating_seconds=0.15, pace=1 / 4),
 )
 GPU_BUDGETS = Budgets(
-    moving=Budget(tiles=32, bakes=48, reading_seconds=0.002, takes_turns=True, pace=1 / 32),
+    moving=Budget(tiles=32, bakes=48, reading_seconds=0.002, takes_turns=True, pace=1 / 16),
     tuning=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
     resting=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
 )

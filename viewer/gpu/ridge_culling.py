@@ -1,6 +1,6 @@
 """Runs horizon culling (shaders/tiles/ridges.comp) beside the frames, and keeps its latest answer.
 
-On a GPU that answer is a frame or two old while the camera moves. It then only spares hidden tiles from being refined,
+On a GPU that answer is some frames old while the camera moves. It then only spares hidden tiles from being refined,
 and every tile in the frustum is drawn. So a late answer never leaves a gap in the picture.
 """
 
@@ -31,6 +31,7 @@ _RAISE, _ACCUMULATE, _COMPARE = range(3)
 _BLOCK_RANGES = 2  # texture unit
 _SKYLINE, _DEPTHS = 4, 5  # storage bindings
 
+_LEEWAY = 0.15  # radians under a ridge, from which a tile may rise into sight before a moving view could refine it
 _NO_WATER = -1e30
 _PATIENCE = 1.0  # seconds in one wait for the driver
 
@@ -41,6 +42,7 @@ class _Asked(NamedTuple):
     tree: Quadtree
     errors: TileErrors
     slots: Slots
+    moving: bool
 
 
 class RidgeCulling(Owner):
@@ -71,8 +73,11 @@ class RidgeCulling(Owner):
         if self.exposure is not None:
             self.exposure[slots] = self.exposure.take(tree.parents.take(slots))
 
-    def ask(self, tree: Quadtree, errors: TileErrors) -> None:
-        """Start on this view, unless it has its answer or the driver is at work on another."""
+    def ask(self, tree: Quadtree, errors: TileErrors, moving: bool = False) -> None:
+        """Start on this view, unless it has its answer or the driver is at work on another.
+
+        For a `moving` camera, tiles that may soon come out from behind a ridge count as in sight.
+        """
         if self.answers is errors or self._asked:
             return
         query = ridge_query(tree, errors)
@@ -80,6 +85,8 @@ class RidgeCulling(Owner):
             self._answer(errors, None)
         else:
             self._dispatch(tree, errors, query)
+            self._asked = _Asked(tree, errors, query.slots, moving)
+            self._reused = []
 
     def collect(self, wait: bool = False) -> None:
         """Take the answer that is on its way, if it has come."""
@@ -90,15 +97,16 @@ class RidgeCulling(Owner):
             data = self.readback.poll(_PATIENCE)
         if data is None:
             return
-        tree, errors, slots = self._asked
+        tree, errors, slots, moving = self._asked
         self._asked = None
         by_slot = np.ones(tree.capacity)
-        by_slot[slots] = exposure(np.frombuffer(data, np.float32), errors.camera.focal)
+        radians_under = np.frombuffer(data, np.float32).astype(np.float64)
+        by_slot[slots] = exposure(radians_under - (_LEEWAY if moving else 0.0), errors.camera.focal)
         for reused in self._reused:
             by_slot[reused] = 1.0
         used = by_slot[: tree.used]
         np.minimum(used, np.minimum.reduce(by_slot.take(tree.lineage)), out=used)  # none shows more than its parent
-        self._answer(errors, by_slot)
+        self._answer(None if moving else errors, by_slot)
 
     def _answer(self, errors: TileErrors | None, by_slot: Floats | None) -> None:
         self.answers = errors
@@ -119,8 +127,6 @@ class RidgeCulling(Owner):
             self.ctx.memory_barrier(BUFFERS)
             shader.run(groups)
         self.readback.start(self._depths, 4 * count)
-        self._asked = _Asked(tree, errors, query.slots)
-        self._reused = []
 
 
 def _view_values(layout: Layout, errors: TileErrors, query: RidgeQuery) -> dict[str, Any]:

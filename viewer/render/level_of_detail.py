@@ -26,12 +26,12 @@ from viewer.space.camera import Camera
 from viewer.space.world import World
 from viewer.tiles.blend import Blend
 from viewer.tiles.quadtree import ERROR, HIGH, LOW, Quadtree
-from viewer.tiles.refine import Selection, select
+from viewer.tiles.refine import Selection, culled_again, select
 from viewer.tiles.screen_error import TileErrors, measure
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
-_RIDGES_OVERDUE = 6  # frames that may go by on new tiles alone, before ridges are looked at again
-_FEW_FAMILIES = 3  # so many can wait a frame for their turn, without the backlog growing
+_RIDGES_OVERDUE = 8  # frames that may go by on new tiles alone, before ridges are looked at again
+_FEW_FAMILIES = 8  # so many can wait a frame for their turn, without the backlog growing
 _PATIENCE = 0.25  # seconds between looks for such failures
 # The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
 _COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
@@ -67,6 +67,7 @@ class Detail(Owner):
         self._camera: Camera | None = None
         self._errors: TileErrors | None = None
         self._frames_without_ridges = 0
+        self._is_streams_turn = False  # the last frame selected, and left the rest to this one
         self._measure, self._select, self._view, self._bulk_task = Task(), Task(), Task(), Task()
         self._begun: _Heights | None = None
 
@@ -135,6 +136,7 @@ class Detail(Owner):
             self.globe = self.own(GlobeInputs(self.device, self.tree.capacity)) if subject.round else None
         self.light.swept.restart(subject.field, self.tree.layout)
         self._errors = None
+        self._is_streams_turn = False
         self.ridges.restart()
         self.blend = Blend(self.tree)
         return True
@@ -143,15 +145,19 @@ class Detail(Owner):
         """One frame's share of the work. It waits for nothing."""
         deadline = time.perf_counter() + budget.repeating_seconds
         self._aim(camera, world, settings, fresh=False)
-        landed = self._land()
-        self._reselect(world, settings)
-        wanted = self._latest.wanted.size if self._latest else 1
         self._frames_without_ridges += 1
-        is_spent = budget.takes_turns and (landed or wanted > 0)
-        if not is_spent or self._frames_without_ridges > _RIDGES_OVERDUE:
-            self._ask_about_ridges()
-        can_wait = budget.takes_turns and landed and wanted <= _FEW_FAMILIES
-        while not can_wait and self._request(budget.tiles, budget.reading_seconds):
+        is_streams_turn = self._is_streams_turn and budget.takes_turns and not settings["water.enabled"]
+        self._is_streams_turn = False
+        if is_streams_turn:
+            self._cull_and_stream(world, settings, budget)
+            return
+        self._land()
+        self._reselect(world, settings, prefetch=budget.takes_turns)
+        few_are_wanted = self.selection is not None and self.selection.wanted.size <= _FEW_FAMILIES
+        self._is_streams_turn = budget.takes_turns and few_are_wanted and not settings["water.enabled"]
+        if not self._is_streams_turn:
+            self._ask_about_ridges(moving=budget.takes_turns)
+        while not self._is_streams_turn and self._request(budget.tiles, budget.reading_seconds):
             has_time = self.selection is None or time.perf_counter() < deadline
             if not (has_time and self._land()):
                 break
@@ -205,32 +211,48 @@ class Detail(Owner):
                 self.globe.write_tiles(self.tree.curves, slots)
         return slots is not None
 
-    def _reselect(self, world: World, settings: Settings, wait: bool = False) -> None:
-        """Choose the leaves again if anything has changed. With `wait`, the ridges are those of this very view."""
+    def _cull_and_stream(self, world: World, settings: Settings, budget: Budget) -> None:
+        """A frame that keeps the last one's leaves and shares, and spends its time on new tiles or on ridges."""
+        assert self._latest is not None
+        self.selection = culled_again(self._latest, self._measured(world, settings))
+        if not self._latest.wanted.size or self._frames_without_ridges > _RIDGES_OVERDUE:
+            self._ask_about_ridges(moving=True)
+        self._request(budget.tiles, budget.reading_seconds)
+        self._colour(0.0)
+        self.complete = False
+
+    def _measured(self, world: World, settings: Settings) -> TileErrors:
+        """The tiles' errors in the present view."""
         tree = self.tree
-        if not tree.ready[0]:
-            return
         error = settings["lod.pixel_error"] * self.coarsening
         water = settings["water.level"] if settings["water.enabled"] else None
         if self._measure.due(tree, tree.revision, tree.used, self._camera, world.exaggeration, error, water):
             assert self._camera is not None
             self._errors = measure(tree, self._camera, world.exaggeration, error, water)
         assert self._errors is not None
+        return self._errors
+
+    def _reselect(self, world: World, settings: Settings, wait: bool = False, prefetch: bool = False) -> None:
+        """Choose the leaves again if anything has changed. With `wait`, the ridges are those of this very view."""
+        tree = self.tree
+        if not tree.ready[0]:
+            return
+        errors = self._measured(world, settings)
         ridges = self.ridges
         ridges.collect(wait)
         if wait or self.device.driver.synchronous:
             self._ask_about_ridges()
             ridges.collect(wait)
-        if self._select.due(self._errors, ridges.revision):
-            self._latest = select(tree, self._errors, ridges.exposure, exact=ridges.answers is self._errors)
+        if self._select.due(errors, ridges.revision, prefetch):
+            self._latest = select(tree, errors, ridges.exposure, ridges.answers is errors, prefetch)
             self.selection = self._latest if tree.divided[0] else None
 
-    def _ask_about_ridges(self) -> None:
+    def _ask_about_ridges(self, moving: bool = False) -> None:
         if self._errors is None:
             return
         if self.globe:
             self.globe.use()
-        self.ridges.ask(self.tree, self._errors)
+        self.ridges.ask(self.tree, self._errors, moving)
         self._frames_without_ridges = 0
 
     def _request(self, tiles: int, seconds: float = math.inf) -> int:

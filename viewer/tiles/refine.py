@@ -1,6 +1,6 @@
 """Choose the leaves for a camera: refine by screen-space error, balance, cull and sort."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,8 @@ from viewer.tiles.screen_error import FORCED, TileErrors, measure, reach_into_vi
 
 BAND = 0.15  # a split begins at an urgency of 1, and is whole this much past it
 
+_SOON = 0.92  # the urgency from which a moving view asks for a tile's children ahead of need
+_ROOM_TO_SPARE = 0.6  # it does so only while less than this share of the slots is in use
 _BARELY = 1e-9  # the share of a split that is wanted, but does not show yet
 _MIRROR_ERROR = 1.5  # times the pixel error: ripples blur a reflection
 _MIRROR_CEILING = 0.002  # radii: from higher up, a round sea is too curved for one mirror and shows little in it
@@ -44,11 +46,14 @@ class Selection:
         return np.concatenate([self.drawn, self.mirrored[~is_drawn[self.mirrored]]])
 
 
-def select(tree: Quadtree, errors: TileErrors, exposure: Floats | None = None, exact: bool = True) -> Selection:
+def select(
+    tree: Quadtree, errors: TileErrors, exposure: Floats | None = None, exact: bool = True, prefetch: bool = False
+) -> Selection:
     """The same view always settles on the same leaves. The families that it needs are marked as in use.
 
     `exposure` says by slot how far ridges leave each tile in sight. Unless it is `exact`, it was found for an earlier
-    view: hidden tiles are then still drawn, and the selection is not complete.
+    view: hidden tiles are then still drawn, and the selection is not complete. With `prefetch`, tiles that are nearly
+    due to split are wanted too.
     """
     urgency = errors.urgency
     seen = errors.seen
@@ -64,10 +69,13 @@ def select(tree: Quadtree, errors: TileErrors, exposure: Floats | None = None, e
     shares = _balanced_shares(tree, urgency, seen)
     want = np.zeros(tree.capacity, bool)
     np.greater(shares, 0, out=want[: tree.used])
-    tree.touch(want.nonzero()[0])
     split = want & tree.divided
     leaves = ((tree.ready > split) & split.take(tree.parents)).nonzero()[0]
     drawn = _near_to_far(leaves[(seen if exact else errors.seen).take(leaves) > 0], distance)
+    complete = exact and not np.count_nonzero(want > split)
+    if prefetch and len(leaves) < _ROOM_TO_SPARE * tree.capacity:
+        want[leaves[urgency.take(leaves) > _SOON]] = True
+    tree.touch(want.nonzero()[0])
     missing = (want > tree.divided).nonzero()[0]
     return Selection(
         split=split,
@@ -75,12 +83,19 @@ def select(tree: Quadtree, errors: TileErrors, exposure: Floats | None = None, e
         leaves=leaves,
         drawn=drawn,
         wanted=_ready_to_split(tree, missing, urgency) if missing.size else missing,
-        complete=exact and not missing.size,
+        complete=complete,
         gap=distance.item(drawn.item(0)) if drawn.size else np.inf,
         distance=distance,
         walled=_before_the_horizon(tree, errors, leaves) if tree.curves else leaves,
         mirrored=None if in_mirror is None else _near_to_far(leaves[in_mirror[leaves]], distance),
     )
+
+
+def culled_again(selection: Selection, errors: TileErrors) -> Selection:
+    """The same leaves, of which those are drawn that another view has in its frustum. It must have no water."""
+    drawn = _near_to_far(selection.leaves[errors.seen.take(selection.leaves) > 0], errors.distance)
+    gap = errors.distance.item(drawn.item(0)) if drawn.size else np.inf
+    return replace(selection, drawn=drawn, gap=gap, distance=errors.distance, complete=False)
 
 
 def over_water(camera: Camera, level: float) -> bool:
@@ -113,7 +128,7 @@ def _ready_to_split(tree: Quadtree, missing: Slots, urgency: Floats) -> Slots:
     has_neighbours = np.logical_and.reduce(tree.divided.take(tree.needs.take(missing, axis=0)), axis=1)
     slots = missing[has_neighbours & (tree.family.take(missing) < 0)]
     priority = urgency.take(slots)
-    priority[priority <= 1] = FORCED
+    priority[priority <= _SOON] = FORCED
     return slots.take((-priority).argsort())
 
 

@@ -54,7 +54,7 @@ def ridge_query(tree: Quadtree, errors: TileErrors) -> RidgeQuery | None:
 
 def exposure(radians_under: Floats, focal: float) -> Floats:
     """1 for a tile that may show, falling to 0 as it sinks under the skyline. Infinity is for one out of the view."""
-    faded = np.maximum(1 - radians_under * (focal / _OUT_OF_SIGHT), 0.0)
+    faded = np.minimum(np.maximum(1 - radians_under * (focal / _OUT_OF_SIGHT), 0.0), 1.0)
     faded[radians_under == np.inf] = 1.0
     return faded
 
