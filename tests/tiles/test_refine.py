@@ -6,6 +6,7 @@ import pytest
 from viewer.space.camera import Camera
 from viewer.space.grid import Grid
 from viewer.space.world import World
+from viewer.tiles import refine
 from viewer.tiles.index import build_index, find_tile
 from viewer.tiles.layout import SEGMENTS, SIDE, Layout
 from viewer.tiles.quadtree import Quadtree
@@ -106,3 +107,19 @@ def test_the_index_finds_the_leaf_over_every_place():
         tile, coarser = find_tile(index, finest, x, y)
         assert keys[tile].tolist() == [levels[y, x], x >> coarser, y >> coarser]
     assert find_tile(index, finest, 5000, 5000)[0] == -1
+
+
+def test_tiles_asked_for_early_keep_their_neighbours_while_others_make_way(monkeypatch):
+    monkeypatch.setattr(refine, "_SOON", 0.3)
+    random, tree, early = np.random.default_rng(4), planted(1024, 1024, 128), 0
+    for _ in range(150):
+        camera = random_camera(random, tree)
+        for _ in range(8):
+            selection = select(tree, measure(tree, camera, 1.0, 4.0), prefetch=True)
+            early += selection.complete * len(selection.wanted)
+            for parent in selection.wanted:
+                if slots := tree.admit(parent):
+                    land(tree, slots)
+                    neighbours = tree.layout.neighbours(tree.key(parent))
+                    assert all(key in tree.slots for key in neighbours if tree.layout.exists(*key))
+    assert early > 10

@@ -73,9 +73,13 @@ def select(
     leaves = ((tree.ready > split) & split.take(tree.parents)).nonzero()[0]
     drawn = _near_to_far(leaves[(seen if exact else errors.seen).take(leaves) > 0], distance)
     complete = exact and not np.count_nonzero(want > split)
+    in_use = want
     if prefetch and len(leaves) < _ROOM_TO_SPARE * tree.capacity:
-        want[leaves[urgency.take(leaves) > _SOON]] = True
-    tree.touch(want.nonzero()[0])
+        soon = leaves[urgency.take(leaves) > _SOON]
+        want[soon] = True
+        in_use = want.copy()
+        in_use[tree.needs.take(soon, axis=0)] = True  # or their neighbours might make way for their children
+    tree.touch(in_use.nonzero()[0])
     missing = (want > tree.divided).nonzero()[0]
     return Selection(
         split=split,
