@@ -59,11 +59,14 @@ def test_no_sky_shows_between_rough_ground_and_its_wall(geometry):
     radius = np.hypot(row - 250, column - 250)
     heights = np.where(radius < 240, hills(500, 500, relief=150) + 400 * (radius > 50), np.nan)
     with viewer.open(heights, spacing=10) as terrain:
-        view = quick_view(terrain, geometry=geometry, **PLAIN)
+        view = quick_view(terrain, geometry=geometry, background="transparent", **PLAIN)
         for bearing in np.radians([10, 100, 215, 320]):
             out = np.array([np.sin(bearing), np.cos(bearing)])
             view.look_at((*(2500 + 2900 * out), 800), (*(2500 + 2400 * out), 520))
-            assert (walls_in(view) | np.isfinite(view.depth()))[70:170, 80:240].all()
+            view.render()
+            with view._viewport.device:
+                opacity = view._viewport.picture()[..., 3]
+            assert (opacity[70:170, 80:240] == 255).all() and not opacity.all()
 
 
 def test_ground_without_holes_draws_no_more_than_its_tiles_and_their_edge():
