@@ -214,7 +214,7 @@ def pick():
         "one `view.pick`, 1024²",
         ms(ours),
         f"VTK with a locator {ms(peer)}",
-        f"{peer / ours:.0f}x faster",
+        f"{peer / ours:.1f}x faster",
         "50 µs",
         ours <= 50e-6,
     )
