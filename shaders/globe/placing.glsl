@@ -14,8 +14,7 @@ layout(std140, binding = 13) uniform Placing {
 
 // The subtraction is in whole numbers, so tiles that share a vertex put it in the very same place.
 vec3 place_on_body(ivec4 words, float elevation) {
-    vec3 fraction = vec3(ivec3(words.w) >> ivec3(0, 1, 2) * FRACTION_BITS & (1 << FRACTION_BITS) - 1);
-    precise vec3 steps = vec3(words.xyz - eye_steps) + (fraction / float(1 << FRACTION_BITS) - eye_rest);
+    precise vec3 steps = vec3(words.xyz - eye_steps) + (fraction_of(words) - eye_rest);
     precise vec3 from_eye = steps * step_metres + normal_of(words, body_squash) * (elevation * exaggeration);
     precise vec3 position = mat3(body_x, body_y, body_z) * from_eye;
     return position;

@@ -43,8 +43,7 @@ vec3 level_position(TileAddress address, ivec2 vertex, inout bool on_terrain) {
 #if ROUND
     ivec4 words = lattice_at(vertex, address.slot);
     on_terrain = on_terrain && words.w < OFF_THE_BODY;
-    vec3 fraction = vec3(ivec3(words.w) >> ivec3(0, 1, 2) * FRACTION_BITS & (1 << FRACTION_BITS) - 1);
-    vec3 steps = vec3(words.xyz - eye_steps) + (fraction / float(1 << FRACTION_BITS) - eye_rest);
+    vec3 steps = vec3(words.xyz - eye_steps) + (fraction_of(words) - eye_rest);
     steps += normal_of(words, squash) * (eye_height / step_metres);
 #else
     vec3 steps = vec3(vec2(units - eye_steps.xy) - eye_rest.xy, 0.0);

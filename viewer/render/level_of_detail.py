@@ -30,9 +30,9 @@ from viewer.tiles.refine import Selection, culled_again, select
 from viewer.tiles.screen_error import TileErrors, measure
 
 _TRIES = 3  # failed reads of one tile before a still picture gives up
+_PATIENCE = 0.25  # seconds between looks for such failures
 _RIDGES_OVERDUE = 8  # frames that may go by on new tiles alone, before ridges are looked at again
 _FEW_FAMILIES = 8  # so many can wait a frame for their turn, without the backlog growing
-_PATIENCE = 0.25  # seconds between looks for such failures
 # The pixel error rises quickly while the slots are full, and falls slowly once this share of them suffices.
 _COARSEN, _RECOVER, _ROOMY = 1.12, 1.05, 0.8
 
@@ -146,7 +146,9 @@ class Detail(Owner):
         deadline = time.perf_counter() + budget.repeating_seconds
         self._aim(camera, world, settings, fresh=False)
         self._frames_without_ridges += 1
-        is_streams_turn = self._is_streams_turn and budget.takes_turns and not settings["water.enabled"]
+        # Kept leaves would show the water and its reflection of the last frame's camera.
+        takes_turns = budget.takes_turns and not settings["water.enabled"]
+        is_streams_turn = self._is_streams_turn and takes_turns
         self._is_streams_turn = False
         if is_streams_turn:
             self._cull_and_stream(world, settings, budget)
@@ -154,7 +156,7 @@ class Detail(Owner):
         self._land()
         self._reselect(world, settings, prefetch=budget.takes_turns)
         few_are_wanted = self.selection is not None and self.selection.wanted.size <= _FEW_FAMILIES
-        self._is_streams_turn = budget.takes_turns and few_are_wanted and not settings["water.enabled"]
+        self._is_streams_turn = takes_turns and few_are_wanted
         if not self._is_streams_turn:
             self._ask_about_ridges(moving=budget.takes_turns)
         while not self._is_streams_turn and self._request(budget.tiles, budget.reading_seconds):

@@ -12,7 +12,6 @@ from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import kernel
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.crest_smoothing import crest_kernels
-from viewer.render.geometry.tile_instances import has_holes
 from viewer.render.geometry.tile_mesh import TileMesher
 from viewer.render.globe.globe_inputs import GlobeInputs
 from viewer.render.level_of_detail import Detail
@@ -37,7 +36,7 @@ def rehearse(shader: Shader, detail: Detail, shot: Shot) -> None:
         stage = props.own(Targets(device, (1, 1)))
         _bind_inputs(props, detail)
         if device.driver.specialises_shaders:
-            _rehearse_camera_moves(stage, shader, shot, holes=has_holes(detail.tree))
+            _rehearse_camera_moves(stage, shader, shot, holes=detail.tree.has_holes)
         else:
             _rehearse_everything(stage, shader, shot)
     finally:

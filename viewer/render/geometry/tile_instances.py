@@ -29,15 +29,10 @@ def instance_rows(tree: Quadtree, split: NDArray[np.bool_]) -> Rows:
     return rows
 
 
-def has_holes(tree: Quadtree) -> bool:
-    """Whether ground meets nodata in any resident tile."""
-    return bool(np.count_nonzero(tree.bounds[: tree.used, RAGGED]))
-
-
-def small_triangle_distances(tree: Quadtree, exaggeration: float, holes: bool) -> Floats:
+def small_triangle_distances(tree: Quadtree, exaggeration: float) -> Floats:
     """By slot, the metres past which all of a tile's triangles are small beside their distance.
 
-    It is infinite for a tile with holes, whose fragments must be discarded. `holes` says whether there are any.
+    It is infinite for a tile with holes, whose fragments must be discarded.
     """
     used = tree.used
     half = tree.half[:, :used]
@@ -46,7 +41,7 @@ def small_triangle_distances(tree: Quadtree, exaggeration: float, holes: bool) -
     else:
         distances = (2 * _FAR_CELLS / SEGMENTS) * np.maximum(half[0], half[2])
     np.maximum(distances, (_FAR_RISES * exaggeration) * half[1], out=distances)
-    if holes:
+    if tree.has_holes:
         is_ragged = tree.bounds[:, RAGGED] > 0
         distances[is_ragged[:used] | is_ragged.take(tree.parents[:used])] = np.inf  # an edge may be the parent's
     return distances

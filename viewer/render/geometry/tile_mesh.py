@@ -17,7 +17,6 @@ from viewer.render.geometry.tile_instances import (
     INSTANCES,
     WALL_SIDE,
     Rows,
-    has_holes,
     instance_rows,
     small_triangle_distances,
 )
@@ -94,8 +93,7 @@ class TileMesher(Owner):
         self._perspective = perspective and self.device.driver.specialises_shaders
         self._fold_angle = _FOLD * error_angle
         if self._distances_task.due(tree, tree.revision, world.exaggeration):
-            self._has_holes = has_holes(tree)
-            self._small_from = small_triangle_distances(tree, world.exaggeration, self._has_holes)
+            self._small_from = small_triangle_distances(tree, world.exaggeration)
         split = selection.split.tobytes()
         if self._rows_task.due(tree, tree.revision, split):
             self._rows = instance_rows(tree, selection.split)
@@ -184,7 +182,7 @@ class TileMesher(Owner):
         walls[:, WALL_SIDE] = sides
         self._walls.fill(walls)
         self._rims.count = 0
-        if self._has_holes:
+        if tree.has_holes:
             self._rims.fill(self._rows.take(tree.with_rims(selection.walled, selection.split), axis=0))
 
     def _fill_runs(self) -> None:

@@ -105,7 +105,7 @@ class Light(Owner):
         self.sky.texture.use(SKYLIGHT)
         self.swept.use()
 
-    def from_sweep(self, tree: Quadtree) -> NDArray[np.bool_]:
+    def from_sweep(self) -> NDArray[np.bool_]:
         """By slot, whether it shows the sweep. A finer tile does until it is baked."""
         return self.coarse | ~self.sun.begun if self.swept.last_level > 0 else self.coarse
 
