@@ -9,6 +9,7 @@ import json
 import os
 import sys
 import threading
+import time
 import warnings
 from ctypes import CDLL, c_bool, c_uint
 from pathlib import Path
@@ -138,11 +139,22 @@ def fly(terrain, oracle, files, frames, random):
     assert view.render(settle=False).size
 
 
+def drain(ctx):
+    """Zink keeps up to 256 MB that was released, and frees it only at a release over half a second later."""
+    ctx.finish()
+    time.sleep(0.6)
+    for _ in range(2):  # the second makes it let go of the first
+        large = ctx.texture((1024, 1024), 4, bytes(4 << 20))
+        ctx.finish()
+        large.release()
+        ctx.finish()
+
+
 def usage():
     """With no terrain open. The screen passes that are kept have a vertex array each, which is left out."""
     gc.collect()
     with current_device() as device:
-        device.ctx.finish()
+        drain(device.ctx)
         exists = [device.function(f"glIs{kind}", c_bool, c_uint) for kind in _KINDS]
         objects = sum(test(name) for test in exists for name in range(1, 60_000))
         passes = sum(isinstance(each, ScreenPass) for each in device.programs.values())
