@@ -12,14 +12,6 @@ float value_noise(ivec2 cell, vec2 within, uint salt) {
                mix(lattice_value(cell + ivec2(0, 1), salt), lattice_value(cell + 1, salt), w.x), w.y);
 }
 
-// The same on a lattice that repeats along x, after a number of cells that is a power of two.
-float closed_noise(ivec2 cell, vec2 within, int period, uint salt) {
-    vec2 w = within * within * (3.0 - 2.0 * within);
-    ivec2 x = cell.x + ivec2(0, 1) & period - 1;
-    return mix(mix(lattice_value(ivec2(x[0], cell.y), salt), lattice_value(ivec2(x[1], cell.y), salt), w.x),
-               mix(lattice_value(ivec2(x[0], cell.y + 1), salt), lattice_value(ivec2(x[1], cell.y + 1), salt), w.x), w.y);
-}
-
 // The same at any point, repeating after a number of cells that is a power of two.
 float periodic_noise(vec2 p, int period, uint salt) {
     ivec2 cell = ivec2(floor(p)), wrap = ivec2(period - 1);

@@ -1,18 +1,8 @@
-// Interpolates each tile's patch into its heights and its surface texture, one thread for each texel.
+// Interpolates each tile's patch of a raster into its heights and its surface texture, one thread for each texel.
 // Every FINE-th texel, with a ring beyond the tile, is a mesh vertex and goes to the readback.
-#include "tiles/tile_jobs.glsl"
-#include "value_noise.glsl"
+#include "tiles/tile_outputs.glsl"
+#include "tiles/mottle.glsl"
 layout(local_size_x = 64) in;
-
-layout(binding = 15) uniform sampler2DArray patches;
-layout(r32f, binding = 0) restrict writeonly uniform image2DArray heights;
-layout(rgba16, binding = 1) restrict writeonly uniform image2DArray surface;  // slope along X and Z, mottle, convexity
-uniform mat2 root_slope;   // a rise per texel of level 0 to a slope in world space
-uniform float root_texel;  // metres
-
-#ifndef SLOPES_ONLY
-#define SLOPES_ONLY 0
-#endif
 
 vec4 catmull_rom(float t) {
     return 0.5 * vec4(((2.0 - t) * t - 1.0) * t, (3.0 * t - 5.0) * t * t + 2.0, ((4.0 - 3.0 * t) * t + 1.0) * t,
@@ -38,24 +28,7 @@ vec4 b_spline_rise(float t) {
 vec4 b_spline_bend(float t) { return vec4(1.0 - t, 3.0 * t - 2.0, 1.0 - 3.0 * t, t); }
 vec4 linear(float t) { return vec4(0.0, 1.0 - t, t, 0.0); }
 
-// Fractal noise that stays put as tiles split, since an octave belongs to a size on the ground and not to a level.
-// A tile is 2^7 texels across. Octaves are shifted against each other, and weighted to sum to about -1 to 1.
-float mottle(ivec2 texel, int level) {
-    float sum = 0.0, weight = 0.36, per_texel = 1.0 / float(8 << level);
-    for (int octave = 4; octave < min(level + 7, 19); ++octave, weight *= 0.8, per_texel *= 2.0) {
-        int shift = level + 7 - octave;
-        ivec2 moved = texel + ((ivec2(37, 11) * octave & 63) << shift >> 6);
-        vec2 within = vec2(moved & ((1 << shift) - 1)) * per_texel;
-#if CLOSED  // the root goes once round a body
-        sum += weight * closed_noise(moved >> shift, within, 1 << octave, uint(octave));
-#else
-        sum += weight * value_noise(moved >> shift, within, uint(octave));
-#endif
-    }
-    return sum;
-}
-
-// Clockwise from (-1, -1), as in function/function_kernel.comp.
+// Clockwise from (-1, -1).
 ivec2 ring_vertex(int n) {
     const int ALONG = SIDE - 1;
     return clamp(ivec2(n, n - ALONG), 0, ALONG) - clamp(ivec2(n - 2 * ALONG, n - 3 * ALONG), 0, ALONG) - 1;
@@ -67,24 +40,19 @@ void main() {
     if (in_ring >= 4 * (SIDE - 1)) return;
     ivec2 texel = in_ring < 0 ? ivec2(n % SPAN, n / SPAN) : FINE * ring_vertex(in_ring);
     Job job = jobs[gl_WorkGroupID.y];
-#if ON_SAMPLES  // as a function's texels are, which lets the compiler drop most of the interpolation
-    vec2 cell = job.first + vec2(texel);
-    const vec2 t = vec2(0.0);
-#else
     vec2 position = clamp(job.first + vec2(texel) * job.stride, job.least, job.most);
     vec2 cell = floor(position), t = position - cell;
-#endif
 
     mat4 taps;  // taps[row][column]
     for (int j = 0; j < 4; j += 2) {
         for (int i = 0; i < 4; i += 2) {
-            vec4 quad = textureGather(patches, vec3((cell + vec2(i, j)) / float(PATCH), gl_WorkGroupID.y));
-            taps[j][i] = quad.w, taps[j][i + 1] = quad.z, taps[j + 1][i] = quad.x, taps[j + 1][i + 1] = quad.y;
+            vec4 quad = patch_quad(cell + vec2(i, j) - 1.0);
+            taps[j][i] = quad.x, taps[j][i + 1] = quad.y, taps[j + 1][i] = quad.z, taps[j + 1][i + 1] = quad.w;
         }
     }
     mat4 known;
     for (int j = 0; j < 4; ++j) {
-        bvec4 finite = notEqual(floatBitsToUint(taps[j]) & 0x7f800000u, uvec4(0x7f800000u));
+        bvec4 finite = are_finite(taps[j]);
         taps[j] = mix(vec4(0.0), taps[j], finite);
         known[j] = vec4(finite);
     }
@@ -109,21 +77,12 @@ void main() {
     }
     if (hole) height = NODATA;
 
-    if (SLOPES_ONLY == 0 && all(equal(texel & (FINE - 1), ivec2(0))))
-        results[gl_WorkGroupID.y].vertices[(texel.y / FINE + 1) * SIDE + texel.x / FINE + 1] = as_result(height);
+    if (SLOPES_ONLY == 0 && all(equal(texel & (FINE - 1), ivec2(0)))) store_vertex(texel / FINE, height);
     if (any(greaterThan(uvec2(texel), uvec2(TEXELS)))) return;
 
     vec4 smoothed = taps * b_spline(t.y);
     vec2 rise = vec2(dot(b_spline_rise(t.x), smoothed), dot(b_spline(t.x), taps * b_spline_rise(t.y)));
     float bend = dot(b_spline_bend(t.x), smoothed) + dot(b_spline(t.x), taps * b_spline_bend(t.y));
-    float cells_in_root_texel = job.stride * float(1 << job.level);
-    vec2 slope = root_slope * rise * cells_in_root_texel;
-    float convexity = -bend * cells_in_root_texel / root_texel;  // the change of slope over a cell
-
-    ivec3 place = ivec3(texel, job.slot);
-#if !SLOPES_ONLY
-    imageStore(heights, place, vec4(height));
-#endif
-    float noise = mottle(job.tile * TEXELS + texel, job.level);
-    imageStore(surface, place, vec4(pack_slope(slope), 0.5 + 0.5 * noise, pack_slope(vec2(convexity)).x));
+    if (SLOPES_ONLY == 0) imageStore(heights, ivec3(texel, job.slot), vec4(height));
+    store_surface(job, texel, rise, bend, mottle(job.tile * TEXELS + texel, job.level));
 }

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,7 +28,7 @@ RESULT_BYTES = 4 * (BATCH * RECORD + 1)  # a function's status follows the last 
 HEIGHTS, SURFACE, MAXIMA, PATCHES = 0, 1, 2, 15
 
 _OVERVIEW = -1  # in place of an interpolation, as in shaders/tiles/tile_jobs.glsl
-_GROUP = 64  # local_size_x in shaders/tiles/elevation.comp
+_GROUP = 64  # local_size_x of the elevation kernels
 
 
 class Job(NamedTuple):
@@ -66,7 +67,7 @@ class TileStore(Owner):
             self.ctx.memory_barrier(TEXTURES)
 
         heights.bind_to_image(0, read=False)
-        self._interpolate(layout, count, ON_SAMPLES=function is not None)
+        self._interpolate(layout, count, of_function=function is not None)
 
         self.heights.use(HEIGHTS)
         maxima.bind_to_image(0, read=False)
@@ -84,7 +85,7 @@ class TileStore(Owner):
         ]
         if polar:
             self._load(polar, interpolation)
-            self._interpolate(layout, len(polar), ON_SAMPLES=False, SLOPES_ONLY=True)
+            self._interpolate(layout, len(polar), slopes_only=True)
         return 4 if function or polar else 3
 
     def _load(self, tiles: list[Job], interpolation: str) -> None:
@@ -95,17 +96,26 @@ class TileStore(Owner):
                 self._patches.write(patch.samples, (0, 0, job, width, height, 1))
         self._jobs.write_rows(_rows(tiles, INTERPOLATIONS.index(interpolation)))
 
-    def _interpolate(self, layout: Layout, count: int, **variant: bool) -> None:
-        elevation = kernel(self.device, "tiles/elevation.comp", CLOSED=layout.closure is not None, **variant)
+    def _interpolate(self, layout: Layout, count: int, of_function: bool = False, slopes_only: bool = False) -> None:
+        elevation = elevation_kernel(self.device, layout.closure is not None, of_function, slopes_only)
         if uniforms_changed(elevation, layout):
             root_texel = layout.step(0) / FINE
             root_slope = tuple(entry / root_texel for entry in layout.world.inverse.flat)
             set_uniforms(elevation, root_slope=root_slope, root_texel=root_texel * layout.grid.spacing[0])
         self._patches.use(PATCHES)
         self.surface.texture.bind_to_image(1, read=False)
-        groups = -(-((TEXELS + 1) ** 2 + RING) // _GROUP)
-        elevation.run(groups, count)
+        threads = SIDE * SIDE if of_function else (TEXELS + 1) ** 2 + RING
+        elevation.run(-(-threads // _GROUP), count)
         self.ctx.memory_barrier(TEXTURES)
+
+
+def elevation_kernel(
+    device: Device, closed: bool, of_function: bool = False, slopes_only: bool = False
+) -> moderngl.ComputeShader:
+    """The kernel that turns patches into tiles. A `closed` terrain goes once round its body."""
+    if of_function:
+        return kernel(device, "tiles/function_elevation.comp", CLOSED=closed)
+    return kernel(device, "tiles/elevation.comp", CLOSED=closed, SLOPES_ONLY=slopes_only)
 
 
 def _rows(jobs: list[Job], interpolation: int) -> NDArray[np.void]:

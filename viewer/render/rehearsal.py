@@ -10,6 +10,7 @@ those that moving the camera can call for, except for water's, which would take 
 
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.shaders import kernel
+from viewer.gpu.tile_store import elevation_kernel
 from viewer.render.framebuffers import Targets
 from viewer.render.geometry.crest_smoothing import crest_kernels
 from viewer.render.geometry.tile_mesh import TileMesher
@@ -67,8 +68,8 @@ def _rehearse_everything(stage: Targets, shader: Shader, shot: Shot) -> None:
         for dated in (False, True) if is_round else (False,):
             _link_tile_kernels(device, grid, is_round, dated)
         closed = is_round and closure_of(grid) is not None
-        for of_a_function in (False, True):
-            kernel(device, "tiles/elevation.comp", CLOSED=closed, ON_SAMPLES=of_a_function)
+        for of_function in (False, True):
+            elevation_kernel(device, closed, of_function)
     stage.rehearse_average()
     kernel(device, "tiles/hand_down_colours.comp")
     kernel(device, "light/sweep.comp", MARCH=False)
@@ -89,7 +90,7 @@ def _rehearse_camera_moves(stage: Targets, shader: Shader, shot: Shot, holes: bo
 def _link_tile_kernels(device: Device, grid: Grid, is_round: bool, dated: bool) -> None:
     """Those that the first picture may not have needed."""
     if is_round and closure_of(grid) is not None:  # for the tiles at a pole
-        kernel(device, "tiles/elevation.comp", CLOSED=True, ON_SAMPLES=False, SLOPES_ONLY=True)
+        elevation_kernel(device, closed=True, slopes_only=True)
     kernel(device, "light/sunlight.comp", MARCH=False, ROUND=is_round, FIXED=dated)
     kernel(device, "light/skylight.comp", ROUND=is_round)
     kernel(device, "tiles/ridges.comp", ROUND=is_round)
