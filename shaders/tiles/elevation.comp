@@ -4,6 +4,10 @@
 #include "tiles/mottle.glsl"
 layout(local_size_x = 64) in;
 
+#ifndef SLOPES_ONLY
+#define SLOPES_ONLY 0
+#endif
+
 vec4 catmull_rom(float t) {
     return 0.5 * vec4(((2.0 - t) * t - 1.0) * t, (3.0 * t - 5.0) * t * t + 2.0, ((4.0 - 3.0 * t) * t + 1.0) * t,
                       (t - 1.0) * t * t);
@@ -28,7 +32,7 @@ vec4 b_spline_rise(float t) {
 vec4 b_spline_bend(float t) { return vec4(1.0 - t, 3.0 * t - 2.0, 1.0 - 3.0 * t, t); }
 vec4 linear(float t) { return vec4(0.0, 1.0 - t, t, 0.0); }
 
-// Clockwise from (-1, -1).
+// Clockwise from (-1, -1), as in function/function_kernel.comp.
 ivec2 ring_vertex(int n) {
     const int ALONG = SIDE - 1;
     return clamp(ivec2(n, n - ALONG), 0, ALONG) - clamp(ivec2(n - 2 * ALONG, n - 3 * ALONG), 0, ALONG) - 1;
@@ -77,12 +81,15 @@ void main() {
     }
     if (hole) height = NODATA;
 
-    if (SLOPES_ONLY == 0 && all(equal(texel & (FINE - 1), ivec2(0)))) store_vertex(texel / FINE, height);
-    if (any(greaterThan(uvec2(texel), uvec2(TEXELS)))) return;
+    bool in_tile = all(lessThanEqual(uvec2(texel), uvec2(TEXELS)));
+#if !SLOPES_ONLY
+    if (all(equal(texel & (FINE - 1), ivec2(0)))) store_vertex(texel / FINE, height);
+    if (in_tile) imageStore(heights, ivec3(texel, job.slot), vec4(height));
+#endif
+    if (!in_tile) return;
 
     vec4 smoothed = taps * b_spline(t.y);
     vec2 rise = vec2(dot(b_spline_rise(t.x), smoothed), dot(b_spline(t.x), taps * b_spline_rise(t.y)));
     float bend = dot(b_spline_bend(t.x), smoothed) + dot(b_spline(t.x), taps * b_spline_bend(t.y));
-    if (SLOPES_ONLY == 0) imageStore(heights, ivec3(texel, job.slot), vec4(height));
     store_surface(job, texel, rise, bend, mottle(job.tile * TEXELS + texel, job.level));
 }

@@ -9,7 +9,9 @@ struct Row { vec4 left, middle, right; };
 
 // Two rows of the patch, from `first` on.
 void read_rows(vec2 first, out Row upper, out Row lower) {
-    vec4 a = patch_quad(first - vec2(1.0, 0.0)), b = patch_quad(first + vec2(1.0, 0.0)), c = patch_quad(first + vec2(3.0, 0.0));
+    vec4 a = patch_quad(first - vec2(1.0, 0.0));
+    vec4 b = patch_quad(first + vec2(1.0, 0.0));
+    vec4 c = patch_quad(first + vec2(3.0, 0.0));
     upper = Row(vec4(a.xy, b.xy), vec4(a.y, b.xy, c.x), vec4(b.xy, c.xy));
     lower = Row(vec4(a.zw, b.zw), vec4(a.w, b.zw, c.z), vec4(b.zw, c.zw));
 }

@@ -24,5 +24,6 @@ void store_surface(Job job, ivec2 texel, vec2 rise, float bend, float noise) {
     float cells_in_root_texel = job.stride * float(1 << job.level);
     vec2 slope = root_slope * rise * cells_in_root_texel;
     float convexity = -bend * (cells_in_root_texel / root_texel);  // the change of slope over a cell
-    imageStore(surface, ivec3(texel, job.slot), vec4(pack_slope(slope), 0.5 + 0.5 * noise, pack_slope(vec2(convexity)).x));
+    vec4 stored = vec4(pack_slope(slope), 0.5 + 0.5 * noise, pack_slope(vec2(convexity)).x);
+    imageStore(surface, ivec3(texel, job.slot), stored);
 }
