@@ -254,9 +254,14 @@ def popping():
 
 
 def responsiveness():
-    inputs = {"move": "a move over an open menu", "key": "a key in a text field", "opening": "opening a menu or dialog"}
+    inputs = {
+        "move": "a move over an open menu",
+        "key": "a key in a text field",
+        "opening": "opening a menu or dialog by hand",
+        "sudden": "the same with no warning",
+    }
     for kind in ("software", "gpu"):
-        times = work("responsiveness.latencies", 64, TERRAIN_VIEWER_DRIVER=kind)
+        times = work("responsiveness.latencies", 48, TERRAIN_VIEWER_DRIVER=kind)
         for key, name in inputs.items():
             loading, rest = (
                 (times[f"{key}_{state}_median"], times[f"{key}_{state}_p95"]) for state in ("loading", "rest")
