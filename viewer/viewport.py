@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from viewer.errors import LimitError, ViewerError
-from viewer.gpu.budgets import STEP
+from viewer.gpu.budgets import STEP, Budget
 from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
 from viewer.gpu.gl_errors import GraphicsMemoryError
@@ -283,11 +283,14 @@ class Viewport(Owner):
     def frame(self, scale: float = 1.0, plain: bool = False, brief: bool = False) -> bool:
         """One interactive frame, which waits for nothing. Says whether the picture changed.
 
-        `scale` lowers its resolution and `plain` its effects. If `brief`, it loads no more than `load` does.
+        `scale` lowers its resolution and `plain` its effects. If `brief`, it leaves nearly all loading to `load`.
         """
         try:
             renderer, shot, before = self._begin(scale, plain)
-            has_tiles = self._advance(renderer, shot, brief, blend=True)
+            with self._advancing(renderer) as budget:
+                budget = replace(STEP, pace=budget.pace) if brief else budget
+                renderer.detail.advance(shot.camera, shot.world, self.settings, budget)
+            has_tiles = renderer.detail.selection is not None and not self._hold_until
             drew = has_tiles and renderer.draw(shot, hurry=True)
         except GraphicsMemoryError as error:
             self._make_do_with_less(error)
@@ -295,19 +298,22 @@ class Viewport(Owner):
         self._finish(renderer, before)
         return drew
 
-    def load(self, blend: bool) -> bool:
-        """One small step of loading, which draws nothing. Says whether it computed or lit any tile.
+    def load(self, user_is_busy: bool) -> bool:
+        """One small step of loading, which draws nothing. Says whether it gave the driver any work.
 
-        Without `blend`, new tiles wait for frames that are drawn to fade them in.
+        A busy user's pictures are seconds apart. They cannot fade tiles in, so the steps do; and nothing slow is begun.
         """
         try:
             renderer, shot, before = self._begin(1.0, False)
-            self._advance(renderer, shot, brief=True, blend=blend)
+            asked = renderer.detail.ridges.queries
+            with self._advancing(renderer) as budget:
+                pace = budget.pace if user_is_busy or budget.pace == 1 else 0.0
+                renderer.detail.step(shot.camera, shot.world, self.settings, pace, gently=user_is_busy)
         except GraphicsMemoryError as error:
             self._make_do_with_less(error)
             return False
         self._finish(renderer, before)
-        return renderer.detail.totals != before
+        return renderer.detail.totals != before or renderer.detail.ridges.queries != asked
 
     def _make_do_with_less(self, error: GraphicsMemoryError) -> None:
         """Start again with fewer slots, and so a coarser picture. Raises the error if there can be no fewer."""
@@ -323,8 +329,9 @@ class Viewport(Owner):
         self.renderer = None
         self._hold_until = 0.0
 
-    def _advance(self, renderer: Renderer, shot: Shot, brief: bool, blend: bool) -> bool:
-        """A frame's tile work. Says whether there are tiles to show."""
+    @contextmanager
+    def _advancing(self, renderer: Renderer) -> Iterator[Budget]:
+        """Gives a frame's budget for tile work, and afterwards publishes the tiles unless the old ones are held."""
         moved = self._camera_task.due(self._camera)
         tuned = self._settings_task.due(self.settings.revision)
         detail = renderer.detail
@@ -333,17 +340,13 @@ class Viewport(Owner):
             self._hold_until = self._hold_until or now + _HOLD
         budgets = self.device.driver.budgets
         budget = budgets.moving if moved else budgets.tuning if tuned else budgets.resting
-        if brief:
-            budget = replace(STEP, pace=budget.pace if blend else 0.0)
         if self._hold_until or not self._shown:  # nothing of these tiles has been seen, so nothing can pop
             budget = replace(budget, pace=1.0)
         try:
-            detail.advance(shot.camera, shot.world, self.settings, budget)
+            yield budget
         finally:
-            showing = detail.selection is not None and (moved or detail.complete or now >= self._hold_until)
-            if showing:
+            if moved or detail.complete or now >= self._hold_until:
                 self._publish(renderer)
-        return showing
 
     def settle(self, draw: bool = True) -> None:
         """Load, light and, if asked, draw everything, however long it takes."""

@@ -72,7 +72,7 @@ class Simulation:
 
     busy = loading
 
-    def load(self, blend):
+    def load(self, user_is_busy):
         if self.failure:
             raise self.failure
         self.step_times.append(self.now)

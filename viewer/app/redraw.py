@@ -173,4 +173,5 @@ def _attention() -> Attention:
     io = imgui.get_io()
     if io.want_text_input or imgui.is_popup_open("", imgui.PopupFlags_.any_popup):
         return Attention.MENU_OR_TEXT
-    return Attention.PANEL if io.want_capture_mouse else Attention.TERRAIN
+    begins_shortcut = io.key_ctrl or io.key_super
+    return Attention.PANEL if io.want_capture_mouse or begins_shortcut else Attention.TERRAIN

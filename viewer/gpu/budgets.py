@@ -38,4 +38,4 @@ GPU_BUDGETS = Budgets(
     tuning=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
     resting=Budget(tiles=64, bakes=128, reading_seconds=0.004, pace=1 / 16),
 )
-STEP = Budget(tiles=4, bakes=1)  # the least work that is worth a call
+STEP = Budget(tiles=4, bakes=1)  # the least work that is worth a call: one family, and one tile's light

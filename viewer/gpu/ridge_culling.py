@@ -53,6 +53,7 @@ class RidgeCulling(Owner):
         self.exposure: Floats | None = None  # by slot, from 1 in sight to 0 hidden; None while nothing is culled
         self.answers: TileErrors | None = None  # the view that `exposure` is exact for
         self.revision = 0  # goes up whenever either changes
+        self.queries = 0  # a running total of those given to the driver
         self.readback = self.own(Readback(device, 4 * store.capacity))
         self._store = store
         self._view = self.own(Uniforms(device, "tiles/ridges.glsl", "Ridges"))
@@ -87,6 +88,7 @@ class RidgeCulling(Owner):
             self._dispatch(tree, errors, query)
             self._asked = _Asked(tree, errors, query.slots, moving)
             self._reused = []
+            self.queries += 1
 
     def collect(self, wait: bool = False) -> None:
         """Take the answer that is on its way, if it has come."""

@@ -7,8 +7,8 @@ tiles, and a slot on its way to a new key cannot be seen under its old one.
 import math
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -36,13 +36,20 @@ _FLOAT_CELLS = 1 << 18  # across a function: any finer, and float32 positions wo
 _PLANET_CELLS = 1 << 21  # round a planet, whose positions are only a radius long
 
 
-class _Batch(NamedTuple):
-    """Tiles on their way."""
+@dataclass
+class _Batch:
+    """Tiles on their way. They may be dispatched and read back a few at a time, but they land together."""
 
     tree: Quadtree
-    slots: Slots
-    function: FunctionKernel | None
-    keys: list[Key]
+    jobs: list[Job]
+    function: FunctionKernel | None = None
+    dispatched: int = 0  # how many of the jobs, from the first
+    records: bytes = b""  # of those that have been read back
+    placing: Future[Placement] | None = None  # on a round world
+
+    @property
+    def keys(self) -> list[Key]:
+        return [job.key for job in self.jobs]
 
 
 class TileStream(Owner):
@@ -54,12 +61,11 @@ class TileStream(Owner):
         self.exhausted = False  # the last request found every slot in use
         self.runaway: ShaderError | None = None  # a function's loop had to be stopped; no tile comes until a restart
         self.dispatches = self.readback_bytes = self.computed = 0  # running totals
-        self._in_flight: _Batch | None = None
-        self._placing: Future[Placement] | None = None  # of that batch, on a round world
+        self._batch: _Batch | None = None
         self._placer = ThreadPoolExecutor(1, thread_name_prefix="tile-placer")  # its thread starts with its first job
 
     def restart(self, field: HeightField, detail: float, interpolation: str, is_round: bool = False) -> None:
-        """Forget every tile. A readback still in flight lands in the old tree, which nobody looks at.
+        """Forget every tile. A readback still in flight is dropped when it arrives.
 
         `detail` is the finest that layers have to show, in cells.
         """
@@ -72,41 +78,62 @@ class TileStream(Owner):
         self.tree = Quadtree(layout, self.store.capacity, weights)
         self.loader.keep_only(())
         self.exhausted, self.runaway = False, None
+        if not self.readback.in_flight:
+            self._batch = None
+
+    @property
+    def must_grow(self) -> bool:
+        """Whether the next new family would have the tiles' textures copied into larger ones."""
+        return self.tree.used >= self.store.heights.texture.layers < self.tree.room
+
+    @property
+    def is_paused(self) -> bool:
+        """Whether some tiles of a batch still wait for a `request` to dispatch them."""
+        return self._batch is not None and self._batch.dispatched < len(self._batch.jobs)
 
     def land(self, timeout: float = 0.0) -> Slots | None:
         """The slots that have just become ready, if any. With a `timeout` it waits, and for the driver that long."""
-        if self._in_flight is None:
+        if (batch := self._batch) is None:
             return None
-        tree, slots, function, keys = self._in_flight
-        placing = self._placing
+        tree, placing = batch.tree, batch.placing
         may_wait = timeout or self.device.driver.synchronous
         if tree.curves and not (may_wait or (placing and placing.done())):
             return None
         if (data := self.readback.poll(timeout)) is None:
             return None
-        self._in_flight = self._placing = None
-        numbers = np.frombuffer(data, np.float32)
-        if function and function.has_loops and (error := function.runaway(numbers[-1])):
-            self.runaway = error if tree is self.tree else None
+        self.readback_bytes += len(data)
+        if batch.function and batch.function.has_loops:
+            data, status = data[:-4], np.frombuffer(data[-4:], np.float32)[0]
+            if error := batch.function.runaway(status):
+                self._batch = None
+                self.runaway = error if tree is self.tree else None
+                return None
+        batch.records += data
+        if self.is_paused and tree is self.tree:
             return None
-        records = numbers[: len(slots) * RECORD].reshape(-1, RECORD)
+        self._batch = None
+        if tree is not self.tree:
+            return None
+
+        slots = np.array([job.slot for job in batch.jobs])
+        records = np.frombuffer(batch.records, np.float32).reshape(-1, RECORD)
         heights = records[:, : SIDE * SIDE].reshape(-1, SIDE, SIDE)
         placement = None
         if tree.curves:
-            placement = placing.result() if placing else place(tree.layout, tree.curves.north, keys)
+            placement = placing.result() if placing else place(tree.layout, tree.curves.north, batch.keys)
         tree.land(slots, heights, records[:, SIDE * SIDE :], placement)
-        self.readback_bytes += len(data)
-        return slots if tree is self.tree else None
+        return slots
 
-    def request(self, parents: Slots, most: int, seconds: float = math.inf) -> int:
+    def request(self, parents: Slots, most: int, seconds: float = math.inf, singly: bool = False) -> int:
         """Start on these tiles' children, in order, or on the root if it is missing. Returns how many tiles.
 
         It takes no further family once it has `most` tiles, or has spent these seconds.
+        A function's tiles take long, so `singly` starts only one of them, and leaves the others to further calls.
         """
         if self.runaway:
             raise self.runaway.with_traceback(None)
-        if self._in_flight is not None:
-            return 0
+        if self._batch is not None:
+            return 0 if self.readback.in_flight else self._dispatch(self._batch, singly)
         tree, self.exhausted = self.tree, False
         wanted = [tree.key(parent) for parent in parents[:BATCH].tolist()] if tree.slots else [None]
         if not self._inline:
@@ -126,24 +153,27 @@ class TileStream(Owner):
                 self.exhausted = True
                 break
             tiles += map(Job, slots, keys, patches)
-        if tiles:
-            self._dispatch(tiles)
-        return len(tiles)
+        return self._dispatch(_Batch(tree, tiles), singly) if tiles else 0
 
     def place_between_frames(self) -> None:
         """Have a thread ask PROJ where the tiles on their way lie. Call it last in a frame, since it needs the GIL."""
-        batch = self._in_flight
-        if batch and batch.tree.curves and not self._placing:
-            self._placing = self._placer.submit(place, batch.tree.layout, batch.tree.curves.north, batch.keys)
+        batch = self._batch
+        if batch and batch.tree.curves and not batch.placing:
+            batch.placing = self._placer.submit(place, batch.tree.layout, batch.tree.curves.north, batch.keys)
 
-    def _dispatch(self, tiles: list[Job]) -> None:
-        tree = self.tree
-        function = self._function.bound(self.device, self._parameters) if self._function else None
-        self.dispatches += self.store.compute(tree.layout, tiles, function, self._interpolation)
-        self.computed += len(tiles)
-        status = 1 if function and function.has_loops else 0
-        self.readback.start(self.store.results, 4 * (len(tiles) * RECORD + status))
-        self._in_flight = _Batch(tree, np.array([job.slot for job in tiles]), function, [job.key for job in tiles])
+    def _dispatch(self, batch: _Batch, singly: bool) -> int:
+        """The rest of its tiles, or `singly` the next of a function's. Returns how many."""
+        jobs = batch.jobs[batch.dispatched :]
+        if self._function:
+            batch.function = self._function.bound(self.device, self._parameters)
+            jobs = jobs[:1] if singly else jobs
+        self.dispatches += self.store.compute(batch.tree.layout, jobs, batch.function, self._interpolation)
+        self.computed += len(jobs)
+        batch.dispatched += len(jobs)
+        status = 1 if batch.function and batch.function.has_loops else 0
+        self.readback.start(self.store.results, 4 * (len(jobs) * RECORD + status))
+        self._batch = batch
+        return len(jobs)
 
     def release(self) -> None:
         self.loader.close()

@@ -28,8 +28,7 @@ class LoadingSteps:
         """
         if not self._fence.standing:
             self._started = time.perf_counter()
-            # A busy user's pictures are seconds apart. They cannot fade tiles in, and should show all that has come.
-            self._worked = self._viewport.load(blend=user_is_busy)
+            self._worked = self._viewport.load(user_is_busy)
             self._fence.place()
         if not self._fence.passed(_FENCE_WAIT):
             return 0.0

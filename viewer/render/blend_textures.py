@@ -27,29 +27,25 @@ class BlendTextures(Owner):
         self._meshes = self.own(SlotLayers(device, (SIDE, SIDE, capacity), 1, "f4", EXACT))
         self._lineage = texture(self, (capacity, 1), 4, "i4", EXACT)
         self._shares = self.own(self.ctx.buffer(reserve=4 * capacity, dynamic=True))
-        self._mixed_with = -1  # the revision of the shares in the meshes
-        self._not_plain = np.zeros(capacity, bool)  # by slot: its layer holds something else than its own heights
-        self._has_new_tiles = False
+        self._mixed_with = np.ones(capacity, np.float32)  # the shares that the meshes were made with
+        self._is_new = np.zeros(capacity, bool)  # by slot: its tile has no mesh yet
 
     def landed(self, slots: Slots) -> None:
         """These slots hold new tiles, whose meshes are yet to be made."""
-        self._not_plain[slots] = True
-        self._has_new_tiles = True
+        self._is_new[slots] = True
 
     def morph(self, blend: Blend) -> None:
-        """Bring the mesh of every resident tile up to date with the shares."""
+        """Bring the mesh of every resident tile up to date with the shares. Only those that they affect are remade."""
         tree = blend.tree
-        if blend.geomorph.revision == self._mixed_with and not self._has_new_tiles:
-            return
-        self._mixed_with = blend.geomorph.revision
-        self._has_new_tiles = False
         used = tree.used
         shares = blend.geomorph.shares[:used]
-        # A tile is mixed if any of its four `needs` is; four flags of one byte are read as one word.
-        is_mixed = (shares < 1).take(tree.needs[:used]).view(np.uint32).ravel() != 0
-        ready = tree.ready[:used]
-        slots = (ready & (is_mixed | self._not_plain[:used])).nonzero()[0]
-        self._not_plain[:used] = is_mixed
+        has_changed = shares != self._mixed_with[:used]
+        # A mesh depends on its parent's, and on the shares of its tile's four `needs`: four flags, read as one word.
+        is_stale = has_changed.take(tree.needs[:used]).view(np.uint32).ravel() != 0
+        is_stale |= np.logical_or.reduce(is_stale.take(tree.lineage))
+        slots = ((is_stale | self._is_new[:used]) & tree.ready[:used]).nonzero()[0]
+        self._mixed_with[:used] = shares
+        self._is_new.fill(False)
         if slots.size:
             self._run(tree, slots, shares)
 

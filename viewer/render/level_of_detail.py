@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.errors import SourceError, ViewerError
-from viewer.gpu.budgets import Budget
+from viewer.gpu.budgets import STEP, Budget
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.ridge_culling import RidgeCulling
 from viewer.gpu.tile_store import BATCH
@@ -168,8 +168,33 @@ class Detail(Owner):
         lit = self._bake(world, settings, budget.bakes)
         while not lit and self._latest and self._latest.complete and time.perf_counter() < deadline:
             lit = self._bake(world, settings, budget.bakes)
-        coloured = self._colour(deadline - time.perf_counter())
-        self.complete = coloured and lit and self._latest is not None and self._latest.complete and self.blend.done
+        self._note_progress(lit, self._colour(deadline - time.perf_counter()))
+
+    def step(self, camera: Camera, world: World, settings: Settings, pace: float, gently: bool) -> None:
+        """The least of the work that is worth a call: a little of the heights, one tile's light, or a look at ridges.
+
+        These take turns. `gently`, a function's tiles come one by one, and growing the textures is left to a frame.
+        """
+        self._aim(camera, world, settings, fresh=False)
+        self._is_streams_turn = False
+        self._land()
+        self._reselect(world, settings, asks_ridges=False)
+        self._blend(settings, pace)
+        if self.stream.is_paused:
+            self._request(STEP.tiles, singly=gently)
+            self.complete = False
+            return
+        self._frames_without_ridges += 1
+        lit = self._bake(world, settings, 0)
+        wants_tiles = self._latest is None or self._latest.wanted.size > 0
+        wants_tiles = wants_tiles and not (gently and self.stream.must_grow)
+        is_tiles_turn = wants_tiles and (lit or self._frames_without_ridges % 2 == 1)
+        is_ridges_turn = self._frames_without_ridges > _RIDGES_OVERDUE or (lit and not wants_tiles)
+        if is_ridges_turn and self.ridges.answers is not self._errors:
+            self._ask_about_ridges()
+        elif not (is_tiles_turn and self._request(STEP.tiles, singly=gently)):
+            lit = self._bake(world, settings, STEP.bakes)
+        self._note_progress(lit, self._colour(0.0))
 
     def settle(self, camera: Camera, world: World, settings: Settings, coloured: bool = True) -> None:
         """All of the work, however long it takes."""
@@ -191,6 +216,9 @@ class Detail(Owner):
                 self.colours.loader.keep_only(())
                 raise SourceError(str(trouble))
         self.complete = lit and done
+
+    def _note_progress(self, lit: bool, coloured: bool) -> None:
+        self.complete = coloured and lit and self._latest is not None and self._latest.complete and self.blend.done
 
     def _colour(self, seconds: float) -> bool:
         return self.selection is not None and self.colours.advance(self.tree, self.selection.lit, seconds)
@@ -234,15 +262,20 @@ class Detail(Owner):
         assert self._errors is not None
         return self._errors
 
-    def _reselect(self, world: World, settings: Settings, wait: bool = False, prefetch: bool = False) -> None:
-        """Choose the leaves again if anything has changed. With `wait`, the ridges are those of this very view."""
+    def _reselect(
+        self, world: World, settings: Settings, wait: bool = False, prefetch: bool = False, asks_ridges: bool = True
+    ) -> None:
+        """Choose the leaves again if anything has changed.
+
+        With `wait`, the ridges are those of this very view. So they are on a synchronous driver, if it `asks_ridges`.
+        """
         tree = self.tree
         if not tree.ready[0]:
             return
         errors = self._measured(world, settings)
         ridges = self.ridges
         ridges.collect(wait)
-        if wait or self.device.driver.synchronous:
+        if wait or (asks_ridges and self.device.driver.synchronous):
             self._ask_about_ridges()
             ridges.collect(wait)
         if self._select.due(errors, ridges.revision, prefetch):
@@ -257,8 +290,9 @@ class Detail(Owner):
         self.ridges.ask(self.tree, self._errors, moving)
         self._frames_without_ridges = 0
 
-    def _request(self, tiles: int, seconds: float = math.inf) -> int:
-        started = self.stream.request(self._latest.wanted if self._latest else np.empty(0, np.intp), tiles, seconds)
+    def _request(self, tiles: int, seconds: float = math.inf, singly: bool = False) -> int:
+        wanted = self._latest.wanted if self._latest else np.empty(0, np.intp)
+        started = self.stream.request(wanted, tiles, seconds, singly)
         if self.stream.exhausted and not started and not self.stream.readback.in_flight:
             self.coarsening *= _COARSEN
         return started
@@ -271,10 +305,9 @@ class Detail(Owner):
         if settings["light.occlusion"] > 0:
             lit &= light.sky.begun
         self.blend.advance(self.selection, self._camera, pace, lit)
-        self.blended.morph(self.blend)
 
     def _bake(self, world: World, settings: Settings, most: int) -> bool:
-        """Whether every tile in view now has its own light."""
+        """Bake up to `most` tiles of each kind of light. Says whether every tile in view now has its own."""
         if self.selection is None:
             return False
         tree, light, showing = self.tree, self.light, self.blend.showing
@@ -289,13 +322,13 @@ class Detail(Owner):
             sun = Sun(*angles, marched, fixed_sun(settings, world))
             light.sweep(tree, world, ceiling, sun)
             stale = light.sun.stale(showing[~light.coarse.take(showing)], (sun, world.exaggeration))
-            if stale.size:
+            if stale.size and most:
                 self.stream.store.use()
                 light.sun.bake(tree, stale[:most], light.sun_kernel(tree, world, ceiling, sun))
             behind = stale.size
         if settings["light.occlusion"] > 0:
             stale = light.sky.stale(showing, world.exaggeration)
-            if stale.size:
+            if stale.size and most:
                 self.stream.store.use()
                 light.sky.bake(tree, stale[:most], light.sky_kernel(tree, world, ceiling))
             behind = max(behind, stale.size)

@@ -178,6 +178,7 @@ class Renderer(Owner):
         takes_shortcuts = moving and self.device.driver.takes_shortcuts
         if takes_shortcuts:  # lit tiles may need the room
             targets.drop_average()
+        detail.blended.morph(detail.blend)
         detail.blended.write_lineage(detail.blend, detail.light.from_sweep())
         self._shader.prepare(shot, detail)
         self.mesher = self._prepared_mesher(shot, selection, takes_shortcuts)

@@ -97,6 +97,11 @@ class Quadtree:
         """The share of the slots in use in this frame."""
         return float(np.count_nonzero(self._last_used == self._clock)) / len(self._parent)
 
+    @property
+    def room(self) -> int:
+        """The slots that are filled before idle tiles make way."""
+        return min(4 * self._room, self.capacity)
+
     def plant(self) -> list[int]:
         """Admit the root."""
         self._place(0, ROOT, [self.nowhere] * 4)
