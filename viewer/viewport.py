@@ -307,7 +307,8 @@ class Viewport(Owner):
             renderer, shot, before = self._begin(1.0, False)
             asked = renderer.detail.ridges.queries
             with self._advancing(renderer) as budget:
-                pace = budget.pace if user_is_busy or budget.pace == 1 else 0.0
+                fades_in_pictures = not user_is_busy and budget.pace < 1
+                pace = 0.0 if fades_in_pictures else budget.pace
                 renderer.detail.step(shot.camera, shot.world, self.settings, pace, gently=user_is_busy)
         except GraphicsMemoryError as error:
             self._make_do_with_less(error)

@@ -84,7 +84,8 @@ class TileStream(Owner):
     @property
     def must_grow(self) -> bool:
         """Whether the next new family would have the tiles' textures copied into larger ones."""
-        return self.tree.used >= self.store.heights.texture.layers < self.tree.room
+        layers = self.store.heights.texture.layers
+        return layers <= self.tree.used and layers < self.tree.room
 
     @property
     def is_paused(self) -> bool:
