@@ -3,7 +3,7 @@
 import math
 import operator
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from viewer.gpu.budgets import STEP, Budget
 from viewer.gpu.context import Device, Owner, current_device
 from viewer.gpu.function_field import FunctionField
 from viewer.gpu.gl_errors import GraphicsMemoryError
+from viewer.gpu.interruptions import DrawingInterruptedError
 from viewer.layers.composite import Composite, composite_of
 from viewer.layers.stack import Stack
 from viewer.layers.vectors.linework import strokes_of
@@ -280,10 +281,17 @@ class Viewport(Owner):
         """Whether another frame would improve the picture."""
         return self.loading or self.renderer is None or not self.renderer.finished(self.settings)
 
-    def frame(self, scale: float = 1.0, plain: bool = False, brief: bool = False) -> bool:
+    def frame(
+        self,
+        scale: float = 1.0,
+        plain: bool = False,
+        brief: bool = False,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> bool:
         """One interactive frame, which waits for nothing. Says whether the picture changed.
 
         `scale` lowers its resolution and `plain` its effects. If `brief`, it leaves nearly all loading to `load`.
+        With `should_stop` the picture is drawn piece by piece, and given up as soon as that says so.
         """
         try:
             renderer, shot, before = self._begin(scale, plain)
@@ -291,7 +299,9 @@ class Viewport(Owner):
                 budget = replace(STEP, pace=budget.pace) if brief else budget
                 renderer.detail.advance(shot.camera, shot.world, self.settings, budget)
             has_tiles = renderer.detail.selection is not None and not self._hold_until
-            drew = has_tiles and renderer.draw(shot, hurry=True)
+            drew = has_tiles and renderer.draw(shot, hurry=True, should_stop=should_stop)
+        except DrawingInterruptedError:
+            drew = False
         except GraphicsMemoryError as error:
             self._make_do_with_less(error)
             return False

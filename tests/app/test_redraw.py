@@ -17,6 +17,7 @@ from viewer.navigation.picture_turns import Attention
 
 INTERFACE, STEP = 0.010, 0.008  # seconds of a frame without terrain, and of a step of loading
 SLOW_PICTURE, QUICK_PICTURE = 0.2, 0.003
+PIECES = 40  # of a picture, between which it can be given up
 
 
 class Simulation:
@@ -79,9 +80,12 @@ class Simulation:
         self._work(1)
         return True
 
-    def frame(self, scale, plain, brief):
+    def frame(self, scale, plain, brief, should_stop):
         self._work(1 if brief or self.picture_seconds == QUICK_PICTURE else 20)
-        self.now += self.picture_seconds
+        for _ in range(PIECES):
+            if should_stop and should_stop():
+                return False
+            self.now += self.picture_seconds / PIECES
         self.pictures.append((self.now, self.steps_left))
         return True
 
@@ -137,6 +141,22 @@ def test_with_no_input_half_of_the_time_goes_to_loading(monkeypatch):
     run = Simulation(monkeypatch, SLOW_PICTURE, steps=5000).run(until=10)
     assert (5000 - run.steps_left) * STEP == pytest.approx(5, abs=0.5)
     assert np.diff([time for time, _ in run.pictures]).max() < 0.5
+
+
+@pytest.mark.parametrize("attention", Attention)
+def test_input_with_no_warning_does_not_wait_for_the_picture_under_way(monkeypatch, attention):
+    inputs = (np.arange(2, 80, 3) + np.random.default_rng(0).uniform(0, 1, 26)).tolist()
+    run = Simulation(monkeypatch, SLOW_PICTURE, steps=50_000, inputs=inputs, attention=attention).run(until=81)
+    assert len(run.latencies) == len(inputs) and max(run.latencies) < 3 * INTERFACE + STEP + SLOW_PICTURE / PIECES
+    assert len(run.pictures) > 2 * len(inputs)
+
+
+def test_the_last_picture_is_drawn_again_if_it_was_given_up(monkeypatch):
+    alone = Simulation(monkeypatch, SLOW_PICTURE, steps=100).run(until=5)
+    midway = alone.pictures[-1][0] - SLOW_PICTURE / 2
+    run = Simulation(monkeypatch, SLOW_PICTURE, steps=100, inputs=[midway]).run(until=5)
+    drawn_at, steps_left = run.pictures[-1]
+    assert steps_left == 0 and drawn_at > midway + SLOW_PICTURE and run.window.resting
 
 
 def test_quick_pictures_are_drawn_in_every_frame_whatever_the_user_does(monkeypatch):

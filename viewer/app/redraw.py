@@ -1,7 +1,7 @@
 """Decides whether this frame draws the terrain and how finely, and puts the latest picture on the screen.
 
 A change is drawn at once. A picture that only adds detail takes its turn after the user's input if it is slow, and
-meanwhile the detail is loaded in small steps between the window's frames.
+is given up if more input comes. Meanwhile the detail is loaded in small steps between the window's frames.
 """
 
 import time
@@ -87,13 +87,15 @@ class Redraw:
         wanted = changed or scale != self.scale or loading or smoothing
         wait = 0.0 if urgent else self._wait(now, loading)
         if wanted and not wait and state != self._failed and (in_full or not window.backlog):
-            self._draw(state, scale, brief=self._loads_briefly() and not in_full)
+            gives_way = not (urgent or window.touched) and self._turns.gives_way(now, _attention(), window.touched_at)
+            self._draw(state, scale, self._loads_briefly() and not in_full, gives_way)
+            self._loaded_unseen = loading and window.interrupted
         if moved:
             self._moved_at = time.perf_counter()
         self._paced = self._drew and moved and viewport.settings["lod.adaptive"]
 
         self._plan_next_frame(wait)
-        if viewport.renderer and (targets := viewport.renderer.targets) and targets.samples:
+        if viewport.renderer and (targets := viewport.renderer.targets) and targets.has_result:
             window.present(targets.result.color_attachments[0], rect)  # type: ignore[arg-type]
 
     def _time_last_frame(self) -> None:
@@ -123,13 +125,13 @@ class Redraw:
         """Whether this frame leaves most of its loading to the steps between frames."""
         return not self._change_unseen and (self._turns.slow or _attention() is Attention.MENU_OR_TEXT)
 
-    def _draw(self, state: PictureInputs, scale: float, brief: bool) -> None:
+    def _draw(self, state: PictureInputs, scale: float, brief: bool, gives_way: bool) -> None:
         self._drawn = state
         self.scale = scale
         self._tried = True
-        self._loaded_unseen = False
+        should_stop = self._window.input_has_come if gives_way else None
         try:
-            self._drew = self._viewport.frame(scale, plain=scale < 1, brief=brief)
+            self._drew = self._viewport.frame(scale, plain=scale < 1, brief=brief, should_stop=should_stop)
             self.elevation_range = self._viewport.elevation_range
         except ViewerError as error:
             self._fail(error)

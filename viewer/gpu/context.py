@@ -15,6 +15,7 @@ import moderngl
 from viewer.errors import GraphicsError
 from viewer.gpu.current_context import Binding, host_context_kept
 from viewer.gpu.driver import classify
+from viewer.gpu.interruptions import Interruptions
 from viewer.gpu.new_context import standalone_context
 
 # Zink can compile a kernel once for each value of the uniforms that its branches and loops depend on. Mesa 22.3 then
@@ -38,6 +39,7 @@ class Device:
         self.driver = classify(self.renderer)
         self.array_layers = int(ctx.info["GL_MAX_ARRAY_TEXTURE_LAYERS"])
         self.programs: dict[Any, Any] = {}
+        self.interruptions = Interruptions(ctx)
         self.closed = False
         # moderngl binds the last framebuffer again after many calls, so one that is released must not be the last.
         self.rest = ctx.simple_framebuffer((1, 1)) if binding else ctx.screen

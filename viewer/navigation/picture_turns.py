@@ -1,7 +1,7 @@
 """Decides when a picture that only adds detail may be drawn, on a driver where drawing one would hold up input.
 
-Drawing cannot be interrupted, and loading can. So loading goes on in small steps whatever the user does, and a slow
-picture waits for a pause in their input. All times are seconds on one clock, which the caller reads.
+Loading can be resumed, and drawing cannot. So loading goes on in small steps whatever the user does, and a slow picture
+waits for a pause in their input. All times are seconds on one clock, which the caller reads.
 """
 
 import math
@@ -60,6 +60,10 @@ class PictureTurns:
         if loading:
             due = min(due, self._drawn_at + min(attention.spacing * self._cost, _LONGEST_WAIT))
         return max(due - now, 0.0)
+
+    def gives_way(self, now: float, attention: Attention, input_at: float) -> bool:
+        """Whether a picture that begins now is to be given up for input. One that could wait no longer is not."""
+        return self.slow and now >= input_at + attention.pause
 
     def wait_for_tiles(self, now: float) -> float:
         """How much longer to load before another picture is worth its cost: about as long as one takes."""

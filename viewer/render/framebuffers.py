@@ -55,6 +55,7 @@ class Targets(Owner):
         self._clear_integers = device.function("glClearBufferuiv", None, ctypes.c_uint, ctypes.c_int, ctypes.c_void_p)
         self._use_program = device.function("glUseProgram", None, ctypes.c_uint)
         self._average: moderngl.Framebuffer | None = None
+        self._is_held = False  # the average shows the last picture, until another sample is finished
         self.samples = 0  # frames in the average
 
     @cached_property
@@ -77,7 +78,17 @@ class Targets(Owner):
 
     @property
     def result(self) -> moderngl.Framebuffer:
-        return self._average if self._average and self.samples > 1 else self.shading
+        return self._average if self._average and (self.samples > 1 or self._is_held) else self.shading
+
+    @property
+    def has_result(self) -> bool:
+        return self.samples > 0 or self._is_held
+
+    def hold_result(self) -> None:
+        """Keep the `result` as it is until another sample has been finished, even if the picture starts again."""
+        if self.samples == 1 and not self._is_held:
+            self._average_in(1.0)
+        self._is_held = self.has_result
 
     @contextmanager
     def next_sample(self) -> Iterator[tuple[float, float]]:
@@ -85,12 +96,13 @@ class Targets(Owner):
         sample = self.samples
         if sample and self.device.driver.waits_between_samples:
             self.ctx.finish()  # or the triangles of every sample would queue up in memory
-        if sample == 1:
-            self._average_in(1.0)
+        if sample:
+            self.hold_result()
         yield (halton(sample, 2) - 0.5, halton(sample, 3) - 0.5) if sample else (0.0, 0.0)
         if sample:
             self._average_in(1 / (sample + 1))
         self.samples += 1
+        self._is_held = False
 
     def clear(self, remainders: bool = False, sky: bool = False) -> None:
         """Before a geometry pass. The depth is cleared, and the rest only if the picture will read what is not drawn.
@@ -114,6 +126,7 @@ class Targets(Owner):
             self.disown(self._average)
             self.disown(colours)
             self._average = None
+            self._is_held = False
 
     def use_geometry(self) -> None:
         """Bind the G-buffer, for shaders/shading/noted_pixel.glsl."""

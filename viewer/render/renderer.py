@@ -1,5 +1,7 @@
 """Draws the tiles that `Detail` has chosen: geometry, shading, and the average of a still view's samples."""
 
+from collections.abc import Callable
+
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
@@ -72,12 +74,15 @@ class Renderer(Owner):
         """Whether the latest picture is of this shot."""
         return self.detail.selection is not None and self._shot == shot and self._revision == shot.settings.revision
 
-    def draw(self, shot: Shot, hurry: bool = False) -> bool:
+    def draw(self, shot: Shot, hurry: bool = False, should_stop: Callable[[], bool] | None = None) -> bool:
         """Start the picture again if anything has changed, or add a sample to it. Says whether it did either.
 
         In a `hurry`, lines that a frame has no time for are left to later ones.
+        `should_stop` is asked now and then. A yes raises DrawingInterruptedError, and the last result stays.
         """
         detail, settings = self.detail, shot.settings
+        if should_stop and self.targets:
+            self.targets.hold_result()
         self._follow_shape()
         self._follow_strokes(shot, hurry)
         driver = self.device.driver
@@ -90,7 +95,7 @@ class Renderer(Owner):
         may_rehearse = self._interactive and (hurry or driver.rehearses_with_stills)
         if may_rehearse and self._rehearsal_task.due(shot.world.grid):
             rehearse(self._shader, detail, shot)
-        with targets.next_sample() as jitter:
+        with targets.next_sample() as jitter, self.device.interruptions.allowed(should_stop):
             detail.light.use()
             detail.colours.use()
             water = self._water(shot, selection, fresh=not targets.samples)

@@ -42,6 +42,7 @@ class Window:
         self.dropped: list[str] = []
         self.close_requested = self.closed = False
         self.touched = False  # whether the user did anything since the last frame
+        self.interrupted = False  # input was fetched in the midst of this frame, and is the next one's
         self.touched_at = -math.inf  # when the last frame began that had such input, new or held back
         self._title, self._scale, self._drawing = "", 0.0, False
         self._woken, self._awake, self._wake_lock = True, True, threading.Lock()
@@ -92,6 +93,12 @@ class Window:
     def between_frames(self, step: Step) -> None:
         """Until the next frame, call `step` whenever no frame is wanted. Input is fetched after each call."""
         self._step = step
+
+    def input_has_come(self) -> bool:
+        """For a long frame that began without input: fetch the events that have come since, for the next frame."""
+        glfw.poll_events()
+        self.interrupted |= self.touched
+        return self.interrupted
 
     def wake(self) -> None:
         """Ask for a frame from any thread."""
@@ -180,7 +187,8 @@ class Window:
         glfw.swap_buffers(self.handle)
         self._drawing = False
         self._settling = _SETTLING_FRAMES if self.backlog else max(self._settling - 1, 0)
-        self.touched = False
+        self.touched = self.interrupted
+        self.interrupted = False
         self.frames += 1
         self.frame_ended = time.perf_counter()
         self.frame_seconds = self.frame_ended - start

@@ -214,6 +214,7 @@ class TileMesher(Owner):
             if run:  # no more than two runs wait in memory
                 self._fences[run % 2].place()
                 self._fences[1 - run % 2].passed(_PATIENCE)
+                self.device.interruptions.check()
             array.render_indirect(self._runs, moderngl.TRIANGLES, count=1, first=run)
 
     def _array(self, instances: _InstanceBuffer, *stages: str, **defines: bool) -> moderngl.VertexArray:

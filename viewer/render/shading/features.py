@@ -32,8 +32,10 @@ class Feature(IntEnum):
 def draw_with_features(
     device: Device, fragment: str, depth: float, features: int, uniforms: Mapping[str, Any], **defines: int | str
 ) -> None:
-    """`draw_screen`, for a shader that includes shading/features.glsl."""
+    """`draw_screen`, for a shader that includes shading/features.glsl. These passes are the slow part of a picture."""
     if device.driver.specialises_shaders:
-        draw_screen(device, fragment, depth, uniforms, FEATURES=features, **defines)
+        defines["FEATURES"] = features
     else:
-        draw_screen(device, fragment, depth, {"features": features, **uniforms}, GENERAL=True, **defines)
+        defines["GENERAL"] = True
+        uniforms = {"features": features, **uniforms}
+    device.interruptions.in_bands(lambda: draw_screen(device, fragment, depth, uniforms, **defines))
