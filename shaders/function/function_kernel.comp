@@ -15,8 +15,8 @@ layout(std430, binding = 0) readonly buffer tv_Request {
 layout(std430, binding = 1) coherent buffer tv_Answers { float tv_answers[]; };
 layout(r32f, binding = 0) writeonly uniform image2DArray tv_patches;
 
-const int tv_texels = 128, tv_border = 5, tv_patch = 141;  // as in viewer/gpu/patches.py
-const int tv_b_spline = 1;            // as in tiles/tile_jobs.glsl
+const int tv_texels = 128, tv_border = 5;  // as in viewer/gpu/patches.py
+const int tv_side = tv_texels + 3;     // slopes need one texel beyond the tile
 const int tv_fine = 4, tv_along = 34;  // texels between vertices, and vertices to each side of the ring
 
 #ifdef tv_planet
@@ -43,11 +43,10 @@ void main() {
     int tv_n = int(gl_GlobalInvocationID.x);
     // A square of the patch, and then the ring's vertices, clockwise. Nothing that matters is made from the rest.
     tv_Job tv_job = tv_jobs[gl_WorkGroupID.y];
-    int tv_side = tv_job.tv_interpolation == tv_b_spline ? tv_patch - 1 : tv_texels + 3;
     int tv_in_ring = tv_n - tv_side * tv_side, tv_row = int((float(tv_n) + 0.5) / float(tv_side));
     if (tv_count > 0 ? tv_n >= tv_count : tv_in_ring >= 4 * tv_along) return;
     ivec4 tv_gone = clamp(tv_in_ring - tv_along * ivec4(0, 1, 2, 3), 0, tv_along);
-    ivec2 tv_texel = tv_in_ring < 0 ? ivec2(tv_n - tv_row * tv_side, tv_row) + (tv_patch - 1 - tv_side) / 2
+    ivec2 tv_texel = tv_in_ring < 0 ? ivec2(tv_n - tv_row * tv_side, tv_row) + tv_border - 1
                                     : tv_border + tv_fine * (tv_gone.xy - tv_gone.zw - 1);
     tv_Point tv_p;
     if (tv_count > 0) {

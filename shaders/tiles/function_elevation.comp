@@ -16,31 +16,28 @@ void read_rows(vec2 first, out Row upper, out Row lower) {
     lower = Row(vec4(a.zw, b.zw), vec4(a.w, b.zw, c.z), vec4(b.zw, c.zw));
 }
 
-// How far samples lie above `centre`. Nodata counts as level, so that a hole's rim has no pit, and clears `whole`.
-vec4 above(vec4 samples, vec4 centre, inout vec4 whole) {
+// How far samples lie above `centre`. Nodata counts as level, so that a hole's rim has no pit.
+vec4 above(vec4 samples, vec4 centre) {
     vec4 rise = samples - centre;
-    bvec4 known = are_finite(rise);
-    whole = mix(vec4(0.0), whole, known);
-    return mix(vec4(0.0), rise, known);
+    return mix(vec4(0.0), rise, are_finite(rise));
 }
 
 vec4 b_spline(vec4 before, vec4 at, vec4 after) { return (before + 4.0 * at + after) * (1.0 / 6.0); }
 
 // Four texels of a row from `first`, given the patch's rows round it. Returns the first one's height.
 float store_row(Job job, ivec2 first, Row upper, Row own, Row lower, vec4 noise) {
-    vec4 centre = own.middle, whole = vec4(1.0);
-    vec4 north_west = above(upper.left, centre, whole), north_east = above(upper.right, centre, whole);
-    vec4 south_west = above(lower.left, centre, whole), south_east = above(lower.right, centre, whole);
-    vec4 north = above(upper.middle, centre, whole), south = above(lower.middle, centre, whole);
-    vec4 west = above(own.left, centre, whole), east = above(own.right, centre, whole);
+    vec4 centre = own.middle;
+    vec4 north_west = above(upper.left, centre), north_east = above(upper.right, centre);
+    vec4 south_west = above(lower.left, centre), south_east = above(lower.right, centre);
+    vec4 north = above(upper.middle, centre), south = above(lower.middle, centre);
+    vec4 west = above(own.left, centre), east = above(own.right, centre);
 
-    // The cubic B-spline's value and derivatives at a knot, from the three columns and the three rows, each smoothed.
+    // The cubic B-spline's derivatives at a knot, from the three columns and the three rows, each smoothed.
     vec4 left = b_spline(north_west, west, south_west), right = b_spline(north_east, east, south_east);
     vec4 top = b_spline(north_west, north, north_east), bottom = b_spline(south_west, south, south_east);
     vec4 column = b_spline(north, vec4(0.0), south), row = b_spline(west, vec4(0.0), east);
     vec4 bend = left + right + top + bottom - 2.0 * (column + row);
-    vec4 height = job.interpolation == B_SPLINE ? centre + whole * b_spline(left, column, right) : centre;
-    height = mix(vec4(NODATA), height, are_finite(centre));
+    vec4 height = mix(vec4(NODATA), centre, are_finite(centre));
 
     for (int i = 0; i < FINE; ++i) {
         ivec2 texel = first + ivec2(i, 0);

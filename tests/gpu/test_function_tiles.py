@@ -18,14 +18,14 @@ float elevation(vec2 p) { return 300.0 * fbm(p, 700.0, 9, 1) + sqrt(distance(p, 
 """
 
 
-def made(terrain, is_round, interpolation):
+def made(terrain, is_round):
     """The heights, the surface and the readback's vertices of some tiles."""
     with current_device() as device:
         stream = TileStream(device, 8)
-        stream.restart(terrain._field, 1.0, interpolation, is_round)
+        stream.restart(terrain._field, 1.0, "catmull-rom", is_round)
         layout, store = stream.tree.layout, stream.store
         jobs = [Job(slot, key, read_patch(None, layout, key)) for slot, key in enumerate(KEYS)]
-        store.compute(layout, jobs, terrain._field.bound(device, {}), interpolation)
+        store.compute(layout, jobs, terrain._field.bound(device, {}), "catmull-rom")
         device.ctx.memory_barrier()
         heights = np.frombuffer(store.heights.texture.read(), np.float32).reshape(8, TEXELS + 1, TEXELS + 1)
         surface = np.frombuffer(store.surface.texture.read(), np.uint16).reshape(8, TEXELS + 1, TEXELS + 1, 4)
@@ -34,16 +34,14 @@ def made(terrain, is_round, interpolation):
     return heights[: len(KEYS)], surface[: len(KEYS)].astype(int), records[:, : SIDE * SIDE]
 
 
-@pytest.mark.parametrize(
-    ("source", "interpolation"), [("holed", "catmull-rom"), ("dunes", "bspline"), ("planet", "linear")]
-)
-def test_both_kernels_make_the_same_tiles(tmp_path, monkeypatch, source, interpolation):
+@pytest.mark.parametrize("source", ["holed", "dunes", "planet"])
+def test_both_kernels_make_the_same_tiles(tmp_path, monkeypatch, source):
     (tmp_path / "holed.glsl").write_text(HOLED)
     with viewer.open(tmp_path / "holed.glsl" if source == "holed" else source) as terrain:
-        heights, surface, vertices = made(terrain, source == "planet", interpolation)
+        heights, surface, vertices = made(terrain, source == "planet")
         interpolate = tile_store.TileStore._interpolate
         monkeypatch.setattr(tile_store.TileStore, "_interpolate", lambda *given, **_: interpolate(*given))
-        expected = made(terrain, source == "planet", interpolation)
+        expected = made(terrain, source == "planet")
     assert np.isnan(vertices).any() == (source == "holed")
     assert surface.std(axis=(0, 1, 2)).min() > 100
     np.testing.assert_allclose(heights, expected[0], rtol=1e-6, atol=1e-4)

@@ -8,7 +8,7 @@ from viewer.errors import ShaderError
 from viewer.gpu.context import Device, Owner
 from viewer.gpu.function_program import assemble, compile_function, has_loops
 from viewer.gpu.loops import MOST_PASSES
-from viewer.gpu.patches import PATCH, RING
+from viewer.gpu.patches import RING
 from viewer.gpu.shader_blocks import Block, Uniforms
 from viewer.gpu.shaders import BUFFERS
 from viewer.gpu.textures import EXACT, layers
@@ -16,6 +16,7 @@ from viewer.sources.glsl_function import FunctionSource
 from viewer.tiles.layout import TEXELS
 
 _GROUP = 64  # local_size_x in shaders/function/function_kernel.comp
+_SQUARE = TEXELS + 3  # tv_side there
 _REQUEST = Block("function/function_kernel.comp", "tv_Request")
 
 
@@ -29,14 +30,8 @@ class FunctionKernel(Owner):
         self._no_jobs = self.own(Uniforms(device, "tiles/tile_jobs.glsl", "Jobs"))
         self._no_patches = layers(self, (1, 1, 1), 1, "f4", EXACT)
 
-    def fill(
-        self, patches: moderngl.TextureArray, count: int, results: moderngl.Buffer, status_at: int, smoothed: bool
-    ) -> None:
-        """Evaluate the patches of the jobs that are bound. The status goes to that float of `results`.
-
-        Slopes need one texel beyond a tile, and the ring needs its vertices alone unless it is `smoothed`.
-        """
-        square = PATCH - 1 if smoothed else TEXELS + 3
+    def fill(self, patches: moderngl.TextureArray, count: int, results: moderngl.Buffer, status_at: int) -> None:
+        """Evaluate the patches of the jobs that are bound. The status goes to that float of `results`."""
         self._request.orphan()
         self._request.write(_REQUEST.pack(tv_count=0, tv_footprint=0.0, tv_status_at=status_at, tv_two=2))
         self._request.bind_to_storage_buffer(0)
@@ -44,7 +39,7 @@ class FunctionKernel(Owner):
             results.write(bytes(4), 4 * status_at)
         results.bind_to_storage_buffer(1)
         patches.bind_to_image(0, read=False)
-        self.shader.run(-(-(square * square + RING) // _GROUP), count)
+        self.shader.run(-(-(_SQUARE**2 + RING) // _GROUP), count)
 
     def evaluate(self, points: NDArray[np.float32], footprint: float) -> NDArray[np.float32]:
         count = len(points)

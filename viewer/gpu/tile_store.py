@@ -63,7 +63,7 @@ class TileStore(Owner):
         heights, _, maxima = (each.holding(last) for each in (self.heights, self.surface, self.maxima))
 
         if function:
-            function.fill(self._patches, count, self.results, count * RECORD, interpolation == "bspline")
+            function.fill(self._patches, count, self.results, count * RECORD)
             self.ctx.memory_barrier(TEXTURES)
 
         heights.bind_to_image(0, read=False)
