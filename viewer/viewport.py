@@ -272,6 +272,13 @@ class Viewport(Owner):
         return not detail.complete or detail.behind(self.subject) or detail.colours.drape != self.drape
 
     @property
+    def drawn_ground(self) -> object:
+        """Changes when a pick is worth making again: with the drawn tiles, or while those load with new heights."""
+        if self._shown is None:
+            return None
+        return self._shown.tree if self.loading else self._shown.key
+
+    @property
     def moved_on(self) -> bool:
         """Whether the camera or the heights have changed since a frame that showed tiles."""
         return self._shown is not None and self._framed != self._situation()

@@ -17,6 +17,19 @@ def source(term):
     return SOURCE.replace("%s", term)
 
 
+def test_the_reading_under_a_resting_pointer_follows_an_edit(desktop, tmp_path):
+    path = tmp_path / "plain.glsl"
+    path.write_text(source("1.0"))
+    with desktop.open(path, "--set", "style=hillshade", *QUICK, TERRAIN_VIEWER_DRIVER="gpu") as window:
+        window.ask("viewport.look_at((0, -300, 90), (0, 0, 50))")  # so low that its tiles take several frames
+        window.move(300, 400)
+        for term in (20.0, 7.0):
+            window.settle()
+            path.write_text(source(str(term)))
+            window.until(f"viewport.elevation_range[1] == {50 + term} and idle")  # with no input since
+            assert window.ask("app.steering.hover.position[2]") == pytest.approx(50 + term)
+
+
 def test_a_broken_edit_keeps_the_terrain_and_a_good_one_recovers(desktop, tmp_path):
     path = tmp_path / "plain.glsl"
     path.write_text(source("1.0"))

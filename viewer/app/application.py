@@ -105,6 +105,8 @@ class App:
             with self.messages.catching():
                 step()
         self.redraw.update(self.areas.view, in_full=self.capturing.shooting)
+        with self.messages.catching():
+            self.steering.update_hover()
         self._draw_over_terrain()
         self._draw_frame()
 

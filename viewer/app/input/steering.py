@@ -69,7 +69,8 @@ class Steering:
         self.waiting: deque[Command] = deque()
         self._open: _OpenClick | None = None
         self._held: _Hold | None = None
-        self._hovered_for: tuple[object, ...] = ()
+        self._pointing_at: Position | None = None  # while the pointer is over the terrain and the camera is not held
+        self._hovered_for: object = None
 
     @property
     def undecided(self) -> bool:
@@ -102,7 +103,18 @@ class Steering:
         if rig.advance_to(time.perf_counter(), self.keyboard.thrust()):
             self._window.again()
         self._release()
-        self._look(position if over_terrain and not rig.dragging and not rig.under_way else None)
+        self._pointing_at = position if over_terrain and not rig.dragging and not rig.under_way else None
+        if self._pointing_at and (self._held or self._canvas.handle_at(position)):
+            imgui.set_mouse_cursor(imgui.MouseCursor_.hand)
+        self.update_hover()
+
+    def update_hover(self) -> None:
+        """Pick the ground under the pointer, if either has changed. Call it again once the frame has its tiles."""
+        viewport, position = self._viewport, self._pointing_at
+        state = position and (position, viewport.camera, self._workspace.ground, viewport.drawn_ground)
+        if state != self._hovered_for:
+            self._hovered_for = state
+            self.hover = self._probe.pick(viewport.camera, self._pixel(position)) if position else None
 
     def _pixel(self, position: Position) -> Pixel:
         """The centre of the picture's pixel that the cursor is on."""
@@ -178,17 +190,6 @@ class Steering:
             self._open, self._areas.tab = None, click.tab_before
             self._workspace.turn_to(click.before)
             click.tool.restore(click.tool_before)
-
-    def _look(self, position: Position | None) -> None:
-        viewport = self._viewport
-        if position is None:
-            self.hover, self._hovered_for = None, ()
-            return
-        if self._held or self._canvas.handle_at(position):
-            imgui.set_mouse_cursor(imgui.MouseCursor_.hand)
-        state = position, viewport.camera, self._workspace.ground, viewport.loading
-        if state != self._hovered_for:
-            self._hovered_for, self.hover = state, self._probe.pick(viewport.camera, self._pixel(position))
 
 
 def _xy(pick: Pick) -> XY:
