@@ -23,7 +23,7 @@ def test_nothing_fails_and_nothing_grows(setup, tmp_path):
         assert mark["screen passes"] <= MOST_SCREEN_PASSES
         assert mark["cached programs"] - mark["screen passes"] <= MOST_OTHER_PROGRAMS
         assert mark["programs"] <= mark["cached programs"] + 1  # the driver keeps one that is released while in use
-    # Zink frees in bursts, so one mark may be 150 MB from the next.
+    # A driver's own caches come and go, so one mark may be 100 MB from the next.
     early = max(mark["megabytes"] for mark in marks[:2])
     late = min(mark["megabytes"] for mark in marks[-2:])
     assert late - early < 150
