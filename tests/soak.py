@@ -143,7 +143,7 @@ def drain(ctx):
     """Zink keeps up to 256 MB that was released, and frees it only at a release over half a second later."""
     ctx.finish()
     time.sleep(0.6)
-    for _ in range(2):  # the second makes it let go of the first
+    for _ in range(2):
         large = ctx.texture((1024, 1024), 4, bytes(4 << 20))
         ctx.finish()
         large.release()

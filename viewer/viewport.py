@@ -273,7 +273,7 @@ class Viewport(Owner):
 
     @property
     def drawn_ground(self) -> object:
-        """Changes when a pick is worth making again: with the drawn tiles, or while those load with new heights."""
+        """A key that changes with the drawn tiles. While tiles are loading, it changes only with a new quadtree."""
         if self._shown is None:
             return None
         return self._shown.tree if self.loading else self._shown.key
@@ -298,7 +298,7 @@ class Viewport(Owner):
         """One interactive frame, which waits for nothing. Says whether the picture changed.
 
         `scale` lowers its resolution and `plain` its effects. If `brief`, it leaves nearly all loading to `load`.
-        With `should_stop` the picture is drawn piece by piece, and given up as soon as that says so.
+        With `should_stop` it does wait, for each piece of the picture, and gives that up as soon as told to.
         """
         try:
             renderer, shot, before = self._begin(scale, plain)
@@ -318,7 +318,8 @@ class Viewport(Owner):
     def load(self, user_is_busy: bool) -> bool:
         """One small step of loading, which draws nothing. Says whether it gave the driver any work.
 
-        A busy user's pictures are seconds apart. They cannot fade tiles in, so the steps do; and nothing slow is begun.
+        While the user is busy, pictures are too far apart to fade new tiles in, so the steps do that.
+        They are also kept shorter then.
         """
         try:
             renderer, shot, before = self._begin(1.0, False)

@@ -81,12 +81,12 @@ void main() {
     }
     if (hole) height = NODATA;
 
-    bool in_tile = all(lessThanEqual(uvec2(texel), uvec2(TEXELS)));
+    bool is_inside = all(lessThanEqual(uvec2(texel), uvec2(TEXELS)));
 #if !SLOPES_ONLY
     if (all(equal(texel & (FINE - 1), ivec2(0)))) store_vertex(texel / FINE, height);
-    if (in_tile) imageStore(heights, ivec3(texel, job.slot), vec4(height));
+    if (is_inside) imageStore(heights, ivec3(texel, job.slot), vec4(height));
 #endif
-    if (!in_tile) return;
+    if (!is_inside) return;
 
     vec4 smoothed = taps * b_spline(t.y);
     vec2 rise = vec2(dot(b_spline_rise(t.x), smoothed), dot(b_spline(t.x), taps * b_spline_rise(t.y)));

@@ -16,7 +16,7 @@ from viewer.sources.glsl_function import FunctionSource
 from viewer.tiles.layout import TEXELS
 
 _GROUP = 64  # local_size_x in shaders/function/function_kernel.comp
-_SQUARE = TEXELS + 3  # tv_side there
+_SQUARE = TEXELS + 3  # texels along the evaluated square: the tile's, and one beyond each edge for slopes
 _REQUEST = Block("function/function_kernel.comp", "tv_Request")
 
 

@@ -62,7 +62,7 @@ class PictureTurns:
         return max(due - now, 0.0)
 
     def gives_way(self, now: float, attention: Attention, input_at: float) -> bool:
-        """Whether a picture that begins now is to be given up for input. One that could wait no longer is not."""
+        """Whether input may interrupt a picture that begins now. An overdue one, begun without a pause, runs on."""
         return self.slow and now >= input_at + attention.pause
 
     def wait_for_tiles(self, now: float) -> float:

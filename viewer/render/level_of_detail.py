@@ -173,7 +173,7 @@ class Detail(Owner):
     def step(self, camera: Camera, world: World, settings: Settings, pace: float, gently: bool) -> None:
         """The least of the work that is worth a call: a little of the heights, one tile's light, or a look at ridges.
 
-        These take turns. `gently`, a function's tiles come one by one, and growing the textures is left to a frame.
+        These take turns. With `gently` a function's tiles come one by one, and only a frame may grow the textures.
         """
         self._aim(camera, world, settings, fresh=False)
         self._is_streams_turn = False
@@ -185,7 +185,7 @@ class Detail(Owner):
             self.complete = False
             return
         self._frames_without_ridges += 1
-        lit = self._bake(world, settings, 0)
+        lit = self._bake(world, settings, most=0)  # only asks
         wants_tiles = self._latest is None or self._latest.wanted.size > 0
         wants_tiles = wants_tiles and not (gently and self.stream.must_grow)
         is_tiles_turn = wants_tiles and (lit or self._frames_without_ridges % 2 == 1)
